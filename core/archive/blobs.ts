@@ -1,0 +1,56 @@
+import type { Readable } from "node:stream";
+import { buffer } from "node:stream/consumers";
+import * as Context from "effect/Context";
+import * as Effect from "effect/Effect";
+import type * as Stream from "effect/Stream";
+import { onDisk } from "../disk.ts";
+import { type BumpError, failure } from "../error.ts";
+
+/** What is measured of bytes on their way in. */
+export interface BlobInfo {
+  readonly sha256: string;
+  readonly md5: string;
+  readonly size: number;
+  /** Sniffed from the bytes; null if they have no known signature. */
+  readonly mime: string | null;
+}
+
+/** A whole, synced file in the staging folder. */
+export interface Staged extends BlobInfo {
+  readonly path: string;
+}
+
+/** The content-addressed store: bytes by their SHA-256. */
+export class Blobs extends Context.Tag("bump/Blobs")<
+  Blobs,
+  {
+    /** Takes the staged file. On return the blob is durable. */
+    readonly put: (staged: Staged) => Effect.Effect<void, BumpError>;
+    /** Undefined if the blob is not there. */
+    readonly size: (
+      sha256: string,
+    ) => Effect.Effect<number | undefined, BumpError>;
+    /** `end` is inclusive. Fails as `damaged` if the blob is not there. */
+    readonly read: (
+      sha256: string,
+      range?: { readonly start: number; readonly end: number },
+    ) => Effect.Effect<Readable, BumpError>;
+    readonly remove: (sha256: string) => Effect.Effect<void, BumpError>;
+    /** Every hash held, in order. */
+    readonly list: Stream.Stream<string, BumpError>;
+    /** The blob's file, if the store is on this machine. Only to be read. */
+    readonly localPath: (sha256: string) => string | undefined;
+  }
+>() {}
+
+export const lostBlob = (sha256: string): BumpError =>
+  failure(
+    "damaged",
+    `The archive has lost the file ${sha256}. Run "bump verify --repair", then mirror the board again.`,
+  );
+
+/** The whole blob in memory: only for what is known to be small. */
+export const blobBytes = Effect.fnUntraced(function* (sha256: string) {
+  const source = yield* (yield* Blobs).read(sha256);
+  return yield* onDisk(`blob ${sha256}`, () => buffer(source));
+});

@@ -1,0 +1,64 @@
+import { mkdir, open, readdir, rename, rm, stat } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import * as Stream from "effect/Stream";
+import { onDisk, syncFolder } from "../disk.ts";
+import { type BumpError, codeOf } from "../error.ts";
+import { type Blobs, lostBlob } from "./blobs.ts";
+
+const unlessAbsent = (cause: unknown): undefined => {
+  if (codeOf(cause) !== "ENOENT") throw cause;
+};
+
+/** Blobs as plain files, `blobs/ab/cd/<sha256>`. */
+export const diskBlobs = (archive: string): Blobs["Type"] => {
+  const root = join(archive, "blobs");
+  const pathOf = (hash: string): string => {
+    if (!/^[0-9a-f]{64}$/.test(hash)) throw lostBlob(JSON.stringify(hash));
+    return join(root, hash.slice(0, 2), hash.slice(2, 4), hash);
+  };
+  const children = (
+    folder: string,
+    name: RegExp,
+  ): Stream.Stream<string, BumpError> =>
+    Stream.fromIterableEffect(
+      onDisk(root, async () => {
+        const names = await readdir(join(root, folder)).catch(unlessAbsent);
+        return (names ?? []).filter((entry) => name.test(entry)).sort();
+      }),
+    );
+  const pair = /^[0-9a-f]{2}$/;
+
+  return {
+    localPath: pathOf,
+    // Renaming over a blob that is there changes nothing, or mends it.
+    put: (staged) =>
+      onDisk(root, async () => {
+        const path = pathOf(staged.sha256);
+        const folder = dirname(path);
+        const firstMade = await mkdir(folder, { recursive: true });
+        await rename(staged.path, path);
+        const changed = [folder];
+        for (let at = folder; firstMade && at !== dirname(firstMade); ) {
+          at = dirname(at);
+          changed.push(at);
+        }
+        await Promise.all(changed.map(syncFolder));
+      }),
+    size: (hash) =>
+      onDisk(root, async () => {
+        return (await stat(pathOf(hash)).catch(unlessAbsent))?.size;
+      }),
+    read: (hash, range) =>
+      onDisk(root, async () => {
+        const file = await open(pathOf(hash)).catch(unlessAbsent);
+        if (file === undefined) throw lostBlob(hash);
+        return file.createReadStream(range);
+      }),
+    remove: (hash) => onDisk(root, () => rm(pathOf(hash), { force: true })),
+    list: Stream.flatMap(children("", pair), (first) =>
+      Stream.flatMap(children(first, pair), (second) =>
+        children(join(first, second), /^[0-9a-f]{64}$/),
+      ),
+    ),
+  };
+};

@@ -1,0 +1,77 @@
+import { mkdir, readdir, readFile } from "node:fs/promises";
+import { join } from "node:path";
+import * as Context from "effect/Context";
+import * as Effect from "effect/Effect";
+import { onDisk, replaceFile } from "../disk.ts";
+import { type BumpError, codeOf, failure } from "../error.ts";
+
+export const formatVersion = 1;
+
+export class ArchiveFolder extends Context.Tag("bump/ArchiveFolder")<
+  ArchiveFolder,
+  {
+    readonly path: string;
+    /** Derived data. It may vanish at any time, so make it before each use. */
+    readonly cache: string;
+    /** Files on their way into the blob store. */
+    readonly staging: string;
+  }
+>() {}
+
+export const folderAt = (path: string): ArchiveFolder["Type"] => ({
+  path,
+  cache: join(path, "cache"),
+  staging: join(path, "tmp"),
+});
+
+const checkFormat = (file: string, text: string): void => {
+  const version = Number(/"version"\s*:\s*(\d+)/.exec(text)?.[1]);
+  if (!(version >= 1)) {
+    throw failure(
+      "damaged",
+      `${file} names no format version. Restore it from a backup; for an archive of this release it holds {"format":"bump","version":${formatVersion}}.`,
+    );
+  }
+  if (version > formatVersion) {
+    throw failure(
+      "refused",
+      `${file} says format ${version}, and this bump reads up to format ${formatVersion}. Upgrade bump; the archive was not touched.`,
+    );
+  }
+};
+
+const prepare = async (path: string, create: boolean): Promise<void> => {
+  const file = join(path, "format.json");
+  const text = await readFile(file, "utf8").catch((cause: unknown) => {
+    if (codeOf(cause) !== "ENOENT") throw cause;
+  });
+  if (text !== undefined) return checkFormat(file, text);
+  if (!create) {
+    throw failure(
+      "not-found",
+      `There is no archive at ${path}. Make one with "bump mirror <url>", or name yours with --archive.`,
+    );
+  }
+  await mkdir(path, { recursive: true });
+  const names = await readdir(path);
+  // Another bump may be making the same archive at this moment.
+  if (names.includes("format.json")) return prepare(path, create);
+  if (names.some((name) => ["db", "blobs", "cache", "tmp"].includes(name))) {
+    throw failure(
+      "usage",
+      `${path} has no format.json, yet holds folders that an archive would use. Restore format.json if this is an archive, or choose an empty folder.`,
+    );
+  }
+  const format = { format: "bump", version: formatVersion };
+  await replaceFile(file, `${JSON.stringify(format)}\n`);
+};
+
+/** Checks the archive's format, first making the archive if `create` is set. */
+export const openFolder = (
+  path: string,
+  create: boolean,
+): Effect.Effect<ArchiveFolder["Type"], BumpError> =>
+  Effect.as(
+    onDisk(path, () => prepare(path, create)),
+    folderAt(path),
+  );

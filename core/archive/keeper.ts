@@ -1,0 +1,67 @@
+import * as Context from "effect/Context";
+import type * as Effect from "effect/Effect";
+import type * as Scope from "effect/Scope";
+import type { BumpError } from "../error.ts";
+
+export type Write =
+  | { readonly type: "put"; readonly key: string; readonly value: string }
+  | { readonly type: "del"; readonly key: string }
+  /** The batch applies only if the key has this value; null means absent. */
+  | {
+      readonly type: "expect";
+      readonly key: string;
+      readonly value: string | null;
+    }
+  /** Adds to the numbers in a JSON object. */
+  | {
+      readonly type: "add";
+      readonly key: string;
+      readonly amounts: Readonly<Record<string, number>>;
+    }
+  /** Moves the entry that `key` stands for to the end of the change log. */
+  | { readonly type: "touch"; readonly key: string; readonly value: string };
+
+export interface Range {
+  readonly gt: string;
+  readonly lt: string;
+  readonly limit: number;
+  readonly reverse?: boolean;
+}
+
+export interface Page {
+  readonly entries: ReadonlyArray<readonly [key: string, value: string]>;
+  /** False if the limit, or the page's own size limit, cut the range short. */
+  readonly done: boolean;
+}
+
+/**
+ * All that the processes which share an archive must agree on: its records and
+ * their turns at a host. The process that holds LevelDB is the keeper; the
+ * others reach it over the control socket. No call depends on an earlier one,
+ * so the keeper may change between any two.
+ */
+export class Keeper extends Context.Tag("bump/Keeper")<
+  Keeper,
+  {
+    readonly read: (
+      keys: ReadonlyArray<string>,
+    ) => Effect.Effect<ReadonlyArray<string | null>, BumpError>;
+    readonly scan: (range: Range) => Effect.Effect<Page, BumpError>;
+    /** Durable and atomic. False, with nothing written, if an `expect` fails. */
+    readonly commit: (
+      batch: ReadonlyArray<Write>,
+    ) => Effect.Effect<boolean, BumpError>;
+    /** Rewrites the database files without what was deleted or replaced. */
+    readonly compact: Effect.Effect<void, BumpError>;
+    /** Waits until fewer than `permits` hold `name`; holds it for the scope. */
+    readonly hold: (
+      name: string,
+      permits: number,
+    ) => Effect.Effect<void, BumpError, Scope.Scope>;
+    /** Returns at least `interval` milliseconds after the last turn at `name`. */
+    readonly pace: (
+      name: string,
+      interval: number,
+    ) => Effect.Effect<void, BumpError>;
+  }
+>() {}

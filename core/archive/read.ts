@@ -1,0 +1,83 @@
+import * as Effect from "effect/Effect";
+import * as Stream from "effect/Stream";
+import type { BoardRef } from "../model/board.ts";
+import type { Post } from "../model/post.ts";
+import type {
+  FullThread,
+  PostRef,
+  Thread,
+  ThreadRef,
+} from "../model/thread.ts";
+import { changeKey, changePrefix } from "./batches.ts";
+import type { Reading, Scanning } from "./table.ts";
+import {
+  boardKey,
+  changes,
+  numberKey,
+  numbers,
+  posts,
+  threadKey,
+  threads,
+} from "./tables.ts";
+
+const openingFirst = (thread: Thread, all: Post[]): Post[] => {
+  const at = all.findIndex((post) => post.id === thread.opId);
+  return at > 0 ? [...all.splice(at, 1), ...all] : all;
+};
+
+export const withPosts = (thread: Thread): Reading<FullThread> =>
+  Effect.map(posts.list(threadKey(thread)), (all) => ({
+    ...thread,
+    posts: openingFirst(thread, all),
+  }));
+
+export const readThread = (ref: ThreadRef): Reading<FullThread | undefined> =>
+  Effect.flatMap(threads.get(threadKey(ref)), (thread) =>
+    thread === undefined ? Effect.succeed(undefined) : withPosts(thread),
+  );
+
+/** The threads that have had this number, oldest first; several after a wipe. */
+export const threadsNumbered = (ref: BoardRef, id: string): Reading<Thread[]> =>
+  threads.list(numberKey(ref, id));
+
+export const newestThread = (
+  ref: BoardRef,
+  id: string,
+): Reading<Thread | undefined> =>
+  Effect.map(threadsNumbered(ref, id), (all) => all.at(-1));
+
+/** Every thread of a board by number, one in memory at a time. */
+export const boardThreads = (ref: BoardRef): Scanning<FullThread> =>
+  Stream.mapEffect(threads.values(boardKey(ref)), withPosts);
+
+/**
+ * The post that a quote written at time `at` means: the last to have had the
+ * number by then, or else the first to have it.
+ */
+export const locatePost = (
+  ref: BoardRef,
+  id: string,
+  at = Number.POSITIVE_INFINITY,
+): Reading<PostRef | undefined> =>
+  Effect.map(
+    numbers.list(numberKey(ref, id)),
+    (all) => all.findLast((post) => post.time <= at) ?? all[0],
+  );
+
+export interface Change {
+  readonly sequence: number;
+  /** It has changed, or, if it cannot be read, has been purged. */
+  readonly thread: ThreadRef;
+}
+
+/** What derived data follows: the threads that changed after `sequence`. */
+export const changesAfter = (sequence: number): Scanning<Change> =>
+  changes
+    .entries([], { after: [changeKey(sequence).slice(changePrefix.length)] })
+    .pipe(
+      Stream.map(([key, thread]) => ({ sequence: Number(key[0]), thread })),
+    );
+
+export const lastSequence: Reading<number> = changes
+  .entries([], { reverse: true, limit: 1 })
+  .pipe(Stream.runFold(0, (_, [key]) => Number(key[0])));

@@ -1,0 +1,138 @@
+import { createHash, randomUUID } from "node:crypto";
+import { createReadStream } from "node:fs";
+import { type FileHandle, mkdir, open, rm } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import * as Effect from "effect/Effect";
+import { diskError, onDisk } from "../disk.ts";
+import { codeOf } from "../error.ts";
+import { sniffLength, sniffType } from "../media/type.ts";
+import { type BlobInfo, Blobs, type Staged } from "./blobs.ts";
+import { ArchiveFolder } from "./folder.ts";
+
+const bufferBytes = 1 << 20;
+
+/** A file being written to the staging folder, and hashed on the way. */
+export class Stage {
+  readonly path: string;
+  size = 0;
+  #sha256 = createHash("sha256");
+  #md5 = createHash("md5");
+  #head = Buffer.alloc(0);
+  #buffered: Uint8Array[] = [];
+  #written = 0;
+  #file: FileHandle | undefined;
+
+  constructor(folder: string) {
+    this.path = join(folder, `${process.pid}-${randomUUID()}`);
+  }
+
+  get head(): Buffer {
+    return this.#head;
+  }
+
+  #measure(chunk: Uint8Array): void {
+    this.#sha256.update(chunk);
+    this.#md5.update(chunk);
+    if (this.size < sniffLength) {
+      const wanted = chunk.subarray(0, sniffLength - this.size);
+      this.#head = Buffer.concat([this.#head, wanted]);
+    }
+    this.size += chunk.length;
+  }
+
+  /** Takes up what an earlier attempt left at `path`. */
+  async adopt(): Promise<void> {
+    for await (const chunk of createReadStream(this.path)) this.#measure(chunk);
+    this.#written = this.size;
+  }
+
+  /** Forgets what it holds, for a sender that starts from the beginning. */
+  async restart(): Promise<void> {
+    if (this.size === 0) return;
+    await this.discard();
+    this.#sha256 = createHash("sha256");
+    this.#md5 = createHash("md5");
+    this.#head = Buffer.alloc(0);
+    this.#buffered = [];
+    this.#written = this.size = 0;
+  }
+
+  async #open(): Promise<FileHandle> {
+    return open(this.path, "a").catch(async (cause: unknown) => {
+      if (codeOf(cause) !== "ENOENT") throw cause;
+      await mkdir(dirname(this.path), { recursive: true });
+      return open(this.path, "a");
+    });
+  }
+
+  async #flush(sync: boolean): Promise<void> {
+    try {
+      this.#file ??= await this.#open();
+      const bytes = Buffer.concat(this.#buffered);
+      this.#buffered = [];
+      await this.#file.appendFile(bytes);
+      this.#written = this.size;
+      if (sync) await this.#file.datasync();
+    } catch (cause) {
+      throw diskError(this.path, cause);
+    }
+  }
+
+  async write(chunk: Uint8Array): Promise<void> {
+    this.#measure(chunk);
+    this.#buffered.push(chunk);
+    if (this.size - this.#written >= bufferBytes) await this.#flush(false);
+  }
+
+  /** Syncs and closes the file, whole or not. */
+  async close(): Promise<void> {
+    await this.#flush(true);
+    await this.#file?.close();
+    this.#file = undefined;
+  }
+
+  async finish(): Promise<Staged> {
+    await this.close();
+    return {
+      path: this.path,
+      sha256: this.#sha256.digest("hex"),
+      md5: this.#md5.digest("hex"),
+      size: this.size,
+      mime: await sniffType(this.#head),
+    };
+  }
+
+  async discard(): Promise<void> {
+    await this.#file?.close();
+    this.#file = undefined;
+    await rm(this.path, { force: true });
+  }
+}
+
+/** Stages bytes for the scope: `Blobs.put` them, or they are thrown away. */
+export const stageBytes = Effect.fnUntraced(function* (
+  source: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+) {
+  const { staging } = yield* ArchiveFolder;
+  const stage = yield* Effect.acquireRelease(
+    Effect.sync(() => new Stage(staging)),
+    (made) => Effect.ignore(onDisk(staging, () => made.discard())),
+  );
+  return yield* onDisk(staging, async (signal) => {
+    for await (const chunk of source) {
+      signal.throwIfAborted();
+      await stage.write(chunk);
+    }
+    return stage.finish();
+  });
+});
+
+/** Streams bytes into the blob store. */
+export const storeBytes = Effect.fnUntraced(function* (
+  source: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+) {
+  const staged = yield* stageBytes(source);
+  yield* (yield* Blobs).put(staged);
+  const { path: _, ...info } = staged;
+  return info satisfies BlobInfo;
+}, Effect.scoped);

@@ -1,0 +1,47 @@
+import * as Effect from "effect/Effect";
+import { type Board, boardRef } from "../model/board.ts";
+import { health } from "./boards.ts";
+import { boardCounts } from "./counts.ts";
+import { boardKey, boards, sites } from "./tables.ts";
+
+const iso = (time: number | null | undefined): string | null =>
+  time ? new Date(time).toISOString() : null;
+
+/** What is held of a board, and how its last pass went. It reads no post. */
+export const boardStatus = Effect.fnUntraced(function* (board: Board) {
+  const ref = boardRef(board);
+  const site = yield* sites.get([ref.site]);
+  const passes = yield* health.get(boardKey(ref));
+  const {
+    threads,
+    deletedThreads,
+    posts,
+    deletedPosts,
+    revisions,
+    bytes,
+    ...files
+  } = yield* boardCounts(ref);
+  return {
+    ...ref,
+    title: board.title ?? null,
+    engine: site?.engine ?? null,
+    url: site?.url ?? null,
+    threads,
+    deletedThreads,
+    posts,
+    deletedPosts,
+    revisions,
+    files,
+    bytes,
+    lastAttempt: iso(passes?.lastAttempt),
+    lastSuccess: iso(passes?.lastSuccess),
+    lastError: passes?.lastError ?? null,
+  };
+});
+
+export type BoardStatus = Effect.Effect.Success<ReturnType<typeof boardStatus>>;
+
+export const archiveStatus = Effect.flatMap(
+  boards.list([]),
+  Effect.forEach(boardStatus),
+);

@@ -1,0 +1,40 @@
+import { isIP } from "node:net";
+import type { Configuration } from "./configuration.ts";
+import { asRoot, siteEntry } from "./layers.ts";
+
+const isPlainHttp = ({ hostname }: URL): boolean =>
+  /\.(onion|i2p)$|^localhost$|^\[/.test(hostname) || isIP(hostname) !== 0;
+
+/** What a pasted address can mean: without a scheme, both, the likelier first. */
+export const pastedUrls = (given: string): URL[] => {
+  const text = given.trim().replace(/^\/\//, "");
+  if (/^[a-z][a-z0-9+.-]*:\/\//i.test(text)) {
+    return /^https?:/i.test(text) && URL.canParse(text) ? [new URL(text)] : [];
+  }
+  if (text.startsWith("/") || !URL.canParse(`https://${text}`)) return [];
+  const secure = new URL(`https://${text}`);
+  const plain = new URL(`http://${text}`);
+  return isPlainHttp(plain) ? [plain, secure] : [secure, plain];
+};
+
+const bareHost = (url: URL): string => url.host.replace(/^www\./, "");
+
+/** Whether the URL lies at or below a site's root, whatever its scheme. */
+export const isUnder = (url: URL, root: string): boolean => {
+  const home = new URL(root);
+  return (
+    bareHost(url) === bareHost(home) &&
+    `${url.pathname}/`.startsWith(home.pathname)
+  );
+};
+
+/** A site's roots: those in sites.json, or else the one that was remembered. */
+export const addressesOf = (
+  config: Configuration["Type"],
+  name: string,
+  remembered: string | null = null,
+): string[] => {
+  const entry = siteEntry(config, name);
+  if (entry === undefined) return remembered === null ? [] : [remembered];
+  return [entry.url, ...(entry.addresses ?? [])].map(asRoot);
+};

@@ -1,0 +1,5 @@
+/** Settings of a site or a board. */
+export const pinFields = {};
+
+/** Top-level sections. */
+export const ipfsSections = {};

@@ -1,0 +1,38 @@
+import * as Schema from "effect/Schema";
+import {
+  Amount,
+  between,
+  Duration,
+  mapOf,
+  Secret,
+  Size,
+  setting,
+  TextOrSecret,
+  Words,
+} from "../values.ts";
+
+export const netFields = {
+  rate: setting(
+    Amount,
+    "Requests a second to one host, media included. 0 lifts the limit.",
+  ),
+  concurrency: setting(between(1, 64), "Connections to one host."),
+  timeout: setting(Duration, "How long a host may stay silent."),
+  retries: setting(between(0, 10), "Further tries of a request within a run."),
+  userAgent: setting(Schema.NonEmptyString, "Sent as given."),
+  headers: setting(mapOf(TextOrSecret), "Sent to the site's own addresses."),
+  cookies: setting(mapOf(TextOrSecret), "Sent to the site's own addresses."),
+  cookiesFile: setting(Schema.NonEmptyString, "A Netscape cookies.txt."),
+  proxy: setting(
+    TextOrSecret,
+    'An http, https or socks5 address; "" for none. The proxy looks names up.',
+  ),
+  allowHosts: setting(
+    Words,
+    "Further hosts on a private network that the site may lead bump to.",
+  ),
+  maxReplySize: setting(Size, "The largest page, after decompression."),
+  username: setting(TextOrSecret, "The account's name."),
+  password: setting(Secret, "The staff account's password, for porting."),
+  apiKey: setting(Secret, "The account's API key, on a booru."),
+};

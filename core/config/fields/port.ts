@@ -1,0 +1,2 @@
+/** Settings of a site or a board. */
+export const portFields = {};

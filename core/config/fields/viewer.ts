@@ -1,0 +1,2 @@
+/** Top-level sections. */
+export const viewerSections = {};

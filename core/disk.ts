@@ -1,0 +1,57 @@
+import { open, rename } from "node:fs/promises";
+import { dirname } from "node:path";
+import * as Effect from "effect/Effect";
+import { BumpError, failure, messageOf } from "./error.ts";
+
+// LevelDB gives the system's text but not its code, so both are matched.
+const full = /ENOSPC|EDQUOT|EFBIG|No space left|quota exceeded|File too large/;
+const denied = /EROFS|EACCES|EPERM|Read-only file system|Permission denied/;
+
+/** Names a failure to read or write `path`, and its remedy. */
+export const diskError = (path: string, cause: unknown): BumpError => {
+  if (cause instanceof BumpError) return cause;
+  const inner = cause instanceof Error ? (cause.cause ?? cause) : cause;
+  const text = messageOf(inner);
+  if (full.test(text)) {
+    return failure(
+      "disk-full",
+      `The disk that holds ${path} is full. Nothing stored is damaged: free some space and run the command again.`,
+    );
+  }
+  const remedy = denied.test(text)
+    ? "It is read-only or belongs to another user; fix its permissions or choose another folder."
+    : "Check the path and the disk, then run the command again.";
+  return failure("storage", `Cannot use ${path} (${text}). ${remedy}`);
+};
+
+/** Runs file-system work on `path`, with its failures put into words. */
+export const onDisk = <A>(
+  path: string,
+  work: (signal: AbortSignal) => Promise<A>,
+): Effect.Effect<A, BumpError> =>
+  Effect.tryPromise({ try: work, catch: (cause) => diskError(path, cause) });
+
+/** Makes a rename in the folder survive a power cut. */
+export const syncFolder = async (path: string): Promise<void> => {
+  if (process.platform === "win32") return;
+  const folder = await open(path, "r");
+  await folder.sync().finally(() => folder.close());
+};
+
+/** Replaces a small file so that a reader sees the old or the new, whole. */
+export const replaceFile = async (
+  path: string,
+  content: string | Uint8Array,
+  mode?: number,
+): Promise<void> => {
+  const temporary = `${path}.${process.pid}.tmp`;
+  const file = await open(temporary, "w", mode);
+  try {
+    await file.writeFile(content);
+    await file.sync();
+  } finally {
+    await file.close();
+  }
+  await rename(temporary, path);
+  await syncFolder(dirname(path));
+};

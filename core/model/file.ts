@@ -1,0 +1,102 @@
+import * as Schema from "effect/Schema";
+
+export const Sha256 = Schema.String.pipe(Schema.pattern(/^[0-9a-f]{64}$/));
+
+/** What the site says of a file, often true of the upload only. Hex hashes. */
+export const Claims = Schema.Struct({
+  size: Schema.optional(Schema.Number),
+  md5: Schema.optional(Schema.String),
+  sha256: Schema.optional(Schema.String),
+  sha512: Schema.optional(Schema.String),
+});
+export type Claims = typeof Claims.Type;
+
+/** A file as a site lists it. */
+export const Attachment = Schema.Struct({
+  /** The uploader's name for it: not unique, and unsafe as a path. */
+  name: Schema.String,
+  /**
+   * Where to try, in order; none if the site withholds the file. A relative
+   * address is taken against the site's media address when it is fetched.
+   */
+  urls: Schema.Array(Schema.String),
+  /** The site's own thumbnail, fetched only for what is not a picture. */
+  thumbnailUrls: Schema.Array(Schema.String),
+  mime: Schema.NullOr(Schema.String),
+  width: Schema.NullOr(Schema.Number),
+  height: Schema.NullOr(Schema.Number),
+  /** Seconds. */
+  duration: Schema.NullOr(Schema.Number),
+  spoiler: Schema.Boolean,
+  /** The site has taken it off the post. */
+  removed: Schema.Boolean,
+  claims: Claims,
+});
+export type Attachment = typeof Attachment.Type;
+
+export const fileStates = [
+  "stored",
+  "pending",
+  "missing",
+  "skipped",
+  "blocked",
+] as const;
+export type FileState = (typeof fileStates)[number];
+
+/** A file as the archive holds it. Once stored, `mime` is that of the bytes. */
+export const File = Schema.Struct({
+  ...Attachment.fields,
+  state: Schema.Literal(...fileStates),
+  /** Of the bytes received; null until they are stored. */
+  sha256: Schema.NullOr(Sha256),
+  md5: Schema.NullOr(Schema.String),
+  size: Schema.NullOr(Schema.Number),
+  /** The blob of the site's own thumbnail. */
+  thumbnail: Schema.NullOr(Sha256),
+  /** Why it is missing, skipped or blocked. */
+  reason: Schema.NullOr(Schema.String),
+});
+export type File = typeof File.Type;
+
+export type StoredFile = File & {
+  readonly sha256: string;
+  readonly md5: string;
+  readonly size: number;
+};
+
+export const isStored = (file: File): file is StoredFile =>
+  file.state === "stored";
+
+/** The blobs that a file keeps alive. */
+export const blobsOf = (file: File): string[] =>
+  [file.sha256, file.thumbnail].filter((hash) => hash !== null);
+
+export const makeAttachment = (
+  given: Pick<Attachment, "name" | "urls"> & Partial<Attachment>,
+): Attachment => ({
+  name: given.name,
+  urls: given.urls,
+  thumbnailUrls: given.thumbnailUrls ?? [],
+  mime: given.mime ?? null,
+  width: given.width ?? null,
+  height: given.height ?? null,
+  duration: given.duration ?? null,
+  spoiler: given.spoiler ?? false,
+  removed: given.removed ?? false,
+  claims: given.claims ?? {},
+});
+
+/** The file in a state that has no bytes. */
+export const withoutBytes = (
+  file: Attachment,
+  state: Exclude<FileState, "stored">,
+  reason: string | null = null,
+): File => ({
+  ...file,
+  state,
+  sha256: null,
+  md5: null,
+  size: null,
+  thumbnail: null,
+  reason,
+});

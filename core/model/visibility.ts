@@ -1,0 +1,28 @@
+import type { Post } from "./post.ts";
+import type { FullThread } from "./thread.ts";
+
+const isPrivate = (file: Post["files"][number]): boolean =>
+  file.removed || file.state === "blocked";
+
+/**
+ * A post without what moderators removed, or nothing if they removed it all.
+ * The raw record goes too: it can name a file that was removed later.
+ */
+export const publicPost = (post: Post): Post | undefined =>
+  post.state === "deleted"
+    ? undefined
+    : {
+        ...post,
+        raw: null,
+        revisions: [],
+        files: post.files.filter((file) => !isPrivate(file)),
+      };
+
+/** A thread as anyone but the archive's owner may see it. */
+export const publicThread = (thread: FullThread): FullThread | undefined =>
+  thread.state === "deleted"
+    ? undefined
+    : {
+        ...thread,
+        posts: thread.posts.flatMap((post) => publicPost(post) ?? []),
+      };

@@ -1,0 +1,11 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["test/**/*.test.ts"],
+    globalSetup: "test/support/build.ts",
+    // Many tests start the built command, and speed is the benchmarks' job.
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
+  },
+});

@@ -1,0 +1,73 @@
+import type * as Effect from "effect/Effect";
+import type { BumpError } from "../error.ts";
+import type { BoardInfo } from "../model/board.ts";
+import type { ThreadFlags, ThreadSnapshot } from "../model/thread.ts";
+import type { Fetching, SiteClient, Validators } from "./client.ts";
+import type { Feed } from "./feed.ts";
+
+/** What a URL points at. */
+export interface Location {
+  /** The site's root, ending in a slash. */
+  readonly root: string;
+  readonly board?: string;
+  readonly thread?: string;
+  /** The search that feeds the board, in the site's own syntax. */
+  readonly search?: string;
+}
+
+export interface CatalogEntry {
+  readonly id: string;
+  /** Differs whenever the catalog shows that the thread has changed. */
+  readonly fingerprint: string;
+  readonly bumped?: number;
+  /** If given, a thread that has another count is fetched again next pass. */
+  readonly replies?: number;
+  readonly flags?: Partial<ThreadFlags>;
+  /** The engine may prune it before threads that stand below it. */
+  readonly mayExpireEarly?: boolean;
+}
+
+export interface Catalog {
+  readonly board?: BoardInfo;
+  /** In the site's order: the last is the nearest to expiry. */
+  readonly threads: ReadonlyArray<CatalogEntry>;
+}
+
+export interface ThreadRead {
+  readonly thread: ThreadSnapshot;
+  /** What the reply also says of the board. */
+  readonly board?: BoardInfo;
+}
+
+/** Reads one engine into the model. It has no disk, retry or clock of its own. */
+export interface Importer {
+  /** What the URL could mean on this engine, the likeliest first. */
+  readonly locate: (url: URL) => ReadonlyArray<Location>;
+  /** Whether the site at this location runs this engine. */
+  readonly recognize: (
+    client: SiteClient,
+    at: Location,
+  ) => Effect.Effect<boolean, BumpError>;
+  /** Empty if the site does not list its boards. */
+  readonly boards?: (
+    client: SiteClient,
+  ) => Effect.Effect<ReadonlyArray<BoardInfo>, BumpError>;
+  readonly catalog?: (
+    client: SiteClient,
+    board: string,
+    since?: Validators,
+  ) => Fetching<Catalog>;
+  readonly thread: (
+    client: SiteClient,
+    board: string,
+    id: string,
+    since?: Validators,
+  ) => Fetching<ThreadRead>;
+  /** Threads that have left the catalog and are still served. */
+  readonly archived?: (
+    client: SiteClient,
+    board: string,
+  ) => Effect.Effect<ReadonlyArray<string>, BumpError>;
+  /** For a board that is too large for a catalog, and is read by a cursor. */
+  readonly feed?: Feed;
+}

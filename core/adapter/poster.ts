@@ -1,0 +1,2 @@
+/** Writes into a live site of one engine. */
+export type Poster = object;

@@ -1,0 +1,82 @@
+import { pipeline, type Readable } from "node:stream";
+import { createBrotliDecompress, createUnzip } from "node:zlib";
+import type { ReplyHeaders } from "../adapter/client.ts";
+import { failure } from "../error.ts";
+import { formatBytes } from "../units.ts";
+
+/** Above any real reply; deeper JSON would overflow the stack when stored. */
+export const maxJsonDepth = 64;
+
+export const header = (
+  headers: ReplyHeaders,
+  name: string,
+): string | undefined => {
+  const value = headers[name];
+  return Array.isArray(value) ? value[0] : value;
+};
+
+export const isCompressed = (headers: ReplyHeaders): boolean =>
+  /^(x-gzip|gzip|deflate|br)$/i.test(header(headers, "content-encoding") ?? "");
+
+export const decompressed = (
+  body: Readable,
+  headers: ReplyHeaders,
+): Readable => {
+  if (!isCompressed(headers)) return body;
+  const brotli = header(headers, "content-encoding")?.toLowerCase() === "br";
+  // An error reaches the reader through the last stream.
+  return pipeline(
+    body,
+    brotli ? createBrotliDecompress() : createUnzip(),
+    () => {},
+  );
+};
+
+const decoderFor = (headers: ReplyHeaders) => {
+  const type = header(headers, "content-type") ?? "";
+  // JSON is UTF-8 whatever a web server's default says.
+  const label = /html.*charset="?([\w-]+)/i.exec(type)?.[1];
+  try {
+    return new TextDecoder(label);
+  } catch {
+    return new TextDecoder();
+  }
+};
+
+/** Reads a body as text. Past `limit` bytes it fails, or with `cut`, stops. */
+export const readText = async (
+  body: Readable,
+  headers: ReplyHeaders,
+  limit: number,
+  cut = false,
+): Promise<string> => {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of decompressed(body, headers)) {
+    chunks.push(chunk);
+    size += chunk.length;
+    if (size <= limit) continue;
+    if (cut) break;
+    throw failure(
+      "too-large",
+      `the reply is larger than ${formatBytes(limit)}. If the site's pages really are that large, raise "maxReplySize" in sites.json.`,
+    );
+  }
+  return decoderFor(headers).decode(Buffer.concat(chunks));
+};
+
+/** Whether JSON text nests deeper than `maxJsonDepth`. */
+export const nestsTooDeep = (text: string): boolean => {
+  let depth = 0;
+  let quoted = false;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === 0x22) quoted = !quoted;
+    else if (quoted) at += code === 0x5c ? 1 : 0;
+    else if (code === 0x5d || code === 0x7d) depth--;
+    else if ((code === 0x5b || code === 0x7b) && ++depth > maxJsonDepth) {
+      return true;
+    }
+  }
+  return false;
+};

@@ -1,0 +1,137 @@
+import * as Effect from "effect/Effect";
+import {
+  type Fetching,
+  type GetOptions,
+  type Reply,
+  type SiteClient,
+  whenFetched,
+} from "../adapter/client.ts";
+import { Keeper } from "../archive/keeper.ts";
+import { commit, table } from "../archive/table.ts";
+import { asRoot, type Site } from "../config/layers.ts";
+import { type BumpError, failure } from "../error.ts";
+import { keepCookies } from "./cookies.ts";
+import { encodeBody } from "./forms.ts";
+import { acceptEncoding, getPage, parseJson, readReply } from "./pages.ts";
+import {
+  briefly,
+  exchange,
+  heed,
+  isOnion,
+  masking,
+  type Transport,
+} from "./transport.ts";
+
+/** By site and key: what its adapter has learnt of it. */
+export const notes = table<string>("note");
+
+/** Replies by address, for a search in which many adapters ask the same. */
+export type Memo = Map<string, Fetching<Reply>>;
+
+export const resolveUrl = (
+  path: string,
+  base: string,
+): Effect.Effect<URL, BumpError> =>
+  URL.canParse(path, base)
+    ? Effect.succeed(new URL(path, base))
+    : failure("malformed", "The site gives an address that cannot be read.");
+
+export const makeClient = Effect.fnUntraced(function* (
+  site: Site,
+  transport: Transport,
+  memo?: Memo,
+): Effect.fn.Return<SiteClient, never, Keeper> {
+  const { settings, identity } = transport;
+  const withKeeper = Effect.provideService(Keeper, yield* Keeper);
+  const session = new Map<string, string>();
+  const reachable = site.addresses.filter(
+    (address) => identity.proxy || !isOnion(new URL(address)),
+  );
+  const addresses = reachable.length > 0 ? reachable : site.addresses;
+  let current = 0;
+  const root = (index = current) => addresses[index % addresses.length] ?? "";
+
+  const masked = masking(transport);
+
+  const page = (url: URL, options: GetOptions): Fetching<Reply> => {
+    if (memo === undefined) return getPage(transport, url, options);
+    const known = memo.get(url.href);
+    if (known) return known;
+    return getPage(transport, url, options).pipe(
+      Effect.tap((fetched) => void memo.set(url.href, Effect.succeed(fetched))),
+    );
+  };
+
+  /** Tries each of the site's addresses in turn, and stays with one that answers. */
+  const ask = <A>(
+    path: string,
+    options: GetOptions,
+    read: (url: URL, reply: Reply) => Effect.Effect<A, BumpError>,
+  ): Fetching<A> => {
+    const api = options.page ? undefined : settings.apiUrl;
+    const from = (index: number, left: number): Fetching<A> =>
+      resolveUrl(path, api ? asRoot(api) : root(index)).pipe(
+        Effect.flatMap((url) =>
+          briefly(
+            settings,
+            Effect.suspend(() =>
+              whenFetched(page(url, options), (reply) => read(url, reply)),
+            ),
+          ),
+        ),
+        Effect.tap(() => {
+          current = index % addresses.length;
+        }),
+        Effect.catchIf(
+          (error) => error.reason === "unreachable" && left > 0 && !api,
+          () => from(index + 1, left - 1),
+        ),
+      );
+    return masked(Effect.suspend(() => from(current, addresses.length - 1)));
+  };
+
+  return {
+    site,
+    settings,
+    root: () => root(),
+    get: (path, options = {}) =>
+      ask(path, options, (_, reply) => Effect.succeed(reply)),
+    json: (path, options = {}) => ask(path, options, parseJson),
+    send: (path, options = {}) =>
+      Effect.gen(function* () {
+        const url = yield* resolveUrl(path, root());
+        const { body, headers } = yield* encodeBody(options.body);
+        const request = {
+          url,
+          method: options.method ?? (options.body ? "POST" : "GET"),
+          headers: { ...acceptEncoding, ...headers },
+          ownHeaders: options.headers,
+          session,
+          body,
+        };
+        if (body !== undefined && url.origin !== new URL(root()).origin) {
+          return yield* failure(
+            "refused",
+            `${site.name} would have a form sent to ${url.host}, another host. Set the site's "url" to the address that takes its forms.`,
+          );
+        }
+        const reply = yield* exchange(transport, request, (response) =>
+          readReply(transport, response),
+        );
+        keepCookies(session, reply.headers["set-cookie"]);
+        yield* heed(transport, reply);
+        return reply;
+      }).pipe(Effect.scoped, masked),
+    secret: (name) => {
+      const value = settings[name];
+      return value === undefined
+        ? Effect.succeed(undefined)
+        : identity.secret(name, value);
+    },
+    recall: (key) => withKeeper(notes.get([site.name, key])),
+    remember: (key, value) =>
+      Effect.flatMap(notes.get([site.name, key]), (held) =>
+        commit(held === value ? [] : [notes.put([site.name, key], value)]),
+      ).pipe(Effect.asVoid, withKeeper),
+  };
+});

@@ -1,0 +1,97 @@
+import * as Clock from "effect/Clock";
+import * as Context from "effect/Context";
+import * as Effect from "effect/Effect";
+import * as Layer from "effect/Layer";
+import { Keeper } from "../archive/keeper.ts";
+import { table, transact } from "../archive/table.ts";
+import { type BumpError, failure } from "../error.ts";
+import { formatDuration } from "../units.ts";
+
+/** A host's request to be left alone. */
+export interface Pause {
+  readonly since: number;
+  readonly until: number;
+}
+
+/** By host. */
+export const pauses = table<Pause>("pause");
+
+/** Nothing is left of a pause that began after `now`: the clock was set back. */
+export const pauseLeft = (pause: Pause | undefined, now: number): number =>
+  pause === undefined || now < pause.since ? 0 : Math.max(0, pause.until - now);
+
+/** What every process that talks to a host shares: turns, pace and pauses. */
+export class HostGate extends Context.Tag("bump/HostGate")<
+  HostGate,
+  Pick<Keeper["Type"], "hold" | "pace"> & {
+    /** Milliseconds until the host may be asked again. */
+    readonly paused: (host: string) => Effect.Effect<number, BumpError>;
+    /** Never shortens a pause. */
+    readonly pause: (
+      host: string,
+      millis: number,
+    ) => Effect.Effect<void, BumpError>;
+  }
+>() {}
+
+/** The gate of the processes that share one archive. */
+export const archiveGate = Layer.effect(
+  HostGate,
+  Effect.map(Keeper, (keeper) => {
+    const read = (host: string) =>
+      Effect.zip(
+        Effect.provideService(pauses.get([host]), Keeper, keeper),
+        Clock.currentTimeMillis,
+      );
+    return {
+      hold: keeper.hold,
+      pace: keeper.pace,
+      paused: (host) =>
+        Effect.map(read(host), ([held, now]) => pauseLeft(held, now)),
+      pause: (host, millis) =>
+        transact(
+          Effect.map(read(host), ([held, now]) => {
+            const pause = { since: now, until: now + millis };
+            const writes = [
+              pauses.expect([host], held),
+              pauses.put([host], pause),
+            ];
+            return [undefined, pauseLeft(held, now) < millis ? writes : []];
+          }),
+        ).pipe(Effect.provideService(Keeper, keeper)),
+    };
+  }),
+);
+
+/** A longer pause is not sat out: the work fails, and is taken up later. */
+export const patience = 15_000;
+
+export const throttled = (host: string, left: number, status?: number) =>
+  failure(
+    "throttled",
+    `${host} has asked for a pause${status ? ` (HTTP ${status})` : ""}. bump sends it nothing for ${formatDuration(left)}; run the command again then, perhaps with a lower --rate.`,
+    { retryAfter: left, status },
+  );
+
+export interface Turn {
+  readonly host: string;
+  readonly connections: number;
+  /** Each pace to keep, by name, in requests a second. */
+  readonly rates: ReadonlyArray<readonly [name: string, rate: number]>;
+}
+
+/** Waits for the right to send one request, which lasts for the scope. */
+export const takeTurn = Effect.fnUntraced(function* (
+  gate: HostGate["Type"],
+  { host, connections, rates }: Turn,
+) {
+  yield* gate.hold(`connection ${host}`, connections);
+  let left = yield* gate.paused(host);
+  do {
+    if (left > patience) return yield* throttled(host, left);
+    if (left > 0) yield* Effect.sleep(left);
+    else if (rates.length === 0) return;
+    for (const [name, rate] of rates) yield* gate.pace(name, 1000 / rate);
+    left = yield* gate.paused(host);
+  } while (left > 0);
+});

@@ -1,0 +1,122 @@
+import * as Effect from "effect/Effect";
+import { Configuration, configuredPath } from "../config/configuration.ts";
+import type { LayeredSettings, Site } from "../config/layers.ts";
+import { reveal } from "../config/secrets.ts";
+import { readTextFile } from "../config/text-file.ts";
+import type { Secret } from "../config/values.ts";
+import { type BumpError, failure } from "../error.ts";
+import { cookieApplies, parseCookiesFile } from "./cookies.ts";
+
+export type HeaderMap = Readonly<Record<string, string>>;
+
+/** Who bump is to a site, and to which hosts it may say so. */
+export interface Identity {
+  readonly proxy: string | undefined;
+  /** Whether the user configured the host, so that it may be private. */
+  readonly trusts: (url: URL) => boolean;
+  /** `own` and the `session` go only to the site's own addresses. */
+  readonly headersFor: (
+    url: URL,
+    own?: HeaderMap,
+    session?: ReadonlyMap<string, string>,
+  ) => Record<string, string>;
+  readonly secret: (
+    name: string,
+    value: string | Secret,
+  ) => Effect.Effect<string, BumpError>;
+  /** The text without any secret that has been read. */
+  readonly mask: (text: string) => string;
+}
+
+/** The same host, and no step down from HTTPS. */
+const isAt = (url: URL, home: URL): boolean =>
+  url.host === home.host &&
+  (url.protocol === home.protocol || url.protocol === "https:");
+
+const lowerCased = (headers: HeaderMap = {}): HeaderMap =>
+  Object.fromEntries(
+    Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value]),
+  );
+
+export const loadIdentity = Effect.fnUntraced(function* (
+  site: Site,
+  settings: LayeredSettings,
+): Effect.fn.Return<Identity, BumpError, Configuration> {
+  const config = yield* Configuration;
+  const revealed = new Set<string>();
+  const secret: Identity["secret"] = (name, value) =>
+    reveal(`${name} of ${site.name}`, value).pipe(
+      Effect.provideService(Configuration, config),
+      Effect.tap((text) => {
+        if (typeof value === "string" || name === "username") return;
+        revealed.add(text).add(encodeURIComponent(text));
+      }),
+    );
+  const revealAll = (kind: "headers" | "cookies") =>
+    Effect.forEach(Object.entries(settings[kind] ?? {}), ([name, value]) =>
+      Effect.map(
+        secret(`${kind}.${name}`, value),
+        (text) => [name, text] as const,
+      ),
+    );
+
+  const headers = lowerCased(Object.fromEntries(yield* revealAll("headers")));
+  const cookies = yield* revealAll("cookies");
+  const unfit = [...Object.entries(headers), ...cookies].find(
+    ([name, value]) => /[^!-~]/.test(name) || /[^\t -~\x80-\xff]/.test(value),
+  );
+  if (unfit) {
+    return yield* failure(
+      "config",
+      `${config.file}: the header or cookie "${unfit[0]}" of ${site.name} holds a line break or another character that HTTP cannot carry. Remove it.`,
+    );
+  }
+  const file =
+    settings.cookiesFile && configuredPath(config, settings.cookiesFile);
+  const jar = file
+    ? yield* Effect.tryMap(readTextFile(file, "the cookies file"), {
+        try: (text) => parseCookiesFile(file, text),
+        catch: (cause) => cause as BumpError,
+      })
+    : [];
+  const homes = [...site.addresses, settings.apiUrl ?? []]
+    .flat()
+    .map((address) => new URL(address));
+  const known = homes.concat(
+    settings.mediaUrl ? new URL(settings.mediaUrl) : [],
+  );
+  const trusts = (url: URL) =>
+    known.some((home) => home.host === url.host) ||
+    (settings.allowHosts ?? []).some(
+      (host) => host === url.host || host === url.hostname,
+    );
+
+  return {
+    proxy: settings.proxy && (yield* secret("proxy", settings.proxy)),
+    trusts,
+    secret,
+    mask: (text) =>
+      [...revealed].reduce(
+        (masked, one) => masked.replaceAll(one, "***"),
+        text,
+      ),
+    headersFor: (url, own, session) => {
+      const atHome = homes.some((home) => isAt(url, home));
+      // A browser's export holds other sites' cookies, which a redirect must not reach.
+      const fromFile = (trusts(url) ? jar : [])
+        .filter((cookie) => cookieApplies(cookie, url, Date.now()))
+        .map(({ name, value }) => [name, value] as const);
+      const pairs = new Map(
+        atHome ? [...fromFile, ...cookies, ...(session ?? [])] : fromFile,
+      );
+      const sent: Record<string, string> = {
+        "user-agent": headers["user-agent"] ?? settings.userAgent,
+        ...(atHome && { ...headers, ...lowerCased(own) }),
+      };
+      const cookie = [...pairs]
+        .map((pair) => pair.join("="))
+        .concat(sent.cookie ?? []);
+      return cookie.length > 0 ? { ...sent, cookie: cookie.join("; ") } : sent;
+    },
+  };
+});

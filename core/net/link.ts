@@ -1,0 +1,65 @@
+import * as Effect from "effect/Effect";
+import {
+  type Adapter,
+  type Adapters,
+  adapterNamed,
+} from "../adapter/adapter.ts";
+import type { SiteClient } from "../adapter/client.ts";
+import type { Keeper } from "../archive/keeper.ts";
+import { Configuration } from "../config/configuration.ts";
+import { layerSettings, type Site } from "../config/layers.ts";
+import type { BumpError } from "../error.ts";
+import { type Memo, makeClient } from "./client.ts";
+import { Connections } from "./connections.ts";
+import { HostGate } from "./gate.ts";
+import { loadIdentity } from "./identity.ts";
+import type { Transport } from "./transport.ts";
+
+/** The services that talking to a site takes. */
+export type Network = Adapters | Configuration | Connections | HostGate;
+
+/** The settings of a site, or of one of its boards, after layering. */
+export const settingsOf = Effect.fnUntraced(function* (
+  site: Site,
+  board?: string,
+) {
+  const adapter = yield* adapterNamed(site.engine);
+  const defaults = adapter.defaults?.(site.addresses[0] ?? "") ?? {};
+  return layerSettings(yield* Configuration, site, defaults, board);
+});
+
+/** Enough to download from a site. It needs no archive. */
+export const openTransport = Effect.fnUntraced(function* (
+  site: Site,
+  board?: string,
+): Effect.fn.Return<Transport, BumpError, Network> {
+  const settings = yield* settingsOf(site, board);
+  return {
+    settings,
+    manners: (yield* adapterNamed(site.engine)).manners ?? {},
+    identity: yield* loadIdentity(site, settings),
+    gate: yield* HostGate,
+    connections: yield* Connections,
+  };
+});
+
+/** A site with its adapter, ready to be asked. */
+export interface Link {
+  readonly adapter: Adapter;
+  readonly client: SiteClient;
+  readonly transport: Transport;
+}
+
+/** Opens a site with the settings of `board`. Nothing is sent yet. */
+export const openLink = Effect.fnUntraced(function* (
+  site: Site,
+  board?: string,
+  memo?: Memo,
+): Effect.fn.Return<Link, BumpError, Network | Keeper> {
+  const transport = yield* openTransport(site, board);
+  return {
+    adapter: yield* adapterNamed(site.engine),
+    client: yield* makeClient(site, transport, memo),
+    transport,
+  };
+});

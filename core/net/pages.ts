@@ -1,0 +1,110 @@
+import * as Effect from "effect/Effect";
+import type {
+  Fetched,
+  Fetching,
+  GetOptions,
+  Reply,
+  ReplyHeaders,
+  Validators,
+} from "../adapter/client.ts";
+import { BumpError, failure, located } from "../error.ts";
+import { toBytes, toMillis } from "../units.ts";
+import { header, maxJsonDepth, nestsTooDeep, readText } from "./body.ts";
+import { isPage, pageInstead, shown } from "./refusals.ts";
+import { type Response, retrieve, type Transport } from "./transport.ts";
+
+export const acceptEncoding = { "accept-encoding": "gzip, deflate, br" };
+
+/** A reply that drips for this many time-outs is given up. */
+const timeoutsPerPage = 10;
+
+/**
+ * Times, and the tags made from them, are whole seconds. If the page changed
+ * within a moment of being served, a second change could go unnoticed.
+ */
+const validatorsOf = (headers: ReplyHeaders): Validators => {
+  const lastModified = header(headers, "last-modified");
+  const etag = header(headers, "etag");
+  const age =
+    Date.parse(header(headers, "date") ?? "") - Date.parse(lastModified ?? "");
+  return Math.abs(age) < 2000 ? {} : { etag, lastModified };
+};
+
+const conditional = ({ etag, lastModified }: Validators = {}) => ({
+  ...(etag && { "if-none-match": etag }),
+  ...(lastModified && { "if-modified-since": lastModified }),
+});
+
+/** Reads a whole reply, within the limits on its size and time. */
+export const readReply = async (
+  { settings }: Transport,
+  response: Response,
+): Promise<Reply> => {
+  const { url, status, headers, body } = response;
+  const late = Object.assign(new Error("too slow"), { code: "ETIMEDOUT" });
+  const allowed = Math.min(
+    timeoutsPerPage * toMillis(settings.timeout) || 2 ** 30,
+    2 ** 30,
+  );
+  const timer = setTimeout(() => body.destroy(late), allowed);
+  try {
+    const text = await readText(body, headers, toBytes(settings.maxReplySize));
+    return { url: url.href, status, headers, text };
+  } catch (cause) {
+    throw cause instanceof BumpError ? located(shown(url), cause) : cause;
+  } finally {
+    clearTimeout(timer);
+  }
+};
+
+/** One try at a page. */
+export const getPage = (
+  transport: Transport,
+  url: URL,
+  options: GetOptions,
+): Fetching<Reply> => {
+  const since = conditional(options.since);
+  const accepted = options.accept ?? [];
+  const unchanged = Object.keys(since).length > 0 ? [304] : [];
+  return retrieve(
+    transport,
+    {
+      url,
+      headers: { ...acceptEncoding, ...since },
+      ownHeaders: options.headers,
+    },
+    [404, 410, ...unchanged, ...accepted],
+    (response) => readReply(transport, response),
+  ).pipe(
+    Effect.map((outcome): Fetched<Reply> => {
+      const value = "read" in outcome ? outcome.read : outcome.reply;
+      if ("read" in outcome || accepted.includes(value.status)) {
+        return { kind: "ok", value, validators: validatorsOf(value.headers) };
+      }
+      return { kind: value.status === 304 ? "unchanged" : "absent" };
+    }),
+  );
+};
+
+export const parseJson = (
+  asked: URL,
+  reply: Reply,
+): Effect.Effect<unknown, BumpError> => {
+  if (isPage(reply.text)) return pageInstead(asked, reply);
+  if (nestsTooDeep(reply.text)) {
+    return failure(
+      "too-large",
+      `${shown(asked)} nests its JSON more than ${maxJsonDepth} deep, which no engine does. Check the address and the site's engine.`,
+    );
+  }
+  return Effect.try({
+    try: (): unknown => JSON.parse(reply.text),
+    // vichan rewrites its files in place, so a read can catch one half written.
+    catch: () =>
+      failure(
+        /^\s*([[{]|$)/.test(reply.text) ? "unreachable" : "malformed",
+        `${shown(asked)} answers with cut or invalid JSON. Nothing was changed; run the command again.`,
+        { status: reply.status },
+      ),
+  });
+};

@@ -1,0 +1,96 @@
+import type { Reply } from "../adapter/client.ts";
+import { BumpError, codeOf, failure, messageOf } from "../error.ts";
+import { excerpt } from "../printable.ts";
+import { header } from "./body.ts";
+
+/** An address fit for a message: its query can hold a key. */
+export const shown = (url: URL | string): string => {
+  const { origin, pathname } = new URL(url);
+  return excerpt(origin + pathname, 200);
+};
+
+export const isPage = (text: string): boolean => /^\s*</.test(text);
+
+const challenge =
+  /captcha|checking|just a moment|attention required|ddos|powblock|proof.of.work|not a (ro)?bot|are you human|verif(y|ication)|challenge/i;
+const challengeScript =
+  /cf-chl|challenge-platform\/h\/|ddos-guard|anubis_challenge|powblock/i;
+const gate =
+  /terms|disclaimer|consent|\btos\b|log ?in|sign ?in|banned|age.?(gate|check)/i;
+
+const titleOf = (page: string): string =>
+  excerpt(/<title[^<>]*>([^<]*)/i.exec(page.slice(0, 65_536))?.[1] ?? "", 80);
+
+/** Names an HTML page that came in place of JSON or a file. */
+export const pageInstead = (asked: URL, reply: Reply): BumpError => {
+  const title = titleOf(reply.text);
+  const moved = shown(reply.url) !== shown(asked);
+  const what = `${shown(asked)} ${moved ? `redirects to ${shown(reply.url)},` : "is"} an HTML page${title && ` titled "${title}"`}${reply.status === 200 ? "" : ` (HTTP ${reply.status})`}.`;
+  const details = { status: reply.status };
+  const signs = `${title} ${moved ? new URL(reply.url).pathname : ""}`;
+  if (
+    challenge.test(signs) ||
+    challengeScript.test(reply.text.slice(0, 65_536)) ||
+    header(reply.headers, "cf-mitigated")
+  ) {
+    const remedy =
+      "bump does not pass bot checks; ask the site's admin to allow it.";
+    return failure("wall", `${what} ${remedy}`, details);
+  }
+  const remedy = `If that is a terms or login page, pass it in a browser and give the site's "cookies" in sites.json.`;
+  const reason = gate.test(signs) ? "wall" : "malformed";
+  return failure(reason, `${what} ${remedy}`, details);
+};
+
+/** The wall that a reply is, if it is one. */
+export const wallOf = (asked: URL, reply: Reply): BumpError | undefined => {
+  const error = isPage(reply.text) ? pageInstead(asked, reply) : undefined;
+  return error?.reason === "wall" ? error : undefined;
+};
+
+/** Puts an error status into words. */
+export const statusError = (asked: URL, reply: Reply): BumpError => {
+  const { status, text } = reply;
+  const said = isPage(text) ? titleOf(text) : excerpt(text);
+  const what = `${shown(asked)} answers HTTP ${status}${said && ` ("${said}")`}.`;
+  if (status >= 500 || status === 408) {
+    const remedy = "The site is in trouble; try again later.";
+    return failure("unreachable", `${what} ${remedy}`, { status });
+  }
+  const remedy = [401, 403, 407].includes(status)
+    ? "Check the site's cookies, key and proxy in sites.json, or ask its admin to allow bump."
+    : "Check the address, and the site's engine and paths.";
+  return failure("refused", `${what} ${remedy}`, { status });
+};
+
+/** `Retry-After` in milliseconds, by the site's own clock if it is a date. */
+export const retryAfter = ({ headers }: Reply): number | undefined => {
+  const value = header(headers, "retry-after")?.trim();
+  if (!value) return undefined;
+  const now = Date.parse(header(headers, "date") ?? "") || Date.now();
+  const millis = /^[\d.]+$/.test(value)
+    ? Number(value) * 1000
+    : Date.parse(value) - now;
+  const day = 86_400_000;
+  return Number.isNaN(millis) ? undefined : Math.min(Math.max(millis, 0), day);
+};
+
+const networkFaults: ReadonlyArray<readonly [RegExp, string]> = [
+  [/ENOTFOUND|EAI_AGAIN/, "its name cannot be looked up"],
+  [/ECONNREFUSED/, "the connection was refused"],
+  [/TIMEOUT|ETIMEDOUT/, "it timed out"],
+  [
+    /ECONNRESET|EPIPE|SOCKET|LENGTH_MISMATCH|PREMATURE|Z_BUF/,
+    "the reply was cut off",
+  ],
+];
+
+export const networkError = (url: URL, cause: unknown): BumpError => {
+  if (cause instanceof BumpError) return cause;
+  const code = codeOf(cause) ?? "";
+  const words = networkFaults.find(([codes]) => codes.test(code))?.[1];
+  return failure(
+    "unreachable",
+    `Cannot get ${shown(url)}: ${words ?? excerpt(messageOf(cause) || code)}. Check the address and the connection, then run the command again.`,
+  );
+};

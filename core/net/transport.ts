@@ -1,0 +1,219 @@
+import type { Readable } from "node:stream";
+import * as Effect from "effect/Effect";
+import * as Schedule from "effect/Schedule";
+import type { Manners } from "../adapter/adapter.ts";
+import type { Reply, ReplyHeaders } from "../adapter/client.ts";
+import type { LayeredSettings } from "../config/layers.ts";
+import { type BumpError, failure } from "../error.ts";
+import { toMillis } from "../units.ts";
+import { header, readText } from "./body.ts";
+import type { Connections } from "./connections.ts";
+import { type HostGate, patience, takeTurn, throttled } from "./gate.ts";
+import { forbidden } from "./guard.ts";
+import type { HeaderMap, Identity } from "./identity.ts";
+import {
+  networkError,
+  retryAfter,
+  shown,
+  statusError,
+  wallOf,
+} from "./refusals.ts";
+
+/** All that a request to one site needs. */
+export interface Transport {
+  readonly settings: LayeredSettings;
+  readonly manners: Manners;
+  readonly identity: Identity;
+  readonly gate: HostGate["Type"];
+  readonly connections: Connections["Type"];
+}
+
+export interface Request {
+  readonly url: URL;
+  readonly method?: string;
+  /** For any host. */
+  readonly headers?: HeaderMap;
+  /** For the site's own addresses alone. */
+  readonly ownHeaders?: HeaderMap;
+  readonly session?: ReadonlyMap<string, string>;
+  readonly body?: string | Readable;
+}
+
+export interface Response {
+  readonly url: URL;
+  readonly status: number;
+  readonly headers: ReplyHeaders;
+  readonly body: Readable;
+}
+
+const maxRedirects = 8;
+const errorPageBytes = 1 << 16;
+
+export const isOnion = (url: URL): boolean =>
+  /\.(onion|i2p)\.?$/.test(url.hostname);
+
+const objection = (url: URL, identity: Identity): BumpError | undefined => {
+  if (url.protocol !== "http:" && url.protocol !== "https:") {
+    return failure(
+      "refused",
+      "The site gives an address that is not HTTP, which bump does not open.",
+    );
+  }
+  if (isOnion(url) && !identity.proxy) {
+    return failure(
+      "refused",
+      `${url.host} can be reached only through a proxy. For Tor, give --proxy socks5://127.0.0.1:9050 or the site's "proxy" in sites.json.`,
+    );
+  }
+  return identity.trusts(url) ? undefined : forbidden(url);
+};
+
+const ratesFor = ({ settings, manners }: Transport, url: URL) => {
+  if (settings.rate === 0) return [];
+  const slower = (manners.limits ?? [])
+    .filter(({ path }) => path.test(url.pathname))
+    .map(({ path, rate }) => [`${url.host} ${path}`, rate] as const);
+  return [...slower, [url.host, settings.rate] as const];
+};
+
+/** One request in the host's turn, which lasts until `read` has finished. */
+export const exchange = Effect.fnUntraced(function* <A>(
+  transport: Transport,
+  request: Request,
+  read: (response: Response) => Promise<A>,
+) {
+  const { identity, settings } = transport;
+  const { url } = request;
+  const refused = objection(url, identity);
+  if (refused) return yield* refused;
+  yield* takeTurn(transport.gate, {
+    host: url.host,
+    connections: settings.concurrency,
+    rates: ratesFor(transport, url),
+  });
+  const timeout = Math.ceil(toMillis(settings.timeout));
+  const route = {
+    proxy: identity.proxy,
+    trusted: identity.trusts(url),
+    timeout,
+  };
+  return yield* Effect.tryPromise({
+    try: async (signal) => {
+      const { statusCode, headers, body } = await transport.connections
+        .by(route)
+        .request({
+          origin: url.origin,
+          path: url.pathname + url.search,
+          method: request.method ?? "GET",
+          headers: {
+            ...request.headers,
+            ...identity.headersFor(url, request.ownHeaders, request.session),
+          },
+          body: request.body,
+          headersTimeout: timeout,
+          bodyTimeout: timeout,
+          signal,
+        });
+      body.on("error", () => {});
+      try {
+        return await read({ url, status: statusCode, headers, body });
+      } finally {
+        body.destroy();
+      }
+    },
+    catch: (cause) => networkError(url, cause),
+  });
+}, Effect.scoped);
+
+/** A reply that is wanted only for its status and a few words. */
+export const briefReply = async (response: Response): Promise<Reply> => {
+  const { status, headers, body, url } = response;
+  const text = await readText(body, headers, errorPageBytes, true).catch(
+    () => "",
+  );
+  return { status, headers, text, url: url.href };
+};
+
+/** Starts the pause that a reply asks for, and gives its length. */
+export const heed = Effect.fnUntraced(function* (
+  transport: Transport,
+  reply: Reply,
+) {
+  if (reply.status < 400) return undefined;
+  const asked = [429, 503].includes(reply.status)
+    ? retryAfter(reply)
+    : undefined;
+  const millis =
+    asked ??
+    transport.manners.backOff?.(reply.status, reply.headers, reply.text) ??
+    (reply.status === 429 ? 2000 : undefined);
+  if (millis) yield* transport.gate.pause(new URL(reply.url).host, millis);
+  return millis;
+});
+
+export type Outcome<A> = { readonly read: A } | { readonly reply: Reply };
+
+/**
+ * A GET that follows redirects, each in its own host's turn. `read` gets a 2xx
+ * reply; one with a status in `expected` is handed back; any other fails.
+ */
+export const retrieve = Effect.fnUntraced(function* <A>(
+  transport: Transport,
+  request: Request,
+  expected: ReadonlyArray<number>,
+  read: (response: Response) => Promise<A>,
+): Effect.fn.Return<Outcome<A>, BumpError> {
+  let { url } = request;
+  for (let hops = 0; hops <= maxRedirects; hops++) {
+    const outcome = yield* exchange(
+      transport,
+      { ...request, url },
+      async (response): Promise<Outcome<A>> =>
+        response.status >= 200 && response.status < 300
+          ? { read: await read(response) }
+          : { reply: await briefReply(response) },
+    );
+    if ("read" in outcome || expected.includes(outcome.reply.status))
+      return outcome;
+    const { reply } = outcome;
+    const location = header(reply.headers, "location") ?? "";
+    if (reply.status < 400 && location && URL.canParse(location, url.href)) {
+      url = new URL(location, url);
+      continue;
+    }
+    const pause = yield* heed(transport, reply);
+    if (pause !== undefined)
+      return yield* throttled(url.host, pause, reply.status);
+    return yield* wallOf(request.url, reply) ?? statusError(request.url, reply);
+  }
+  return yield* failure(
+    "malformed",
+    `${shown(request.url)} redirects without end. The site may want a cookie: give its "cookies" in sites.json.`,
+  );
+});
+
+const passing = (error: BumpError): boolean =>
+  error.reason === "unreachable" ||
+  (error.reason === "throttled" && (error.retryAfter ?? 0) <= patience);
+
+/** Tries again for some seconds. What still fails waits for a later pass. */
+export const briefly = <A, R>(
+  { retries }: LayeredSettings,
+  attempt: Effect.Effect<A, BumpError, R>,
+): Effect.Effect<A, BumpError, R> =>
+  Effect.retry(attempt, {
+    times: retries,
+    while: passing,
+    schedule: Schedule.exponential(200).pipe(
+      Schedule.jittered,
+      Schedule.upTo(patience),
+    ),
+  });
+
+/** Takes the site's secrets out of a failure, should the site have echoed one. */
+export const masking =
+  ({ identity }: Transport) =>
+  <A, R>(effect: Effect.Effect<A, BumpError, R>) =>
+    Effect.mapError(effect, ({ reason, message, retryAfter, status }) =>
+      failure(reason, identity.mask(message), { retryAfter, status }),
+    );

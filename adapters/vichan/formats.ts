@@ -1,0 +1,4 @@
+import type { Format } from "../../core/adapter/exporter.ts";
+
+// NOT BUILT YET
+export const formats: ReadonlyArray<Format> = [];

@@ -1,0 +1,37 @@
+import { closest, distance } from "fastest-levenshtein";
+
+const takesValue = /^--(archive|config)$/;
+
+/**
+ * Puts the command's name first, since options may stand before it. With no
+ * name, the words are a mirror's, unless the first is a mistyped command.
+ */
+export const commandFirst = (
+  words: ReadonlyArray<string>,
+  names: ReadonlyArray<string>,
+): string[] => {
+  const known = [...names, "help"];
+  const operands: string[] = [];
+  for (const [at, word] of words.entries()) {
+    const before = words[at - 1] ?? "";
+    if (word.startsWith("-") || takesValue.test(before)) continue;
+    if (operands.length === 0 && known.includes(word)) {
+      return [word, ...words.toSpliced(at, 1)];
+    }
+    // After an option, the word may be its value.
+    if (
+      !/^-[^=]*$/.test(before) ||
+      before === "--json" ||
+      /\D[./]|:/.test(word)
+    )
+      operands.push(word);
+  }
+  const [first] = operands;
+  if (first === undefined)
+    return words.filter((word) => /^(-h|--help|-V|--version)$/.test(word));
+  const mistyped =
+    distance(first, closest(first, known)) <= 2 &&
+    operands.slice(1).some((word) => /[./:]/.test(word));
+  const bare = !/[./:]/.test(first) && (operands.length === 1 || mistyped);
+  return bare ? [first] : ["mirror", ...words];
+};

@@ -1,0 +1,131 @@
+import { Option } from "@commander-js/extra-typings";
+import * as Effect from "effect/Effect";
+import { adaptersWith } from "../../adapters/index.ts";
+import { formatNamed } from "../../core/adapter/adapter.ts";
+import type { Format } from "../../core/adapter/exporter.ts";
+import { findBoard } from "../../core/archive/find.ts";
+import { failure } from "../../core/error.ts";
+import { containers } from "../../core/export/container.ts";
+import { makeLosses } from "../../core/export/losses.ts";
+import { openView } from "../../core/export/view.ts";
+import { boardName } from "../../core/model/board.ts";
+import { compileWhere } from "../../core/query/where.ts";
+import { inform } from "../../core/reporter.ts";
+import { count, formatBytes } from "../../core/units.ts";
+import type { BareCommand, GlobalOptions } from "../commands.ts";
+import { columns, describeLosses, report } from "../output.ts";
+import { archived, run } from "../run.ts";
+import { repeated } from "../values.ts";
+
+interface ExportOptions extends GlobalOptions {
+  readonly to: string;
+  readonly out?: string;
+  readonly where?: string;
+  readonly includeDeleted?: true;
+}
+
+type Flags = Record<string, string[] | undefined>;
+
+const checkUsage = (format: Format, out: string | undefined, flags: Flags) => {
+  const foreign = Object.keys(flags).find(
+    (name) => !format.flags?.some((flag) => flag.name === name),
+  );
+  if (foreign)
+    return failure(
+      "usage",
+      `--${foreign} does not apply to --to ${format.name}. Leave it out.`,
+    );
+  if (out === undefined && format.container === "folder") {
+    return failure(
+      "usage",
+      `--to ${format.name} writes a folder. Name it with --out.`,
+    );
+  }
+  if (
+    out === undefined &&
+    format.container !== "text" &&
+    process.stdout.isTTY
+  ) {
+    return failure(
+      "usage",
+      `--to ${format.name} is not for a terminal. Name a file with --out, or pipe it.`,
+    );
+  }
+  return Effect.void;
+};
+
+const exportBoard = Effect.fnUntraced(function* (
+  board: string,
+  options: ExportOptions,
+  flags: Flags,
+) {
+  const format = yield* formatNamed(options.to);
+  const out = options.out === "-" ? undefined : options.out;
+  yield* checkUsage(format, out, flags);
+  const ref = yield* findBoard(board);
+  const view = yield* openView(ref, {
+    includeDeleted: format.backup || options.includeDeleted,
+    where: yield* compileWhere(options.where),
+  });
+  const exporter = yield* Effect.promise(format.load);
+  const write = yield* Effect.promise(containers[format.container]);
+  const losses = makeLosses();
+  const written = yield* write(
+    exporter.entries({ view, options: flags, losses }),
+    out,
+  );
+  const result = {
+    board: boardName(ref),
+    format: format.name,
+    out,
+    ...written,
+    losses: losses.list(),
+  };
+  const notes = [
+    ...(written.root ? [`Root: ${written.root}`] : []),
+    ...(result.losses.length > 0
+      ? ["Not carried over:", ...describeLosses(result.losses)]
+      : []),
+  ];
+  if (out === undefined) return yield* Effect.forEach(notes, inform);
+  const kept = written.unchanged
+    ? `; ${count(written.unchanged, "file")} unchanged`
+    : "";
+  const summary = `${result.board}: wrote ${count(written.files, "file")}, ${formatBytes(written.bytes)}, to ${out}${kept}.`;
+  yield* report(options, result, () => [summary, ...notes].join("\n"));
+});
+
+export default (bare: BareCommand) => {
+  const { formats } = adaptersWith();
+  const command = bare
+    .argument("<board>", "site/board, or any URL of the board")
+    .requiredOption("--to <format>", "one of the formats below")
+    .option(
+      "--out <path>",
+      "the file or folder to write (default: standard output)",
+    )
+    .option("--where <query>", "only threads with a post that matches")
+    .option("--include-deleted", "also what moderators removed")
+    .addHelpText(
+      "after",
+      `\nFormats:\n${columns(formats.map(({ name, summary }) => [`  ${name}`, summary]))}`,
+    );
+  const flags: Flags = {};
+  const offered = new Map(
+    formats
+      .flatMap((format) => format.flags ?? [])
+      .map((flag) => [flag.name, flag]),
+  );
+  for (const { name, value, summary } of offered.values()) {
+    const option = new Option(`--${name} <${value}>`, summary);
+    command.addOption(option).on(`option:${name}`, (text) => {
+      flags[name] = repeated(String(text), flags[name]);
+    });
+  }
+  command.action((board, options) =>
+    run(
+      options,
+      Effect.provide(exportBoard(board, options, flags), archived(options)),
+    ),
+  );
+};

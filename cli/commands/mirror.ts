@@ -1,0 +1,107 @@
+import { InvalidArgumentError } from "@commander-js/extra-typings";
+import * as Effect from "effect/Effect";
+import * as Layer from "effect/Layer";
+import { sweepStaging } from "../../core/archive/sweep.ts";
+import { Configuration } from "../../core/config/configuration.ts";
+import { type BumpError, isLocalFault } from "../../core/error.ts";
+import { mirror } from "../../core/mirror/mirror.ts";
+import { defaultMisses, type IdRange } from "../../core/mirror/probe.ts";
+import { resolvePlace, targetsAt } from "../../core/mirror/resolve.ts";
+import type { Target } from "../../core/mirror/target.ts";
+import type { TextOptions } from "../../core/mirror/text.ts";
+import { networkLayer } from "../../daemon/network.ts";
+import type { BareCommand, GlobalOptions } from "../commands.ts";
+import {
+  joinBoards,
+  settingsFrom,
+  withMirrorOptions,
+} from "../mirror-options.ts";
+import {
+  describeMirrored,
+  errorRecord,
+  mirrorRecord,
+  mirrorStatus,
+} from "../mirror-report.ts";
+import { print, printJson } from "../output.ts";
+import { archived, complain, run } from "../run.ts";
+import { wholeNumber } from "../values.ts";
+
+const idRanges = (text: string): IdRange[] =>
+  text.split(",").map((part) => {
+    const [, from, dots, to] =
+      /^(\d{1,15})?(\.\.)?(\d{1,15})?$/.exec(part.trim()) ?? [];
+    const range = {
+      from: Number(from ?? 1),
+      to: dots && !to ? undefined : Number(to ?? from),
+    };
+    if (
+      !(from || to) ||
+      (to && !dots) ||
+      range.from > (range.to ?? range.from)
+    ) {
+      throw new InvalidArgumentError(
+        "It must be a rising range such as 1..5000, an open one such as 900.., or a number.",
+      );
+    }
+    return range;
+  });
+
+const mirrorAll = Effect.fnUntraced(function* (
+  words: ReadonlyArray<string>,
+  options: GlobalOptions & TextOptions & { engine?: string },
+) {
+  const names = Object.keys((yield* Configuration).data.sites ?? {});
+  const targets: Target[] = [];
+  const unresolved: BumpError[] = [];
+  yield* sweepStaging;
+  for (const given of joinBoards(words, names)) {
+    const found = yield* resolvePlace(given, options.engine).pipe(
+      Effect.flatMap((place) => targetsAt(place, names.includes(given))),
+      Effect.either,
+    );
+    if (found._tag === "Right") targets.push(...found.right);
+    else if (isLocalFault(found.left)) return yield* found.left;
+    else unresolved.push(found.left);
+  }
+  const results = yield* mirror(targets, options);
+  for (const { message } of unresolved) complain(message);
+  for (const result of results) {
+    const { target, errors, reached, tally } = result;
+    for (const { message } of errors)
+      complain(`${target.site.name}/${target.board}: ${message}`);
+    if (!options.json && (reached || tally.newPosts + tally.storedFiles > 0))
+      yield* print(describeMirrored(result));
+  }
+  if (options.json)
+    yield* printJson({
+      boards: results.map(mirrorRecord),
+      errors: unresolved.map(errorRecord),
+    });
+  return mirrorStatus(results, unresolved);
+});
+
+export default (command: BareCommand) =>
+  withMirrorOptions(command)
+    .argument(
+      "<url...>",
+      "a board, thread, search or site; or a site and then its boards",
+    )
+    .option("--force", "recheck every thread and every missing file")
+    .option(
+      "--ids <range>",
+      "also ask for threads by number: 1..5000, or 900..",
+      idRanges,
+    )
+    .option(
+      "--misses <n>",
+      "an open range ends after this many misses in a row",
+      wholeNumber(1),
+      defaultMisses,
+    )
+    .action((words, options) => {
+      const services = Layer.provideMerge(
+        networkLayer,
+        archived(options, { create: true, flags: settingsFrom(options) }),
+      );
+      return run(options, Effect.provide(mirrorAll(words, options), services));
+    });

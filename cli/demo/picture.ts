@@ -1,0 +1,41 @@
+import { crc32, deflateSync } from "node:zlib";
+
+const chunk = (type: string, data: Buffer): Buffer => {
+  const body = Buffer.concat([Buffer.from(type), data]);
+  const framed = Buffer.alloc(body.length + 8);
+  framed.writeUInt32BE(data.length);
+  body.copy(framed, 4);
+  framed.writeUInt32BE(crc32(body), body.length + 4);
+  return framed;
+};
+
+/** A PNG of hills under a sky, the same for the same seed and no other. */
+export const picture = (seed: number, width = 48, height = 32): Buffer => {
+  const tint = (channel: number) =>
+    0.5 + 0.5 * Math.sin(seed * 2.4 + channel * 2.1);
+  const rows = Buffer.alloc(height * (1 + width * 3));
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < width; x++) {
+      const ridge = (n: number) =>
+        0.3 + n * 0.17 + 0.08 * Math.sin((x / width) * (3 + n * 2) + seed * n);
+      const depth = [1, 2, 3].filter((n) => y / height > ridge(n)).length;
+      const light = depth === 0 ? 170 + (120 * y) / height : 170 - depth * 42;
+      for (let channel = 0; channel < 3; channel++) {
+        rows[y * (1 + width * 3) + 1 + x * 3 + channel] = Math.min(
+          255,
+          light * (0.6 + 0.5 * tint(channel)),
+        );
+      }
+    }
+  }
+  const header = Buffer.from([0, 0, 0, 0, 0, 0, 0, 0, 8, 2, 0, 0, 0]);
+  header.writeUInt32BE(width);
+  header.writeUInt32BE(height, 4);
+  return Buffer.concat([
+    Buffer.from("\x89PNG\r\n\x1a\n", "latin1"),
+    chunk("IHDR", header),
+    chunk("tEXt", Buffer.from(`Title\0Hills ${seed}`)),
+    chunk("IDAT", deflateSync(rows)),
+    chunk("IEND", Buffer.alloc(0)),
+  ]);
+};

@@ -1,0 +1,14 @@
+#!/usr/bin/env node
+import { commandFirst } from "./command-line.ts";
+import { commands } from "./commands.ts";
+import { makeProgram } from "./program.ts";
+
+// A reader such as `head` that has seen enough is no failure.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code === "EPIPE") process.exit(0);
+});
+process.stderr.on("error", () => {});
+
+const words = commandFirst(process.argv.slice(2), Object.keys(commands));
+const program = await makeProgram(words.slice(0, words[0] === "help" ? 2 : 1));
+await program.parseAsync(words, { from: "user" });

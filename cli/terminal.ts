@@ -1,0 +1,70 @@
+import { printable } from "../core/printable.ts";
+import type { Progress, Reporting } from "../core/reporter.ts";
+import { formatBytes, formatDuration } from "../core/units.ts";
+
+const barWidth = 20;
+let barShown = false;
+
+/** Takes the progress bar off the screen, to make way for other text. */
+export const clearProgress = (): void => {
+  if (barShown) process.stderr.write("\r\x1b[K");
+  barShown = false;
+};
+
+/** `elapsed` is the milliseconds since the work began. */
+export const progressLine = (
+  { label, done, total, bytes }: Progress,
+  elapsed: number,
+  bar: boolean,
+): string => {
+  const seconds = Math.max(elapsed, 1) / 1000;
+  const filled = Math.round(Math.min(1, done / (total || 1)) * barWidth);
+  const facts = [
+    total === undefined ? `${done}` : `${done}/${total}`,
+    bytes
+      ? `${formatBytes(bytes / seconds)}/s`
+      : `${(done / seconds).toFixed(1)}/s`,
+    ...(total && done && done < total
+      ? [`${formatDuration((elapsed / done) * (total - done))} left`]
+      : []),
+  ];
+  const drawn =
+    bar && total ? ` [${"#".repeat(filled).padEnd(barWidth, "-")}]` : "";
+  return `${label}${drawn} ${facts.join(", ")}`;
+};
+
+/** Messages on standard error, with a bar on a terminal and lines elsewhere. */
+export const terminalReporter = (): Reporting => {
+  const live = process.stderr.isTTY === true && process.env.TERM !== "dumb";
+  const interval = live ? 100 : 5000;
+  const began = new Map<string, number>();
+  let lastShown = live ? Number.NEGATIVE_INFINITY : performance.now();
+  return {
+    notice: (level, text) => {
+      clearProgress();
+      process.stderr.write(
+        `${level === "warning" ? "warning: " : ""}${printable(text)}\n`,
+      );
+    },
+    progress: (state) => {
+      const now = performance.now();
+      const start = began.get(state.label) ?? now;
+      began.set(state.label, start);
+      const finished = state.done === state.total;
+      if (finished) began.delete(state.label);
+      if (now - lastShown < interval && !finished) return;
+      if (finished && state.total === 0) return;
+      lastShown = now;
+      const line = printable(progressLine(state, now - start, live)).replace(
+        /\s/g,
+        " ",
+      );
+      barShown = live;
+      process.stderr.write(
+        live
+          ? `\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`
+          : `${line}\n`,
+      );
+    },
+  };
+};

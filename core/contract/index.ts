@@ -1,0 +1,2 @@
+// NOT BUILT YET
+export {};

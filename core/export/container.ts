@@ -1,0 +1,49 @@
+import * as Effect from "effect/Effect";
+import * as Stream from "effect/Stream";
+import type { Archive, Content, Entries, Format } from "../adapter/exporter.ts";
+import { Blobs } from "../archive/blobs.ts";
+import { diskError } from "../disk.ts";
+import type { BumpError } from "../error.ts";
+
+export interface Written {
+  readonly files: number;
+  readonly bytes: number;
+  /** Files that an earlier export had left as they should be. */
+  readonly unchanged?: number;
+  /** The CID of a CAR file's root. */
+  readonly root?: string;
+}
+
+/** Writes entries to `out`; without one, to standard output if it can. */
+export type Container = (
+  entries: Entries,
+  out: string | undefined,
+) => Effect.Effect<Written, BumpError, Archive>;
+
+export const containers: Record<Format["container"], () => Promise<Container>> =
+  {
+    text: async () => (await import("./text.ts")).writeText,
+    folder: async () => (await import("./folder.ts")).writeFolder,
+    tar: async () => (await import("./tar.ts")).writeTar,
+    car: async () => (await import("../ipfs/car.ts")).writeCar,
+  };
+
+/** An entry's bytes, whichever way it holds them. */
+export const bytesOf = (
+  content: Content,
+): Stream.Stream<Uint8Array, BumpError, Archive> => {
+  if ("text" in content) return Stream.sync(() => Buffer.from(content.text));
+  if ("bytes" in content) return Stream.succeed(content.bytes);
+  if ("chunks" in content) {
+    return Stream.map(content.chunks, (text) => Buffer.from(text));
+  }
+  const opened = Effect.acquireRelease(
+    Effect.flatMap(Blobs, (blobs) => blobs.read(content.blob)),
+    (source) => Effect.sync(() => source.destroy()),
+  );
+  return Stream.flatMap(Stream.scoped(opened), (source) =>
+    Stream.fromAsyncIterable<Uint8Array, BumpError>(source, (cause) =>
+      diskError(`blob ${content.blob}`, cause),
+    ),
+  );
+};

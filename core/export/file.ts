@@ -1,0 +1,60 @@
+import { mkdir, open, rename, rm, stat } from "node:fs/promises";
+import { dirname } from "node:path";
+import * as Effect from "effect/Effect";
+import * as Stream from "effect/Stream";
+import { onDisk } from "../disk.ts";
+import type { BumpError } from "../error.ts";
+
+type Put = (bytes: Uint8Array) => Promise<unknown>;
+
+const pour = <R>(
+  source: Stream.Stream<Uint8Array, BumpError, R>,
+  place: string,
+  put: Put,
+) =>
+  Stream.runFoldEffect(source, 0, (size, bytes) =>
+    Effect.as(
+      onDisk(place, () => put(bytes)),
+      size + bytes.length,
+    ),
+  );
+
+const toStandardOutput: Put = (bytes) =>
+  new Promise<void>((resolve, reject) => {
+    process.stdout.write(bytes, (error) => (error ? reject(error) : resolve()));
+  });
+
+/**
+ * Writes one file and gives its size. It appears whole or not at all, so a
+ * failed export never spoils an earlier one. No path, or `-`, is standard output.
+ */
+export const writeFile = Effect.fnUntraced(function* <R>(
+  source: Stream.Stream<Uint8Array, BumpError, R>,
+  path: string | undefined,
+) {
+  if (path === undefined || path === "-") {
+    return yield* pour(source, "standard output", toStandardOutput);
+  }
+  const there = yield* onDisk(path, () => stat(path).catch(() => undefined));
+  // A device or a pipe must be written into, not replaced.
+  const inPlace = there !== undefined && !there.isFile();
+  const draft = inPlace
+    ? path
+    : `${dirname(path)}/.bump-${crypto.randomUUID()}`;
+  const file = yield* Effect.acquireRelease(
+    onDisk(path, async () => {
+      if (there === undefined) await mkdir(dirname(path), { recursive: true });
+      return open(draft, "w");
+    }),
+    (opened) =>
+      Effect.ignore(
+        onDisk(path, async () => {
+          await opened.close();
+          if (!inPlace) await rm(draft, { force: true });
+        }),
+      ),
+  );
+  const size = yield* pour(source, path, (bytes) => file.appendFile(bytes));
+  if (!inPlace) yield* onDisk(path, () => rename(draft, path));
+  return size;
+}, Effect.scoped);

@@ -1,0 +1,82 @@
+import * as Effect from "effect/Effect";
+import * as Option from "effect/Option";
+import * as Stream from "effect/Stream";
+import type { BoardView } from "../adapter/exporter.ts";
+import {
+  boardThreads,
+  locatePost,
+  newestThread,
+  withPosts,
+} from "../archive/read.ts";
+import type { Reading } from "../archive/table.ts";
+import {
+  boardKey,
+  boards,
+  postKey,
+  posts,
+  sites,
+  threadKey,
+  threads,
+} from "../archive/tables.ts";
+import { failure } from "../error.ts";
+import { type BoardRef, boardName } from "../model/board.ts";
+import type { FullThread, PostRef } from "../model/thread.ts";
+import { publicThread } from "../model/visibility.ts";
+
+export interface ViewOptions {
+  readonly includeDeleted?: boolean;
+  /** Chooses threads, by what the reader may see of them. */
+  readonly where?: (thread: FullThread) => boolean;
+}
+
+const isPublic = Effect.fnUntraced(function* (ref: PostRef) {
+  const thread = yield* threads.get(threadKey(ref.thread));
+  const post = yield* posts.get(postKey(ref));
+  return thread?.state !== "deleted" && post?.state !== "deleted";
+});
+
+/** The one way that a board leaves the archive, so rule 7 holds everywhere. */
+export const openView = (
+  ref: BoardRef,
+  options: ViewOptions = {},
+): Reading<BoardView> =>
+  Effect.gen(function* () {
+    const { includeDeleted = false, where } = options;
+    const board = yield* boards.get(boardKey(ref));
+    const site = yield* sites.get([ref.site]);
+    if (board === undefined || site === undefined) {
+      return yield* failure(
+        "not-found",
+        `The archive has no board ${boardName(ref)}. "bump status" lists what it holds.`,
+      );
+    }
+    const show = (thread: FullThread): FullThread | undefined => {
+      const shown = includeDeleted ? thread : publicThread(thread);
+      return shown?.posts.length && (where?.(shown) ?? true)
+        ? shown
+        : undefined;
+    };
+    const readShown = (at: BoardRef, id: string) =>
+      Effect.flatMap(newestThread(at, id), (thread) =>
+        thread
+          ? Effect.map(withPosts(thread), show)
+          : Effect.succeed(undefined),
+      );
+    return {
+      site,
+      board,
+      includeDeleted,
+      threads: Stream.filterMap(boardThreads(ref), (thread) =>
+        Option.fromNullable(show(thread)),
+      ),
+      thread: (id) => readShown(ref, id),
+      locate: Effect.fnUntraced(function* (link, at) {
+        const on = { site: ref.site, board: link.board ?? ref.board };
+        const found = yield* locatePost(on, link.id, at);
+        if (found === undefined) return undefined;
+        if (!includeDeleted && !(yield* isPublic(found))) return undefined;
+        if (where === undefined || on.board !== ref.board) return found;
+        return (yield* readShown(on, found.thread.id)) && found;
+      }),
+    };
+  });

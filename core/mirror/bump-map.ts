@@ -1,0 +1,124 @@
+import type { Validators } from "../adapter/client.ts";
+import type { CatalogEntry } from "../adapter/importer.ts";
+import { table } from "../archive/table.ts";
+
+/** What a thread's state becomes if it answers 404. */
+export type Verdict = "deleted" | "gone";
+
+/** What was true of a thread when it was last fetched. */
+export interface Bump {
+  readonly id: string;
+  /** Null if it was not fetched on a catalog's word. */
+  readonly fingerprint: string | null;
+  readonly checkedAt: number;
+  readonly validators?: Validators;
+  readonly cyclic?: boolean;
+  /** Fetches in a row that disagreed with the catalog's reply count. */
+  readonly doubts?: number;
+  /** The `where` query under which it was judged. */
+  readonly where?: string;
+  /** It is off the catalog, and is owed one last fetch. */
+  readonly departed?: Verdict;
+}
+
+export interface HeldCatalog {
+  readonly entries: ReadonlyArray<CatalogEntry>;
+  readonly validators?: Validators;
+  /** When the list of archived threads was last read. */
+  readonly archiveListedAt?: number;
+}
+
+/** By `numberKey`. */
+export const bumps = table<Bump>("bump");
+/** By `boardKey`: the last catalog that was read. */
+export const catalogs = table<HeldCatalog>("catalog");
+
+export const departure = (id: string, departed: Verdict = "gone"): Bump => ({
+  id,
+  fingerprint: null,
+  checkedAt: 0,
+  departed,
+});
+
+/** A thread cannot have expired while one that stood below it lives on. */
+export const verdicts = (
+  catalog: ReadonlyArray<CatalogEntry>,
+  livesOn: (id: string) => boolean,
+) => {
+  const lowest = catalog.findLastIndex((entry) => livesOn(entry.id));
+  const removed = new Set(
+    catalog.flatMap((entry, place) =>
+      place < lowest && !entry.mayExpireEarly ? entry.id : [],
+    ),
+  );
+  return (id: string): Verdict => (removed.has(id) ? "deleted" : "gone");
+};
+
+/** The threads that have newly left the catalog. */
+export const departures = (
+  before: ReadonlyArray<CatalogEntry>,
+  after: ReadonlyArray<CatalogEntry>,
+  map: ReadonlyMap<string, Bump>,
+): Bump[] => {
+  const listed = new Set(after.map((entry) => entry.id));
+  const verdict = verdicts(before, (id) => listed.has(id));
+  return [...new Set([...before.map((entry) => entry.id), ...map.keys()])]
+    .filter((id) => !listed.has(id) && !map.get(id)?.departed)
+    .map((id) => departure(id, verdict(id)));
+};
+
+/** One request for a thread. */
+export interface Visit {
+  readonly id: string;
+  readonly entry?: CatalogEntry;
+  readonly bump?: Bump;
+  /** Makes the request conditional. */
+  readonly since?: Validators;
+}
+
+export interface Policy {
+  readonly force: boolean;
+  readonly where: string | undefined;
+  /** Whether a thread that the catalog shows unchanged is rechecked now. */
+  readonly isDue: (bump: Bump) => boolean;
+}
+
+/** A cache may serve an old thread with a new catalog, but not for ever. */
+const maxDoubts = 3;
+
+/** What a pass must fetch, nearest to expiry first. */
+export const planVisits = (
+  catalog: ReadonlyArray<CatalogEntry>,
+  map: ReadonlyMap<string, Bump>,
+  policy: Policy,
+): Visit[] => {
+  const listed = new Set(catalog.map((entry) => entry.id));
+  const leaving = [...map.values()].filter(
+    (bump) => bump.departed && !listed.has(bump.id),
+  );
+  const changed: Visit[] = [];
+  const rechecks: Visit[] = [];
+  for (const entry of catalog.toReversed()) {
+    const bump = map.get(entry.id);
+    const visit = { id: entry.id, entry, bump };
+    const doubted = bump?.doubts && bump.doubts <= maxDoubts;
+    if (
+      policy.force ||
+      bump?.fingerprint !== entry.fingerprint ||
+      bump.where !== policy.where ||
+      doubted
+    ) {
+      changed.push(visit);
+    } else if (bump.cyclic || policy.isDue(bump)) {
+      (bump.cyclic ? changed : rechecks).push({
+        ...visit,
+        since: bump.validators,
+      });
+    }
+  }
+  return [
+    ...leaving.map((bump) => ({ id: bump.id, bump })),
+    ...changed,
+    ...rechecks,
+  ];
+};

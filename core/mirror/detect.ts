@@ -1,0 +1,65 @@
+import * as Effect from "effect/Effect";
+import { type Adapter, Adapters } from "../adapter/adapter.ts";
+import type { Location } from "../adapter/importer.ts";
+import type { Site } from "../config/layers.ts";
+import { type BumpError, failure, isLocalFault } from "../error.ts";
+import type { Memo } from "../net/client.ts";
+import { openLink } from "../net/link.ts";
+import { shown } from "../net/refusals.ts";
+
+export interface Candidate {
+  readonly adapter: Adapter;
+  readonly at: Location;
+}
+
+/** Every engine's likeliest reading of the URL, then every engine's next. */
+export const readings = (
+  url: URL,
+  adapters: ReadonlyArray<Adapter>,
+): Candidate[] =>
+  adapters
+    .flatMap((adapter) =>
+      adapter.importer.locate(url).map((at, rank) => ({ adapter, at, rank })),
+    )
+    .sort((a, b) => a.rank - b.rank);
+
+/** No other path on the host can fare better. */
+const endsSearch = (error: BumpError): boolean =>
+  error.status === undefined
+    ? error.reason === "unreachable" || error.reason === "throttled"
+    : error.reason === "throttled";
+
+/** The first candidate that its engine recognises, or why there is none. */
+export const detect = Effect.fnUntraced(function* (
+  url: URL,
+  candidates: ReadonlyArray<Candidate>,
+  siteFor: (candidate: Candidate) => Site,
+) {
+  const memo: Memo = new Map();
+  const errors: BumpError[] = [];
+  for (const candidate of candidates) {
+    const { adapter, at } = candidate;
+    const { client } = yield* openLink(siteFor(candidate), at.board, memo);
+    const known = yield* Effect.either(adapter.importer.recognize(client, at));
+    if (known._tag === "Right") {
+      if (known.right) return candidate;
+    } else if (
+      endsSearch(known.left) ||
+      isLocalFault(known.left) ||
+      known.left.reason === "config"
+    ) {
+      return yield* known.left;
+    } else {
+      errors.push(known.left);
+    }
+  }
+  const telling = ["wall", "unreachable", "refused", "too-large"].flatMap(
+    (reason) => errors.filter((error) => error.reason === reason),
+  );
+  if (telling[0]) return yield* telling[0];
+  const names = (yield* Adapters).engines.map(({ name }) => name).join(", ");
+  return yield* failure(
+    "not-found",
+    `${shown(url)} is no board of an engine that bump knows (${names}). ${errors[0]?.message ?? "Check the address."} For a fork, give --engine, or its "engine" and "paths" in sites.json.`,
+  );
+});

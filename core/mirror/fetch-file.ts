@@ -1,0 +1,177 @@
+import { createHash } from "node:crypto";
+import * as Effect from "effect/Effect";
+import { type BlobInfo, Blobs } from "../archive/blobs.ts";
+import { fileBlocks, hashBlock, isBlocked } from "../archive/blocks.ts";
+import { Keeper, type Write } from "../archive/keeper.ts";
+import { table } from "../archive/table.ts";
+import { type FileJob, postKey, posts } from "../archive/tables.ts";
+import { updatePost } from "../archive/write.ts";
+import { asRoot } from "../config/layers.ts";
+import { type BumpError, isLocalFault } from "../error.ts";
+import { type File, withoutBytes } from "../model/file.ts";
+import { resolveUrl } from "../net/client.ts";
+import type { Wanted } from "../net/download.ts";
+import type { Link } from "../net/link.ts";
+import { type Delivery, Downloader } from "./downloader.ts";
+import { listedType, skipReason, tooLarge } from "./filters.ts";
+
+/** By site and a digest of address and claims: what a download gave, so that a repost costs none. */
+export const fetched = table<BlobInfo>("fetched");
+
+/** Only a listed hash shows that an address still holds the same bytes. */
+const fetchedKey = (site: string, { urls, claims }: File) =>
+  claims.md5 || claims.sha256 || claims.sha512
+    ? [
+        site,
+        createHash("sha256")
+          .update(JSON.stringify([urls[0], claims]))
+          .digest("base64url"),
+      ]
+    : undefined;
+
+/** Tries each address in turn. The file is absent only if it is at none. */
+const fromAny = Effect.fnUntraced(function* (
+  link: Link,
+  job: FileJob,
+  addresses: ReadonlyArray<string>,
+  wanted: Omit<Wanted, "url">,
+) {
+  const { settings, root } = link.client;
+  const downloader = yield* Downloader;
+  let outcome: Delivery = { kind: "absent", status: 404 };
+  let trouble: BumpError | undefined;
+  for (const address of addresses) {
+    const tried = yield* resolveUrl(
+      address,
+      settings.mediaUrl ? asRoot(settings.mediaUrl) : root(),
+    ).pipe(
+      Effect.flatMap((url) =>
+        downloader.fetch(link, job.post.thread, { ...wanted, url }),
+      ),
+      Effect.either,
+    );
+    if (tried._tag === "Left") {
+      const { reason } = tried.left;
+      if (
+        reason === "wall" ||
+        reason === "throttled" ||
+        isLocalFault(tried.left)
+      )
+        return yield* tried.left;
+      trouble ??= tried.left;
+    } else if (tried.right.kind === "absent") outcome = tried.right;
+    else return tried.right;
+  }
+  return trouble ? yield* trouble : outcome;
+});
+
+/** A picture's thumbnail can be made later; a video's may not. It is no loss if it fails. */
+const siteThumbnail = Effect.fnUntraced(function* (
+  link: Link,
+  job: FileJob,
+  file: File,
+  blob: BlobInfo,
+) {
+  if (blob.mime?.startsWith("image/") || file.thumbnailUrls.length === 0)
+    return null;
+  const delivery = yield* fromAny(link, job, file.thumbnailUrls, {
+    claims: {},
+    mime: "image/png",
+    resume: false,
+  }).pipe(
+    Effect.catchIf(
+      (error) => !isLocalFault(error),
+      () => Effect.succeed(undefined),
+    ),
+  );
+  if (delivery?.kind !== "ok") return null;
+  const { sha256, md5 } = delivery.blob;
+  return (yield* isBlocked([sha256, md5].map(hashBlock))) ? null : sha256;
+});
+
+const blobBlocked = (blob: BlobInfo) =>
+  isBlocked([blob.sha256, blob.md5].map(hashBlock));
+
+interface Settlement {
+  readonly change: (file: File) => File;
+  readonly also?: ReadonlyArray<Write>;
+}
+
+const without = (
+  state: "missing" | "skipped" | "blocked",
+  reason: string,
+): Settlement => ({
+  change: (file) => withoutBytes(file, state, reason),
+});
+
+const blocked = without("blocked", "its hash is blocked");
+
+const settle = Effect.fnUntraced(function* (
+  link: Link,
+  job: FileJob,
+  file: File,
+) {
+  const { settings, site } = link.client;
+  if (yield* isBlocked(fileBlocks(file))) return blocked;
+  const reason = skipReason(file, settings);
+  if (reason !== undefined) return without("skipped", reason);
+  const key = fetchedKey(site.name, file);
+  if (key) yield* (yield* Keeper).hold(fetched.keyOf(key), 1);
+  const known = key && (yield* fetched.get(key));
+  if (known && (yield* blobBlocked(known))) return blocked;
+  const delivery: Delivery =
+    known && (yield* (yield* Blobs).size(known.sha256)) === known.size
+      ? { kind: "ok", blob: known }
+      : yield* fromAny(link, job, file.urls, {
+          claims: file.claims,
+          mime: listedType(file),
+          resume: job.attempts > 0,
+        });
+  if (delivery.kind === "too-large")
+    return without("skipped", tooLarge(settings));
+  if (delivery.kind === "absent")
+    return without("missing", `the site answers HTTP ${delivery.status}`);
+  const { blob } = delivery;
+  if (yield* blobBlocked(blob)) {
+    // A purge may have come between the download's own check and its storing.
+    yield* (yield* Blobs).remove(blob.sha256);
+    return blocked;
+  }
+  const thumbnail = yield* siteThumbnail(link, job, file, blob);
+  const settlement: Settlement = {
+    change: (held) => ({
+      ...held,
+      ...blob,
+      mime: blob.mime ?? held.mime,
+      state: "stored",
+      thumbnail,
+      reason: null,
+    }),
+    also: key ? [fetched.put(key, blob)] : [],
+  };
+  return settlement;
+});
+
+/** Does one job, and gives the file as it then is; nothing if another process did it. */
+export const fetchFile = Effect.fnUntraced(function* (
+  link: Link,
+  job: FileJob,
+) {
+  const { post, position } = job;
+  const key = postKey(post);
+  yield* (yield* Keeper).hold(`${posts.keyOf(key)} ${position}`, 1);
+  const file = (yield* posts.get(key))?.files[position];
+  if (file?.state !== "pending") return undefined;
+  const { change, also } = yield* settle(link, job, file);
+  const { after } = yield* updatePost(
+    post,
+    (held) => {
+      const current = held.files[position];
+      return current?.state === "pending"
+        ? { ...held, files: held.files.with(position, change(current)) }
+        : held;
+    },
+    also,
+  );
+  return after?.files[position];
+}, Effect.scoped);

@@ -1,0 +1,155 @@
+import * as Clock from "effect/Clock";
+import * as Effect from "effect/Effect";
+import * as Stream from "effect/Stream";
+import { boardCounts } from "../archive/counts.ts";
+import { Keeper } from "../archive/keeper.ts";
+import { commit, type Key } from "../archive/table.ts";
+import {
+  boardKey,
+  type FileJob,
+  jobKey,
+  numberKey,
+  queue,
+} from "../archive/tables.ts";
+import type { BumpError } from "../error.ts";
+import { type BoardRef, boardName } from "../model/board.ts";
+import type { File } from "../model/file.ts";
+import { openLink } from "../net/link.ts";
+import { progress } from "../reporter.ts";
+import { Downloader } from "./downloader.ts";
+import { fetchFile } from "./fetch-file.ts";
+import { reconsiderFiles } from "./requeue.ts";
+import { emptyTally, type Tally } from "./tally.ts";
+import { type Target, targetRef } from "./target.ts";
+import { makeTroubles } from "./troubles.ts";
+
+export interface FileOptions {
+  /** Asks again for missing files. */
+  readonly force?: boolean;
+  /**
+   * For work that shares the host with other passes: it leaves a connection
+   * free for text, and lets a failed job rest until its `retryAt`.
+   */
+  readonly background?: boolean;
+  /** A wall or pause that the text met: the queue is only counted. */
+  readonly stoppedBy?: BumpError;
+  /** Runs before each job, and may hold it up. */
+  readonly admit?: Effect.Effect<void, BumpError>;
+}
+
+export interface FileResult {
+  readonly tally: Tally;
+  readonly pendingFiles: number;
+  readonly errors: ReadonlyArray<BumpError>;
+}
+
+const failuresInARow = 20;
+const day = 86_400_000;
+
+/** A rest of more than a day was set by a clock that has since gone back. */
+const isResting = ({ retryAt = 0 }: FileJob, now: number): boolean =>
+  retryAt > now && retryAt <= now + day;
+
+const postpone = Effect.fnUntraced(function* (job: FileJob, error: BumpError) {
+  const rest = Math.min(error.retryAfter ?? 30_000 * 4 ** job.attempts, day);
+  const retryAt = (yield* Clock.currentTimeMillis) + rest;
+  const later = {
+    ...job,
+    attempts: job.attempts + 1,
+    lastError: error.message,
+    retryAt,
+  };
+  yield* commit([
+    queue.expect(jobKey(job), job),
+    queue.put(jobKey(job), later),
+  ]);
+});
+
+const tallyFile = (tally: Tally, file: File | undefined): void => {
+  if (file?.state === "stored") tally.storedFiles += 1;
+  if (file?.state === "missing") tally.missingFiles += 1;
+  if (file?.state === "skipped") tally.skippedFiles += 1;
+  tally.storedBytes += file?.size ?? 0;
+};
+
+const countPending = (ref: BoardRef, within: Key) =>
+  within.length === boardKey(ref).length
+    ? Effect.map(boardCounts(ref), ({ pending }) => pending)
+    : Stream.runCount(queue.values(within));
+
+/** Works off a target's queued files. It fails only for a fault on this machine. */
+export const mirrorFiles = Effect.fnUntraced(function* (
+  target: Target,
+  options: FileOptions = {},
+) {
+  const link = yield* openLink(target.site, target.board);
+  const { settings, site } = link.client;
+  const ref = targetRef(target);
+  const within =
+    target.thread === undefined ? boardKey(ref) : numberKey(ref, target.thread);
+  yield* reconsiderFiles(ref, within, settings, options.force ?? false);
+
+  const keeper = yield* Keeper;
+  const lanes = (yield* Downloader).lanes(link);
+  const tally = emptyTally();
+  const troubles = makeTroubles(failuresInARow);
+  if (options.stoppedBy) yield* troubles.failed(options.stoppedBy);
+  const failed = new Set<string>();
+  const label = `${boardName(ref)}: files`;
+  const total = yield* countPending(ref, within);
+  let done = 0;
+
+  const work = Effect.fnUntraced(function* (job: FileJob) {
+    if (options.admit) yield* options.admit;
+    if (options.background)
+      yield* keeper.hold(
+        `media ${site.name}`,
+        Math.max(1, settings.concurrency - 1),
+      );
+    if (troubles.stopped()) return;
+    const outcome = yield* Effect.either(fetchFile(link, job));
+    if (outcome._tag === "Right") {
+      troubles.succeeded();
+      tallyFile(tally, outcome.right);
+    } else {
+      yield* troubles.failed(outcome.left);
+      failed.add(queue.keyOf(jobKey(job)));
+      yield* postpone(job, outcome.left);
+    }
+    yield* progress({
+      label,
+      done: ++done,
+      total: Math.max(total, done),
+      bytes: tally.storedBytes,
+    });
+  }, Effect.scoped);
+
+  // The least tried go first, so that files which always fail hold up no others.
+  const now = yield* Clock.currentTimeMillis;
+  yield* progress({ label, done, total });
+  for (
+    let attempts = 0;
+    total > 0 && Number.isFinite(attempts) && !troubles.stopped();
+  ) {
+    let next = Number.POSITIVE_INFINITY;
+    const isUp = (job: FileJob): boolean => {
+      if (options.background && isResting(job, now)) return false;
+      if (failed.size > 0 && failed.has(queue.keyOf(jobKey(job)))) return false;
+      if (job.attempts > attempts) next = Math.min(next, job.attempts);
+      return job.attempts === attempts;
+    };
+    yield* queue.values(within).pipe(
+      Stream.takeWhile(() => !troubles.stopped()),
+      Stream.filter(isUp),
+      Stream.mapEffect(work, { concurrency: lanes, unordered: true }),
+      Stream.runDrain,
+    );
+    attempts = next;
+  }
+  const result: FileResult = {
+    tally,
+    pendingFiles: yield* countPending(ref, within),
+    errors: troubles.errors,
+  };
+  return result;
+});

@@ -1,0 +1,120 @@
+import {
+  type Content,
+  contentOf,
+  type Post,
+  type PostSnapshot,
+} from "../model/post.ts";
+import type { RichText } from "../model/rich-text.ts";
+import { leafText } from "../model/text.ts";
+import { mergeFiles, newFile } from "./merge-files.ts";
+
+/**
+ * A body as its poster wrote it. Engines render a quote as a link, as dead, as
+ * greentext or as plain text by whether its target exists at that moment.
+ */
+const written = (body: RichText): string =>
+  body
+    .map((node) => {
+      if (node.type === "code") return `\0code\0${node.text}\0`;
+      if (!("children" in node)) return leafText(node);
+      const inner = written(node.children);
+      const byLine = node.type === "greentext" || node.type === "pinktext";
+      return byLine ? inner : `\0${node.type}\0${inner}\0`;
+    })
+    .join("");
+
+const signature = (content: Content): string =>
+  JSON.stringify([
+    content.name,
+    content.trip,
+    content.capcode,
+    content.email,
+    content.subject,
+    written(content.body),
+    content.embed,
+    content.rating,
+    content.tags.map((tag) => tag.name).sort(),
+    [...content.sources].sort(),
+  ]);
+
+/** Not every reply shows these, so only one value giving way to another counts. */
+const occasional = (content: Content) => [
+  content.markup?.replace(/\r\n?/g, "\n").trim(),
+  content.flag?.code ?? content.flag?.name,
+  content.banMessage,
+  content.posterId,
+];
+
+export const isEdit = (held: Content, served: Content): boolean => {
+  const before = occasional(held);
+  return (
+    signature(held) !== signature(served) ||
+    occasional(served).some(
+      (value, at) => value && before[at] && value !== before[at],
+    )
+  );
+};
+
+export const newPost = (served: PostSnapshot, now: number): Post => ({
+  ...served,
+  files: served.files.map(newFile),
+  state: "present",
+  stateSince: now,
+  seen: now,
+  revisions: [],
+});
+
+export const inState = <A extends { state: string; stateSince: number }>(
+  record: A,
+  state: A["state"],
+  now: number,
+): A =>
+  record.state === state ? record : { ...record, state, stateSince: now };
+
+const withContent = (held: Post, served: PostSnapshot, now: number): Post => {
+  const filled = {
+    flag: served.flag ?? held.flag,
+    banMessage: served.banMessage ?? held.banMessage,
+    posterId: served.posterId ?? held.posterId,
+    edited: served.edited ?? held.edited,
+  };
+  if (held.problem !== null || isEdit(held, served)) {
+    const revisions = [
+      ...held.revisions,
+      { seen: held.seen, ...contentOf(held) },
+    ];
+    return {
+      ...held,
+      ...contentOf(served),
+      ...filled,
+      time: served.time,
+      problem: null,
+      seen: now,
+      revisions,
+    };
+  }
+  const categories = new Map(
+    served.tags.map((tag) => [tag.name, tag.category]),
+  );
+  const tags = held.tags.map((tag) => ({
+    ...tag,
+    category: categories.get(tag.name) ?? tag.category,
+  }));
+  return { ...held, ...filled, markup: held.markup ?? served.markup, tags };
+};
+
+/** The held post after it was served again: the same object if nothing is new. */
+export const mergePost = (
+  held: Post,
+  served: PostSnapshot,
+  now: number,
+): Post => {
+  if (served.problem !== null) return inState(held, "present", now);
+  const merged = {
+    ...inState(withContent(held, served, now), "present", now),
+    score: served.score ?? held.score,
+    details: { ...held.details, ...served.details },
+    files: mergeFiles(held.files, served.files),
+  };
+  return JSON.stringify(merged) === JSON.stringify(held) ? held : merged;
+};

@@ -1,0 +1,55 @@
+import * as Effect from "effect/Effect";
+import * as Stream from "effect/Stream";
+import { boardCounts } from "../archive/counts.ts";
+import { commit, type Key, table } from "../archive/table.ts";
+import { boardKey, threads } from "../archive/tables.ts";
+import { updateThread } from "../archive/write.ts";
+import type { LayeredSettings } from "../config/layers.ts";
+import type { BoardRef } from "../model/board.ts";
+import { type File, withoutBytes } from "../model/file.ts";
+import type { Post } from "../model/post.ts";
+import { filterSignature } from "./filters.ts";
+
+/** By `boardKey`: the file filters that its skipped files were judged by. */
+export const filters = table<string>("filter");
+
+const requeue = (within: Key, again: (file: File) => boolean) => {
+  const inPost = (post: Post): Post =>
+    post.files.some(again)
+      ? {
+          ...post,
+          files: post.files.map((file) =>
+            again(file) ? withoutBytes(file, "pending") : file,
+          ),
+        }
+      : post;
+  return Stream.runForEach(threads.values(within), (thread) =>
+    updateThread(
+      thread,
+      (held) => held && { ...held, posts: held.posts.map(inPost) },
+    ),
+  );
+};
+
+/** Queues skipped files again if the filters have changed, and missing ones if forced. */
+export const reconsiderFiles = Effect.fnUntraced(function* (
+  ref: BoardRef,
+  within: Key,
+  settings: LayeredSettings,
+  force: boolean,
+) {
+  const signature = filterSignature(settings);
+  const changed = signature !== (yield* filters.get(boardKey(ref)));
+  const { skipped, missing } = yield* boardCounts(ref);
+  const again = (file: File) =>
+    file.urls.length > 0 &&
+    (file.state === "skipped" || (force && file.state === "missing"));
+  if ((changed && skipped > 0) || (force && skipped + missing > 0))
+    yield* requeue(within, again);
+  if (!changed) return;
+  // After one thread the board's files stand under two filters, so no signature fits.
+  const whole = within.length === boardKey(ref).length;
+  yield* commit([
+    whole ? filters.put(boardKey(ref), signature) : filters.del(boardKey(ref)),
+  ]);
+});

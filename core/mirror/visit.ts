@@ -1,0 +1,97 @@
+import * as Clock from "effect/Clock";
+import * as Effect from "effect/Effect";
+import type { Validators } from "../adapter/client.ts";
+import { commit } from "../archive/table.ts";
+import { numberKey } from "../archive/tables.ts";
+import type { ThreadSnapshot } from "../model/thread.ts";
+import { type Bump, bumps, type Visit } from "./bump-map.ts";
+import { enrol, type Pass } from "./pass.ts";
+import { markThread, saveThread } from "./save.ts";
+
+export type Visited =
+  | { readonly found: true }
+  | { readonly found: false; readonly note: string | null };
+
+const bumpAfter = (
+  { id, entry, bump }: Visit,
+  served: ThreadSnapshot,
+  facts: { checkedAt: number; validators?: Validators; where?: string },
+): Bump => {
+  const agrees =
+    served.extent !== "whole" ||
+    (entry?.replies ?? served.posts.length - 1) === served.posts.length - 1;
+  const doubts =
+    bump?.fingerprint === entry?.fingerprint ? (bump?.doubts ?? 0) : 0;
+  return {
+    id,
+    fingerprint: entry?.fingerprint ?? null,
+    ...facts,
+    cyclic: served.flags.cyclic || undefined,
+    doubts: agrees ? undefined : doubts + 1,
+  };
+};
+
+/** Fetches a thread and commits it with its bump-map entry. */
+export const visitThread = Effect.fnUntraced(function* (
+  pass: Pass,
+  visit: Visit,
+) {
+  const { adapter, client } = pass.link;
+  const { id, entry, bump } = visit;
+  const key = numberKey(pass.ref, id);
+  const departed = entry ? undefined : bump?.departed;
+  const fetched = yield* adapter.importer.thread(
+    client,
+    pass.ref.board,
+    id,
+    visit.since,
+  );
+  const checkedAt = yield* Clock.currentTimeMillis;
+  if (fetched.kind === "unchanged") {
+    if (bump) yield* commit([bumps.put(key, { ...bump, checkedAt })]);
+    return { found: true } as Visited;
+  }
+  if (fetched.kind === "absent" || fetched.value.thread.id !== id) {
+    // Some engines redirect a moved thread, or a reply's number, to another thread.
+    const note =
+      fetched.kind === "absent"
+        ? (fetched.note ?? null)
+        : `now part of thread ${fetched.value.thread.id}`;
+    if (departed) yield* markThread(pass, id, departed, note, [bumps.del(key)]);
+    return { found: false, note } as Visited;
+  }
+  const { thread, board } = fetched.value;
+  const served = {
+    ...thread,
+    flags: { ...entry?.flags, ...thread.flags },
+    bumped: thread.bumped ?? entry?.bumped,
+    archived: thread.archived || departed !== undefined,
+  };
+  const facts = {
+    checkedAt,
+    validators: fetched.validators,
+    where: client.settings.where,
+  };
+  const polled = !departed && adapter.importer.catalog !== undefined;
+  yield* enrol(pass, board);
+  yield* saveThread(pass, served, [
+    polled ? bumps.put(key, bumpAfter(visit, served, facts)) : bumps.del(key),
+  ]);
+  return { found: true } as Visited;
+});
+
+/** Like `visitThread`, but a failure is noted in the pass and gives nothing. */
+export const tryVisit = (pass: Pass, visit: Visit) =>
+  Effect.suspend(() => {
+    pass.unfinished.add(visit.id);
+    if (pass.troubles.stopped()) return Effect.succeed(undefined);
+    return visitThread(pass, visit).pipe(
+      Effect.tap(() => {
+        pass.unfinished.delete(visit.id);
+        pass.troubles.succeeded();
+      }),
+      Effect.catchAll((error) =>
+        Effect.as(pass.troubles.failed(error), undefined),
+      ),
+    );
+  });

@@ -1,4 +1,47 @@
-import type { BareCommand } from "../commands.ts";
+import { existsSync } from "node:fs";
+import * as Effect from "effect/Effect";
+import { addressesOf } from "../../core/config/addresses.ts";
+import { auditConfiguration } from "../../core/config/audit.ts";
+import { Configuration } from "../../core/config/configuration.ts";
+import { boardsOf } from "../../core/config/layers.ts";
+import { failure } from "../../core/error.ts";
+import { count } from "../../core/units.ts";
+import type { BareCommand, GlobalOptions } from "../commands.ts";
+import { columns, report } from "../output.ts";
+import { configured, run } from "../run.ts";
+
+const listSites = Effect.fnUntraced(function* (options: GlobalOptions) {
+  const config = yield* Configuration;
+  const mistakes = yield* auditConfiguration;
+  if (mistakes.length > 0) return yield* failure("config", mistakes.join("\n"));
+  const sites = Object.entries(config.data.sites ?? {}).map(
+    ([name, entry]) => ({
+      name,
+      engine: entry.engine ?? null,
+      addresses: addressesOf(config, name),
+      boards: Object.keys(boardsOf(entry)),
+    }),
+  );
+  const exists = existsSync(config.file);
+  const rows = sites.map(({ name, engine, addresses, boards }) => [
+    name,
+    engine ?? "(detected)",
+    addresses.join(" "),
+    boards.join(" "),
+  ]);
+  yield* report(options, { file: config.file, exists, sites }, () =>
+    exists
+      ? [
+          ...(rows.length > 0
+            ? [columns([["SITE", "ENGINE", "ADDRESS", "BOARDS"], ...rows])]
+            : []),
+          `${config.file} is valid, and has ${count(sites.length, "site")}.`,
+        ].join("\n")
+      : `There is no ${config.file}. "bump mirror <url>" needs none, and "bump watch <url>" makes one.`,
+  );
+});
 
 export default (command: BareCommand) =>
-  command.action(() => command.error("NOT BUILT YET"));
+  command.action((options) =>
+    run(options, Effect.provide(listSites(options), configured(options))),
+  );

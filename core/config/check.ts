@@ -40,6 +40,26 @@ const repeatedKeys = (node: Node): Mistake[] => {
   });
 };
 
+/** What the schema's patterns let through, and later code could not use. */
+const unusable = (tree: Node, data: SitesFile): Mistake[] =>
+  Object.entries(data.sites ?? {}).flatMap(([name, entry]) => {
+    const offset = findNodeAtLocation(tree, ["sites", name])?.offset ?? 0;
+    const addresses = [
+      entry.url,
+      entry.addresses,
+      entry.mediaUrl,
+      entry.apiUrl,
+    ].flat();
+    const broken = addresses.find(
+      (address) => address && !URL.canParse(address),
+    );
+    const text = /^\.*$|[/\\\p{Cc}]/u.test(name)
+      ? `sites.${name} is no name for a site. Use a word or a host, with no slash.`
+      : broken &&
+        `sites.${name} has the address ${broken}, whose host or port is not valid.`;
+    return text ? { offset, text } : [];
+  });
+
 const expectation = (error: ErrorObject): string => {
   const { title, type, enum: choices } = error.parentSchema ?? {};
   if (choices) return `one of ${JSON.stringify(choices)}`;
@@ -119,7 +139,11 @@ export const checkSitesFile = (file: string, text: string): SitesFile => {
   const data: unknown = JSON.parse(JSON.stringify(getNodeValue(tree)));
   const repeated = repeatedKeys(tree);
   validator ??= compile();
-  if (validator(data) && repeated.length === 0) return data;
-  const wrong = schemaMistakes(tree, validator.errors ?? []);
-  throw report(file, text, [...repeated, ...wrong]);
+  if (!validator(data)) {
+    const wrong = schemaMistakes(tree, validator.errors ?? []);
+    throw report(file, text, [...repeated, ...wrong]);
+  }
+  const mistakes = [...repeated, ...unusable(tree, data)];
+  if (mistakes.length > 0) throw report(file, text, mistakes);
+  return data;
 };

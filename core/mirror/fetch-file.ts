@@ -1,9 +1,8 @@
-import { createHash } from "node:crypto";
 import * as Effect from "effect/Effect";
 import { type BlobInfo, Blobs } from "../archive/blobs.ts";
 import { fileBlocks, hashBlock, isBlocked } from "../archive/blocks.ts";
+import { fetched, fetchedKey } from "../archive/fetched.ts";
 import { Keeper, type Write } from "../archive/keeper.ts";
-import { table } from "../archive/table.ts";
 import { type FileJob, postKey, posts } from "../archive/tables.ts";
 import { updatePost } from "../archive/write.ts";
 import { asRoot } from "../config/layers.ts";
@@ -14,20 +13,6 @@ import type { Wanted } from "../net/download.ts";
 import type { Link } from "../net/link.ts";
 import { type Delivery, Downloader } from "./downloader.ts";
 import { listedType, skipReason, tooLarge } from "./filters.ts";
-
-/** By site and a digest of address and claims: what a download gave, so that a repost costs none. */
-export const fetched = table<BlobInfo>("fetched");
-
-/** Only a listed hash shows that an address still holds the same bytes. */
-const fetchedKey = (site: string, { urls, claims }: File) =>
-  claims.md5 || claims.sha256 || claims.sha512
-    ? [
-        site,
-        createHash("sha256")
-          .update(JSON.stringify([urls[0], claims]))
-          .digest("base64url"),
-      ]
-    : undefined;
 
 /** Tries each address in turn. The file is absent only if it is at none. */
 const fromAny = Effect.fnUntraced(function* (
@@ -65,6 +50,9 @@ const fromAny = Effect.fnUntraced(function* (
   return trouble ? yield* trouble : outcome;
 });
 
+const blobBlocked = (blob: BlobInfo) =>
+  isBlocked([blob.sha256, blob.md5].map(hashBlock));
+
 /** A picture's thumbnail can be made later; a video's may not. It is no loss if it fails. */
 const siteThumbnail = Effect.fnUntraced(function* (
   link: Link,
@@ -85,12 +73,8 @@ const siteThumbnail = Effect.fnUntraced(function* (
     ),
   );
   if (delivery?.kind !== "ok") return null;
-  const { sha256, md5 } = delivery.blob;
-  return (yield* isBlocked([sha256, md5].map(hashBlock))) ? null : sha256;
+  return (yield* blobBlocked(delivery.blob)) ? null : delivery.blob.sha256;
 });
-
-const blobBlocked = (blob: BlobInfo) =>
-  isBlocked([blob.sha256, blob.md5].map(hashBlock));
 
 interface Settlement {
   readonly change: (file: File) => File;

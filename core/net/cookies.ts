@@ -1,4 +1,6 @@
-import { failure } from "../error.ts";
+import * as Effect from "effect/Effect";
+import { readTextFile } from "../config/text-file.ts";
+import { type BumpError, failure } from "../error.ts";
 
 export interface FileCookie {
   readonly domain: string;
@@ -41,6 +43,14 @@ export const parseCookiesFile = (file: string, text: string): FileCookie[] =>
       "config",
       `${file}:${index + 1}: this is no line of a Netscape cookies.txt, which has seven fields with tabs between. Export the cookies again in that format.`,
     );
+  });
+
+export const readCookiesFile = (
+  file: string,
+): Effect.Effect<FileCookie[], BumpError> =>
+  Effect.tryMap(readTextFile(file, "the cookies file"), {
+    try: (text) => parseCookiesFile(file, text),
+    catch: (cause) => cause as BumpError,
   });
 
 export const cookieApplies = (

@@ -2,10 +2,9 @@ import * as Effect from "effect/Effect";
 import { Configuration, configuredPath } from "../config/configuration.ts";
 import type { LayeredSettings, Site } from "../config/layers.ts";
 import { reveal } from "../config/secrets.ts";
-import { readTextFile } from "../config/text-file.ts";
 import type { Secret } from "../config/values.ts";
 import { type BumpError, failure } from "../error.ts";
-import { cookieApplies, parseCookiesFile } from "./cookies.ts";
+import { cookieApplies, readCookiesFile } from "./cookies.ts";
 
 export type HeaderMap = Readonly<Record<string, string>>;
 
@@ -73,12 +72,7 @@ export const loadIdentity = Effect.fnUntraced(function* (
   }
   const file =
     settings.cookiesFile && configuredPath(config, settings.cookiesFile);
-  const jar = file
-    ? yield* Effect.tryMap(readTextFile(file, "the cookies file"), {
-        try: (text) => parseCookiesFile(file, text),
-        catch: (cause) => cause as BumpError,
-      })
-    : [];
+  const jar = file ? yield* readCookiesFile(file) : [];
   const homes = [...site.addresses, settings.apiUrl ?? []]
     .flat()
     .map((address) => new URL(address));

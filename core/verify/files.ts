@@ -1,0 +1,73 @@
+import * as Effect from "effect/Effect";
+import { Blobs } from "../archive/blobs.ts";
+import { fetched, fetchedKey } from "../archive/fetched.ts";
+import type { Write } from "../archive/keeper.ts";
+import { updatePost } from "../archive/write.ts";
+import { boardName } from "../model/board.ts";
+import { type File, isStored, withoutBytes } from "../model/file.ts";
+import type { Post } from "../model/post.ts";
+import type { PostRef } from "../model/thread.ts";
+import { excerpt } from "../printable.ts";
+import type { Finding } from "./finding.ts";
+
+export const postName = (ref: PostRef): string =>
+  `${boardName(ref.thread)}/${ref.id}`;
+
+const fault = Effect.fnUntraced(function* (
+  blob: string,
+  size: number | null,
+  altered: ReadonlySet<string>,
+) {
+  const found = yield* (yield* Blobs).size(blob);
+  if (found === undefined) return "is not in the store";
+  if (size !== null && found !== size) return `has ${found} bytes, not ${size}`;
+  return altered.has(blob) ? "no longer has its hash" : undefined;
+});
+
+/** Checks that the bytes which a post calls stored are there. */
+export const checkFiles = Effect.fnUntraced(function* (
+  ref: PostRef,
+  post: Post,
+  altered: ReadonlySet<string>,
+) {
+  const findings: Finding[] = [];
+  for (const [position, file] of post.files.entries()) {
+    if (!isStored(file)) continue;
+    const mend = (change: (held: File) => File, also?: ReadonlyArray<Write>) =>
+      updatePost(
+        ref,
+        (held) => ({
+          ...held,
+          files: held.files.map((one, at) =>
+            at === position && one.sha256 === file.sha256 ? change(one) : one,
+          ),
+        }),
+        also,
+      );
+    const found = (what: string, repair: Finding["repair"]) =>
+      findings.push({ kind: "file", where: postName(ref), what, repair });
+    const name = `"${excerpt(file.name, 60)}"`;
+    const ofFile = yield* fault(file.sha256, file.size, altered);
+    const ofThumbnail =
+      file.thumbnail && (yield* fault(file.thumbnail, null, altered));
+    if (ofFile) {
+      // What is left of the blob stays until a download replaces it: the site may be gone.
+      const reason = `its copy ${file.sha256} was damaged`;
+      const key = fetchedKey(ref.thread.site, file);
+      const state = file.urls.length > 0 ? "pending" : "missing";
+      found(
+        `${name} (${file.sha256}) ${ofFile}`,
+        mend(
+          (held) => withoutBytes(held, state, reason),
+          key && [fetched.del(key)],
+        ),
+      );
+    } else if (ofThumbnail) {
+      found(
+        `the thumbnail of ${name} ${ofThumbnail}`,
+        mend((held) => ({ ...held, thumbnail: null })),
+      );
+    }
+  }
+  return findings;
+});

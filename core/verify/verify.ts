@@ -1,0 +1,91 @@
+import * as Effect from "effect/Effect";
+import * as Stream from "effect/Stream";
+import {
+  boardCounts,
+  countPost,
+  countThread,
+  noCounts,
+} from "../archive/counts.ts";
+import { boardThreads } from "../archive/read.ts";
+import { boards } from "../archive/tables.ts";
+import { type BoardRef, boardName, boardRef } from "../model/board.ts";
+import { postRef } from "../model/thread.ts";
+import { progress } from "../reporter.ts";
+import { surveyBlobs } from "./blobs.ts";
+import { checkFiles } from "./files.ts";
+import type { Finding } from "./finding.ts";
+import { checkEntries, strayEntries } from "./indexes.ts";
+import { checkTotals } from "./totals.ts";
+
+export interface VerifyOptions {
+  /** Rehashes every file. */
+  readonly bytes?: boolean;
+  readonly repair?: boolean;
+}
+
+export interface Problem extends Omit<Finding, "repair"> {
+  readonly repaired: boolean;
+}
+
+/** A lost disk can damage millions of files: all are counted, so many are listed. */
+const problemsListed = 1000;
+
+/** Checks every reference in the archive. It may run beside a mirror. */
+export const verify = Effect.fnUntraced(function* (
+  options: VerifyOptions = {},
+) {
+  const { altered, ...survey } = yield* surveyBlobs(options.bytes ?? false);
+  const problems: Problem[] = [];
+  const totals = {
+    boards: 0,
+    threads: 0,
+    posts: 0,
+    files: 0,
+    found: 0,
+    repaired: 0,
+  };
+
+  const take = Effect.fnUntraced(function* ({ repair, ...finding }: Finding) {
+    const repaired = options.repair === true && repair !== undefined;
+    if (repaired) yield* repair;
+    totals.found += 1;
+    totals.repaired += Number(repaired);
+    if (problems.length < problemsListed)
+      problems.push({ ...finding, repaired });
+  });
+
+  const checkBoard = Effect.fnUntraced(function* (ref: BoardRef) {
+    const stated = yield* boardCounts(ref);
+    const sums = noCounts();
+    yield* Stream.runForEach(
+      boardThreads(ref),
+      Effect.fnUntraced(function* (thread) {
+        countThread(sums, thread);
+        for (const post of thread.posts) {
+          const at = postRef(thread, post);
+          countPost(sums, post);
+          for (const finding of yield* checkEntries(at, post))
+            yield* take(finding);
+          for (const finding of yield* checkFiles(at, post, altered))
+            yield* take(finding);
+        }
+        yield* progress({
+          label: `${boardName(ref)}: posts`,
+          done: sums.posts,
+          total: Math.max(stated.posts, sums.posts),
+        });
+      }),
+    );
+    for (const finding of yield* checkTotals(ref, stated, sums))
+      yield* take(finding);
+    totals.boards += 1;
+    totals.threads += sums.threads;
+    totals.posts += sums.posts;
+    totals.files += sums.stored;
+  });
+
+  for (const board of yield* boards.list([]))
+    yield* checkBoard(boardRef(board));
+  yield* Stream.runForEach(strayEntries, take);
+  return { ...totals, ...survey, problems };
+});

@@ -1,6 +1,7 @@
 import { closest, distance } from "fastest-levenshtein";
 
-const takesValue = /^--(archive|config)$/;
+/** The options that take no value and can stand before a mirror's site. */
+const switches = /^--(json|force|no-media)$/;
 
 /**
  * Puts the command's name first, since options may stand before it. With no
@@ -14,17 +15,12 @@ export const commandFirst = (
   const operands: string[] = [];
   for (const [at, word] of words.entries()) {
     const before = words[at - 1] ?? "";
-    if (word.startsWith("-") || takesValue.test(before)) continue;
+    if (word.startsWith("-") || /^--(archive|config)$/.test(before)) continue;
     if (operands.length === 0 && known.includes(word)) {
       return [word, ...words.toSpliced(at, 1)];
     }
-    // After an option, the word may be its value.
-    if (
-      !/^-[^=]*$/.test(before) ||
-      before === "--json" ||
-      /\D[./]|:/.test(word)
-    )
-      operands.push(word);
+    const isValue = /^-[^=]*$/.test(before) && !switches.test(before);
+    if (!isValue) operands.push(word);
   }
   const [first] = operands;
   if (first === undefined)

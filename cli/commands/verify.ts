@@ -43,9 +43,10 @@ export default (command: BareCommand) =>
           yield* report(options, { ok: result.found === 0, ...result }, () =>
             describe(result, options.bytes ?? false),
           );
-          if (result.found > result.repaired) return exitStatus.failed;
-          const queued = result.problems.some(({ kind }) => kind !== "index");
-          return queued ? exitStatus.partly : exitStatus.done;
+          const lost = result.problems.some(({ kind }) => kind === "record");
+          return lost || result.found > result.repaired
+            ? exitStatus.failed
+            : exitStatus.done;
         }).pipe(Effect.provide(archived(options))),
       ),
     );

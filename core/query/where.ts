@@ -1,6 +1,8 @@
 import * as Effect from "effect/Effect";
-import { type BumpError, failure } from "../error.ts";
+import type { BumpError } from "../error.ts";
 import type { FullThread } from "../model/thread.ts";
+import { matchesPost } from "./match.ts";
+import { readQuery } from "./parse.ts";
 
 /** A test of whether any post of a thread matches; nothing for no query. */
 export const compileWhere = (
@@ -8,4 +10,8 @@ export const compileWhere = (
 ): Effect.Effect<((thread: FullThread) => boolean) | undefined, BumpError> =>
   query === undefined
     ? Effect.succeed(undefined)
-    : failure("usage", "NOT BUILT YET");
+    : Effect.map(
+        readQuery(query),
+        (parsed) => (thread) =>
+          thread.posts.some((post) => matchesPost(parsed, thread, post)),
+      );

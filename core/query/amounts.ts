@@ -1,0 +1,116 @@
+import type { Range, Refuse } from "./query.ts";
+
+/** One written value. */
+export interface Amount {
+  /** What `<`, `>` and `..` measure from: a point, or all of a date. */
+  readonly extent: Required<Range>;
+  /** What the value means by itself. */
+  readonly alone: Range;
+}
+
+export type ReadAmount = (text: string, refuse: Refuse) => Amount;
+
+const span = (from: number, to: number): Required<Range> => ({
+  from: { value: from, inclusive: true },
+  to: { value: to, inclusive: from === to },
+});
+
+const point = (value: number, alone: Range = span(value, value)): Amount => ({
+  extent: span(value, value),
+  alone,
+});
+
+/** Nobody knows a size to the byte, so Danbooru allows 5% either way. */
+const about = (value: number): Amount =>
+  point(value, span(value * 0.95, value * 1.05));
+
+const withUnit = (text: string): readonly [number, string] => {
+  const [, digits, unit = ""] =
+    /^([+-]?(?:\d{1,18}(?:\.\d+)?|\.\d+))([a-z]*)$/.exec(text) ?? [];
+  return [Number(digits), unit];
+};
+
+const bare = (text: string): number => {
+  const [value, unit] = withUnit(text);
+  return unit === "" ? value : Number.NaN;
+};
+
+const numberIn = (text: string, refuse: Refuse): number =>
+  Number.isNaN(bare(text))
+    ? refuse("Expected a number or a range, such as 5, <5, >=5 or 5..9.")
+    : bare(text);
+
+export const plainNumber: ReadAmount = (text, refuse) =>
+  point(numberIn(text, refuse));
+
+export const megapixels: ReadAmount = (text, refuse) =>
+  about(numberIn(text, refuse));
+
+export const roundRatio = (width: number, height: number): number =>
+  Math.round((width * 100) / height) / 100;
+
+export const ratio: ReadAmount = (text, refuse) => {
+  const [, width = text, height = "1"] = /^(.*)[:/](.*)$/.exec(text) ?? [];
+  const value = roundRatio(bare(width), bare(height));
+  return Number.isFinite(value)
+    ? point(value)
+    : refuse("Expected a ratio, such as 16/9, 16:9 or 1.78.");
+};
+
+export const fileSize: ReadAmount = (text, refuse) => {
+  const [value, unit] = withUnit(text);
+  if (Number.isNaN(value) || !/^(b?|[kmg](i?b)?)$/.test(unit))
+    return refuse("Expected a size in b, kb, mb or gb, such as 10kb.");
+  const power = "bkmg".indexOf(unit[0] ?? "b");
+  return power === 0 ? point(value) : about(value * 1024 ** power);
+};
+
+const day = 86_400_000;
+const timeUnits: ReadonlyArray<readonly [RegExp, number]> = [
+  [/^s(ec(ond)?s?)?$/, 1000],
+  [/^mi(n(ute)?s?)?$/, 60_000],
+  [/^h(ours?)?$/, 3_600_000],
+  [/^d(ays?)?$/, day],
+  [/^w(eeks?)?$/, 7 * day],
+  [/^mo(nths?)?$/, 30 * day],
+  [/^y(ears?)?$/, 365 * day],
+];
+
+/** In milliseconds. A post is `2d` old until it is `3d` old. */
+export const age: ReadAmount = (text, refuse) => {
+  const [value, unit] = withUnit(text);
+  if (unit === "m")
+    return refuse(
+      '"m" could be either: write mi for minutes or mo for months.',
+    );
+  const length = timeUnits.find(([name]) => name.test(unit))?.[1];
+  return length === undefined
+    ? refuse("Expected an age in s, mi, h, d, w, mo or y, such as 2weeks.")
+    : point(value * length, span(value * length, (value + 1) * length));
+};
+
+const datePattern =
+  /^(\d{4})(?:[-/](\d\d?)(?:[-/](\d\d?)(?:t(\d\d):(\d\d)(?::(\d\d)(?:\.(\d{3}))?)?(z|[+-]\d\d:\d\d)?)?)?)?$/;
+
+const utc = ([year = 0, month = 1, date = 1, ...time]: number[]): number =>
+  Date.UTC(year, month - 1, date, ...time);
+
+/** A year, month, day, minute or second: all of it. */
+export const date: ReadAmount = (text, refuse) => {
+  const found = datePattern.exec(text) ?? [];
+  const parts = found.slice(1, 8).filter(Boolean).map(Number);
+  const start = new Date(utc(parts));
+  // The calendar would turn 30 February into a day in March.
+  const kept = start.toISOString().split(/\D/).map(Number);
+  if (parts.length === 0 || parts.some((part, at) => part !== kept[at])) {
+    return refuse(
+      "Expected a date, such as 2020, 2020-03, 2020-03-15 or 2020-03-15T18:30.",
+    );
+  }
+  const zone = found[8]?.toUpperCase() ?? "Z";
+  const shift = Date.parse(`1970-01-01T00:00${zone}`);
+  if (Number.isNaN(shift)) return refuse(`${zone} is no time zone.`);
+  const next = parts.with(-1, (parts.at(-1) ?? 0) + 1);
+  const extent = span(start.getTime() + shift, utc(next) + shift);
+  return { extent, alone: extent };
+};

@@ -9,3 +9,5 @@ export const networkLayer = Layer.mergeAll(
   archiveGate,
   localDownloader,
 );
+
+export type NetworkServices = Layer.Layer.Success<typeof networkLayer>;

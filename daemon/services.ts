@@ -4,10 +4,9 @@ import { adaptersWith } from "../adapters/index.ts";
 import { Adapters } from "../core/adapter/adapter.ts";
 import { Blobs } from "../core/archive/blobs.ts";
 import { ArchiveFolder, openFolder } from "../core/archive/folder.ts";
-import { Keeper } from "../core/archive/keeper.ts";
 import { openBlobs } from "../core/archive/open-blobs.ts";
 import { Configuration } from "../core/config/configuration.ts";
-import { openKeeper } from "./control/index.ts";
+import { keeperLayer } from "./control/index.ts";
 import { loadPlugins } from "./plugins.ts";
 
 /** A configuration, with the adapters that it names. */
@@ -20,6 +19,11 @@ export const configLayer = (config: Configuration["Type"]) =>
 /** The archive at `path`, whether this process or another one holds it. */
 export const archiveLayer = (path: string, create: boolean) =>
   Layer.scoped(Blobs, openBlobs).pipe(
-    Layer.provideMerge(Layer.scoped(Keeper, openKeeper(path))),
+    Layer.provideMerge(keeperLayer(path)),
     Layer.provideMerge(Layer.effect(ArchiveFolder, openFolder(path, create))),
   );
+
+/** What `archiveLayer` on top of `configLayer` provides. */
+export type ArchiveServices =
+  | Layer.Layer.Success<ReturnType<typeof configLayer>>
+  | Layer.Layer.Success<ReturnType<typeof archiveLayer>>;

@@ -1,0 +1,53 @@
+import { randomUUID } from "node:crypto";
+import * as Effect from "effect/Effect";
+import type { Write } from "../../core/archive/keeper.ts";
+import { table } from "../../core/archive/table.ts";
+import type { Desk } from "./desk.ts";
+
+/** By time and a random name: a guest's commit that has been applied. */
+const receipts = table<true>("receipt");
+
+const week = 7 * 86_400_000;
+const stamp = (time: number) => String(time).padStart(15, "0");
+
+/**
+ * A commit whose reply was lost may or may not have been applied. Each carries
+ * a receipt, so that it can be sent again and apply once; the next commit
+ * clears the receipt away.
+ */
+export const makeReceipts = () => {
+  const spent: Write[] = [];
+  return {
+    /** One commit, which may be tried on one desk after another. */
+    once: (batch: ReadonlyArray<Write>) => {
+      const key = [stamp(Date.now()), randomUUID()];
+      const clearing = spent.splice(0);
+      const receipted = [
+        receipts.expect(key, undefined),
+        receipts.put(key, true),
+        ...clearing,
+        ...batch,
+      ];
+      let tries = 0;
+      return Effect.fnUntraced(function* (desk: Desk) {
+        tries += 1;
+        const applied =
+          (yield* desk.commit(receipted)) ||
+          (tries > 1 && (yield* desk.read([receipts.keyOf(key)]))[0] !== null);
+        spent.push(...(applied ? [receipts.del(key)] : clearing));
+        return applied;
+      });
+    },
+    /** Clears the last receipts, and old ones that killed guests left. */
+    clear: Effect.fnUntraced(function* (desk: Desk) {
+      if (spent.length === 0) return;
+      const { entries } = yield* desk.scan({
+        gt: receipts.keyOf([""]),
+        lt: receipts.keyOf([stamp(Date.now() - week)]),
+        limit: 500,
+      });
+      const old = entries.map(([key]): Write => ({ type: "del", key }));
+      yield* desk.commit([...spent, ...old]);
+    }),
+  };
+};

@@ -1,0 +1,3 @@
+import type { DutyEntry } from "./duty.ts";
+
+export const duties: ReadonlyArray<DutyEntry> = [];

@@ -1,0 +1,4 @@
+import type { StatusParts } from "./part.ts";
+
+/** By their key in `status --json`. */
+export const statusParts: StatusParts = {};

@@ -40,6 +40,10 @@ export const withMirrorOptions = <
 ) =>
   withNetOptions(command)
     .option("--where <query>", "only threads with a post that matches")
+    .option(
+      "--filter <filter>",
+      'on Philomena and Twibooru: a filter\'s number or name, or "everything"',
+    )
     .option("--no-media", "the text alone")
     .option("--max-file-size <size>", "skip larger files", size)
     .option("--min-file-size <size>", "skip smaller files", size)
@@ -63,6 +67,7 @@ const names = [
   "types",
   "skipTypes",
   "where",
+  "filter",
 ] as const;
 
 /** The settings that were given as options, and no others. */

@@ -73,6 +73,7 @@ const exportBoard = Effect.fnUntraced(function* (
   const written = yield* write(
     exporter.entries({ view, options: flags, losses }),
     out,
+    `${format.name} ${boardName(ref)}`,
   );
   const result = {
     board: boardName(ref),
@@ -88,9 +89,11 @@ const exportBoard = Effect.fnUntraced(function* (
       : []),
   ];
   if (out === undefined) return yield* Effect.forEach(notes, inform);
-  const kept = written.unchanged
-    ? `; ${count(written.unchanged, "file")} unchanged`
-    : "";
+  const kept = (["unchanged", "removed"] as const)
+    .map((fate) =>
+      written[fate] ? `; ${count(written[fate], "file")} ${fate}` : "",
+    )
+    .join("");
   const summary = `${result.board}: wrote ${count(written.files, "file")}, ${formatBytes(written.bytes)}, to ${out}${kept}.`;
   yield* report(options, result, () => [summary, ...notes].join("\n"));
 });

@@ -12,7 +12,12 @@ export type Fetched<A> =
   | { readonly kind: "ok"; readonly value: A; readonly validators?: Validators }
   | { readonly kind: "unchanged" }
   /** 404 or 410. `note` is the site's word on it, such as where it moved. */
-  | { readonly kind: "absent"; readonly note?: string };
+  | {
+      readonly kind: "absent";
+      readonly note?: string;
+      /** The site says that moderators removed it. */
+      readonly removed?: boolean;
+    };
 
 export type Fetching<A> = Effect.Effect<Fetched<A>, BumpError>;
 

@@ -19,9 +19,10 @@ export interface BoardView {
   readonly includeDeleted: boolean;
   /** By number, one in memory at a time. It can be run more than once. */
   readonly threads: Stream.Stream<FullThread, BumpError, Archive>;
-  /** The newest thread of this number. */
+  /** The thread of this number that began at `time`, or else the newest. */
   readonly thread: (
     id: string,
+    time?: number,
   ) => Effect.Effect<FullThread | undefined, BumpError, Archive>;
   /**
    * The post that a quote written at time `at` means, on this board or another

@@ -37,6 +37,11 @@ export interface ThreadRead {
   readonly thread: ThreadSnapshot;
   /** What the reply also says of the board. */
   readonly board?: BoardInfo;
+  /**
+   * For a thread of many pages: where to go on when the catalog next shows a
+   * change. It comes back as `resume`, unless the thread is due a whole read.
+   */
+  readonly resume?: string;
 }
 
 /** Reads one engine into the model. It has no disk, retry or clock of its own. */
@@ -62,6 +67,7 @@ export interface Importer {
     board: string,
     id: string,
     since?: Validators,
+    resume?: string,
   ) => Fetching<ThreadRead>;
   /** Threads that have left the catalog and are still served. */
   readonly archived?: (

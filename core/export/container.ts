@@ -10,6 +10,8 @@ export interface Written {
   readonly bytes: number;
   /** Files that an earlier export had left as they should be. */
   readonly unchanged?: number;
+  /** Files of an earlier export that are no longer part of the board. */
+  readonly removed?: number;
   /** The CID of a CAR file's root. */
   readonly root?: string;
 }
@@ -18,6 +20,8 @@ export interface Written {
 export type Container = (
   entries: Entries,
   out: string | undefined,
+  /** Which export this is, as several can share a folder. */
+  owner?: string,
 ) => Effect.Effect<Written, BumpError, Archive>;
 
 export const containers: Record<Format["container"], () => Promise<Container>> =

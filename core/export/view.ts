@@ -56,12 +56,12 @@ export const openView = (
         ? shown
         : undefined;
     };
-    const readShown = (at: BoardRef, id: string) =>
-      Effect.flatMap(newestThread(at, id), (thread) =>
-        thread
-          ? Effect.map(withPosts(thread), show)
-          : Effect.succeed(undefined),
-      );
+    const readShown = Effect.fnUntraced(function* (id: string, time?: number) {
+      const thread = yield* time === undefined
+        ? newestThread(ref, id)
+        : threads.get(threadKey({ ...ref, id, time }));
+      return thread && show(yield* withPosts(thread));
+    });
     return {
       site,
       board,
@@ -69,14 +69,14 @@ export const openView = (
       threads: Stream.filterMap(boardThreads(ref), (thread) =>
         Option.fromNullable(show(thread)),
       ),
-      thread: (id) => readShown(ref, id),
+      thread: readShown,
       locate: Effect.fnUntraced(function* (link, at) {
         const on = { site: ref.site, board: link.board ?? ref.board };
         const found = yield* locatePost(on, link.id, at);
         if (found === undefined) return undefined;
         if (!includeDeleted && !(yield* isPublic(found))) return undefined;
         if (where === undefined || on.board !== ref.board) return found;
-        return (yield* readShown(on, found.thread.id)) && found;
+        return (yield* readShown(found.thread.id, found.thread.time)) && found;
       }),
     };
   });

@@ -12,6 +12,8 @@ export interface Bump {
   readonly fingerprint: string | null;
   readonly checkedAt: number;
   readonly validators?: Validators;
+  /** Where a thread of many pages goes on, and when it was last read whole. */
+  readonly resume?: { readonly from: string; readonly wholeAt: number };
   readonly cyclic?: boolean;
   /** Fetches in a row that disagreed with the catalog's reply count. */
   readonly doubts?: number;

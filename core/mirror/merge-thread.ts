@@ -99,8 +99,11 @@ export const mergeThread = (
           served.archived ? "archived" : "live",
           now,
         );
+  const { removed } = served;
   return {
-    ...revived,
+    ...(removed
+      ? { ...inState(base, "deleted", now), note: removed.note ?? base.note }
+      : revived),
     sticky: flag("sticky"),
     locked: flag("locked"),
     cyclic: flag("cyclic"),

@@ -22,7 +22,9 @@ const probe = Effect.fnUntraced(function* (pass: Pass, id: string) {
   const key = numberKey(pass.ref, id);
   if (yield* bumps.get(key)) return true;
   // What a catalog omits and the site still serves is archived.
-  const bump = pass.link.adapter.importer.catalog && departure(id);
+  const { catalog, feed } = pass.link.adapter.importer;
+  const bump =
+    catalog && feed?.board.id !== pass.ref.board ? departure(id) : undefined;
   return yield* visitThread(pass, { id, bump }).pipe(
     Effect.tap(pass.troubles.succeeded),
     Effect.map(({ found }) => found),

@@ -206,5 +206,13 @@ export const targetsAt = Effect.fnUntraced(function* (
       `${site.name} does not list its boards. Give a board's address, or list them as the site's "boards" in sites.json.`,
     );
   }
-  return boards.map((id): Target => ({ site, board: id }));
+  // A booru's own address means all of it; its name, the searches already saved.
+  const fed = configuredOnly ? undefined : adapter.importer.feed?.board.id;
+  return boards.map(
+    (id): Target => ({
+      site,
+      board: id,
+      ...(id === fed && { search: place.search }),
+    }),
+  );
 });

@@ -42,7 +42,12 @@ const failuresInARow = 10;
 const followThread = Effect.fnUntraced(function* (pass: Pass, id: string) {
   const visited = yield* tryVisit(pass, { id });
   if (visited?.found !== false) return;
-  yield* markThread(pass, id, "gone", visited.note);
+  yield* markThread(
+    pass,
+    id,
+    visited.removed ? "deleted" : "gone",
+    visited.note,
+  );
   const note = visited.note === null ? "" : ` (${excerpt(visited.note)})`;
   return yield* failure(
     "not-found",

@@ -1,21 +1,25 @@
 import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
-import type { Validators } from "../adapter/client.ts";
 import { commit } from "../archive/table.ts";
 import { numberKey } from "../archive/tables.ts";
 import type { ThreadSnapshot } from "../model/thread.ts";
+import { toMillis } from "../units.ts";
 import { type Bump, bumps, type Visit } from "./bump-map.ts";
 import { enrol, type Pass } from "./pass.ts";
 import { markThread, saveThread } from "./save.ts";
 
 export type Visited =
   | { readonly found: true }
-  | { readonly found: false; readonly note: string | null };
+  | {
+      readonly found: false;
+      readonly note: string | null;
+      readonly removed?: boolean;
+    };
 
 const bumpAfter = (
   { id, entry, bump }: Visit,
   served: ThreadSnapshot,
-  facts: { checkedAt: number; validators?: Validators; where?: string },
+  facts: Pick<Bump, "checkedAt" | "validators" | "where" | "resume">,
 ): Bump => {
   const agrees =
     served.extent !== "whole" ||
@@ -31,6 +35,17 @@ const bumpAfter = (
   };
 };
 
+/** A thread goes on where it left off only between its rechecks. */
+const resumption = (pass: Pass, { entry, bump }: Visit, now: number) => {
+  const { recheck, where } = pass.link.client.settings;
+  const grew = entry && entry.fingerprint !== bump?.fingerprint;
+  const age = now - (bump?.resume?.wholeAt ?? 0);
+  const fresh = age >= 0 && age < toMillis(recheck);
+  return grew && fresh && !pass.force && !where && !bump?.where
+    ? bump?.resume
+    : undefined;
+};
+
 /** Fetches a thread and commits it with its bump-map entry. */
 export const visitThread = Effect.fnUntraced(function* (
   pass: Pass,
@@ -40,11 +55,13 @@ export const visitThread = Effect.fnUntraced(function* (
   const { id, entry, bump } = visit;
   const key = numberKey(pass.ref, id);
   const departed = entry ? undefined : bump?.departed;
+  const resumed = resumption(pass, visit, yield* Clock.currentTimeMillis);
   const fetched = yield* adapter.importer.thread(
     client,
     pass.ref.board,
     id,
     visit.since,
+    resumed?.from,
   );
   const checkedAt = yield* Clock.currentTimeMillis;
   if (fetched.kind === "unchanged") {
@@ -58,9 +75,10 @@ export const visitThread = Effect.fnUntraced(function* (
         ? (fetched.note ?? null)
         : `now part of thread ${fetched.value.thread.id}`;
     if (departed) yield* markThread(pass, id, departed, note, [bumps.del(key)]);
-    return { found: false, note } as Visited;
+    const removed = fetched.kind === "absent" && fetched.removed;
+    return { found: false, note, removed } as Visited;
   }
-  const { thread, board } = fetched.value;
+  const { thread, board, resume } = fetched.value;
   const served = {
     ...thread,
     flags: { ...entry?.flags, ...thread.flags },
@@ -71,8 +89,14 @@ export const visitThread = Effect.fnUntraced(function* (
     checkedAt,
     validators: fetched.validators,
     where: client.settings.where,
+    resume:
+      resume === undefined
+        ? undefined
+        : { from: resume, wholeAt: resumed?.wholeAt ?? checkedAt },
   };
-  const polled = !departed && adapter.importer.catalog !== undefined;
+  const { catalog, feed } = adapter.importer;
+  const polled =
+    !departed && catalog !== undefined && feed?.board.id !== pass.ref.board;
   yield* enrol(pass, board);
   yield* saveThread(pass, served, [
     polled ? bumps.put(key, bumpAfter(visit, served, facts)) : bumps.del(key),

@@ -19,6 +19,10 @@ export const ThreadSnapshot = Schema.Struct({
   flags: Schema.partial(ThreadFlags),
   /** The site says that it is archived. */
   archived: Schema.optional(Schema.Boolean),
+  /** The site says that moderators removed it, and perhaps why. */
+  removed: Schema.optional(
+    Schema.Struct({ note: Schema.NullOr(Schema.String) }),
+  ),
   bumped: Schema.optional(Time),
   /** The opening post first, unless `extent` is `replies`. */
   posts: Schema.Array(PostSnapshot),

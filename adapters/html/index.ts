@@ -2,7 +2,14 @@ import type { Format } from "../../core/adapter/exporter.ts";
 
 export const html: Format = {
   name: "html",
-  summary: "NOT BUILT YET",
+  summary: "a static site that works from a folder",
   container: "folder",
-  load: () => Promise.reject(new Error("NOT BUILT YET")),
+  flags: [
+    {
+      name: "thumbnails",
+      value: "make|none",
+      summary: "html: with none, pages show the pictures themselves",
+    },
+  ],
+  load: async () => (await import("./exporter.ts")).exporter,
 };

@@ -1,0 +1,39 @@
+import type { BoardRef } from "../../core/model/board.ts";
+import type { Tag } from "../../core/model/post.ts";
+import { printable } from "../../core/printable.ts";
+import { type Highlighter, highlighted } from "./body.ts";
+import { html, link, type Part } from "./markup.ts";
+import type { Links } from "./setting.ts";
+
+/** The engines' categories, by the colour that their readers know them by. */
+const colours = new Map([
+  ["artist", "maker"],
+  ["origin", "maker"],
+  ["character", "character"],
+  ["oc", "character"],
+  ["species", "character"],
+  ["copyright", "series"],
+  ["content-official", "series"],
+  ["content-fanmade", "series"],
+  ["meta", "meta"],
+  ["rating", "meta"],
+  ["spoiler", "meta"],
+]);
+
+export type ShownTag = Tag & { readonly uses?: number };
+
+export const tagList = (
+  links: Links,
+  board: BoardRef,
+  tags: ReadonlyArray<ShownTag>,
+  highlight?: Highlighter,
+): Part =>
+  tags.length > 0 &&
+  html`<ul class="tags" aria-label="Tags">${tags.map((tag) => {
+    const label = [
+      highlighted(printable(tag.name), highlight),
+      tag.uses !== undefined && html` <small>${tag.uses}</small>`,
+    ];
+    const kind = `tag ${colours.get(tag.category ?? "") ?? "general"}`;
+    return html`<li>${link(links.having?.(board, "tag", tag.name), label, kind)}</li>`;
+  })}</ul>`;

@@ -1,0 +1,43 @@
+import type { Leaf, RichText } from "../../core/model/rich-text.ts";
+import { mapLeaves } from "../../core/model/text.ts";
+
+const quote = /^>>(?:>\/([^\s/]+)\/(\d*)|(\d+))$/;
+
+/** The link that `>>5`, `>>>/b/5` or `>>>/b/` is, if the text is one of them. */
+export const quoteLink = (text: string, dead = false): Leaf | undefined => {
+  const [, board, far, near] = quote.exec(text) ?? [];
+  const id = near ?? far;
+  if (id) {
+    return {
+      type: "postLink",
+      id,
+      ...(board !== undefined && { board }),
+      ...(dead && { dead }),
+    };
+  }
+  return board === undefined || dead ? undefined : { type: "boardLink", board };
+};
+
+export const isAddress = (text: string): boolean =>
+  /^(?:(?:https?|ftps?|ircs?|gopher|gemini):\/\/|magnet:|mailto:)\S+$/i.test(
+    text,
+  );
+
+export const urlLink = (url: string, label: string): Leaf =>
+  label === "" || label === url
+    ? { type: "url", url }
+    : { type: "url", url, label };
+
+const unlinked =
+  /((?<=^|[\s(])>>(?:>\/[^\s/]{1,58}\/)?\d+(?=$|[\s,.)?!])|\bhttps?:\/\/(?:[^\s<>"()]{0,2000}\([^\s<>"()]{0,200}\))?[^\s<>"()]{0,2000}(?<![.,!?:;'/]\/|[.,!?:;']))/;
+
+/** Finds the addresses and quotes that an engine has left as text. */
+export const linkBareText = (body: RichText, dead: boolean): RichText =>
+  mapLeaves(body, (leaf) =>
+    leaf.type === "text"
+      ? leaf.text.split(unlinked).map((text, at): Leaf => {
+          if (at % 2 === 0) return { type: "text", text };
+          return quoteLink(text, dead) ?? urlLink(text, "");
+        })
+      : [leaf],
+  );

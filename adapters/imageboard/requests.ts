@@ -1,0 +1,131 @@
+import * as Effect from "effect/Effect";
+import {
+  type Fetching,
+  fillPath,
+  type SiteClient,
+  type Validators,
+  whenFetched,
+} from "../../core/adapter/client.ts";
+import { asRoot } from "../../core/config/layers.ts";
+import { type BumpError, failure, isLocalFault } from "../../core/error.ts";
+import type { BoardInfo } from "../../core/model/board.ts";
+import { shown } from "../../core/net/refusals.ts";
+import { excerpt } from "../../core/printable.ts";
+import { textOf } from "./wire.ts";
+
+/** A path by the site's own template, if it has one, else by the engine's. */
+export const pathsOf =
+  <Name extends string>(usual: Readonly<Record<Name, string>>) =>
+  (
+    { paths }: { readonly paths?: Readonly<Record<string, string>> },
+    name: Name,
+    values: Readonly<Record<string, string | number>> = {},
+  ): string =>
+    fillPath(paths?.[name] ?? usual[name], values);
+
+/** The failure of a reply that is not `what`: "a jschan thread", say. */
+export const notA = (
+  what: string,
+  client: SiteClient,
+  path: string,
+  json: unknown,
+): BumpError => {
+  const { apiUrl = client.root() } = client.settings;
+  return failure(
+    "malformed",
+    `${shown(new URL(path, asRoot(apiUrl)))} is not ${what}: it answers ${excerpt(JSON.stringify(json), 80)}. Nothing was changed. If the site is a fork, set its "paths" and "fields" in sites.json.`,
+    { status: 200 },
+  );
+};
+
+/** Fetches JSON, which is a failure unless `read` makes something of it. */
+export const fetchAs = <A>(
+  client: SiteClient,
+  path: string,
+  what: string,
+  read: (json: unknown) => A | undefined,
+  since?: Validators,
+): Fetching<A> =>
+  whenFetched(client.json(path, { since }), (json) => {
+    const value = read(json);
+    return value === undefined
+      ? notA(what, client, path, json)
+      : Effect.succeed(value);
+  });
+
+/** What was fetched, or nothing if the site has no such thing. */
+export const ifServed = <A>(fetching: Fetching<A>) =>
+  Effect.map(fetching, (fetched) =>
+    fetched.kind === "ok" ? fetched.value : undefined,
+  );
+
+/** For what a mirror can do without: only a fault on this machine is a failure. */
+export const optionally = <A>(effect: Effect.Effect<A, BumpError>) =>
+  Effect.catchIf(
+    effect,
+    (error) => !isLocalFault(error),
+    () => Effect.succeed(undefined),
+  );
+
+/** Whether a reply shows the engine, shows another one, or does not tell. */
+export type Sign = Effect.Effect<boolean | undefined, BumpError>;
+
+export const sign = (
+  client: SiteClient,
+  path: string,
+  judge: (json: unknown) => boolean | undefined,
+): Sign =>
+  Effect.map(ifServed(client.json(path)), (json) =>
+    json === undefined ? undefined : judge(json),
+  );
+
+/** The first sign that tells. A page or a refusal at one path does not end the search. */
+export const firstSign = Effect.fnUntraced(function* (
+  signs: ReadonlyArray<Sign | false>,
+) {
+  let trouble: BumpError | undefined;
+  for (const next of signs) {
+    if (!next) continue;
+    const told = yield* Effect.either(next);
+    if (told._tag === "Right") {
+      if (told.right !== undefined) return told.right;
+    } else if (told.left.status && told.left.reason !== "throttled") {
+      trouble ??= told.left;
+    } else {
+      return yield* told.left;
+    }
+  }
+  return trouble ? yield* trouble : false;
+});
+
+/** A board, if it has a name that can stand in a path. */
+export const boardInfo = (
+  id: unknown,
+  title: unknown,
+  description: unknown,
+): BoardInfo | undefined => {
+  const name = textOf(id);
+  return name === undefined || !/^(?!\.+$)[^\s/\\\p{Cc}]{1,100}$/u.test(name)
+    ? undefined
+    : { id: name, title: textOf(title), description: textOf(description) };
+};
+
+export interface Page<A> {
+  readonly items: ReadonlyArray<A>;
+  readonly pages: number;
+}
+
+/** Reads a paged list to its end, or to a page that adds nothing to it. */
+export const allPages = Effect.fnUntraced(function* <A>(
+  fetchPage: (page: number) => Fetching<Page<A>>,
+  idOf: (item: A) => string,
+) {
+  const items = new Map<string, A>();
+  for (let number = 1; ; number++) {
+    const page = yield* ifServed(fetchPage(number));
+    const before = items.size;
+    for (const item of page?.items ?? []) items.set(idOf(item), item);
+    if (items.size === before || number >= (page?.pages ?? 0))
+      return [...items.values()];
+  }
+});

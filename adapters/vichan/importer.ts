@@ -1,0 +1,194 @@
+import * as Effect from "effect/Effect";
+import type {
+  Fetched,
+  SiteClient,
+  Validators,
+} from "../../core/adapter/client.ts";
+import type { ThreadRead } from "../../core/adapter/importer.ts";
+import type { BumpError } from "../../core/error.ts";
+import type { Reader } from "../imageboard/lazy.ts";
+import {
+  fetchAs,
+  firstSign,
+  ifServed,
+  notA,
+  optionally,
+  sign,
+} from "../imageboard/requests.ts";
+import { sourceOf } from "../imageboard/source.ts";
+import { listOf, numberOf, textOf } from "../imageboard/wire.ts";
+import { isThread, openingOf, readThread } from "./thread.ts";
+import {
+  type Dialect,
+  dialectOf,
+  pathIn,
+  readBoards,
+  readCatalog,
+} from "./wire.ts";
+
+/** The site's dialect, or every one until a reply has shown which. */
+const dialectsOf = (client: SiteClient) =>
+  Effect.map(client.recall("dialect"), (known): Dialect[] =>
+    known === "vichan" || known === "4chan" ? [known] : ["vichan", "4chan"],
+  );
+
+const threadPaths = (client: SiteClient, board: string, thread: string) =>
+  Effect.map(dialectsOf(client), (dialects) => [
+    ...new Set(
+      dialects.map((dialect) =>
+        pathIn[dialect](client.settings, "thread", { board, thread }),
+      ),
+    ),
+  ]);
+
+/** `threads.json` has no reply counts, so it serves only if there is no catalog. */
+const lists = ["catalog", "threads"] as const;
+
+const boards: Reader["boards"] = (client) =>
+  ifServed(client.json(pathIn.vichan(client.settings, "boards"))).pipe(
+    Effect.map((json) => readBoards(json, client.settings.fields) ?? []),
+    // Most sites have no list, and some answer every address with their home page.
+    Effect.catchIf(
+      (error) => error.reason === "malformed",
+      () => Effect.succeed([]),
+    ),
+  );
+
+const catalog: Reader["catalog"] = Effect.fnUntraced(
+  function* (client, board, since) {
+    const { settings } = client;
+    const key = `list ${board}`;
+    const lacksCatalog = since && (yield* client.recall(key)) === "threads";
+    for (const list of lacksCatalog ? lists.toReversed() : lists) {
+      const fetched = yield* fetchAs(
+        client,
+        pathIn.vichan(settings, list, { board }),
+        "a vichan catalog",
+        (json) => readCatalog(json, settings.fields),
+        since,
+      );
+      if (fetched.kind === "absent") continue;
+      if (fetched.kind === "unchanged") return fetched;
+      const { threads, dialect } = fetched.value;
+      yield* client.remember(key, list);
+      if (dialect) yield* client.remember("dialect", dialect);
+      // With no page to show the title, it is looked up on the first pass.
+      const listed =
+        dialect === "4chan" && since === undefined
+          ? yield* optionally(boards(client))
+          : undefined;
+      const info = listed?.find(({ id }) => id === board);
+      return { ...fetched, value: { threads, board: info } };
+    }
+    return { kind: "absent" } as const;
+  },
+);
+
+/** Statuses of a page that another try at once would not mend. */
+const withheld = [401, 403, 500];
+
+/** The page, if it can be had, and whether it is worth asking for again. */
+const fetchPage = Effect.fnUntraced(function* (
+  client: SiteClient,
+  path: string,
+) {
+  if (path === "") return { failed: false };
+  const fetched = yield* optionally(
+    client.get(path, { page: true, accept: withheld }),
+  );
+  if (fetched?.kind !== "ok") return { failed: fetched === undefined };
+  if (withheld.includes(fetched.value.status)) return { failed: true };
+  const { readPage } = yield* Effect.promise(() => import("./page.ts"));
+  return { failed: false, page: readPage(fetched.value.text) };
+});
+
+const threadAt = Effect.fnUntraced(function* (
+  client: SiteClient,
+  path: string,
+  board: string,
+  id: string,
+  since?: Validators,
+): Effect.fn.Return<Fetched<ThreadRead>, BumpError> {
+  const fetched = yield* client.json(path, { since });
+  if (fetched.kind !== "ok") return fetched;
+  const { settings } = client;
+  const json = fetched.value;
+  const opening = openingOf(json, settings.fields);
+  const slug = textOf(opening.semantic_url);
+  const pagePath = pathIn[dialectOf(opening)](settings, "page", {
+    board,
+    thread: id,
+    slug: slug === undefined ? "" : `-${slug}`,
+  });
+  const { page, failed } = yield* fetchPage(
+    client,
+    isThread(json, settings.fields) ? pagePath : "",
+  );
+  const thread = readThread(json, sourceOf(client, board, id), page);
+  if (!thread) return yield* notA("a vichan thread", client, path, json);
+  const { title, description } = page ?? {};
+  return {
+    kind: "ok",
+    value: {
+      thread,
+      board: title ? { id: board, title, description } : undefined,
+    },
+    // Without them the next recheck is a whole one, and tries the page again.
+    validators: failed ? undefined : fetched.validators,
+  };
+});
+
+export const reader: Reader = {
+  boards,
+  catalog,
+
+  thread: Effect.fnUntraced(function* (client, board, id, since) {
+    for (const path of yield* threadPaths(client, board, id)) {
+      const fetched = yield* threadAt(client, path, board, id, since);
+      if (fetched.kind !== "absent") return fetched;
+    }
+    return { kind: "absent" } as const;
+  }),
+
+  archived: Effect.fnUntraced(function* (client, board) {
+    const [dialect = "vichan"] = yield* dialectsOf(client);
+    const path = pathIn[dialect](client.settings, "archive", { board });
+    if (path === "") return [];
+    const read = (json: unknown) =>
+      listOf(json)?.flatMap((number) => numberOf(number) ?? []);
+    const fetching = fetchAs(client, path, "a list of threads", read);
+    return (yield* ifServed(fetching)) ?? [];
+  }),
+
+  recognize: Effect.fnUntraced(function* (client, { board, thread }) {
+    const { settings } = client;
+    const { fields } = settings;
+    if (board === undefined) {
+      const home = Effect.map(
+        ifServed(client.get("", { page: true })),
+        (reply) =>
+          /Tinyboard|vichan-devel|class="8chan /.test(reply?.text ?? ""),
+      );
+      return yield* firstSign([
+        sign(client, pathIn.vichan(settings, "boards"), (json) =>
+          Boolean(readBoards(json, fields)),
+        ),
+        home,
+      ]);
+    }
+    const paths = thread ? yield* threadPaths(client, board, thread) : [];
+    return yield* firstSign([
+      ...lists.map((list) =>
+        sign(client, pathIn.vichan(settings, list, { board }), (json) =>
+          // An empty array is the empty board of the other engines.
+          listOf(json)?.length === 0
+            ? undefined
+            : Boolean(readCatalog(json, fields)),
+        ),
+      ),
+      ...paths.map((path) =>
+        sign(client, path, (json) => isThread(json, fields)),
+      ),
+    ]);
+  }),
+};

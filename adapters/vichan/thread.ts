@@ -1,0 +1,123 @@
+import {
+  type Flag,
+  makePost,
+  oddPost,
+  type PostSnapshot,
+} from "../../core/model/post.ts";
+import type { ThreadSnapshot } from "../../core/model/thread.ts";
+import { type Source, siteRelative } from "../imageboard/source.ts";
+import {
+  type FieldNames,
+  isOn,
+  listOf,
+  numberOf,
+  postReader,
+  postRecordOf,
+  recordOf,
+} from "../imageboard/wire.ts";
+import { attachmentOf } from "./files.ts";
+import {
+  embedAddress,
+  parseBody,
+  parseFourChanBody,
+  unescaped,
+} from "./markup.ts";
+import type { PagePost, ThreadPage } from "./page.ts";
+import { bumpOf, type Dialect, dialectOf, flagsOf, WirePost } from "./wire.ts";
+
+const flagOf = (
+  wire: WirePost,
+  shown: Flag | undefined,
+  source: Source,
+): Flag | null => {
+  const code = wire.country?.toUpperCase() ?? wire.board_flag;
+  const name = unescaped(wire.country_name ?? wire.flag_name);
+  // The JSON comes first, so that a post reads the same without its page.
+  if (code) return { code, name: name ?? code, url: null };
+  if (shown === undefined) return null;
+  return { ...shown, url: shown.url && siteRelative(shown.url, source) };
+};
+
+const capcodeOf = ({ capcode }: WirePost, dialect: Dialect) =>
+  capcode && dialect === "4chan"
+    ? capcode.replace(/^./, (first) => first.toUpperCase()).split("_")[0]
+    : unescaped(capcode);
+
+const postOf = (
+  raw: unknown,
+  wire: WirePost,
+  dialect: Dialect,
+  source: Source,
+  shown: PagePost | undefined,
+): PostSnapshot =>
+  makePost({
+    id: wire.no,
+    time: wire.time,
+    name: unescaped(wire.name),
+    trip: wire.trip,
+    capcode: capcodeOf(wire, dialect),
+    email: unescaped(wire.email),
+    subject: unescaped(wire.sub),
+    ...(dialect === "4chan"
+      ? parseFourChanBody(wire.com ?? "")
+      : { body: parseBody(wire.com ?? ""), banMessage: shown?.banMessage }),
+    embed: wire.embed && embedAddress(wire.embed),
+    posterId: wire.id,
+    flag: flagOf(wire, shown?.flag, source),
+    files: [wire, ...(wire.extra_files ?? [])].flatMap(
+      (file) => attachmentOf(file, dialect, source, shown?.files ?? []) ?? [],
+    ),
+    raw,
+  });
+
+const readPost = postReader(WirePost, "no");
+
+/** The listed posts, if the first opens a thread and any has a number. */
+const listedPosts = (json: unknown, fields: FieldNames) => {
+  const posts = listOf(recordOf(json, fields).posts)?.map((raw) => ({
+    raw,
+    record: postRecordOf(raw, "extra_files", fields),
+  }));
+  const [{ no, resto } = {}] = posts?.map(({ record }) => record) ?? [];
+  const isReply = isOn(resto) && numberOf(resto) !== numberOf(no);
+  return !isReply && posts?.some(({ record }) => numberOf(record.no))
+    ? posts
+    : undefined;
+};
+
+/** Whether a JSON value is a thread of vichan, lainchan, infinity or 4chan. */
+export const isThread = (json: unknown, fields?: FieldNames): boolean =>
+  listedPosts(json, fields) !== undefined;
+
+/** The record of a thread's opening post; empty if the value is no thread. */
+export const openingOf = (json: unknown, fields: FieldNames) =>
+  recordOf(listOf(recordOf(json, fields).posts)?.[0], fields);
+
+/** A thread from its JSON and, if at hand, its page. Nothing if it is no thread. */
+export const readThread = (
+  json: unknown,
+  source: Source,
+  page?: ThreadPage,
+): ThreadSnapshot | undefined => {
+  const listed = listedPosts(json, source.fields);
+  const opening = openingOf(json, source.fields);
+  const id =
+    numberOf(opening.no) ??
+    source.thread ??
+    numberOf(listed?.[1]?.record.resto);
+  if (listed === undefined || id === undefined) return undefined;
+  const posts = listed.map(({ raw, record }, at) => {
+    const post = readPost(raw, record, (wire) =>
+      postOf(raw, wire, dialectOf(record), source, page?.posts.get(wire.no)),
+    );
+    return at === 0 && post.problem ? oddPost(raw, post.problem, id) : post;
+  });
+  return {
+    id,
+    flags: posts[0]?.problem ? {} : flagsOf(opening),
+    archived: isOn(opening.archived),
+    bumped: bumpOf(opening),
+    posts,
+    extent: "whole",
+  };
+};

@@ -1,0 +1,5 @@
+import { vichan } from "./vichan/read.ts";
+
+export { vichan };
+
+export const engines = [vichan];

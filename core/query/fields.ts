@@ -121,9 +121,12 @@ const readBoard = ({ parts, text }: Value): Condition => {
   return site ? all([pattern("site", [site]), board]) : board;
 };
 
-const readType = ({ parts, text }: Value): Condition => {
-  if (parts.length > 1) return pattern("type", parts);
-  const word = foldLabel(text.replace(/^\./, ""));
+const literal = ({ refuse }: Value, text: string): string =>
+  text.includes("*") ? refuse("This field takes no wildcard.") : text;
+
+const readType = (value: Value): Condition => {
+  const written = value.text.replace(/^\*?\.|\/\*$/g, "");
+  const word = foldLabel(literal(value, written));
   const mime = word.includes("/") ? null : typeOfName(`.${word}`);
   return any([word, ...(mime ? [mime] : [])].map((one) => label("type", one)));
 };
@@ -131,7 +134,10 @@ const readType = ({ parts, text }: Value): Condition => {
 const others: Readonly<Record<string, Field>> = {
   site: named("site", "names"),
   board: { list: "names", read: readBoard },
-  thread: named("thread", "names"),
+  thread: {
+    list: "names",
+    read: (value) => pattern("thread", [literal(value, value.text)]),
+  },
   name: named("name"),
   trip: {
     read: ({ parts: [first = "", ...rest] }) =>

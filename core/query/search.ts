@@ -1,31 +1,18 @@
-import type * as Effect from "effect/Effect";
-import type { ArchiveFolder } from "../archive/folder.ts";
-import type { Keeper } from "../archive/keeper.ts";
-import { type BumpError, failure } from "../error.ts";
-import type { BoardRef } from "../model/board.ts";
+import * as Effect from "effect/Effect";
+import * as Stream from "effect/Stream";
+import { postKey, posts, threadKey, threads } from "../archive/tables.ts";
 import type { Post } from "../model/post.ts";
-import type { Thread, ThreadState } from "../model/thread.ts";
-import type { Query } from "./query.ts";
+import type { Thread } from "../model/thread.ts";
+import { publicPost } from "../model/visibility.ts";
+import type { Index } from "./index/database.ts";
+import { findPosts } from "./index/find.ts";
+import { withIndex } from "./index/follow.ts";
+import { findThreads, locate } from "./index/listing.ts";
+import { holds } from "./match.ts";
+import type { ListOptions, Paging, Scope, SearchOptions } from "./options.ts";
+import { all, type Condition, type Query } from "./query.ts";
 
-export interface Paging {
-  /** Leaves out what moderators removed, as if it had never been held. */
-  readonly public: boolean;
-  readonly offset: number;
-  readonly limit: number;
-}
-
-export interface SearchOptions extends Paging {
-  readonly board?: BoardRef;
-  /** Only opening posts. */
-  readonly openings?: boolean;
-}
-
-export interface ListOptions extends Paging {
-  readonly board: BoardRef;
-  /** Largest first. By `bumped`, live sticky threads lead. */
-  readonly order: "bumped" | "id" | "date" | "replies";
-  readonly states?: ReadonlyArray<ThreadState>;
-}
+export type { ListOptions, Paging, SearchOptions };
 
 export interface Hit {
   readonly thread: Thread;
@@ -43,10 +30,75 @@ export interface Hits {
   readonly more: boolean;
 }
 
-type Searching<A> = Effect.Effect<A, BumpError, Keeper | ArchiveFolder>;
+/** The index only points: what is shown, and whether it may be, is the archive's word. */
+const readHits = Effect.fnUntraced(function* (
+  found: ReturnType<typeof locate>,
+  condition: Condition,
+  isPublic: boolean,
+) {
+  const heldThreads = yield* threads.getMany(
+    found.map(({ ref }) => threadKey(ref.thread)),
+  );
+  const heldPosts = yield* posts.getMany(found.map(({ ref }) => postKey(ref)));
+  return found.flatMap(({ replies, fileCount }, at): Hit[] => {
+    const [thread, held] = [heldThreads[at], heldPosts[at]];
+    const post = held && isPublic ? publicPost(held) : held;
+    if (!thread || !post || (isPublic && thread.state === "deleted")) return [];
+    const matchingFiles = post.files.flatMap((file, position) =>
+      holds(condition, { thread, post, file, replies: () => replies })
+        ? position
+        : [],
+    );
+    return [{ thread, post, replies, fileCount, matchingFiles }];
+  });
+});
 
-export const searchPosts = (_q: Query, _o: SearchOptions): Searching<Hits> =>
-  failure("usage", "NOT BUILT YET");
+const readPage = Effect.fnUntraced(function* (
+  paging: Paging,
+  condition: Condition,
+  find: (index: Index, most: number) => number[],
+) {
+  const { offset, limit } = paging;
+  const { found, more } = yield* withIndex((index) => {
+    const rows = find(index, offset + limit + 1).slice(offset);
+    const found = locate(index, rows.slice(0, limit), paging.public);
+    return { found, more: rows.length > limit };
+  });
+  const hits = yield* readHits(found, condition, paging.public);
+  return { hits, more } as Hits;
+});
 
-export const listThreads = (_o: ListOptions): Searching<Hits> =>
-  failure("usage", "NOT BUILT YET");
+/** A page of the posts that match, in the query's order. */
+export const searchPosts = (query: Query, options: SearchOptions) =>
+  readPage(options, query.condition, (index, most) =>
+    findPosts(index, query, options, most),
+  );
+
+/** A page of a board's threads, each by its opening post. */
+export const listThreads = (options: ListOptions) =>
+  readPage(options, all([]), (index, most) =>
+    findThreads(index, options, most),
+  );
+
+/** Like `searchPosts` for any number of hits: `limit` may be infinite. */
+export const streamPosts = (query: Query, options: SearchOptions) =>
+  withIndex((index) =>
+    findPosts(index, query, options, options.offset + options.limit),
+  ).pipe(
+    Effect.map((rows) => rows.slice(options.offset)),
+    Stream.fromIterableEffect,
+    Stream.grouped(500),
+    Stream.mapEffect((rows) =>
+      withIndex((index) => locate(index, [...rows], options.public)),
+    ),
+    Stream.mapEffect((found) =>
+      readHits(found, query.condition, options.public),
+    ),
+    Stream.flattenIterables,
+  );
+
+export const countPosts = (query: Query, scope: Scope) =>
+  withIndex((index) => findPosts(index, query, scope, Infinity).length);
+
+/** Brings the index up to date now, so that no search has to wait for it. */
+export const catchUpIndex = withIndex(() => {});

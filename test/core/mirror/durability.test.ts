@@ -1,0 +1,138 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { Readable } from "node:stream";
+import { text } from "node:stream/consumers";
+import { expect, test } from "vitest";
+import { vichan } from "../../sites/engines.ts";
+import { pictureFile } from "../../sites/model.ts";
+import { bundle, newUser } from "../../support/command.ts";
+import { mirrored } from "../../support/mirror.ts";
+import { seeded } from "../../support/random.ts";
+
+const timeless = (records) =>
+  records.map((record) => ({
+    ...record,
+    revisions: record.revisions.map(({ seen, ...rest }) => rest),
+  }));
+
+test("after kill -9 at 20 random points, the archive is that of an undisturbed run", async () => {
+  const { site, user: calm, mirror, records } = await mirrored(vichan);
+  const shaken = newUser();
+  const args = ["mirror", site.boardUrl("b"), "--rate", "0"];
+  const random = seeded(9);
+  let seed = 0;
+  const fill = (threads: number) => {
+    for (let made = 0; made < threads; made++) {
+      const { no } = site.post("b", {
+        text: `thread ${seed}`,
+        files: [pictureFile(seed++)],
+      });
+      for (const _ of [1, 2])
+        site.post("b", {
+          thread: no,
+          text: `>>${no}`,
+          files: [pictureFile(seed++)],
+        });
+    }
+  };
+  const killed = async (times: number) => {
+    for (let time = 0; time < times; time++) {
+      const { child, finished } = shaken.start(...args);
+      let left = 1 + random.below(30);
+      const delay = random.below(8);
+      site.intercept = () =>
+        void (--left === 0 && setTimeout(() => child.kill("SIGKILL"), delay));
+      expect((await finished).status, "the run was killed before its end").toBe(
+        null,
+      );
+    }
+    site.intercept = undefined;
+    await shaken.ok(...args);
+    await mirror();
+  };
+
+  fill(60);
+  await killed(10);
+  for (let no = 4; no < 120; no += 9) {
+    site.edit("b", no + 1, { text: "edited" });
+    site.deletePost("b", no + 2);
+    site.deleteThread("b", no + 3);
+  }
+  fill(60);
+  await killed(10);
+
+  const whole = await records();
+  expect(whole).toHaveLength(360);
+  expect(timeless(await shaken.records(`${site.host}/b`))).toEqual(
+    timeless(whole),
+  );
+  expect(await shaken.ok("verify", "--bytes", "--json")).toBe(
+    await calm.ok("verify", "--bytes", "--json"),
+  );
+  expect(readdirSync(join(shaken.archive, "tmp"))).toEqual([]);
+}, 600_000);
+
+// A limit on file size makes writes fail as a full disk does.
+test.each([
+  ["a file", { files: [{ name: "big.bin", bytes: Buffer.alloc(300_000, 1) }] }],
+  ["a record", { text: "long ".repeat(60_000) }],
+])(
+  "a disk that is full for %s stops the run, and damages nothing",
+  async (_, big) => {
+    const { site, user, mirror, records } = await mirrored(vichan);
+    site.post("b", { files: [pictureFile(1)] });
+    await mirror();
+    site.post("b", big);
+    const command = [
+      process.execPath,
+      bundle,
+      "mirror",
+      site.boardUrl("b"),
+      "--rate",
+      "0",
+      "--archive",
+      user.archive,
+    ];
+    const child = spawn(
+      "sh",
+      ["-c", 'ulimit -f 200; exec "$@"', "sh", ...command],
+      { cwd: user.home },
+    );
+    const [said, [status]] = await Promise.all([
+      text(child.stderr),
+      once(child, "exit"),
+    ]);
+    expect([status, said]).toEqual([
+      1,
+      expect.stringMatching(/disk that holds .* is full.*free some space/),
+    ]);
+    await user.ok("verify", "--bytes");
+    expect((await mirror()).status).toBe(0);
+    expect(await records()).toHaveLength(2);
+    await user.ok("verify", "--bytes");
+  },
+);
+
+test("a file of 1 GB takes no more memory than a small one", async () => {
+  const { site } = await mirrored(vichan);
+  const report =
+    'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
+  const user = newUser({ NODE_OPTIONS: `--import=${encodeURI(report)}` });
+  site.post("b", { files: [{ name: "film.bin", bytes: Buffer.alloc(1) }] });
+  site.intercept = (request, response) => {
+    if (!request.url.endsWith(".bin")) return false;
+    Readable.from(Array(1024).fill(Buffer.alloc(2 ** 20, 7))).pipe(response);
+    return true;
+  };
+  const { stdout, stderr } = await user.bump(
+    "mirror",
+    site.boardUrl("b"),
+    "--rate",
+    "0",
+    "--json",
+  );
+  expect(JSON.parse(stdout).boards[0].storedBytes).toBe(2 ** 30);
+  expect(Number(stderr.trim().split("\n").at(-1))).toBeLessThan(250 * 1024);
+}, 600_000);

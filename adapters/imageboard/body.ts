@@ -1,6 +1,11 @@
 import type { RichNode, RichText, Style } from "../../core/model/rich-text.ts";
-import { maxStyleDepth, plainText, tidy } from "../../core/model/text.ts";
-import { isAddress, linkBareText, quoteLink, urlLink } from "./links.ts";
+import {
+  mapLeaves,
+  maxStyleDepth,
+  plainText,
+  tidy,
+} from "../../core/model/text.ts";
+import { isAddress, quoteLink, urlLink } from "./links.ts";
 import { ShallowParser } from "./shallow-parser.ts";
 
 export interface Element {
@@ -166,16 +171,24 @@ const elementsOf = (html: string, rules: Rules): RichText => {
   return root;
 };
 
-/**
- * Makes the parser of an engine's post bodies. `bareQuotes` says what a quote
- * is that the engine has not linked.
- */
-export const bodyParser = (rules: Rules, bareQuotes?: "dead") => {
+/** A port puts U+2060 into text that would become markup. It has done its job by now. */
+const withoutJoiners = (body: RichText): RichText =>
+  mapLeaves(body, (leaf) => {
+    const clean = (text: string) => text.replaceAll("\u2060", "");
+    if ("text" in leaf) return [{ ...leaf, text: clean(leaf.text) }];
+    const isLabelled = leaf.type === "url" && leaf.label !== undefined;
+    return [isLabelled ? urlLink(leaf.url, clean(leaf.label)) : leaf];
+  });
+
+/** Makes the parser of an engine's post bodies. `amend` sees the tree first. */
+export const bodyParser = (
+  rules: Rules,
+  amend: (body: RichText) => RichText = (body) => body,
+) => {
   const all = { ...commonRules, ...rules };
   return (html: string): RichText => {
-    const parsed = tidy(elementsOf(html, all));
-    const linked = bareQuotes ? tidy(linkBareText(parsed, true)) : parsed;
-    const body = tidy(settleLines(linked));
+    const parsed = tidy(amend(tidy(elementsOf(html, all))));
+    const body = tidy(withoutJoiners(settleLines(parsed)));
     return body.slice(
       0,
       body.findLastIndex(({ type }) => type !== "break") + 1,

@@ -2,7 +2,10 @@ import * as Effect from "effect/Effect";
 import type { Importer } from "../../core/adapter/importer.ts";
 
 /** The part of an importer that talks to a site. */
-export type Reader = Required<Omit<Importer, "locate" | "feed">>;
+export type Reader = Required<
+  Pick<Importer, "recognize" | "boards" | "catalog" | "thread">
+> &
+  Pick<Importer, "archived">;
 
 /** Every command loads every adapter, so the parsers wait until they are used. */
 export const lazyImporter = (
@@ -21,6 +24,7 @@ export const lazyImporter = (
     boards: (...given) => using((reader) => reader.boards(...given)),
     catalog: (...given) => using((reader) => reader.catalog(...given)),
     thread: (...given) => using((reader) => reader.thread(...given)),
-    archived: (...given) => using((reader) => reader.archived(...given)),
+    archived: (...given) =>
+      using((reader) => reader.archived?.(...given) ?? Effect.succeed([])),
   };
 };

@@ -28,16 +28,19 @@ export const urlLink = (url: string, label: string): Leaf =>
     ? { type: "url", url }
     : { type: "url", url, label };
 
-const unlinked =
-  /((?<=^|[\s(])>>(?:>\/[^\s/]{1,58}\/)?\d+(?=$|[\s,.)?!])|\bhttps?:\/\/(?:[^\s<>"()]{0,2000}\([^\s<>"()]{0,200}\))?[^\s<>"()]{0,2000}(?<![.,!?:;'/]\/|[.,!?:;']))/;
+const bareQuote = /(?<=^|[\s(])>>(?:>\/[^\s/]{1,58}\/)?\d+(?=$|[\s,.)?!])/;
+/** Brackets count only in pairs, and the last character is no punctuation. */
+const bareAddress =
+  /\bhttps?:\/\/(?:[^\s<>"()]|\([^\s<>"()]{0,200}\)){1,2000}(?<![.,!?:;'])/;
+const unlinked = new RegExp(`(${bareQuote.source}|${bareAddress.source})`);
 
-/** Finds the addresses and quotes that an engine has left as text. */
-export const linkBareText = (body: RichText, dead: boolean): RichText =>
+/** Finds the addresses that an engine has left as text, and its dead quotes. */
+export const linkBareText = (body: RichText): RichText =>
   mapLeaves(body, (leaf) =>
     leaf.type === "text"
       ? leaf.text.split(unlinked).map((text, at): Leaf => {
           if (at % 2 === 0) return { type: "text", text };
-          return quoteLink(text, dead) ?? urlLink(text, "");
+          return quoteLink(text, true) ?? urlLink(text, "");
         })
       : [leaf],
   );

@@ -11,7 +11,7 @@ import { type BumpError, failure, isLocalFault } from "../../core/error.ts";
 import type { BoardInfo } from "../../core/model/board.ts";
 import { shown } from "../../core/net/refusals.ts";
 import { excerpt } from "../../core/printable.ts";
-import { textOf } from "./wire.ts";
+import { listOf, textOf } from "./wire.ts";
 
 /** A path by the site's own template, if it has one, else by the engine's. */
 export const pathsOf =
@@ -98,6 +98,18 @@ export const firstSign = Effect.fnUntraced(function* (
   return trouble ? yield* trouble : false;
 });
 
+/** A catalog as a sign. An empty array is any engine's, so `others` then decide. */
+export const catalogSign = (
+  client: SiteClient,
+  path: string,
+  read: (json: unknown) => unknown,
+  others: ReadonlyArray<Sign> = [],
+): Sign =>
+  Effect.flatMap(ifServed(client.json(path)), (json): Sign => {
+    if (listOf(json)?.length === 0) return firstSign(others);
+    return Effect.succeed(json === undefined ? undefined : Boolean(read(json)));
+  });
+
 /** A board, if it has a name that can stand in a path. */
 export const boardInfo = (
   id: unknown,
@@ -112,7 +124,8 @@ export const boardInfo = (
 
 export interface Page<A> {
   readonly items: ReadonlyArray<A>;
-  readonly pages: number;
+  /** How many pages the whole list has. */
+  readonly pages: number | undefined;
 }
 
 /** Reads a paged list to its end, or to a page that adds nothing to it. */

@@ -101,13 +101,14 @@ export const postReader =
     raw: unknown,
     record: WireRecord,
     read: (wire: A) => PostSnapshot,
+    knownId?: string,
   ): PostSnapshot =>
     Either.match(Schema.decodeUnknownEither(schema)(record), {
       onRight: read,
       onLeft: (error) => {
         const [issue] = ArrayFormatter.formatErrorSync(error);
         const problem = `"${issue?.path.join(".")}" ${issue?.message}`;
-        return oddPost(raw, problem, numberOf(record[idField]));
+        return oddPost(raw, problem, knownId ?? numberOf(record[idField]));
       },
     });
 
@@ -141,3 +142,9 @@ export const withoutField = (
   const { [fields?.[key] ?? key]: _, ...rest } = recordOf(value);
   return rest;
 };
+
+/** A post's `details`: the facts that it has. */
+export const detailsOf = (
+  facts: Readonly<Record<string, string | undefined>>,
+): WireRecord =>
+  Object.fromEntries(Object.entries(facts).filter(([, fact]) => fact));

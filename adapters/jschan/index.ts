@@ -1,15 +1,15 @@
-import * as Effect from "effect/Effect";
 import type { Adapter } from "../../core/adapter/adapter.ts";
-import { failure } from "../../core/error.ts";
+import { lazyImporter } from "../imageboard/lazy.ts";
+import { locatePath } from "../imageboard/locate.ts";
 import { formats } from "./formats.ts";
+
+/** Staff see the same pages under `manage/`. */
+const locate = ({ origin, pathname }: URL) =>
+  locatePath(origin, pathname.replace(/(?<=[^/])\/manage\//, "/"), /^thread$/);
 
 export const jschan: Adapter = {
   name: "jschan",
-  importer: {
-    locate: () => [],
-    recognize: () => Effect.succeed(false),
-    thread: () => failure("usage", "NOT BUILT YET"),
-  },
+  importer: lazyImporter(locate, () => import("./importer.ts")),
   formats,
   poster: async () => (await import("./poster.ts")).poster,
 };

@@ -1,15 +1,25 @@
-import * as Effect from "effect/Effect";
 import type { Adapter } from "../../core/adapter/adapter.ts";
-import { failure } from "../../core/error.ts";
+import { lazyImporter } from "../imageboard/lazy.ts";
+import { locatePath } from "../imageboard/locate.ts";
 import { formats } from "./formats.ts";
+
+/** The staff's view and the archive name their board in the query. */
+const locate = ({ origin, pathname, searchParams }: URL) => {
+  const board = searchParams.get("boardUri") || searchParams.get("boards");
+  const thread = searchParams.get("threadId");
+  const path = board
+    ? pathname.replace(
+        /(?<=\/)(?:mod|archives)\.js$/,
+        () => `${encodeURIComponent(board)}/${thread ? `res/${thread}` : ""}`,
+      )
+    : pathname;
+  return locatePath(origin, path, /^(?:res|last)$/);
+};
 
 export const lynxchan: Adapter = {
   name: "lynxchan",
-  importer: {
-    locate: () => [],
-    recognize: () => Effect.succeed(false),
-    thread: () => failure("usage", "NOT BUILT YET"),
-  },
+  aliases: ["endchan", "kohlchan"],
+  importer: lazyImporter(locate, () => import("./importer.ts")),
   formats,
   poster: async () => (await import("./poster.ts")).poster,
 };

@@ -8,6 +8,7 @@ import type { ThreadRead } from "../../core/adapter/importer.ts";
 import type { BumpError } from "../../core/error.ts";
 import type { Reader } from "../imageboard/lazy.ts";
 import {
+  catalogSign,
   fetchAs,
   firstSign,
   ifServed,
@@ -179,11 +180,8 @@ export const reader: Reader = {
     const paths = thread ? yield* threadPaths(client, board, thread) : [];
     return yield* firstSign([
       ...lists.map((list) =>
-        sign(client, pathIn.vichan(settings, list, { board }), (json) =>
-          // An empty array is the empty board of the other engines.
-          listOf(json)?.length === 0
-            ? undefined
-            : Boolean(readCatalog(json, fields)),
+        catalogSign(client, pathIn.vichan(settings, list, { board }), (json) =>
+          readCatalog(json, fields),
         ),
       ),
       ...paths.map((path) =>

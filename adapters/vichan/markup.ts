@@ -10,13 +10,13 @@ import {
   type Rules,
   styled,
 } from "../imageboard/body.ts";
-import { isAddress, urlLink } from "../imageboard/links.ts";
+import { isAddress, linkBareText, urlLink } from "../imageboard/links.ts";
 import { ShallowParser } from "../imageboard/shallow-parser.ts";
 
 export const unescaped = (text: string | null | undefined): string | null =>
   text ? decodeHTMLStrict(text) : null;
 
-export const vichanRules: Rules = {
+const vichanRules: Rules = {
   // The address can carry the site's redirect prefix; the text does not.
   a: (children, element) => {
     const text = plainText(children);
@@ -37,7 +37,7 @@ export const vichanRules: Rules = {
   },
 };
 
-const vichanBody = bodyParser(vichanRules, "dead");
+const vichanBody = bodyParser(vichanRules, linkBareText);
 
 const fourChanBody = bodyParser(
   {
@@ -48,7 +48,7 @@ const fourChanBody = bodyParser(
     ".abbr": dropped,
     ".exif": dropped,
   },
-  "dead",
+  linkBareText,
 );
 
 /** The tree of a `com`, as vichan, lainchan and infinity write it. */

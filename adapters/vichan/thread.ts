@@ -1,7 +1,6 @@
 import {
   type Flag,
   makePost,
-  oddPost,
   type PostSnapshot,
 } from "../../core/model/post.ts";
 import type { ThreadSnapshot } from "../../core/model/thread.ts";
@@ -107,10 +106,9 @@ export const readThread = (
     numberOf(listed?.[1]?.record.resto);
   if (listed === undefined || id === undefined) return undefined;
   const posts = listed.map(({ raw, record }, at) => {
-    const post = readPost(raw, record, (wire) =>
-      postOf(raw, wire, dialectOf(record), source, page?.posts.get(wire.no)),
-    );
-    return at === 0 && post.problem ? oddPost(raw, post.problem, id) : post;
+    const read = (wire: WirePost) =>
+      postOf(raw, wire, dialectOf(record), source, page?.posts.get(wire.no));
+    return readPost(raw, record, read, at === 0 ? id : undefined);
   });
   return {
     id,

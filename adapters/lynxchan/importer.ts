@@ -1,0 +1,148 @@
+import * as Effect from "effect/Effect";
+import {
+  type Fetched,
+  type SiteClient,
+  whenFetched,
+} from "../../core/adapter/client.ts";
+import type { ThreadRead } from "../../core/adapter/importer.ts";
+import { failure } from "../../core/error.ts";
+import { excerpt } from "../../core/printable.ts";
+import type { Reader } from "../imageboard/lazy.ts";
+import {
+  allPages,
+  catalogSign,
+  fetchAs,
+  firstSign,
+  notA,
+  sign,
+} from "../imageboard/requests.ts";
+import { sourceOf } from "../imageboard/source.ts";
+import { recordOf, textOf } from "../imageboard/wire.ts";
+import { isThread, readThread } from "./thread.ts";
+import {
+  boardOf,
+  pathOf,
+  readArchive,
+  readBoards,
+  readCatalog,
+} from "./wire.ts";
+
+/** Fetches from a `.js` address, which answers 200 even when it refuses. */
+const fetchForm = <A>(
+  client: SiteClient,
+  path: string,
+  what: string,
+  read: (json: unknown) => A | undefined,
+) =>
+  whenFetched(client.json(path), (json) => {
+    const value = read(json);
+    if (value !== undefined) return Effect.succeed(value);
+    const { status, data } = recordOf(json);
+    if (status === "maintenance") {
+      return failure(
+        "unreachable",
+        `${client.root()} is under maintenance, and withholds ${what}. Run the command again later.`,
+      );
+    }
+    return typeof status === "string" && status !== "ok"
+      ? failure(
+          "refused",
+          `${client.root()} refuses ${what}: "${excerpt(textOf(data) ?? status)}". Ask its admin to allow it.`,
+        )
+      : notA(what, client, path, json);
+  });
+
+const thread: Reader["thread"] = (client, board, id, since) => {
+  const read = (json: unknown) => {
+    const thread = readThread(json, sourceOf(client, board, id));
+    const info = boardOf(recordOf(json, client.settings.fields));
+    return thread && { thread, board: info };
+  };
+  const path = pathOf(client.settings, "thread", { board, thread: id });
+  return Effect.map(
+    fetchAs(client, path, "a LynxChan thread", read, since),
+    (fetched): Fetched<ThreadRead> => {
+      if (fetched.kind !== "ok") return fetched;
+      // A moved thread redirects to its new board, where it may have the same number.
+      const { thread, board: home } = fetched.value;
+      if (home && home.id.toLowerCase() !== board.toLowerCase())
+        return { kind: "absent", note: `moved to /${home.id}/${thread.id}` };
+      const info = home?.title ? { ...home, id: board } : undefined;
+      return { ...fetched, value: { thread, board: info } };
+    },
+  );
+};
+
+export const reader: Reader = {
+  thread,
+
+  catalog: (client, board, since) => {
+    const read = (json: unknown) => {
+      const threads = readCatalog(json, client.settings.fields);
+      return threads && { threads };
+    };
+    const path = pathOf(client.settings, "catalog", { board });
+    return fetchAs(client, path, "a LynxChan catalog", read, since);
+  },
+
+  boards: (client) =>
+    allPages(
+      (page) =>
+        fetchForm(
+          client,
+          pathOf(client.settings, "boards", { page }),
+          "the list of boards",
+          (json) => readBoards(json, client.settings.fields),
+        ),
+      ({ id }) => id,
+    ),
+
+  archived: (client, board) =>
+    client.settings.paths?.archive === ""
+      ? Effect.succeed([])
+      : allPages(
+          (page) =>
+            fetchForm(
+              client,
+              pathOf(client.settings, "archive", { board, page }),
+              "the list of archived threads",
+              (json) => readArchive(json, board, client.settings.fields),
+            ),
+          (id) => id,
+        ),
+
+  recognize: (client, { board, thread }) => {
+    const { settings } = client;
+    const { fields } = settings;
+    const has = (key: string) => (json: unknown) =>
+      key in recordOf(json, fields);
+    const home = sign(client, pathOf(settings, "home"), has("topBoards"));
+    if (board === undefined) {
+      return firstSign([
+        sign(client, pathOf(settings, "boards", { page: 1 }), (json) =>
+          readBoards(json, fields) ? true : undefined,
+        ),
+        home,
+      ]);
+    }
+    return firstSign([
+      catalogSign(
+        client,
+        pathOf(settings, "catalog", { board }),
+        (json) => readCatalog(json, fields),
+        [
+          sign(
+            client,
+            pathOf(settings, "firstPage", { board }),
+            has("pageCount"),
+          ),
+          home,
+        ],
+      ),
+      thread !== undefined &&
+        sign(client, pathOf(settings, "thread", { board, thread }), (json) =>
+          isThread(json, fields),
+        ),
+    ]);
+  },
+};

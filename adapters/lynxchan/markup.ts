@@ -1,0 +1,38 @@
+import type { RichText } from "../../core/model/rich-text.ts";
+import { bodyParser, type Rule, styled } from "../imageboard/body.ts";
+
+const escapes: Readonly<Record<string, string>> = {
+  lt: "<",
+  gt: ">",
+  quot: '"',
+  apos: "'",
+};
+
+/**
+ * A name, subject or file name as it was typed. LynxChan leaves `&` alone, so
+ * only its own four entities are entities. 1.7 omits their semicolons.
+ */
+export const unescaped = (text: string | null | undefined) =>
+  text?.replace(
+    /&(lt|gt);?|&(quot|apos);/g,
+    (whole, bracket?: string, quote?: string) =>
+      escapes[bracket ?? quote ?? ""] ?? whole,
+  );
+
+/** Kohlchan's pictures for `:name:`. */
+const emote: Rule = (_, { attributes: { alt, src = "" } }) => {
+  const name = /(?:^|\/)([^/.]+)\.\w+$/.exec(src)?.[1] ?? "emote";
+  return [{ type: "text", text: alt || `:${name}:` }];
+};
+
+/** The tree of a `markdown`, which is HTML from any version or fork. */
+export const parseBody: (html: string) => RichText = bodyParser({
+  ".greenText": styled("greentext"),
+  ".orangeText": styled("pinktext"),
+  ".pinkText": styled("pinktext"),
+  ".redText": styled("heading"),
+  ".emote": emote,
+  // Kohlchan's older posts came from vichan.
+  ".quote": styled("greentext"),
+  ".heading": styled("heading"),
+});

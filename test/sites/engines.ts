@@ -1,5 +1,7 @@
+import { jschan } from "./jschan/read.ts";
+import { lynxchan } from "./lynxchan/read.ts";
 import { vichan } from "./vichan/read.ts";
 
-export { vichan };
+export { jschan, lynxchan, vichan };
 
-export const engines = [vichan];
+export const engines = [vichan, lynxchan, jschan];

@@ -146,3 +146,6 @@ export const liveFiles = (post: SitePost) =>
 
 export const countFiles = (posts: SitePost[]) =>
   posts.reduce((sum, post) => sum + liveFiles(post).length, 0);
+
+/** Whether an engine makes a thumbnail of it. */
+export const isVisual = (file: SiteFile) => /^(image|video)\//.test(file.mime);

@@ -1,4 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
+import { picture } from "../../cli/demo/picture.ts";
+import type { SiteFile } from "./model.ts";
 
 /** What an engine has at an address. The body is made only if it is sent. */
 export type Resource =
@@ -17,8 +19,17 @@ export const page = (changed: number, body: () => string): Resource => ({
   body,
 });
 
-export const media = (file, bytes = file?.bytes, type = file?.mime): Resource =>
-  file && { type, changed: file.post.time, body: () => bytes };
+export const media = (file: SiteFile): Resource => ({
+  type: file.mime,
+  changed: file.post.time,
+  body: () => file.bytes,
+});
+
+export const thumbnail = (file: SiteFile): Resource => ({
+  type: "image/png",
+  changed: file.post.time,
+  body: () => picture(file.bytes.length, 12, 8),
+});
 
 export const escapeHtml = (text: string) =>
   text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");

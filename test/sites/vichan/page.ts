@@ -1,4 +1,10 @@
-import type { SiteBoard, SiteFile, SitePost, SiteThread } from "../model.ts";
+import {
+  isVisual,
+  type SiteBoard,
+  type SiteFile,
+  type SitePost,
+  type SiteThread,
+} from "../model.ts";
 import { escapeHtml, escapeQuoted } from "../replies.ts";
 import type { Served } from "../site.ts";
 
@@ -22,8 +28,7 @@ export const placesOf = (site: Served, file: SiteFile) => {
       };
 };
 
-export const hasThumbnail = (file: SiteFile) =>
-  !file.spoiler && /^(image|video)\//.test(file.mime);
+export const hasThumbnail = (file: SiteFile) => !file.spoiler && isVisual(file);
 
 const fileHtml = (site: Served, file: SiteFile) => {
   if (file.deleted)

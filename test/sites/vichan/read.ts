@@ -1,4 +1,3 @@
-import { picture } from "../../../cli/demo/picture.ts";
 import {
   liveThreads,
   type SiteBoard,
@@ -6,7 +5,7 @@ import {
   type SitePost,
   type SiteThread,
 } from "../model.ts";
-import { escapeHtml, json, media, page } from "../replies.ts";
+import { escapeHtml, json, media, page, thumbnail } from "../replies.ts";
 import type { Engine, Served } from "../site.ts";
 import { markup } from "./markup.ts";
 import { hasThumbnail, pageHtml, placesOf } from "./page.ts";
@@ -182,8 +181,7 @@ export const vichan: Engine = {
     const file = site.upload(/([\da-f-]+)s?\.\w+$/.exec(path)?.[1]);
     const places = file && placesOf(site, file);
     if (path === places?.file) return media(file);
-    if (path === places?.thumb && hasThumbnail(file))
-      return media(file, picture(file.bytes.length, 12, 8), "image/png");
+    if (path === places?.thumb && hasThumbnail(file)) return thumbnail(file);
     const [id, ...rest] = path.split("/");
     const board = site.boards.get(id);
     return board && readBoard(site, board, rest.join("/"));

@@ -4,6 +4,7 @@ import type { Post } from "../../core/model/post.ts";
 import type { ThreadRef } from "../../core/model/thread.ts";
 import { excerpt } from "../../core/printable.ts";
 import { formatBytes } from "../../core/units.ts";
+import { type Highlighter, highlighted } from "./body.ts";
 import { kindOf } from "./file-kind.ts";
 import { attribute, html, joined, link, type Part } from "./markup.ts";
 import type { FileLinks, Setting } from "./setting.ts";
@@ -75,8 +76,13 @@ export const player = (file: File, links: FileLinks): Part => {
   return html`<a href="${bytes}"><img src="${bytes}" alt="${fileName(file)}"></a>`;
 };
 
-const caption = (setting: Setting, file: File, links: FileLinks): Part =>
-  html`<figcaption>${link(links.page ?? links.bytes, fileName(file), "file-name")}
+const caption = (
+  setting: Setting,
+  file: File,
+  links: FileLinks,
+  highlight?: Highlighter,
+): Part =>
+  html`<figcaption>${link(links.page ?? links.bytes, highlighted(fileName(file), highlight, "filename"), "file-name")}
     <span>${fileFacts(file)}</span>
     ${file.removed && html`<span class="badge bad">Removed from the site</span>`}
     ${setting.candid && file.reason && html`<span>${excerpt(file.reason, 200)}</span>`}</figcaption>`;
@@ -86,13 +92,13 @@ export const attachment = (
   setting: Setting,
   file: File,
   links: FileLinks,
-  large = false,
+  { large, highlight }: { large?: boolean; highlight?: Highlighter },
 ): Part => {
   const kind = kindOf(file);
   const whole =
     ((large && !file.spoiler) || kind === "audio") && player(file, links);
   if (whole) {
-    return html`<figure class="file ${kind === "audio" ? "sound" : "open"}">${whole}${caption(setting, file, links)}</figure>`;
+    return html`<figure class="file ${kind === "audio" ? "sound" : "open"}">${whole}${caption(setting, file, links, highlight)}</figure>`;
   }
   const href = links.page ?? links.bytes;
   const opens =
@@ -103,5 +109,5 @@ export const attachment = (
     href === undefined
       ? html`<span class="face">${fileFace(file, links)}</span>`
       : html`<a class="face" href="${href}"${opens}>${fileFace(file, links)}</a>`;
-  return html`<figure class="file">${face}${caption(setting, file, links)}</figure>`;
+  return html`<figure class="file">${face}${caption(setting, file, links, highlight)}</figure>`;
 };

@@ -5,12 +5,15 @@ import type {
   Style,
 } from "../../core/model/rich-text.ts";
 import { leafText } from "../../core/model/text.ts";
+import type { Span } from "../../core/query/highlight.ts";
+import type { Words } from "../../core/query/query.ts";
 import { html, link, outsideLink, type Part } from "./markup.ts";
 
 /** The ranges of a text that a search found, in order and apart. */
 export type Highlighter = (
   text: string,
-) => ReadonlyArray<readonly [start: number, end: number]>;
+  field: Words["field"],
+) => ReadonlyArray<Span>;
 
 export interface BodyLinks {
   readonly quote: (link: PostLink) => Part;
@@ -18,11 +21,15 @@ export interface BodyLinks {
   readonly highlight?: Highlighter;
 }
 
-export const highlighted = (text: string, highlight?: Highlighter): Part => {
+export const highlighted = (
+  text: string,
+  highlight?: Highlighter,
+  field: Words["field"] = "text",
+): Part => {
   if (highlight === undefined) return text;
   const parts: Part[] = [];
   let done = 0;
-  for (const [start, end] of highlight(text)) {
+  for (const { start, end } of highlight(text, field)) {
     parts.push(text.slice(done, start));
     parts.push(html`<mark>${text.slice(start, end)}</mark>`);
     done = end;

@@ -81,7 +81,7 @@ export interface CatalogContent {
   readonly cards: ReadonlyArray<Part>;
   /** Between the heading and the cards. */
   readonly controls?: Part;
-  readonly pages: Part;
+  readonly pages?: Part;
   readonly empty?: Part;
 }
 

@@ -66,3 +66,14 @@ export const pager = (
 /** What stands where there is nothing to list. */
 export const emptiness = (heading: string, advice?: Part): Part =>
   html`<div class="empty"><h2>${heading}</h2><p>${advice}</p></div>`;
+
+/** A page that stands for what could not be shown. */
+export const troublePage = (
+  setting: Setting,
+  heading: string,
+  message: string,
+): string =>
+  framed(setting, {
+    title: heading,
+    content: html`<div class="empty"><h1>${heading}</h1><p>${message}</p><p class="way">${link(setting.links.home, "All boards", "button")}</p></div>`,
+  });

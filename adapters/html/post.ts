@@ -97,12 +97,7 @@ export const renderPost = (
   const { links } = setting;
   const { highlight } = shape;
   const files = post.files.map((file) =>
-    attachment(
-      setting,
-      file,
-      fileLinks(setting, file, post, thread),
-      shape.large,
-    ),
+    attachment(setting, file, fileLinks(setting, file, post, thread), shape),
   );
   const body = renderBody(post.body, {
     quote: (quote) => threading.quote(quote, post),
@@ -128,7 +123,7 @@ export const renderPost = (
     ${files.length > 0 && html`<div class="files${files.length === 1 && " single"}">${files}</div>`}<div class="words">${[
       post.subject &&
         !shape.titled &&
-        html`<h2 class="subject" dir="auto">${highlighted(post.subject, highlight)}</h2>`,
+        html`<h2 class="subject" dir="auto">${highlighted(post.subject, highlight, "subject")}</h2>`,
       post.body.length > 0 && html`<div class="body" dir="auto">${body}</div>`,
       post.banMessage && html`<p class="ban">${post.banMessage}</p>`,
       unreadable(setting, post),

@@ -13,7 +13,7 @@ export interface FileLinks {
   readonly page?: string;
 }
 
-export type SearchField = "tag" | "rating" | "trip" | "state";
+export type SearchField = "tag" | "rating" | "trip";
 
 /** Where things are, as seen from one page. What has no address is not linked. */
 export interface Links {

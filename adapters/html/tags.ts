@@ -1,5 +1,5 @@
 import type { BoardRef } from "../../core/model/board.ts";
-import type { Tag } from "../../core/model/post.ts";
+import type { Post, Tag } from "../../core/model/post.ts";
 import { printable } from "../../core/printable.ts";
 import { type Highlighter, highlighted } from "./body.ts";
 import { html, link, type Part } from "./markup.ts";
@@ -20,7 +20,20 @@ const colours = new Map([
   ["spoiler", "meta"],
 ]);
 
-export type ShownTag = Tag & { readonly uses?: number };
+type ShownTag = Tag & { readonly uses?: number };
+
+/** The tags that most of these posts have, with how many have each. */
+export const commonTags = (
+  posts: ReadonlyArray<Pick<Post, "tags">>,
+  most: number,
+): ShownTag[] => {
+  const counted = new Map<string, Required<ShownTag>>();
+  for (const tag of posts.flatMap((post) => post.tags)) {
+    const uses = (counted.get(tag.name)?.uses ?? 0) + 1;
+    counted.set(tag.name, { ...tag, uses });
+  }
+  return [...counted.values()].sort((a, b) => b.uses - a.uses).slice(0, most);
+};
 
 export const tagList = (
   links: Links,

@@ -3,12 +3,16 @@ import { dirname, join } from "node:path";
 import * as Effect from "effect/Effect";
 import { Blobs } from "../archive/blobs.ts";
 import { ArchiveFolder } from "../archive/folder.ts";
+import { Keeper } from "../archive/keeper.ts";
 import { onDisk } from "../disk.ts";
 import type { StoredFile } from "../model/file.ts";
 import { makeThumbnail } from "./thumbnail.ts";
 
 /** Larger than pages show it, for screens of high density. */
 const shape = { width: 400, height: 400, format: "webp" } as const;
+
+/** A catalog asks for dozens at once, and a large picture takes much memory. */
+const madeAtOnce = 3;
 
 const pathOf = (sha256: string) =>
   Effect.map(ArchiveFolder, ({ cache }) =>
@@ -34,7 +38,7 @@ const keep = async (path: string, bytes: Uint8Array): Promise<void> => {
 };
 
 /** The file's thumbnail as WebP, if one was made. */
-export const heldThumbnail = Effect.fnUntraced(function* (sha256: string) {
+const heldThumbnail = Effect.fnUntraced(function* (sha256: string) {
   const path = yield* pathOf(sha256);
   const bytes = yield* Effect.promise(() => readFile(path).catch(() => {}));
   // A power cut can leave a file short of the size in its RIFF header.
@@ -47,6 +51,11 @@ export const heldThumbnail = Effect.fnUntraced(function* (sha256: string) {
 export const cachedThumbnail = Effect.fnUntraced(function* (file: StoredFile) {
   const held = yield* heldThumbnail(file.sha256);
   if (held) return held;
+  const keeper = yield* Keeper;
+  yield* keeper.hold(`thumbnail ${file.sha256}`, 1);
+  const madeMeanwhile = yield* heldThumbnail(file.sha256);
+  if (madeMeanwhile) return madeMeanwhile;
+  yield* keeper.hold("thumbnails", madeAtOnce);
   const made = yield* makeThumbnail(file, shape);
   if (made === undefined) return undefined;
   const path = yield* pathOf(file.sha256);
@@ -55,4 +64,4 @@ export const cachedThumbnail = Effect.fnUntraced(function* (file: StoredFile) {
   const purged = (yield* (yield* Blobs).size(file.sha256)) === undefined;
   if (purged) return yield* Effect.as(forgetThumbnail(file.sha256), undefined);
   return made.bytes;
-});
+}, Effect.scoped);

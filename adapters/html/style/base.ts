@@ -83,6 +83,7 @@ span.badge { display: inline-block; }
 .notice { padding: .6rem .9rem; border-left: 3px solid var(--tone, var(--amber)); border-radius: 0 8px 8px 0; background: var(--card); font-size: .9rem; }
 .empty { padding: 4rem 1rem; text-align: center; color: var(--soft); }
 .empty h1, .empty h2 { margin-bottom: .5rem; color: var(--ink); }
+.way { margin-top: 1.5rem; }
 .pager { display: flex; align-items: center; gap: 1rem; margin-top: 1.5rem; color: var(--soft); font-size: .9rem; }
 .pager > span { flex: 1; text-align: center; }
 .pager .button { flex: 0 1 auto; color: var(--ink); }

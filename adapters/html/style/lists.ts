@@ -36,6 +36,8 @@ export const lists = `
 .found > p { margin: .5rem .2rem .3rem; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
 .panel { padding: 1rem 1.1rem; }
 .panel .file { margin-bottom: 1rem; }
+.file.large > .still { margin: auto; }
+details > .panel { margin-top: .6rem; }
 .panel pre { max-height: 70vh; margin-top: 0; white-space: pre-wrap; }
 .panel .facts code { padding: 0; background: none; }
 .panel .button { margin-top: .8rem; }

@@ -49,10 +49,10 @@ a.face:hover { text-decoration: none; }
 .tile b { font-size: 1.05rem; letter-spacing: .05em; }
 .file.open, .file.sound, .file audio { width: 100%; }
 .file.sound { max-width: 26rem; }
-.file.open .face > :not(.full) { display: none; }
+.file.open a.face > :not(.full) { display: none; }
 .file.open [data-video]::before { content: "× Close"; font-size: .8rem; }
 .file.open img, .file.open video { display: block; max-width: 100%; max-height: 88vh; border-radius: 6px; }
-.large .file.open img, .large .file.open video { margin: auto; }
+.large .file.open img, .large .file.open video, .file.large img, .file.large video { margin: auto; }
 .tags { display: flex; flex-wrap: wrap; gap: .3rem; }
 .tag { display: block; padding: .1rem .55rem; border-radius: 6px; background: color-mix(in srgb, currentColor 10%, transparent); color: var(--blue); font-size: .83rem; }
 .tag.maker { color: var(--red); }

@@ -1,0 +1,14 @@
+import * as Effect from "effect/Effect";
+import { Configuration } from "../../core/config/configuration.ts";
+import { inform } from "../../core/reporter.ts";
+import { startViewer } from "../web/server.ts";
+import type { Duty } from "./duty.ts";
+
+const duty: Duty = () =>
+  Effect.gen(function* () {
+    const url = yield* startViewer((yield* Configuration).data.viewer);
+    yield* inform(`The viewer is at ${url}`);
+    return yield* Effect.never;
+  });
+
+export default duty;

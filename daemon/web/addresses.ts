@@ -1,0 +1,80 @@
+import { createHash } from "node:crypto";
+import { type AssetName, assets } from "../../adapters/html/assets.ts";
+import { fileName } from "../../adapters/html/attachment.ts";
+import { mayHaveThumbnail } from "../../adapters/html/file-kind.ts";
+import type { Links } from "../../adapters/html/setting.ts";
+import type { BoardRef } from "../../core/model/board.ts";
+import type { StoredFile } from "../../core/model/file.ts";
+import type { ThreadRef } from "../../core/model/thread.ts";
+import { quoteValue } from "../../core/query/parse.ts";
+
+/**
+ * A name as one part of a path. A `~` closes a name that would be read as
+ * something else: a request for JSON, a step up, or a name that is so closed.
+ */
+export const segment = (name: string): string =>
+  encodeURIComponent(name.toWellFormed()).replaceAll("%3A", ":") +
+  (/(\.json|~|^\.\.?)$/.test(name) ? "~" : "");
+
+/** Undoes `segment`. It throws if the escapes are broken. */
+export const nameIn = (part: string): string =>
+  decodeURIComponent(part).replace(/~$/, "");
+
+export const withQuery = (
+  path: string,
+  query: Readonly<Record<string, string | undefined>>,
+): string => {
+  const given = new URLSearchParams();
+  for (const [name, value] of Object.entries(query))
+    if (value) given.set(name, value);
+  return given.size > 0 ? `${path}?${given}` : path;
+};
+
+export const boardPath = (ref: BoardRef): string =>
+  `/b/${segment(ref.site)}/${segment(ref.board)}`;
+
+export const filePath = (file: StoredFile): string => `/file/${file.sha256}`;
+
+export const blobPath = (file: StoredFile): string =>
+  `/blob/${file.sha256}/${segment(fileName(file).replace(/[/\\]/g, "_"))}`;
+
+export const thumbnailPath = (file: StoredFile): string | undefined =>
+  mayHaveThumbnail(file) ? `/thumbnail/${file.sha256}` : undefined;
+
+/** A search within one board. */
+export const searchPath = (ref: BoardRef, query: string): string =>
+  withQuery("/search", {
+    q: `${query} site:${quoteValue(ref.site)} board:${quoteValue(ref.board)}`,
+  });
+
+const edition = createHash("sha256")
+  .update(JSON.stringify(assets))
+  .digest("hex")
+  .slice(0, 10);
+
+/** The address changes with the content, so a browser may keep it for good. */
+export const assetPath = (name: AssetName): string =>
+  `/assets/${name}?${edition}`;
+
+export const viewerLinks = (
+  superseded: (ref: ThreadRef) => boolean = () => false,
+): Links => ({
+  home: "/",
+  search: "/search",
+  board: boardPath,
+  thread: (ref) =>
+    `${boardPath(ref)}/thread/${segment(ref.id)}${superseded(ref) ? `?at=${ref.time}` : ""}`,
+  preview: ({ thread, id, time }) =>
+    `${boardPath(thread)}/post/${segment(id)}?at=${time}`,
+  file: (file) => ({
+    bytes: blobPath(file),
+    thumbnail: thumbnailPath(file),
+    page: filePath(file),
+  }),
+  having: (ref, field, value) => {
+    const q = `${field}:${quoteValue(value)}`;
+    return field === "trip"
+      ? searchPath(ref, q)
+      : withQuery(boardPath(ref), { q });
+  },
+});

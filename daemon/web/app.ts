@@ -1,0 +1,183 @@
+import { promisify } from "node:util";
+import { gzip } from "node:zlib";
+import { HttpServerRequest } from "@effect/platform/HttpServerRequest";
+import * as Response from "@effect/platform/HttpServerResponse";
+import * as Cause from "effect/Cause";
+import * as Effect from "effect/Effect";
+import * as Option from "effect/Option";
+import { linkedAssets, policy } from "../../adapters/html/assets.ts";
+import { troublePage } from "../../adapters/html/frame.ts";
+import { html, joined } from "../../adapters/html/markup.ts";
+import type { Setting } from "../../adapters/html/setting.ts";
+import { type BumpError, failure } from "../../core/error.ts";
+import { excerpt, toJson } from "../../core/printable.ts";
+import { warn } from "../../core/reporter.ts";
+import { assetPath, viewerLinks, withQuery } from "./addresses.ts";
+import { prefersJson, weightOf } from "./negotiation.ts";
+import { type Audience, absent, type Page } from "./route.ts";
+import { findRoute, makeRoutes, pagePath } from "./routes.ts";
+
+const guards = {
+  "content-security-policy": policy({
+    "style-src": "'self'",
+    "script-src": "'self'",
+    "img-src": "'self'",
+    "media-src": "'self'",
+    "connect-src": "'self'",
+    "form-action": "'self'",
+    "frame-ancestors": "'none'",
+  }),
+  "x-content-type-options": "nosniff",
+  "referrer-policy": "no-referrer",
+  "cross-origin-resource-policy": "same-origin",
+  "cache-control": "private, no-cache",
+};
+
+const head = linkedAssets(assetPath);
+const themes = ["auto", "light", "dark"] as const;
+const themeCookie = "bump-theme";
+
+/** A request, read as far as any answer to it needs. */
+const askedIn = (request: HttpServerRequest) => {
+  const [, path = "", search] = /^([^?]*)(.*)$/s.exec(request.url) ?? [];
+  const query = new URLSearchParams(search);
+  const chosen = themes.find((theme) => theme === query.get("theme"));
+  query.delete("theme");
+  const kept = themes.find((theme) => theme === request.cookies[themeCookie]);
+  const json = path.endsWith(".json") || prefersJson(request.headers.accept);
+  return { path, query, chosen, theme: chosen ?? kept ?? "auto", json };
+};
+type Asked = ReturnType<typeof askedIn>;
+
+const settingFor = (asked: Asked, audience: Audience, page: Page): Setting => {
+  const query = Object.fromEntries(asked.query);
+  const choices = themes.map(
+    (theme) =>
+      html`<a href="${withQuery("", { ...query, theme })}"${theme === asked.theme && html` aria-current="true"`}>${theme}</a>`,
+  );
+  const path = pagePath(asked.path);
+  const json =
+    page.status === undefined &&
+    html`<a href="${withQuery(path === "/" ? "/index.json" : `${path}.json`, query)}">JSON</a> · `;
+  return {
+    head,
+    links: page.links ?? viewerLinks(),
+    candid: audience.candid,
+    theme: asked.theme === "auto" ? undefined : asked.theme,
+    footer: html`<span>${json}Theme: ${joined(choices, " · ")}</span>`,
+  };
+};
+
+const pageResponse = Effect.fnUntraced(function* (
+  asked: Asked,
+  audience: Audience,
+  page: Page,
+) {
+  const { headers } = yield* HttpServerRequest;
+  const text = asked.json
+    ? toJson(page.json(page.links ?? viewerLinks()))
+    : page.html(settingFor(asked, audience, page));
+  // Only a public viewer has readers beyond this machine.
+  const packed =
+    !audience.candid && weightOf(headers["accept-encoding"], "gzip") > 0;
+  const bytes = packed
+    ? yield* Effect.promise(() => promisify(gzip)(text, { level: 3 }))
+    : Buffer.from(text);
+  return Response.uint8Array(bytes, {
+    status: page.status ?? 200,
+    contentType: `${asked.json ? "application/json" : "text/html"}; charset=utf-8`,
+    headers: {
+      vary: "Accept, Accept-Encoding, Cookie",
+      ...(packed && { "content-encoding": "gzip" }),
+      ...(asked.chosen && {
+        "set-cookie": `${themeCookie}=${asked.chosen}; Path=/; Max-Age=31536000; HttpOnly; SameSite=Lax`,
+      }),
+    },
+  });
+});
+
+const trouble = (
+  status: number,
+  heading: string,
+  error: { readonly reason: string; readonly message: string },
+): Page => ({
+  status,
+  html: (setting) => troublePage(setting, heading, error.message),
+  json: () => ({ error: { reason: error.reason, message: error.message } }),
+});
+
+const troubleFor = Effect.fnUntraced(function* (
+  cause: Cause.Cause<BumpError>,
+  asked: Asked,
+  audience: Audience,
+) {
+  const error = Option.getOrUndefined(Cause.failureOption(cause));
+  if (error?.reason === "not-found") return trouble(404, "Not here", error);
+  if (error?.reason === "usage") return trouble(400, "Not understood", error);
+  const told =
+    error?.message ??
+    `This is a fault in bump; please report it.\n${Cause.pretty(cause)}`;
+  yield* warn(`The viewer could not serve ${excerpt(asked.path)}: ${told}`);
+  return trouble(500, "Something went wrong", {
+    reason: error?.reason ?? "bug",
+    message: audience.candid
+      ? told
+      : "This cannot be shown just now. The archive's log says why.",
+  });
+});
+
+/** Answers every request that reaches the viewer. */
+export const viewerApp = (
+  audience: Audience,
+  isOwnHost: (header: string | undefined) => boolean,
+) => {
+  const routes = makeRoutes();
+  const routed = Effect.fnUntraced(function* (asked: Asked) {
+    const { headers } = yield* HttpServerRequest;
+    const found = yield* Effect.try({
+      try: () => findRoute(routes, asked.path),
+      catch: () => failure("usage", "The address has a broken % escape."),
+    });
+    if (found === undefined) return yield* absent("page at this address");
+    const { route, names } = found;
+    const visit = {
+      ...audience,
+      name: (parameter: string) => names.get(parameter) ?? "",
+      path: pagePath(asked.path),
+      query: asked.query,
+      headers,
+    };
+    return "page" in route
+      ? yield* pageResponse(asked, audience, yield* route.page(visit))
+      : yield* route.bytes(visit);
+  });
+  const answered = Effect.fnUntraced(function* (request: HttpServerRequest) {
+    if (!isOwnHost(request.headers.host)) {
+      return Response.text(
+        "This viewer does not answer to that host name. Its owner can allow the name with --allow-host.\n",
+        { status: 403 },
+      );
+    }
+    if (request.method !== "GET" && request.method !== "HEAD") {
+      const headers = { allow: "GET, HEAD" };
+      return Response.text("The viewer is read-only.\n", {
+        status: 405,
+        headers,
+      });
+    }
+    const asked = askedIn(request);
+    // Work for a reader who has left is dropped.
+    return yield* Effect.catchAllCause(
+      Effect.interruptible(routed(asked)),
+      (cause) =>
+        Cause.isInterruptedOnly(cause)
+          ? Effect.interrupt
+          : Effect.flatMap(troubleFor(cause, asked, audience), (page) =>
+              pageResponse(asked, audience, page),
+            ),
+    );
+  });
+  return Effect.map(Effect.flatMap(HttpServerRequest, answered), (response) =>
+    Response.setHeaders(response, { ...guards, ...response.headers }),
+  );
+};

@@ -1,0 +1,71 @@
+import * as Response from "@effect/platform/HttpServerResponse";
+import * as Effect from "effect/Effect";
+import * as Stream from "effect/Stream";
+import { Adapters } from "../../core/adapter/adapter.ts";
+import type { Archive, Entry } from "../../core/adapter/exporter.ts";
+import { boards } from "../../core/archive/tables.ts";
+import { failure } from "../../core/error.ts";
+import { bytesOf } from "../../core/export/container.ts";
+import { openView } from "../../core/export/view.ts";
+import { typeOfName } from "../../core/media/type.ts";
+import { boardRef } from "../../core/model/board.ts";
+import { excerpt } from "../../core/printable.ts";
+import { blobResponse, sandboxed } from "./media.ts";
+import { absent, type BytesRoute, type Visit } from "./route.ts";
+import { firstUse } from "./sight.ts";
+
+const answererOf = Effect.fnUntraced(function* (engine: string) {
+  const { engines, formats } = yield* Adapters;
+  const adapter = engines.find(({ aliases }) => aliases?.includes(engine));
+  const format = [engine, adapter?.name]
+    .map((wanted) => formats.find(({ name }) => name === wanted))
+    .find(Boolean);
+  const answer = format && (yield* Effect.promise(format.load)).answer;
+  if (answer) return answer;
+  return yield* failure(
+    "not-found",
+    `"${excerpt(engine, 40)}" is no engine whose read API can be served. Try vichan, lynxchan or jschan.`,
+  );
+});
+
+const entryResponse = Effect.fnUntraced(function* (visit: Visit, entry: Entry) {
+  if ("blob" in entry) {
+    const use = yield* firstUse(entry.blob, visit);
+    if (use === undefined) return yield* absent(`file ${entry.blob}`);
+    const own = use.file.sha256 === entry.blob;
+    const mime = own ? use.file.mime : typeOfName(entry.path);
+    return yield* blobResponse(visit, entry.blob, mime);
+  }
+  const options = {
+    contentType: typeOfName(entry.path) ?? "application/json",
+    headers: sandboxed,
+  };
+  if ("text" in entry) return Response.text(entry.text, options);
+  if ("bytes" in entry) return Response.uint8Array(entry.bytes, options);
+  const archive = yield* Effect.context<Archive>();
+  return Response.stream(
+    Stream.provideContext(bytesOf(entry), archive),
+    options,
+  );
+});
+
+export const engineRoute: BytesRoute = {
+  path: "/as/{engine}/{site}/{path}",
+  summary: "A site's boards through an engine's read API",
+  bytes: Effect.fnUntraced(function* (visit) {
+    const answer = yield* answererOf(visit.name("engine").toLowerCase());
+    const [site, path] = [visit.name("site"), visit.name("path")];
+    const held = yield* boards.list([site]);
+    if (held.length === 0) return yield* absent(`site ${excerpt(site)}`);
+    // Not every path names its board: some engines keep all files in one place.
+    const named = held.filter(({ id }) => path.startsWith(`${id}/`));
+    for (const board of new Set([...named, ...held])) {
+      const view = yield* openView(boardRef(board), {
+        includeDeleted: visit.includeDeleted,
+      });
+      const entry = yield* answer(view, path);
+      if (entry) return yield* entryResponse(visit, entry);
+    }
+    return yield* absent(`page ${excerpt(path)} on ${excerpt(site)}`);
+  }),
+};

@@ -1,0 +1,142 @@
+import * as Effect from "effect/Effect";
+import { card, catalogPage } from "../../../adapters/html/catalog-page.ts";
+import { link, type Part } from "../../../adapters/html/markup.ts";
+import {
+  mistakeNote,
+  noMatches,
+  queryForm,
+} from "../../../adapters/html/search-page.ts";
+import { commonTags, tagList } from "../../../adapters/html/tags.ts";
+import { failure } from "../../../core/error.ts";
+import { type Board, boardRef } from "../../../core/model/board.ts";
+import { excerpt } from "../../../core/printable.ts";
+import { Mistake, newestFirst } from "../../../core/query/query.ts";
+import { listThreads, searchPosts } from "../../../core/query/search.ts";
+import { boardPath, searchPath, withQuery } from "../addresses.ts";
+import { pagingOf, pagingQuery } from "../paging.ts";
+import { postJson, threadJson } from "../records.ts";
+import type { PageRoute } from "../route.ts";
+import { listOf, named, objectOf, paged, whole } from "../schemas.ts";
+import { boardOf, linksAmong } from "../sight.ts";
+import { cardOf } from "./boards.ts";
+import { mistakePage, queryOf } from "./search.ts";
+
+const orders = ["bumped", "date", "replies", "score"] as const;
+type Order = (typeof orders)[number];
+
+/** The orders that a board offers, by their labels; the first is its usual one. */
+const ordersOf = (board: Board): ReadonlyArray<readonly [Order, string]> =>
+  board.kind === "booru"
+    ? [
+        ["date", "Newest"],
+        ["score", "Top score"],
+        ["replies", "Most comments"],
+      ]
+    : [
+        ["bumped", "Last bump"],
+        ["date", "Newest"],
+        ["replies", "Most replies"],
+      ];
+
+const controlsOf = (board: Board, typed: string, order: Order): Part => {
+  const path = boardPath(boardRef(board));
+  return queryForm({
+    action: path,
+    text: typed,
+    prompt: board.kind === "booru" ? "Tags, words or fields" : "Find a thread",
+    kept: { order },
+    orders: ordersOf(board).map(([name, label]) => ({
+      label,
+      href: withQuery(path, { q: typed, order: name }),
+      current: name === order,
+    })),
+  });
+};
+
+export const catalogRoute: PageRoute = {
+  path: "/b/{site}/{board}",
+  summary: "A board's catalog, or a booru's grid",
+  query: {
+    q: "A query that the opening post must match.",
+    order: `One of ${orders.join(", ")}; the largest first.`,
+    ...pagingQuery,
+  },
+  schema: objectOf({
+    board: named("Board"),
+    threads: listOf({
+      allOf: [
+        named("Thread"),
+        objectOf({ replies: whole, files: whole, opening: named("Post") }),
+      ],
+    }),
+    ...paged,
+  }),
+  page: Effect.fnUntraced(function* (visit) {
+    const { board } = yield* boardOf(visit);
+    const ref = boardRef(board);
+    const asked = visit.query.get("order") || ordersOf(board)[0]?.[0];
+    const order = orders.find((name) => name === asked);
+    if (order === undefined) {
+      return yield* failure(
+        "usage",
+        `"order" must be one of ${orders.join(", ")}, not "${excerpt(asked ?? "", 40)}".`,
+      );
+    }
+    const { typed, query } = yield* queryOf(visit);
+    const controls = controlsOf(board, typed, order);
+    if (query instanceof Mistake) {
+      const empty = mistakeNote(typed, query);
+      return mistakePage(query, (setting) =>
+        catalogPage(setting, { board, controls, cards: [], empty }),
+      );
+    }
+    const { page, offset, limit, pager } = yield* pagingOf(visit, 60);
+    const within = { board: ref, public: !visit.includeDeleted, offset, limit };
+    const ordered =
+      query.order === newestFirst
+        ? { ...query, order: { field: order, descending: true } }
+        : query;
+    const { hits, more } = yield* typed === "" && order !== "score"
+      ? listThreads({ ...within, order })
+      : searchPosts(ordered, { ...within, openings: true });
+    const links = yield* linksAmong(
+      hits.map(({ thread }) => thread),
+      visit,
+    );
+    const described = yield* cardOf(board, visit);
+    const everyPost = link(searchPath(ref, typed), "Search the replies too");
+    const tags = commonTags(
+      hits.map(({ post }) => post),
+      24,
+    );
+    return {
+      links,
+      html: (setting) =>
+        catalogPage(setting, {
+          board,
+          controls: [controls, tagList(links, ref, tags)],
+          cards: hits.map(({ thread, post, replies, fileCount }) =>
+            card(setting, board.kind, {
+              thread,
+              opening: post,
+              replies,
+              files: fileCount,
+            }),
+          ),
+          empty: typed === "" ? undefined : noMatches(everyPost),
+          pages: pager(more),
+        }),
+      json: () => ({
+        board: described,
+        page,
+        more,
+        threads: hits.map((hit) => ({
+          ...threadJson(hit.thread, links),
+          replies: hit.replies,
+          files: hit.fileCount,
+          opening: postJson(hit, visit),
+        })),
+      }),
+    };
+  }),
+};

@@ -1,0 +1,75 @@
+import * as Clock from "effect/Clock";
+import * as Effect from "effect/Effect";
+import type { Highlighter } from "../../../adapters/html/body.ts";
+import { foundPosts } from "../../../adapters/html/found.ts";
+import {
+  mistakeNote,
+  noMatches,
+  searchPage,
+} from "../../../adapters/html/search-page.ts";
+import { highlights } from "../../../core/query/highlight.ts";
+import { parseQuery } from "../../../core/query/parse.ts";
+import { Mistake } from "../../../core/query/query.ts";
+import { searchPosts } from "../../../core/query/search.ts";
+import { pagingOf, pagingQuery } from "../paging.ts";
+import { postJson } from "../records.ts";
+import type { Page, PageRoute, Visit } from "../route.ts";
+import { listOf, named, objectOf, paged, text } from "../schemas.ts";
+import { surroundingsOf } from "../sight.ts";
+
+/** The visit's `q`, as it was typed and as it is understood. */
+export const queryOf = (visit: Visit) =>
+  Effect.map(Clock.currentTimeMillis, (now) => {
+    const typed = visit.query.get("q")?.trim() ?? "";
+    return { typed, query: parseQuery(typed, now) };
+  });
+
+export const mistakePage = (mistake: Mistake, html: Page["html"]): Page => ({
+  status: 400,
+  html,
+  json: () => ({ error: { reason: "usage", ...mistake } }),
+});
+
+export const searchRoute: PageRoute = {
+  path: "/search",
+  summary: "The posts that match a query",
+  query: { q: "A query, as for bump search.", ...pagingQuery },
+  schema: objectOf({ query: text, posts: listOf(named("Post")), ...paged }),
+  page: Effect.fnUntraced(function* (visit) {
+    const { typed, query } = yield* queryOf(visit);
+    if (query instanceof Mistake) {
+      return mistakePage(query, (setting) =>
+        searchPage(setting, typed, mistakeNote(typed, query)),
+      );
+    }
+    const { page, offset, limit, pager } = yield* pagingOf(visit, 30);
+    const { hits, more } =
+      typed === ""
+        ? { hits: [], more: false }
+        : yield* searchPosts(query, {
+            public: !visit.includeDeleted,
+            offset,
+            limit,
+          });
+    const { far, links } = yield* surroundingsOf(hits, visit);
+    const highlight: Highlighter = (words, field) =>
+      highlights(query, words, field);
+    return {
+      links,
+      html: (setting) => {
+        if (typed === "") return searchPage(setting, typed);
+        const found =
+          hits.length > 0
+            ? foundPosts(setting, hits, far, highlight)
+            : noMatches();
+        return searchPage(setting, typed, [found, pager(more)]);
+      },
+      json: () => ({
+        query: typed,
+        page,
+        more,
+        posts: hits.map((hit) => postJson(hit, visit)),
+      }),
+    };
+  }),
+};

@@ -1,0 +1,21 @@
+export interface ByteRange {
+  readonly start: number;
+  /** Inclusive. */
+  readonly end: number;
+}
+
+/**
+ * What a Range header asks of `size` bytes. A header that is not understood,
+ * or that lists several ranges, may be answered with the whole.
+ */
+export const rangeAsked = (
+  header: string | undefined,
+  size: number,
+): ByteRange | "whole" | "beyond" => {
+  const [, from, to] = /^bytes=(\d*)-(\d*)$/i.exec(header ?? "") ?? [];
+  if (!from && !to) return "whole";
+  if (from && to && Number(to) < Number(from)) return "whole";
+  const start = from ? Number(from) : Math.max(0, size - Number(to));
+  const end = from && to ? Math.min(Number(to), size - 1) : size - 1;
+  return start > end ? "beyond" : { start, end };
+};

@@ -1,0 +1,33 @@
+import type { Found } from "../../adapters/html/found.ts";
+import type { Links } from "../../adapters/html/setting.ts";
+import { postRecord } from "../../core/model/record.ts";
+import type { Thread } from "../../core/model/thread.ts";
+import type { Audience } from "./route.ts";
+
+/** The JSON Lines record, less the texts of this machine's failures. */
+export const postJson = ({ thread, post }: Found, audience: Audience) =>
+  postRecord(
+    thread,
+    audience.candid
+      ? post
+      : {
+          ...post,
+          problem: post.problem && "It could not be read.",
+          files: post.files.map((file) => ({ ...file, reason: null })),
+        },
+  );
+
+export const threadJson = (thread: Thread, links: Links) => ({
+  site: thread.site,
+  board: thread.board,
+  id: thread.id,
+  url: links.thread(thread),
+  state: thread.state,
+  time: new Date(thread.time).toISOString(),
+  bumped: new Date(thread.bumped).toISOString(),
+  sticky: thread.sticky,
+  locked: thread.locked,
+  cyclic: thread.cyclic,
+  bumpLocked: thread.bumpLocked,
+  note: thread.note,
+});

@@ -1,0 +1,82 @@
+import type { Headers } from "@effect/platform/Headers";
+import type { HttpServerResponse } from "@effect/platform/HttpServerResponse";
+import * as Effect from "effect/Effect";
+import type * as Scope from "effect/Scope";
+import type { Setting } from "../../adapters/html/setting.ts";
+import type { Adapters } from "../../core/adapter/adapter.ts";
+import type { Archive } from "../../core/adapter/exporter.ts";
+import { type BumpError, failure } from "../../core/error.ts";
+import { excerpt } from "../../core/printable.ts";
+
+/** Who is reading. */
+export interface Audience {
+  /** Whether they see what moderators removed. */
+  readonly includeDeleted: boolean;
+  /** Whether they see this machine's errors, paths and times of observation. */
+  readonly candid: boolean;
+}
+
+export interface Visit extends Audience {
+  /** The value of a `{name}` in the route's path. */
+  readonly name: (parameter: string) => string;
+  /** Without `.json`. */
+  readonly path: string;
+  readonly query: URLSearchParams;
+  readonly headers: Headers;
+}
+
+/** What a page route finds. Only the form that was asked for is made. */
+export interface Page {
+  readonly status?: number;
+  readonly links?: Setting["links"];
+  readonly html: (setting: Setting) => string;
+  readonly json: (links: Setting["links"]) => unknown;
+}
+
+export type Serving<A> = Effect.Effect<
+  A,
+  BumpError,
+  Archive | Adapters | Scope.Scope
+>;
+
+interface Described {
+  /** As OpenAPI writes it. A last `{path}` takes all that is left. */
+  readonly path: string;
+  readonly summary: string;
+  /** The query's parameters, and what each means. */
+  readonly query?: Readonly<Record<string, string>>;
+}
+
+export interface PageRoute extends Described {
+  /** The JSON Schema of its JSON form. */
+  readonly schema: object;
+  readonly page: (visit: Visit) => Serving<Page>;
+}
+
+export interface BytesRoute extends Described {
+  readonly bytes: (visit: Visit) => Serving<HttpServerResponse>;
+}
+
+export type Route = PageRoute | BytesRoute;
+
+/** One answer for what is hidden and what was never held, so neither shows. */
+export const absent = (what: string): BumpError =>
+  failure("not-found", `This archive has no ${what}.`);
+
+/** A whole number in the query, if it is given. */
+export const numberIn = (
+  visit: Visit,
+  name: string,
+  least: number,
+  most: number,
+): Effect.Effect<number | undefined, BumpError> => {
+  const text = visit.query.get(name);
+  if (!text) return Effect.succeed(undefined);
+  const value = /^\d+$/.test(text) ? Number(text) : Number.NaN;
+  return value >= least && value <= most
+    ? Effect.succeed(value)
+    : failure(
+        "usage",
+        `"${name}" must be a whole number from ${least} to ${most}, not "${excerpt(text, 40)}".`,
+      );
+};

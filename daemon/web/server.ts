@@ -1,0 +1,60 @@
+import { createServer } from "node:http";
+import { isIPv6 } from "node:net";
+import * as NodeHttpServer from "@effect/platform-node/NodeHttpServer";
+import * as Effect from "effect/Effect";
+import * as Logger from "effect/Logger";
+import * as LogLevel from "effect/LogLevel";
+import type { ViewerSettings } from "../../core/config/fields/viewer.ts";
+import { codeOf, failure, messageOf } from "../../core/error.ts";
+import { catchUpIndex } from "../../core/query/search.ts";
+import { viewerApp } from "./app.ts";
+import { isLoopback, isOwnHost } from "./hosts.ts";
+
+export const usualPort = 8420;
+
+const listenFailure = (host: string, port: number, cause: unknown) =>
+  codeOf(cause) === "EADDRINUSE"
+    ? failure(
+        "in-use",
+        `Port ${port} of ${host} is in use, perhaps by another viewer. Choose another with --port, or "port" under "viewer" in sites.json.`,
+      )
+    : failure(
+        "usage",
+        `The viewer cannot listen on port ${port} of ${host} (${messageOf(cause)}). Choose an address of this machine, and a port above 1023.`,
+      );
+
+/** Serves the archive until the scope closes, and gives the address to open. */
+export const startViewer = Effect.fnUntraced(function* (
+  settings: ViewerSettings = {},
+) {
+  const { host = "127.0.0.1", port = usualPort, allowHosts = [] } = settings;
+  if (!settings.public && ![host, ...allowHosts].every(isLoopback)) {
+    return yield* failure(
+      "usage",
+      'A viewer that other machines can reach must be public, or it would show them what moderators removed. Add --public, or "public": true under "viewer" in sites.json.',
+    );
+  }
+  const audience = {
+    candid: !settings.public,
+    includeDeleted: !settings.public || settings.includeDeleted === true,
+  };
+  const node = createServer();
+  const server = yield* Effect.mapError(
+    NodeHttpServer.make(() => node, { host, port }),
+    (error) => listenFailure(host, port, error.cause),
+  );
+  const app = viewerApp(audience, (header) =>
+    isOwnHost(header, host, allowHosts),
+  );
+  // A player drops its request at every seek, which is nothing to log.
+  yield* Logger.withMinimumLogLevel(server.serve(app), LogLevel.None);
+  // A paused video would keep the server from closing.
+  yield* Effect.addFinalizer(() =>
+    Effect.sync(() => node.close().closeAllConnections()),
+  );
+  // Any failure here is met again, and told, by the first search.
+  yield* Effect.forkScoped(Effect.ignore(catchUpIndex));
+  const bound = server.address._tag === "TcpAddress" && server.address.port;
+  const name = host === "0.0.0.0" || host === "::" ? "localhost" : host;
+  return `http://${isIPv6(name) ? `[${name}]` : name}:${bound}/`;
+});

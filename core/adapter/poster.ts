@@ -1,2 +1,197 @@
-/** Writes into a live site of one engine. */
-export type Poster = object;
+import type * as Effect from "effect/Effect";
+import type { BumpError } from "../error.ts";
+import type { Board, SiteRecord } from "../model/board.ts";
+import type { StoredFile } from "../model/file.ts";
+import type { Post } from "../model/post.ts";
+import type { Thread, ThreadFlags } from "../model/thread.ts";
+import type { SiteClient, Upload } from "./client.ts";
+import type { Archive } from "./exporter.ts";
+
+/** What a board allows. A limit that is left out does not apply. */
+export interface Limits {
+  /** Each thread beyond these deletes the one at the bottom. */
+  readonly threads?: number;
+  /** Threads below the first `after` go too, if they have fewer `replies`. */
+  readonly earlyPruning?:
+    | false
+    | { readonly after: number; readonly replies: number };
+  /** In one thread. */
+  readonly replies?: number;
+  /** The replies after which a thread no longer rises. */
+  readonly bumps?: number;
+  readonly textLength?: number;
+  /** In one post. */
+  readonly files?: number;
+  /** The bytes of all the files of one post. */
+  readonly postSize?: number;
+  /** Media types such as `image/png`, or kinds such as `image`. */
+  readonly types?: ReadonlyArray<string>;
+  /** Whether a file that the board has already is refused. */
+  readonly uniqueFiles?: boolean;
+  /** Whether the board has markup for code. */
+  readonly code?: boolean;
+  /** Milliseconds between any two posts. */
+  readonly interval?: number;
+  /** Milliseconds between two new threads. */
+  readonly threadInterval?: number;
+}
+
+export interface KnownLimits {
+  readonly limits: Limits;
+  /**
+   * Those that are only the engine's defaults. A file that breaks one is tried
+   * all the same, and a timer is kept only once the site has shown that it runs.
+   */
+  readonly assumed: ReadonlyArray<keyof Limits>;
+}
+
+/** What the user chose for one port. */
+export interface PortOptions {
+  /** Whether a post begins with its original number, date and tripcode. */
+  readonly header: boolean;
+  /** For a booru: added to every upload. */
+  readonly tags: ReadonlyArray<string>;
+  /** For a booru: the rating of what has none. */
+  readonly rating?: string;
+}
+
+/** A post on the target. */
+export interface Placed {
+  readonly thread: string;
+  readonly id: string;
+}
+
+/** What is still to be sent of one post of the source. */
+export interface Remainder {
+  readonly thread: Thread;
+  /** Its quotes bear the target's numbers; those that have none are `dead`. */
+  readonly post: Post;
+  /** The posts that it has become so far. */
+  readonly parts: ReadonlyArray<Placed>;
+  /** 0 at first, then the last draft's `resumeAt`; null once all text is sent. */
+  readonly resumeAt: number | null;
+  /** Stored, within the limits, and neither sent nor refused yet. */
+  readonly files: ReadonlyArray<StoredFile>;
+  /** The target's thread that takes this thread's replies, if one has room. */
+  readonly home: string | undefined;
+  /** The target's thread that took them until it was full. */
+  readonly continues: string | undefined;
+}
+
+export interface DraftFile
+  extends Pick<StoredFile, "name" | "sha256" | "md5" | "size" | "spoiler"> {
+  readonly mime: string;
+  /** For a file that the poster made, and that the archive does not hold. */
+  readonly bytes?: Uint8Array;
+}
+
+/** What the importer should find of a draft. What is left out is not compared. */
+export interface Shown {
+  /** Plain text. White space is not compared. */
+  readonly text: string;
+  /** Its live quotes in order, each as `leafText` spells it. */
+  readonly quotes: ReadonlyArray<string>;
+  readonly name?: string;
+  readonly subject?: string;
+  readonly rating?: string;
+  /** The target may add others. */
+  readonly tags?: ReadonlyArray<string>;
+  readonly sources?: ReadonlyArray<string>;
+}
+
+/** One post, upload or comment, ready to be sent. It must carry something. */
+export interface Draft {
+  /** The thread that it goes into; undefined if it opens one. */
+  readonly thread: string | undefined;
+  /** Whatever the poster's own `submit` needs. */
+  readonly fields: Readonly<Record<string, string>>;
+  readonly files: ReadonlyArray<DraftFile>;
+  /** Where the next draft takes up the text; null if none is left. */
+  readonly resumeAt: number | null;
+  readonly shows: Shown;
+}
+
+/** Takes words that do not vary from post to post: the ledger keeps them. */
+export interface Remarks {
+  /** Something that the target will not have. */
+  readonly lose: (what: string) => void;
+  /** A limit that was met, and what is done about it. */
+  readonly meet: (what: string) => void;
+}
+
+/** `said` is the site's own words, on one line. */
+export type Outcome =
+  /** `losses`: what the reply shows to have been dropped. */
+  | {
+      readonly kind: "posted";
+      readonly id: string;
+      readonly losses?: ReadonlyArray<string>;
+    }
+  /** The target has it already, as a booru has a picture. Nothing was changed. */
+  | { readonly kind: "existing"; readonly id: string }
+  /** A flood timer runs, for `millis` more if the site says so. */
+  | { readonly kind: "wait"; readonly millis?: number }
+  /** The thread takes no replies. */
+  | { readonly kind: "locked" | "full" | "gone" }
+  /** One of the files is at fault. `why` is fit for `Remarks.lose`. */
+  | {
+      readonly kind: "fileRefused";
+      readonly why: string;
+      readonly said: string;
+    }
+  | { readonly kind: "refused"; readonly said: string }
+  /** The engine broke down, perhaps after storing the post. */
+  | { readonly kind: "crashed"; readonly said: string };
+
+/** A board of a live site, with its staff logged in. */
+export interface Desk extends KnownLimits {
+  /** For the plan: what the site's admin calls each limit. */
+  readonly settingNames: Readonly<Partial<Record<keyof Limits, string>>>;
+  /** A captcha or the like that is known beforehand, and what to change. */
+  readonly wall?: { readonly message: string; readonly threadsOnly: boolean };
+  /** Milliseconds that an accepted post may take to show in the read API. */
+  readonly settleTime: number;
+  /** Threads bumped within these milliseconds stand in no certain order. */
+  readonly clockStep?: number;
+  /** The next draft, or nothing if the target can take no more of it. Pure. */
+  readonly compose: (rest: Remainder, remarks: Remarks) => Draft | undefined;
+  /** For the plan alone, such as that a picture is nearly the same as another. */
+  readonly hints?: (
+    draft: Draft,
+  ) => Effect.Effect<ReadonlyArray<string>, BumpError, Archive>;
+  /**
+   * Sends a draft once; `uploads` are its files, in order. A failure as `wall`
+   * or `config` says that nothing was stored. After any other, the core reads
+   * the target before it sends the draft again. A thread can be sought only in
+   * a catalog, so without one a repeat must come out as `existing`.
+   */
+  readonly submit: (
+    draft: Draft,
+    uploads: ReadonlyArray<Upload>,
+  ) => Effect.Effect<Outcome, BumpError>;
+  readonly flags?: {
+    readonly settable: ReadonlyArray<keyof ThreadFlags>;
+    /** Changes those that differ from `current`, as the target has them now. */
+    readonly set: (
+      thread: string,
+      wanted: ThreadFlags,
+      current: ThreadFlags,
+    ) => Effect.Effect<void, BumpError>;
+  };
+}
+
+export interface DeskRequest {
+  /** The target's board. */
+  readonly board: string;
+  readonly source: { readonly site: SiteRecord; readonly board: Board };
+  readonly options: PortOptions;
+}
+
+/** Writes into a live site of one engine. It has no disk, retry or clock. */
+export interface Poster {
+  /** Logs in and learns the board's limits. It changes nothing on the site. */
+  readonly open: (
+    client: SiteClient,
+    request: DeskRequest,
+  ) => Effect.Effect<Desk, BumpError>;
+}

@@ -1,0 +1,115 @@
+import { createHash } from "node:crypto";
+import type { Draft, Shown } from "../adapter/poster.ts";
+import type { Attachment } from "../model/file.ts";
+import type { PostSnapshot } from "../model/post.ts";
+import type { RichText } from "../model/rich-text.ts";
+import { leafText, plainText, postLinks } from "../model/text.ts";
+import { joiner } from "./markup/dialect.ts";
+
+export interface FilePrint {
+  readonly sha256: string;
+  readonly md5: string;
+  readonly size: number;
+}
+
+/** Enough to know a post again, and nothing that can be read. */
+export interface Fingerprint {
+  readonly fields: Readonly<Partial<Record<keyof Shown, string[]>>>;
+  readonly files: ReadonlyArray<FilePrint>;
+}
+
+const hash = (text: string, length: number): string =>
+  createHash("sha256").update(text).digest("hex").slice(0, length);
+
+/** Engines trim, widen and drop white space, each in its own way. */
+const squeezed = (text: string): string =>
+  text.replaceAll(joiner, "").replace(/\s/g, "").normalize();
+
+const fieldPrints = (shown: Shown): Fingerprint["fields"] =>
+  Object.fromEntries(
+    Object.entries({ ...shown, quotes: shown.quotes.join() })
+      .filter(([, value]) => value !== undefined)
+      .map(([name, value]) => [
+        name,
+        [value].flat().map((item) => hash(squeezed(item), 12)),
+      ]),
+  );
+
+export const fingerprintOf = (draft: Draft): Fingerprint => ({
+  fields: fieldPrints(draft.shows),
+  files: draft.files.map(({ sha256, md5, size }) => ({ sha256, md5, size })),
+});
+
+export const liveQuotes = (body: RichText): string[] =>
+  postLinks(body)
+    .filter((link) => !link.dead)
+    .map(leafText);
+
+/** By the best that the site says of the upload; undefined if it says nothing. */
+const isSame = (sent: FilePrint, { claims }: Attachment) => {
+  const name = (["sha256", "md5", "size"] as const).find(
+    (one) => claims[one] !== undefined,
+  );
+  return name && claims[name] === sent[name];
+};
+
+/** The names of the fields in which the target's post is not what was sent. */
+export const differences = (
+  sent: Fingerprint,
+  post: PostSnapshot,
+): string[] => {
+  const found = fieldPrints({
+    text: plainText(post.body),
+    quotes: liveQuotes(post.body),
+    name: post.name ?? "",
+    subject: post.subject ?? "",
+    rating: post.rating ?? "",
+    tags: post.tags.map((tag) => tag.name),
+    sources: post.sources,
+  });
+  const files = post.files.filter((file) => !file.removed);
+  const hasFiles =
+    files.length === sent.files.length &&
+    sent.files.every((one) => files.some((file) => isSame(one, file) ?? true));
+  return [
+    ...(Object.keys(sent.fields) as Array<keyof Shown>).filter(
+      (name) => !sent.fields[name]?.every((one) => found[name]?.includes(one)),
+    ),
+    ...(hasFiles ? [] : ["files"]),
+  ];
+};
+
+const sketchSize = 64;
+
+/** A sample of a text's words, each hashed far too short to be read back. */
+export const sketchOf = (text: string): string[] => {
+  const words = text.split(/\s+/).map(squeezed).filter(Boolean);
+  return [...new Set(words.map((word) => hash(word, 3)))]
+    .sort()
+    .slice(0, sketchSize);
+};
+
+const likeness = (a: ReadonlyArray<string>, b: ReadonlyArray<string>) =>
+  a.filter((word) => b.includes(word)).length / new Set([...a, ...b]).size;
+
+/**
+ * Which of the posts that appeared since is the one whose reply was lost. The
+ * site may have changed it, by a word filter or by dropping a file.
+ */
+export const recognise = <A extends { readonly post: PostSnapshot }>(
+  sent: Fingerprint,
+  sketch: ReadonlyArray<string>,
+  candidates: ReadonlyArray<A>,
+): A | undefined => {
+  const agrees = (post: PostSnapshot, ...names: string[]) =>
+    !differences(sent, post).some((name) => names.includes(name));
+  const tests: Array<(post: PostSnapshot) => boolean> = [
+    (post) => agrees(post, "text", "files"),
+    (post) => sent.files.some((one) => post.files.some((f) => isSame(one, f))),
+    (post) => sketch.length > 0 && agrees(post, "text"),
+    (post) => likeness(sketch, sketchOf(plainText(post.body))) >= 0.6,
+  ];
+  return tests
+    .map((test) => candidates.find(({ post }) => test(post)))
+    .find(Boolean);
+};

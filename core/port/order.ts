@@ -1,0 +1,91 @@
+import * as Effect from "effect/Effect";
+import type { Archive } from "../adapter/exporter.ts";
+import { sortable } from "../archive/tables.ts";
+import type { BumpError } from "../error.ts";
+import type { Post } from "../model/post.ts";
+import type { FullThread } from "../model/thread.ts";
+import type { Job } from "./job.ts";
+import { entryToResume, isFinished } from "./remainder.ts";
+import { entriesOf, type Waiting } from "./survey.ts";
+
+interface Cursor extends Waiting {
+  /** The next post's number, to order posts of the same instant. */
+  readonly rank: string;
+  /** The last post that was handed out. */
+  readonly past?: Pick<Post, "id" | "time">;
+}
+
+interface Loaded {
+  readonly thread: FullThread;
+  /** Its unfinished posts, the next one last. */
+  readonly left: Post[];
+}
+
+/** Threads are read again, rather than held, beyond this many posts. */
+const postsInMemory = 50_000;
+
+const isLater = (a: Cursor, b: Cursor): boolean =>
+  a.time === b.time ? a.rank > b.rank : a.time > b.time;
+
+const load = Effect.fnUntraced(function* (job: Job, { ref, past }: Cursor) {
+  const thread = yield* job.view.thread(ref.id, ref.time);
+  if (thread === undefined) return undefined;
+  const entryOf = yield* entriesOf(job, ref);
+  const from = thread.posts.findIndex(
+    ({ id, time }) => id === past?.id && time === past.time,
+  );
+  const left = thread.posts.slice(from + 1).filter((post) => {
+    const { retryRefused } = job.request;
+    const entry = entryToResume(thread, post, entryOf(post), retryRefused);
+    return !isFinished(post, entry, job.desk);
+  });
+  const loaded: Loaded = { thread, left: left.reverse() };
+  return loaded;
+});
+
+/**
+ * Hands out the unfinished posts of all threads in the order that they were
+ * written. So a quoted post is there before the quote, and bumps come out right.
+ */
+export const inOrder = Effect.fnUntraced(function* (
+  job: Job,
+  waiting: ReadonlyArray<Waiting>,
+  send: (
+    thread: FullThread,
+    post: Post,
+  ) => Effect.Effect<void, BumpError, Archive>,
+) {
+  const queue: Cursor[] = waiting
+    .map((one) => ({ ...one, rank: "" }))
+    .sort((a, b) => b.time - a.time);
+  const cache = new Map<Cursor["ref"], Loaded>();
+  let cached = 0;
+  const drop = (ref: Cursor["ref"]) => {
+    cached -= cache.get(ref)?.thread.posts.length ?? 0;
+    cache.delete(ref);
+  };
+  for (let cursor = queue.pop(); cursor; cursor = queue.pop()) {
+    const { ref } = cursor;
+    const loaded = cache.get(ref) ?? (yield* load(job, cursor));
+    drop(ref);
+    // A thread's first turn only finds out the rank of its first post.
+    const post = cursor.rank === "" ? undefined : loaded?.left.pop();
+    if (loaded && post) yield* send(loaded.thread, post);
+    const next = loaded?.left.at(-1);
+    if (!loaded || !next) continue;
+    for (const [oldest] of cache) {
+      if (cached <= postsInMemory) break;
+      drop(oldest);
+    }
+    cache.set(ref, loaded);
+    cached += loaded.thread.posts.length;
+    const moved: Cursor = {
+      ref,
+      time: next.time,
+      rank: sortable(next.id),
+      past: post ? { id: post.id, time: post.time } : cursor.past,
+    };
+    const at = queue.findLastIndex((other) => isLater(other, moved));
+    queue.splice(at + 1, 0, moved);
+  }
+});

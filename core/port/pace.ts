@@ -1,0 +1,73 @@
+import * as Clock from "effect/Clock";
+import * as Effect from "effect/Effect";
+import { failure } from "../error.ts";
+import { inform } from "../reporter.ts";
+import { formatDuration } from "../units.ts";
+import type { Job } from "./job.ts";
+
+/** Longer than the hourly limits that engines have. */
+const longestWait = 65 * 60_000;
+
+type Timer = "interval" | "threadInterval";
+
+/** Keeps to the target's flood timers, and to the grain of its clock. */
+export const makePace = ({ desk, name }: Job) => {
+  const { limits, assumed } = desk;
+  const known = (timer: Timer) =>
+    assumed.includes(timer) ? 0 : (limits[timer] ?? 0);
+  const gaps = {
+    interval: known("interval"),
+    threadInterval: known("threadInterval"),
+    lastBump: desk.clockStep ?? 0,
+  };
+  const marks: Partial<Record<keyof typeof gaps, number>> = {};
+  let waited = 0;
+  const timersOf = (opens: boolean, lastBump: boolean) =>
+    [
+      "interval" as const,
+      opens && ("threadInterval" as const),
+      lastBump && ("lastBump" as const),
+    ].filter((timer) => timer !== false);
+
+  return {
+    /** `lastBump`: the post settles its thread's place on the board. */
+    before: Effect.fnUntraced(function* (opens: boolean, lastBump: boolean) {
+      const due = timersOf(opens, lastBump).map(
+        (timer) => (marks[timer] ?? 0) + gaps[timer],
+      );
+      const left = Math.max(...due) - (yield* Clock.currentTimeMillis);
+      if (left > 0) yield* Effect.sleep(left);
+    }),
+
+    /** Sits out a timer that the target has said is running. */
+    wait: Effect.fnUntraced(function* (millis: number | undefined) {
+      const pause = millis ?? Math.min(Math.max(waited, 1000), 60_000);
+      if (waited + pause > longestWait) {
+        const setting = desk.settingNames.interval ?? "its flood timers";
+        return yield* failure(
+          "throttled",
+          `${name} has refused a post as a flood for ${formatDuration(waited + pause)}. Have its admin lower ${setting}, then run the command again.`,
+        );
+      }
+      if (waited === 0 || pause >= 30_000)
+        yield* inform(`${name}: waiting for its flood timer.`);
+      waited += Math.max(pause, 250);
+      yield* Effect.sleep(Math.max(pause, 250));
+    }),
+
+    /** Notes that a post was taken, and learns from any wait before it. */
+    after: Effect.fnUntraced(function* (opens: boolean, lastBump: boolean) {
+      const now = yield* Clock.currentTimeMillis;
+      const timer =
+        opens && limits.threadInterval ? "threadInterval" : "interval";
+      const mark = marks[timer];
+      // A longer wait than the usual one was for this post alone, as a repeat.
+      if (waited > 0 && mark !== undefined)
+        gaps[timer] = Math.min(now - mark, limits[timer] ?? 0);
+      waited = 0;
+      for (const one of timersOf(opens, lastBump)) marks[one] = now;
+    }),
+  };
+};
+
+export type Pace = ReturnType<typeof makePace>;

@@ -1,0 +1,188 @@
+import * as Effect from "effect/Effect";
+import type { Draft } from "../adapter/poster.ts";
+import { failure } from "../error.ts";
+import type { Post } from "../model/post.ts";
+import { type FullThread, postRef } from "../model/thread.ts";
+import { progress, warn } from "../reporter.ts";
+import { deliver, type Refusal } from "./deliver.ts";
+import { type Job, record } from "./job.ts";
+import {
+  type Copy,
+  type Entry,
+  entries,
+  entryKey,
+  forget,
+  type PortedThread,
+  portedKey,
+  portedThreads,
+  withCopy,
+} from "./ledger.ts";
+import { inOrder } from "./order.ts";
+import { makePace } from "./pace.ts";
+import type { Planned } from "./plan.ts";
+import { withTargetLinks } from "./quotes.ts";
+import {
+  advances,
+  bumped,
+  entryToResume,
+  filesLeft,
+  isFinished,
+  remainderOf,
+} from "./remainder.ts";
+import { makeRoomCheck } from "./room.ts";
+import { isHeld, readThread, setHeld } from "./target.ts";
+import { changeFlags } from "./thread-flags.ts";
+
+/** What one run has put on the target. */
+export interface Sent {
+  threads: number;
+  /** Opening posts and follow-ups included. */
+  posts: number;
+  files: number;
+}
+
+const saveEntry = (job: Job, entry: Entry) =>
+  Effect.as(
+    record(job, {}, [entries.put(entryKey(job.port, entry.post), entry)]),
+    entry,
+  );
+
+const saveCopy = (
+  job: Job,
+  ported: PortedThread,
+  id: string,
+  change: Partial<Copy>,
+) =>
+  record(job, {}, [
+    portedThreads.put(portedKey(job.port, ported.source), {
+      ...withCopy(ported, id, () => change),
+      checked: false,
+    }),
+  ]);
+
+/** Lifts a lock that the port itself set. It is set again at the end. */
+const unlock = Effect.fnUntraced(function* (
+  job: Job,
+  ported: PortedThread,
+  copy: Copy,
+) {
+  const thread = copy.flags?.locked && (yield* readThread(job, copy.id));
+  if (!thread || !(yield* changeFlags(job, copy, thread, { locked: false })))
+    return false;
+  const flags = { ...copy.flags, locked: false };
+  yield* saveCopy(job, ported, copy.id, { flags });
+  return true;
+});
+
+/** Deals with a refusal, and gives the entry to go on from. */
+const afterRefusal = Effect.fnUntraced(function* (
+  job: Job,
+  refusal: Refusal,
+  { entry, draft }: { entry: Entry; draft: Draft },
+  ported: PortedThread | undefined,
+) {
+  const copy = ported?.copies.find(({ id }) => id === draft.thread);
+  const skip = (skipped: string) => saveEntry(job, { ...entry, skipped });
+  const said = "said" in refusal ? refusal.said : refusal.kind;
+  const words = job.link.transport.identity.mask(said);
+  const where = `${job.name} refused post ${entry.post.id}`;
+  const file = draft.files.find(({ bytes }) => !bytes);
+  if (refusal.kind === "fileRefused" && file) {
+    yield* warn(`${where}'s file ("${words}"). It goes without.`);
+    const refusedFiles = { ...entry.refusedFiles, [file.sha256]: refusal.why };
+    return yield* saveEntry(job, { ...entry, refusedFiles });
+  }
+  if (ported && copy && refusal.kind === "gone") {
+    setHeld(job, copy.id, false);
+    return yield* skip("a post whose thread is no longer on the target");
+  }
+  if (ported && copy && refusal.kind === "full" && !copy.full) {
+    yield* saveCopy(job, ported, copy.id, { full: true });
+    return entry;
+  }
+  if (ported && copy && refusal.kind === "locked") {
+    return (yield* unlock(job, ported, copy))
+      ? entry
+      : yield* skip("a post whose thread the target's staff have locked");
+  }
+  if (!job.request.skipRefused) {
+    return yield* failure(
+      "refused",
+      `${where}: "${words}". Have its admin lift that, or correct its "portLimits" in sites.json, and run the command again; or give --skip-refused to leave such posts out.`,
+    );
+  }
+  yield* warn(`${where} ("${words}"). It is left out.`);
+  return yield* skip("a post that the target refused");
+});
+
+/** Sends all that the plan found. It can be stopped at any instant. */
+export const sendAll = Effect.fnUntraced(function* (
+  job: Job,
+  { plan, survey, copies }: Planned,
+) {
+  const { desk, request } = job;
+  const sent: Sent = { threads: 0, posts: 0, files: 0 };
+  const pace = makePace(job);
+  const room = makeRoomCheck(job, copies);
+  let done = 0;
+  let bytes = 0;
+
+  const sendPost = Effect.fnUntraced(function* (
+    thread: FullThread,
+    source: Post,
+  ) {
+    const losses = new Set<string>();
+    const lose = (what: string) => void losses.add(what);
+    const key = entryKey(job.port, postRef(thread, source));
+    const held = yield* entries.get(key);
+    let entry = entryToResume(thread, source, held, request.retryRefused);
+    const post = yield* withTargetLinks(job, source, lose, false);
+    const lastBump = thread.posts.findLast((one) => bumped(thread, one));
+    /** After a refusal, files go one at a time, to learn which is at fault. */
+    let most = Number.POSITIVE_INFINITY;
+    while (!isFinished(post, entry, desk)) {
+      const ported = yield* portedThreads.get(portedKey(job.port, thread));
+      const files = filesLeft(post, entry, desk).slice(0, most);
+      const { limits } = desk;
+      const rest = remainderOf({ thread, post, files }, entry, ported, limits);
+      const made = [...entry.losses, ...losses];
+      const draft = desk.compose(rest, {
+        lose: (what) => made.push(what),
+        meet: () => {},
+      });
+      if (!draft || !advances(draft, rest)) break;
+      const copy = ported?.copies.find(({ id }) => id === draft.thread);
+      const result: Entry | Refusal =
+        copy && !(yield* isHeld(job, copy))
+          ? { kind: "gone" }
+          : yield* deliver(job, pace, {
+              draft,
+              entry: { ...entry, resumeAt: draft.resumeAt, losses: made },
+              after: copy?.last ?? (yield* room.check),
+              lastBump: source === lastBump && entry.parts.length === 0,
+            });
+      if (!("kind" in result)) {
+        entry = result;
+        const part = entry.parts.at(-1);
+        if (!part || part.existing) continue;
+        if (!copy) room.add(part.thread);
+        const carried = draft.files.filter((file) => !file.bytes);
+        sent.threads += copy ? 0 : 1;
+        sent.posts += 1;
+        sent.files += carried.length;
+        for (const { size } of carried) bytes += size;
+      } else if (result.kind === "fileRefused" && draft.files.length > 1) {
+        most = 1;
+      } else {
+        entry = yield* afterRefusal(job, result, { entry, draft }, ported);
+      }
+    }
+    const label = `${job.name}: posts`;
+    const total = Math.max(plan.posts, ++done);
+    yield* progress({ label, done, total, bytes });
+  });
+
+  if (job.replaces) yield* forget(job.replaces);
+  yield* inOrder(job, survey.waiting, sendPost);
+  return sent;
+});

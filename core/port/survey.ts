@@ -1,0 +1,210 @@
+import * as Effect from "effect/Effect";
+import * as Option from "effect/Option";
+import * as Stream from "effect/Stream";
+import type { Draft, Remarks } from "../adapter/poster.ts";
+import { changesAfter } from "../archive/read.ts";
+import { makeLosses } from "../export/losses.ts";
+import { boardName } from "../model/board.ts";
+import type { StoredFile } from "../model/file.ts";
+import type { Post } from "../model/post.ts";
+import {
+  type FullThread,
+  type ThreadFlags,
+  type ThreadRef,
+  threadRef,
+} from "../model/thread.ts";
+import { progress } from "../reporter.ts";
+import { fingerprintOf } from "./fingerprint.ts";
+import type { Job } from "./job.ts";
+import {
+  type Entry,
+  entries,
+  homeOf,
+  type PortedThread,
+  portedKey,
+  portedThreads,
+  withPlaced,
+} from "./ledger.ts";
+import { breachBy } from "./limits.ts";
+import { futureId, withTargetLinks } from "./quotes.ts";
+import {
+  advances,
+  bumped,
+  entryToResume,
+  filesLeft,
+  isFinished,
+  remainderOf,
+} from "./remainder.ts";
+import { flagNames, flagsToChange } from "./thread-flags.ts";
+
+/** A thread that has something to send. */
+export interface Waiting {
+  readonly ref: ThreadRef;
+  /** Of its first post to send. */
+  readonly time: number;
+}
+
+const emptySurvey = () => ({
+  /** Of the source: to send, and sent before. */
+  posts: 0,
+  ported: 0,
+  /** On the target. */
+  drafts: 0,
+  files: 0,
+  bytes: 0,
+  waiting: [] as Waiting[],
+  /** The threads that will be made. */
+  arrivals: [] as Array<{ bumped: number; replies: number }>,
+  /** The target's threads that will rise. */
+  risen: new Set<string>(),
+  /** Threads ported before whose flags have changed since. */
+  reflagged: [] as ThreadRef[],
+  /** All that the target will lack, of earlier runs too. */
+  losses: makeLosses(),
+  met: makeLosses(),
+  hints: makeLosses(),
+});
+
+/** A port rehearsed without sending anything. */
+export type Survey = ReturnType<typeof emptySurvey>;
+
+/** The ledger's entries for a thread, by a post's number and time. */
+export const entriesOf = (job: Job, thread: ThreadRef) =>
+  Effect.map(entries.list(portedKey(job.port, thread)), (all) => {
+    const name = ({ id, time }: Pick<Post, "id" | "time">) => `${time} ${id}`;
+    const byPost = new Map(all.map((entry) => [name(entry.post), entry]));
+    return (post: Post): Entry | undefined => byPost.get(name(post));
+  });
+
+const sourceThreads = ({ view, request }: Job) =>
+  request.since === undefined
+    ? view.threads
+    : changesAfter(request.since).pipe(
+        Stream.filter((c) => boardName(c.thread) === boardName(request.source)),
+        Stream.mapEffect(({ thread }) => view.thread(thread.id, thread.time)),
+        Stream.filterMap(Option.fromNullable),
+      );
+
+/** Each remark counts once a post. */
+const remarksOn = (survey: Survey, id: string): Remarks => {
+  const made = new Set<string>();
+  const once = (list: Survey["met"]) => (what: string) => {
+    if (!made.has(what)) list.add(what, id);
+    made.add(what);
+  };
+  return { lose: once(survey.losses), meet: once(survey.met) };
+};
+
+const flagWords: Record<keyof ThreadFlags, string> = {
+  sticky: "sticky",
+  locked: "locked",
+  cyclic: "cyclic",
+  bumpLocked: "bump-locked",
+};
+
+/** Rehearses the port of each thread in turn. */
+export const surveyOf = Effect.fnUntraced(function* (job: Job) {
+  const { desk, request } = job;
+  const { limits } = desk;
+  const survey = emptySurvey();
+  // The first 48 bits of each hash: a million files take a few megabytes.
+  const hashes = new Set<number>();
+
+  const doubt = (file: StoredFile, { meet }: Remarks) => {
+    const breach = breachBy(file, desk);
+    if (breach) meet(`${breach.file} may be refused, and is then left out`);
+    if (!limits.uniqueFiles) return;
+    const short = Number.parseInt(file.sha256.slice(0, 12), 16);
+    if (hashes.has(short))
+      meet("a file that stands twice may be refused, and is then left out");
+    hashes.add(short);
+  };
+
+  const count = Effect.fnUntraced(function* (draft: Draft, post: Post) {
+    survey.drafts += 1;
+    for (const file of draft.files.filter(({ bytes }) => !bytes)) {
+      survey.files += 1;
+      survey.bytes += file.size;
+    }
+    for (const hint of desk.hints ? yield* desk.hints(draft) : [])
+      survey.hints.add(hint, post.id);
+  });
+
+  /** Gives the thread's record as it would be after the post. */
+  const rehearse = Effect.fnUntraced(function* (
+    thread: FullThread,
+    source: Post,
+    start: Entry,
+    before: PortedThread | undefined,
+    remarks: Remarks,
+  ) {
+    const post = yield* withTargetLinks(job, source, remarks.lose, true);
+    for (const file of filesLeft(post, start, desk)) doubt(file, remarks);
+    let entry = start;
+    let ported = before;
+    while (!isFinished(post, entry, desk)) {
+      const files = filesLeft(post, entry, desk);
+      const rest = remainderOf({ thread, post, files }, entry, ported, limits);
+      const draft = desk.compose(rest, remarks);
+      if (!draft || !advances(draft, rest)) break;
+      yield* count(draft, post);
+      const id = `${futureId}${ported?.copies.length ?? 0}`;
+      const placed = draft.thread
+        ? { thread: draft.thread, id: futureId }
+        : { thread: id, id };
+      const part = { ...placed, sent: fingerprintOf(draft) };
+      const { resumeAt } = draft;
+      entry = { ...entry, parts: [...entry.parts, part], resumeAt };
+      ported = withPlaced(ported, threadRef(thread), placed, limits.replies);
+    }
+    return ported;
+  });
+
+  const visit = Effect.fnUntraced(function* (thread: FullThread) {
+    const held = yield* portedThreads.get(portedKey(job.port, thread));
+    const entryOf = yield* entriesOf(job, thread);
+    const ref = threadRef(thread);
+    let ported = held;
+    for (const post of thread.posts) {
+      const remarks = remarksOn(survey, post.id);
+      const { retryRefused } = request;
+      const entry = entryToResume(thread, post, entryOf(post), retryRefused);
+      if (entry.parts.length > 0) survey.ported += 1;
+      if (post.problem !== null) remarks.lose("a post that could not be read");
+      if (entry.parts.length > 0 && entry.version !== post.seen)
+        remarks.lose("an edit made after the post was ported");
+      for (const what of entry.losses) remarks.lose(what);
+      if (entry.skipped) remarks.lose(entry.skipped);
+      else filesLeft(post, entry, desk, remarks.lose);
+      if (isFinished(post, entry, desk)) continue;
+      const after = yield* rehearse(thread, post, entry, ported, remarks);
+      if (after === ported) continue;
+      if (ported === held) survey.waiting.push({ ref, time: post.time });
+      if (held && bumped(thread, post)) survey.risen.add(held.home);
+      survey.posts += 1;
+      ported = after;
+    }
+    const { lose, meet } = remarksOn(survey, thread.id);
+    for (const { replies } of ported?.copies.slice(held?.copies.length) ?? [])
+      survey.arrivals.push({ bumped: thread.bumped, replies });
+    const home = homeOf(ported);
+    if (!home) return;
+    if (ported !== held && home.replies > (limits.bumps ?? home.replies))
+      meet("a thread past the bump limit may stand too low");
+    for (const name of flagNames) {
+      if (thread[name] && !desk.flags?.settable.includes(name))
+        lose(`that a thread is ${flagWords[name]}`);
+    }
+    if (held && flagsToChange(desk, thread, home).length > 0) {
+      survey.reflagged.push(ref);
+      if (thread.sticky) survey.risen.add(held.home);
+    }
+  });
+
+  let done = 0;
+  const label = `${boardName(request.source)}: threads looked at`;
+  yield* Stream.runForEach(sourceThreads(job), (thread) =>
+    Effect.zipRight(visit(thread), progress({ label, done: ++done })),
+  );
+  return survey;
+});

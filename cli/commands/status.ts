@@ -1,35 +1,35 @@
 import * as Effect from "effect/Effect";
-import { ArchiveFolder } from "../../core/archive/folder.ts";
-import { archiveStatus } from "../../core/archive/status.ts";
-import { formatBytes } from "../../core/units.ts";
-import type { BareCommand } from "../commands.ts";
-import { columns, report } from "../output.ts";
+import { findBoard } from "../../core/archive/find.ts";
+import { boardName } from "../../core/model/board.ts";
+import { gatherStatus } from "../../daemon/status/index.ts";
+import type { BareCommand, GlobalOptions } from "../commands.ts";
+import { report } from "../output.ts";
 import { archived, run } from "../run.ts";
+import { describeStatus } from "../status-report.ts";
+
+const show = Effect.fnUntraced(function* (
+  given: ReadonlyArray<string>,
+  options: GlobalOptions,
+) {
+  const all = yield* gatherStatus;
+  const names = yield* Effect.forEach(given, (one) =>
+    all.boards.some((board) => boardName(board) === one)
+      ? Effect.succeed(one)
+      : Effect.map(findBoard(one), boardName),
+  );
+  const boards = all.boards.filter(
+    (board) => names.length === 0 || names.includes(boardName(board)),
+  );
+  const { parts, ...own } = { ...all, boards };
+  const added = Object.fromEntries(parts.map(({ key, json }) => [key, json]));
+  yield* report(options, { ...own, ...added }, () =>
+    describeStatus({ ...own, parts }, Date.now()),
+  );
+});
 
 export default (command: BareCommand) =>
-  command.action((options) =>
-    run(
-      options,
-      Effect.gen(function* () {
-        const status = {
-          archive: (yield* ArchiveFolder).path,
-          boards: yield* archiveStatus,
-        };
-        yield* report(options, status, ({ boards }) =>
-          columns([
-            ["BOARD", "THREADS", "POSTS", "FILES", "SIZE", "PENDING"],
-            ...boards.map((one) =>
-              [
-                `${one.site}/${one.board}`,
-                one.threads,
-                one.posts,
-                one.files.stored,
-                formatBytes(one.bytes),
-                one.files.pending,
-              ].map(String),
-            ),
-          ]),
-        );
-      }).pipe(Effect.provide(archived(options))),
-    ),
-  );
+  command
+    .argument("[board...]", "only these boards")
+    .action((given, options) =>
+      run(options, Effect.provide(show(given, options), archived(options))),
+    );

@@ -4,7 +4,7 @@ import { health } from "./boards.ts";
 import { boardCounts } from "./counts.ts";
 import { boardKey, boards, sites } from "./tables.ts";
 
-const iso = (time: number | null | undefined): string | null =>
+export const isoTime = (time: number | null | undefined): string | null =>
   time ? new Date(time).toISOString() : null;
 
 /** What is held of a board, and how its last pass went. It reads no post. */
@@ -33,8 +33,8 @@ export const boardStatus = Effect.fnUntraced(function* (board: Board) {
     revisions,
     files,
     bytes,
-    lastAttempt: iso(passes?.lastAttempt),
-    lastSuccess: iso(passes?.lastSuccess),
+    lastAttempt: isoTime(passes?.lastAttempt),
+    lastSuccess: isoTime(passes?.lastSuccess),
     lastError: passes?.lastError ?? null,
   };
 });

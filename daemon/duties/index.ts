@@ -1,3 +1,9 @@
 import type { DutyEntry } from "./duty.ts";
 
-export const duties: ReadonlyArray<DutyEntry> = [];
+export const duties: ReadonlyArray<DutyEntry> = [
+  {
+    name: "metrics",
+    wanted: ({ data }) => data.daemon?.metrics !== undefined,
+    load: () => import("./metrics.ts"),
+  },
+];

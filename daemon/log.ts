@@ -1,0 +1,28 @@
+import { fstatSync } from "node:fs";
+import { printable, toJson } from "../core/printable.ts";
+import type { Reporting } from "../core/reporter.ts";
+
+/** The variable is inherited, so it counts only if it names this very stream. */
+const writesToJournal = (): boolean => {
+  const { dev, ino } = fstatSync(process.stderr.fd);
+  return process.env.JOURNAL_STREAM === `${dev}:${ino}`;
+};
+
+/** The journal stamps each line itself, and reads its priority from a prefix. */
+export const logReporter = (json: boolean): Reporting => {
+  const journal = writesToJournal();
+  return {
+    progress: () => {},
+    notice: (level, message) => {
+      const time = new Date().toISOString();
+      if (json) {
+        process.stdout.write(`${toJson({ time, level, message })}\n`);
+        return;
+      }
+      const [priority, word] = level === "info" ? [6, ""] : [4, "warning: "];
+      const prefix = journal ? `<${priority}>` : `${time} ${word}`;
+      const lines = printable(message).split("\n");
+      process.stderr.write(lines.map((line) => `${prefix}${line}\n`).join(""));
+    },
+  };
+};

@@ -1,0 +1,71 @@
+import * as Effect from "effect/Effect";
+import { adapterNamed } from "../core/adapter/adapter.ts";
+import { sweepStaging } from "../core/archive/sweep.ts";
+import { Configuration } from "../core/config/configuration.ts";
+import { siteEntry } from "../core/config/layers.ts";
+import { located } from "../core/error.ts";
+import { inform, warn } from "../core/reporter.ts";
+import { type Alerts, makeAlerts } from "./alerts/index.ts";
+import { duties } from "./duties/index.ts";
+import { runDuties } from "./duties/run.ts";
+import { retrying } from "./retrying.ts";
+import { diskSpace, lowSpace } from "./space.ts";
+import { keepWatching } from "./watch/keep.ts";
+import { watchOnce } from "./watch/once.ts";
+import { watchedIn } from "./watched.ts";
+
+/** What the schema cannot know: whether each watched site's engine exists. */
+export const checkEngines = Effect.gen(function* () {
+  const config = yield* Configuration;
+  for (const { site } of watchedIn(config)) {
+    const engine = siteEntry(config, site)?.engine;
+    if (engine === undefined) continue;
+    yield* Effect.mapError(adapterNamed(engine), (error) =>
+      located(`${config.file}: sites.${site}`, error),
+    );
+  }
+});
+
+const makeSpaceCheck = (alerts: Alerts) => {
+  let low = false;
+  return Effect.gen(function* () {
+    const space = yield* diskSpace;
+    const text = space.low
+      ? lowSpace(space)
+      : "The archive's disk has room again, and files are fetched.";
+    if (space.low !== low) yield* space.low ? warn(text) : inform(text);
+    low = space.low;
+    yield* alerts.reportDisk(low, text);
+  });
+};
+
+const regularly = <E, R>(work: Effect.Effect<void, E, R>, interval: number) =>
+  Effect.forever(Effect.zipRight(work, Effect.sleep(interval)));
+
+/** All that the daemon does under one configuration. It runs until interrupted. */
+export const shift = Effect.gen(function* () {
+  const alerts = yield* makeAlerts;
+  yield* Effect.all(
+    [
+      retrying("Watching", keepWatching(alerts)),
+      retrying("Measuring the disk", regularly(makeSpaceCheck(alerts), 10_000)),
+      regularly(sweepStaging, 86_400_000),
+      alerts.keepTelling,
+      runDuties(duties),
+    ],
+    { concurrency: "unbounded" },
+  );
+}).pipe((work) => retrying("Starting", work));
+
+/** One round, for a timer. Gives the names of the boards that are unfinished. */
+export const oneRound = Effect.gen(function* () {
+  yield* checkEngines;
+  yield* sweepStaging;
+  const alerts = yield* makeAlerts;
+  const checkSpace = makeSpaceCheck(alerts);
+  yield* checkSpace;
+  const unfinished = yield* watchOnce(alerts);
+  yield* checkSpace;
+  yield* alerts.tellOnce;
+  return unfinished;
+});

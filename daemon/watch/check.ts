@@ -1,0 +1,76 @@
+import * as Clock from "effect/Clock";
+import * as Effect from "effect/Effect";
+import { newestThread } from "../../core/archive/read.ts";
+import { boardKey } from "../../core/archive/tables.ts";
+import { catalogs } from "../../core/mirror/bump-map.ts";
+import type { Tally } from "../../core/mirror/tally.ts";
+import { type Target, targetRef } from "../../core/mirror/target.ts";
+import { mirrorText, recordHealth } from "../../core/mirror/text.ts";
+import { settingsOf } from "../../core/net/link.ts";
+import { inform, warn } from "../../core/reporter.ts";
+import { count, toMillis } from "../../core/units.ts";
+import { type Bounds, type Plan, recheckDue } from "./schedule.ts";
+
+/** One 404 can be a site's mistake. */
+const missesToEnd = 3;
+
+const changesIn = (tally: Tally) =>
+  [
+    [tally.newPosts, "new post"],
+    [tally.editedPosts, "edited post"],
+    [tally.deletedPosts, "deleted post"],
+    [tally.deletedThreads, "deleted thread"],
+    [tally.goneThreads, "expired thread"],
+  ] as const;
+
+const fingerprints = (target: Target) =>
+  Effect.map(catalogs.get(boardKey(targetRef(target))), (held) =>
+    (held?.entries ?? []).map(({ id, fingerprint }) => `${id} ${fingerprint}`),
+  );
+
+/** One pass over a target's text. It fails if the site is to be left alone. */
+export const checkText = Effect.fnUntraced(function* (
+  name: string,
+  target: Target,
+  bounds: Bounds,
+  before: Plan | undefined,
+) {
+  const { recheck, where } = yield* settingsOf(target.site, target.board);
+  const now = yield* Clock.currentTimeMillis;
+  // A board is as busy as its catalog, however few threads a query keeps.
+  const listed = where ? fingerprints(target) : Effect.succeed<string[]>([]);
+  const known = new Set(yield* listed);
+  const { tally, errors, reached } = yield* mirrorText(target, {
+    isDue: recheckDue(toMillis(recheck), bounds, now),
+  });
+  const found = changesIn(tally).filter(([amount]) => amount > 0);
+  if (found.length > 0) {
+    const words = found.map(([amount, what]) => count(amount, what));
+    yield* inform(`${name}: ${words.join(", ")}.`);
+  }
+  const changes = Math.max(
+    found.reduce((sum, [amount]) => sum + amount, 0),
+    (yield* listed).filter((entry) => !known.has(entry)).length,
+  );
+  const [error] = errors;
+  if (target.thread !== undefined) {
+    const ref = targetRef(target);
+    const { state } = (yield* newestThread(ref, target.thread)) ?? {};
+    const ended = error
+      ? error.reason === "not-found" &&
+        before?.trouble?.reason === "not-found" &&
+        before.failures + 1 >= missesToEnd
+      : state === "archived";
+    yield* recordHealth(ref, ended ? undefined : error);
+    if (ended) {
+      yield* inform(`${name} has ended, and is checked no more.`);
+      return { changes, ended };
+    }
+    if (error) return yield* error;
+  }
+  if (error && (!reached || ["wall", "throttled"].includes(error.reason)))
+    return yield* error;
+  // One broken thread is no reason to fall behind with the others.
+  if (error) yield* warn(`${name}: ${error.message}`);
+  return { changes };
+});

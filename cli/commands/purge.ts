@@ -1,4 +1,216 @@
-import type { BareCommand } from "../commands.ts";
+import { Option } from "@commander-js/extra-typings";
+import * as Effect from "effect/Effect";
+import { failure } from "../../core/error.ts";
+import { inform } from "../../core/reporter.ts";
+import { readBlocklist } from "../../core/takedown/blocklist.ts";
+import { isUnfinished } from "../../core/takedown/journal.ts";
+import {
+  type BlockGroup,
+  findBlocks,
+  liftBlocks,
+  listBlocks,
+} from "../../core/takedown/lift.ts";
+import { type Plan, planPurge } from "../../core/takedown/plan.ts";
+import { finishPurges, purge } from "../../core/takedown/purge.ts";
+import { resolveTarget } from "../../core/takedown/resolve.ts";
+import type { Target } from "../../core/takedown/target.ts";
+import { count, formatBytes } from "../../core/units.ts";
+import type { BareCommand, GlobalOptions } from "../commands.ts";
+import { confirm } from "../confirm.ts";
+import { columns, print, report } from "../output.ts";
+import { archived, exitStatus, run } from "../run.ts";
+import { repeated } from "../values.ts";
+
+interface PurgeFlags extends GlobalOptions {
+  readonly yes?: true;
+  readonly dryRun?: true;
+  readonly blocklist?: string[];
+  readonly list?: true;
+  readonly lift?: true;
+}
+
+const examples = `
+Examples:
+  bump purge 9f86d081884c7d65...       a file, by its whole SHA-256 or MD5, in every post
+  bump purge example.org/tech/78       a post; an opening post takes its thread along
+  bump purge example.org/tech          a board
+  bump purge --blocklist hashes.txt    every file on a list, now and in future
+  bump purge --lift example.org/tech   let it be mirrored again`;
+
+const amounts = (...counted: Array<[number, string, string?]>): string =>
+  counted
+    .flatMap(([amount, one, many]) =>
+      amount > 0 ? count(amount, one, many) : [],
+    )
+    .join(", ");
+
+const describeTarget = (target: Target): string => {
+  if (target.kind !== "hashes") return `${target.kind} ${target.name}`;
+  return target.hashes[0] === target.name
+    ? `file ${target.name}`
+    : `blocklist ${target.name} (${count(target.hashes.length, "hash", "hashes")})`;
+};
+
+const some = (shown: ReadonlyArray<string>, total: number): string[] => [
+  ...shown.map((line) => `    ${line}`),
+  ...(total > shown.length ? [`    and ${total - shown.length} more`] : []),
+];
+
+const describePlan = ({ targets, summary }: Plan): string => {
+  const { files, postsLosingFiles, sharedFiles } = summary;
+  const removed = amounts(
+    [summary.threads, "thread"],
+    [summary.posts, "post"],
+    [summary.revisions, "revision"],
+    [files, "file"],
+  );
+  return [
+    ...new Set(
+      targets.map((target) => `Purge and block ${describeTarget(target)}`),
+    ),
+    removed
+      ? `  Removes ${removed}${files > 0 ? ` (${formatBytes(summary.bytes)})` : ""}.`
+      : "  Nothing stored matches.",
+    ...(postsLosingFiles > 0
+      ? [`  Takes a file from ${count(postsLosingFiles, "post")}:`]
+      : []),
+    ...some(summary.losing, postsLosingFiles),
+    ...(sharedFiles > 0
+      ? [
+          `  Keeps ${count(sharedFiles, "file")} that other posts use; purge a hash to remove it everywhere:`,
+        ]
+      : []),
+    ...some(
+      summary.shared.map(({ sha256, post }) => `${sha256} in ${post}`),
+      sharedFiles,
+    ),
+  ].join("\n");
+};
+
+const takeDown = Effect.fnUntraced(function* (
+  given: ReadonlyArray<string>,
+  lists: ReadonlyArray<Target>,
+  flags: PurgeFlags,
+) {
+  // It was agreed to when it began, and what it has left would skew the plan.
+  const resumed = !flags.dryRun && (yield* isUnfinished);
+  if (resumed) yield* inform("Finishing an earlier purge.");
+  else if (given.length + lists.length === 0)
+    return yield* failure(
+      "usage",
+      'Name a hash, post, thread or board. See "bump purge --help".',
+    );
+  let withdrawn = !resumed || (yield* finishPurges);
+  const targets = [...lists];
+  for (const name of given) {
+    const found = yield* resolveTarget(name);
+    if (found.length === 0) yield* inform(`${name} is purged already.`);
+    targets.push(...found);
+  }
+  const plan = yield* planPurge(targets);
+  const result = {
+    targets: targets.map(({ name, kind }) => ({ name, kind })),
+    ...plan.summary,
+    purged: !flags.dryRun,
+  };
+  if (flags.dryRun)
+    return yield* report(flags, result, () => describePlan(plan));
+  if (targets.length > 0) {
+    yield* flags.json ? inform(describePlan(plan)) : print(describePlan(plan));
+    yield* confirm("This cannot be undone. Go on?", flags.yes);
+    withdrawn = yield* purge(plan);
+  }
+  yield* report(flags, result, () =>
+    withdrawn
+      ? "Purged."
+      : 'Purged here, but still published. Run "bump purge" again.',
+  );
+  return withdrawn ? exitStatus.done : exitStatus.partly;
+});
+
+const groupRecord = (group: BlockGroup) => ({
+  ...group,
+  since: new Date(group.since).toISOString(),
+});
+
+const describeGroups = (groups: ReadonlyArray<BlockGroup>): string =>
+  groups.length === 0
+    ? "Nothing is blocked."
+    : columns([
+        ["NAME", "SINCE", "BLOCKS"],
+        ...groups.map((group) => [
+          group.name,
+          groupRecord(group).since.slice(0, 10),
+          amounts(
+            [group.boards, "board"],
+            [group.threads, "thread"],
+            [group.posts, "post"],
+            [group.hashes, "hash", "hashes"],
+          ),
+        ]),
+      ]);
+
+const list = (flags: PurgeFlags) =>
+  Effect.flatMap(listBlocks, (groups) =>
+    report(flags, { blocks: groups.map(groupRecord) }, () =>
+      describeGroups(groups),
+    ),
+  );
+
+const lift = Effect.fnUntraced(function* (
+  given: ReadonlyArray<string>,
+  flags: PurgeFlags,
+) {
+  const groups = (yield* Effect.forEach(given, findBlocks)).flat();
+  yield* inform(describeGroups(groups));
+  yield* confirm("Lift these blocks?", flags.yes);
+  yield* liftBlocks(groups.map(({ name }) => name));
+  yield* report(
+    flags,
+    { lifted: groups.map(groupRecord) },
+    () => "Lifted. The next mirror fetches what the site still has.",
+  );
+});
 
 export default (command: BareCommand) =>
-  command.action(() => command.error("NOT BUILT YET"));
+  command
+    .argument(
+      "[target...]",
+      "a hash, site/board/number, site/board, or the address of any of them",
+    )
+    .option("--yes", "do not ask")
+    .option("--dry-run", "only show what would be removed")
+    .option(
+      "--blocklist <file>",
+      "purge and block the hashes in a file",
+      repeated,
+    )
+    .addOption(
+      new Option("--list", "list the blocks").conflicts(["blocklist", "lift"]),
+    )
+    .addOption(
+      new Option("--lift", "lift the blocks of these names").conflicts([
+        "blocklist",
+        "dryRun",
+      ]),
+    )
+    .addHelpText("after", examples)
+    .action((given, flags) => {
+      if (flags.list && given.length > 0)
+        command.error("error: --list takes no target");
+      if (flags.lift && given.length === 0)
+        command.error("error: --lift needs a name from --list");
+      const work = Effect.gen(function* () {
+        const lists = yield* Effect.forEach(
+          flags.blocklist ?? [],
+          readBlocklist,
+        );
+        // A blocklist is best loaded before the first mirror.
+        const create = lists.length > 0 && !flags.dryRun;
+        const inArchive = Effect.provide(archived(flags, { create }));
+        if (flags.list) return yield* inArchive(list(flags));
+        if (flags.lift) return yield* inArchive(lift(given, flags));
+        return yield* inArchive(takeDown(given, lists, flags));
+      });
+      return run(flags, work);
+    });

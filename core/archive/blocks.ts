@@ -6,8 +6,14 @@ import type { FullThread, PostRef, ThreadRef } from "../model/thread.ts";
 import { type Key, type Reading, table } from "./table.ts";
 import { boardKey, numberKey, threadKey } from "./tables.ts";
 
+export interface Block {
+  readonly since: number;
+  /** The purges and blocklists that set it. It stands until all are lifted. */
+  readonly by?: ReadonlyArray<string>;
+}
+
 /** What was purged or listed, and may not come back. */
-export const blocks = table<{ readonly since: number }>("block");
+export const blocks = table<Block>("block");
 
 export const hashBlock = (hex: string): Key => ["hash", hex.toLowerCase()];
 export const boardBlock = (ref: BoardRef): Key => ["board", ...boardKey(ref)];
@@ -28,18 +34,29 @@ export const isBlocked = (keys: ReadonlyArray<Key>): Reading<boolean> =>
     found.some((block) => block !== undefined),
   );
 
-/** The blocks that would stop a file: by its bytes, or by the site's claims. */
-export const fileBlocks = (file: File): Key[] =>
+/** The hashes that a file is known by: of its bytes, and the site's claims. */
+export const fileHashes = (file: File): string[] =>
   [
     file.sha256,
     file.md5,
     file.claims.md5,
     file.claims.sha256,
     file.claims.sha512,
-  ].flatMap((hash) => (hash ? [hashBlock(hash)] : []));
+  ].flatMap((hash) => (hash ? hash.toLowerCase() : []));
+
+/** The blocks that would stop a file. */
+export const fileBlocks = (file: File): Key[] =>
+  fileHashes(file).map(hashBlock);
+
+/** The reason keeps the hash, to tell later whether the block still stands. */
+export const blockedFile = (file: File, hash: string): File =>
+  withoutBytes(file, "blocked", `its hash is blocked (${hash})`);
+
+export const blockingHash = (file: File): string | undefined =>
+  /\(([0-9a-f]+)\)$/.exec(file.reason ?? "")?.[1];
 
 /** Tells, after one look-up of all `keys`, whether any of some is blocked. */
-const lookUp = (keys: ReadonlyArray<Key>) =>
+export const lookUp = (keys: ReadonlyArray<Key>) =>
   Effect.map(blocks.getMany(keys), (found) => {
     const blocked = new Set(
       keys.filter((_, index) => found[index]).map(blocks.keyOf),
@@ -48,15 +65,14 @@ const lookUp = (keys: ReadonlyArray<Key>) =>
       blocked.size > 0 && some.some((key) => blocked.has(blocks.keyOf(key)));
   });
 
-const screenFiles = (
+export const screenFiles = (
   post: Post,
   blocked: (keys: ReadonlyArray<Key>) => boolean,
 ): Post => {
-  const files = post.files.map((file) =>
-    file.state !== "blocked" && blocked(fileBlocks(file))
-      ? withoutBytes(file, "blocked", "its hash is blocked")
-      : file,
-  );
+  const files = post.files.map((file) => {
+    const hash = fileHashes(file).find((one) => blocked([hashBlock(one)]));
+    return hash && file.state !== "blocked" ? blockedFile(file, hash) : file;
+  });
   const same = files.every((file, index) => file === post.files[index]);
   return same ? post : { ...post, files };
 };
@@ -81,7 +97,11 @@ export const screenThread = (
     if (blocked(whole)) return undefined;
     const posts = thread.posts.flatMap((post) => {
       if (held.has(post)) return post;
-      return blocked([own(post)]) ? [] : screenFiles(post, blocked);
+      if (!blocked([own(post)])) return screenFiles(post, blocked);
+      // A held version waits for its purge, which must see what files it has.
+      return [...held].filter(
+        ({ id, time }) => id === post.id && time === post.time,
+      );
     });
     return { ...thread, posts };
   });

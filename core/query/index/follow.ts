@@ -6,12 +6,13 @@ import { ArchiveFolder } from "../../archive/folder.ts";
 import { Keeper } from "../../archive/keeper.ts";
 import { changesAfter, lastSequence, readThread } from "../../archive/read.ts";
 import { changed, threadKey } from "../../archive/tables.ts";
-import { diskError } from "../../disk.ts";
+import { diskError, onDisk } from "../../disk.ts";
 import { type BumpError, failure, messageOf } from "../../error.ts";
 import { inform, progress } from "../../reporter.ts";
 import { Index, removeIndex } from "./database.ts";
 import { threadEntry } from "./entry.ts";
-import { lastIndexed, scrub, type Update, writeUpdates } from "./write.ts";
+import { scrub } from "./scrub.ts";
+import { lastIndexed, type Update, writeUpdates } from "./write.ts";
 
 type Folder = ArchiveFolder["Type"];
 
@@ -144,14 +145,18 @@ export const withIndex = <A>(read: (index: Index) => A) =>
     );
   });
 
+export const hasIndex = Effect.map(ArchiveFolder, (folder) =>
+  existsSync(pathIn(folder)),
+);
+
 /** Leaves no trace of what was purged: an index that cannot be cleaned is deleted. */
 export const scrubIndex = Effect.gen(function* () {
   const folder = yield* ArchiveFolder;
   const path = pathIn(folder);
-  if (!existsSync(path)) return yield* discard(folder);
+  if (!(yield* hasIndex)) return yield* discard(folder);
   yield* connect(folder).pipe(
     Effect.tap(catchUp),
-    Effect.flatMap((index) => attempt(path, () => scrub(index))),
+    Effect.flatMap((index) => onDisk(path, () => scrub(index))),
     Effect.orElse(() => discard(folder)),
   );
 }).pipe(exclusively);

@@ -142,13 +142,3 @@ export const writeUpdates = (
     );
     return true;
   });
-
-/** Rewrites the files, as deleted rows linger in segments, free pages and the log. */
-export const scrub = (index: Index): void => {
-  index.exec(`
-    DELETE FROM label WHERE n NOT IN (SELECT value FROM post, json_each(labels));
-    INSERT INTO text (text) VALUES ('optimize');
-    VACUUM;`);
-  if (index.column("PRAGMA wal_checkpoint(TRUNCATE)")[0] !== 0)
-    throw new Error("a reader holds its log");
-};

@@ -1,0 +1,66 @@
+import * as Effect from "effect/Effect";
+import { Keeper } from "../archive/keeper.ts";
+import { table } from "../archive/table.ts";
+import type { BumpError } from "../error.ts";
+import type { BoardRef } from "../model/board.ts";
+import type { PostRef, ThreadRef } from "../model/thread.ts";
+
+// A purge is written down before it removes anything, so any process can finish it.
+
+export type Records =
+  | { readonly kind: "board"; readonly ref: BoardRef }
+  | { readonly kind: "thread"; readonly ref: ThreadRef }
+  | { readonly kind: "post"; readonly ref: PostRef };
+
+export type Subject =
+  | Records
+  /** One file of a post that stays. */
+  | { readonly kind: "file"; readonly ref: PostRef; readonly position: number }
+  /** Every file whose hash is blocked. */
+  | { readonly kind: "hashes" };
+
+/** What becomes of the bytes that a purge frees. */
+export type Fate =
+  /** Removed, unless another post uses them. */
+  | "remove"
+  /** The same, and blocked once they are removed. */
+  | "block"
+  /** Blocked, and taken from every post. */
+  | "ban";
+
+export interface Job {
+  readonly subject: Subject;
+  /** The name under which its blocks are listed and lifted. */
+  readonly by: string;
+  readonly fate: Fate;
+}
+
+export interface Freed extends Pick<Job, "by" | "fate"> {
+  readonly sha256: string;
+  readonly md5: string | null;
+}
+
+/** By a random id. It stays until the database has been rewritten. */
+export const jobs = table<Job>("purge");
+/** By hash, fate and name: bytes that a purge has yet to deal with. */
+export const freed = table<Freed>("purge-blob");
+/** By `boardKey`: boards whose publications have yet to lose what was purged. */
+export const touched = table<BoardRef>("purge-board");
+
+export const free = (blob: Freed) =>
+  freed.put([blob.sha256, blob.fate, blob.by], blob);
+
+export const touch = ({ site, board }: BoardRef) =>
+  touched.put([site, board], { site, board });
+
+export const isUnfinished = Effect.map(
+  Effect.all([jobs.list([], { limit: 1 }), touched.list([], { limit: 1 })]),
+  (found) => found.flat().length > 0,
+);
+
+/** Purges and liftings take turns, in all processes. */
+export const inTurn = <A, R>(work: Effect.Effect<A, BumpError, R>) =>
+  Effect.flatMap(Keeper, (keeper) => keeper.hold("purge", 1)).pipe(
+    Effect.zipRight(work),
+    Effect.scoped,
+  );

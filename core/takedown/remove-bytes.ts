@@ -1,0 +1,56 @@
+import * as Effect from "effect/Effect";
+import * as Stream from "effect/Stream";
+import { Blobs } from "../archive/blobs.ts";
+import { blockedFile, hashBlock, isBlocked } from "../archive/blocks.ts";
+import { commit } from "../archive/table.ts";
+import { uses } from "../archive/tables.ts";
+import { forgetThumbnail } from "../media/thumbnail-cache.ts";
+import type { File } from "../model/file.ts";
+import { addBlocks } from "./add-blocks.ts";
+import { type Freed, freed } from "./journal.ts";
+import { cut, mapFiles } from "./remove-records.ts";
+
+const isUsed = (sha256: string) =>
+  Effect.map(uses.list([sha256], { limit: 1 }), (found) => found.length > 0);
+
+/** Removes a blob with all that was made from it, unless a post uses it. */
+export const removeUnused = Effect.fnUntraced(function* (sha256: string) {
+  if (yield* isUsed(sha256)) return;
+  yield* (yield* Blobs).remove(sha256);
+  yield* forgetThumbnail(sha256);
+});
+
+const takeFromPosts = ({ sha256, by }: Freed) => {
+  const strip = (file: File): File => {
+    if (file.sha256 === sha256) return blockedFile(file, sha256);
+    return file.thumbnail === sha256 ? { ...file, thumbnail: null } : file;
+  };
+  return Stream.runForEach(uses.values([sha256]), ({ thread }) =>
+    cut(thread, { by, fate: "remove" }, (held) => mapFiles(held, strip)),
+  );
+};
+
+const settle = Effect.fnUntraced(function* (blob: Freed) {
+  const { sha256, md5, fate, by } = blob;
+  if (fate === "ban" || (fate === "block" && !(yield* isUsed(sha256))))
+    yield* addBlocks(
+      [sha256, ...(md5 ? [md5] : [])].map((hash) => ({
+        key: hashBlock(hash),
+        by,
+      })),
+    );
+  if (yield* isBlocked([hashBlock(sha256)])) yield* takeFromPosts(blob);
+  yield* removeUnused(sha256);
+});
+
+/** Deals with all freed bytes. Taking a video from its posts frees its thumbnail. */
+export const removeFreed = Effect.gen(function* () {
+  while (true) {
+    const page = [
+      ...(yield* Stream.runCollect(freed.entries([], { limit: 500 }))),
+    ];
+    if (page.length === 0) return;
+    for (const [, blob] of page) yield* settle(blob);
+    yield* commit(page.map(([key]) => freed.del(key)));
+  }
+});

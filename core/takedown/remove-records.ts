@@ -1,0 +1,125 @@
+import * as Effect from "effect/Effect";
+import * as Stream from "effect/Stream";
+import { health } from "../archive/boards.ts";
+import { Keeper } from "../archive/keeper.ts";
+import { readThread } from "../archive/read.ts";
+import { commit, type Key, type Table } from "../archive/table.ts";
+import { boardKey, boards, counts, threads } from "../archive/tables.ts";
+import { updateThread } from "../archive/write.ts";
+import { bumps, catalogs } from "../mirror/bump-map.ts";
+import { filters } from "../mirror/requeue.ts";
+import { type BoardRef, boardName } from "../model/board.ts";
+import { blobsOf, type File, withoutBytes } from "../model/file.ts";
+import type { Post } from "../model/post.ts";
+import type { FullThread, PostRef, ThreadRef } from "../model/thread.ts";
+import { type Freed, free, type Job, touch } from "./journal.ts";
+import { moderation, noticed } from "./noticed.ts";
+import { withoutRawReplies } from "./raw.ts";
+
+/** A site's thumbnail is never blocked: it may be its icon for every song. */
+export const freedBy = (
+  file: File,
+  { by, fate }: Pick<Job, "by" | "fate">,
+): Freed[] =>
+  blobsOf(file).map((sha256) =>
+    sha256 === file.sha256
+      ? { sha256, md5: file.md5, by, fate }
+      : { sha256, md5: null, by, fate: "remove" },
+  );
+
+const filesOf = (thread: FullThread | undefined): File[] =>
+  thread?.posts.flatMap((post) => post.files) ?? [];
+
+/** Changes a thread, noting in the same batch the bytes that it lets go. */
+export const cut = Effect.fnUntraced(function* (
+  ref: ThreadRef,
+  job: Pick<Job, "by" | "fate">,
+  change: (held: FullThread) => FullThread | undefined,
+) {
+  const letGo = (held: FullThread | undefined) => {
+    const kept = new Set(filesOf(held && change(held)).flatMap(blobsOf));
+    return filesOf(held)
+      .flatMap((file) => freedBy(file, job))
+      .filter(({ sha256 }) => !kept.has(sha256));
+  };
+  while (true) {
+    const noted = letGo(yield* readThread(ref));
+    const hashes = new Set(noted.map(({ sha256 }) => sha256));
+    // A file may be stored between the reading and the change.
+    const isNoted = (held: FullThread | undefined) =>
+      letGo(held).every(({ sha256 }) => hashes.has(sha256));
+    const { before } = yield* updateThread(
+      ref,
+      (held) => (held && isNoted(held) ? change(held) : held),
+      [...noted.map(free), touch(ref)],
+    );
+    if (isNoted(before)) return;
+  }
+});
+
+export const mapFiles = (
+  thread: FullThread,
+  change: (file: File, position: number, post: Post) => File,
+): FullThread => ({
+  ...thread,
+  posts: thread.posts.map((post) => {
+    const files = post.files.map((file, at) => change(file, at, post));
+    const same = files.every((file, at) => file === post.files[at]);
+    return same ? post : { ...post, files };
+  }),
+});
+
+const isPost = (post: Post, ref: PostRef): boolean =>
+  post.id === ref.id && post.time === ref.time;
+
+export const removeThread = (ref: ThreadRef, job: Job) =>
+  cut(ref, job, () => undefined);
+
+export const removePost = (ref: PostRef, job: Job) =>
+  cut(ref.thread, job, (held) => {
+    const posts = held.posts
+      .filter((post) => !isPost(post, ref))
+      .map((post) =>
+        post.id === held.opId ? withoutRawReplies(post, ref.id) : post,
+      );
+    return posts.length > 0 ? { ...held, posts } : undefined;
+  });
+
+export const removeFile = (ref: PostRef, position: number, job: Job) =>
+  cut(ref.thread, job, (held) =>
+    mapFiles(held, (file, at, post) =>
+      at === position && isPost(post, ref)
+        ? withoutBytes(file, "blocked", "moderators removed it")
+        : file,
+    ),
+  );
+
+/** Deletes every entry below a key. */
+export const clear = (
+  table: Pick<Table<unknown>, "entries" | "del">,
+  prefix: Key,
+) =>
+  Stream.runForEachChunk(table.entries(prefix), (page) =>
+    commit([...page].map(([key]) => table.del(key))),
+  );
+
+/** Tables with one entry for a board, and tables with many. */
+const ofBoard = [boards, counts, health, catalogs, filters, moderation];
+const underBoard = [bumps, noticed];
+
+export const removeBoard = Effect.fnUntraced(function* (
+  ref: BoardRef,
+  job: Job,
+) {
+  const key = boardKey(ref);
+  // A pass that began before the block would write its bump map again.
+  yield* (yield* Keeper).hold(`pass ${boardName(ref)}`, 1);
+  yield* threads.values(key).pipe(
+    Stream.mapEffect((thread) => removeThread(thread, job), {
+      concurrency: 16,
+    }),
+    Stream.runDrain,
+  );
+  for (const table of underBoard) yield* clear(table, key);
+  yield* commit([...ofBoard.map((table) => table.del(key)), touch(ref)]);
+}, Effect.scoped);

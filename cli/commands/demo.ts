@@ -16,11 +16,12 @@ import { Reporter } from "../../core/reporter.ts";
 import { networkLayer } from "../../daemon/network.ts";
 import { archiveLayer, configLayer } from "../../daemon/services.ts";
 import type { BareCommand, GlobalOptions } from "../commands.ts";
+import { confirm } from "../confirm.ts";
 import { practiceBoard } from "../demo/practice-board.ts";
 import { servePractice } from "../demo/practice-site.ts";
 import { describeMirrored, mirrorRecord } from "../mirror-report.ts";
 import { print, printJson } from "../output.ts";
-import { run } from "../run.ts";
+import { exitStatus, run } from "../run.ts";
 
 const quoted = (content: Content): string =>
   `"${excerpt(plainText(content.body), 60)}"`;
@@ -44,6 +45,20 @@ const caughtIn = (thread: FullThread): string[] => [
       : []),
   ]),
 ];
+
+const offerViewer = Effect.gen(function* () {
+  const declined = yield* Effect.isFailure(
+    confirm("Start the viewer now?", false),
+  );
+  if (declined) return;
+  const { startViewer } = yield* Effect.promise(
+    () => import("../../daemon/web/server.ts"),
+  );
+  yield* print(
+    `Open ${yield* startViewer({ port: 0 })} and press Ctrl+C when you are done.`,
+  );
+  return yield* Effect.never;
+});
 
 const demo = Effect.fnUntraced(function* (options: GlobalOptions) {
   const say = (text: string) => (options.json ? Effect.void : print(text));
@@ -96,8 +111,9 @@ const demo = Effect.fnUntraced(function* (options: GlobalOptions) {
     yield* say(
       `\nThe archive is ${archive}. To read it in a browser:\n   bump serve --archive ${archive}`,
     );
+    if (process.stdin.isTTY && process.stdout.isTTY) yield* offerViewer;
   }).pipe(Effect.provide(services));
 });
 
 export default (command: BareCommand) =>
-  command.action((options) => run(options, demo(options)));
+  command.action((options) => run(options, demo(options), exitStatus.done));

@@ -1,7 +1,8 @@
 import * as Effect from "effect/Effect";
 import { type Adapter, Adapters } from "../adapter/adapter.ts";
 import type { Location } from "../adapter/importer.ts";
-import type { Site } from "../config/layers.ts";
+import { Configuration } from "../config/configuration.ts";
+import { boardsOf, type Site, siteEntry } from "../config/layers.ts";
 import { type BumpError, failure, isLocalFault } from "../error.ts";
 import type { Memo } from "../net/client.ts";
 import { openLink } from "../net/link.ts";
@@ -35,11 +36,16 @@ export const detect = Effect.fnUntraced(function* (
   candidates: ReadonlyArray<Candidate>,
   siteFor: (candidate: Candidate) => Site,
 ) {
+  const config = yield* Configuration;
   const memo: Memo = new Map();
   const errors: BumpError[] = [];
   for (const candidate of candidates) {
-    const { adapter, at } = candidate;
-    const { client } = yield* openLink(siteFor(candidate), at.board, memo);
+    const { adapter } = candidate;
+    const site = siteFor(candidate);
+    // A board tells more of its engine than a home page does.
+    const [listed] = Object.keys(boardsOf(siteEntry(config, site.name)));
+    const at = { ...candidate.at, board: candidate.at.board ?? listed };
+    const { client } = yield* openLink(site, at.board, memo);
     const known = yield* Effect.either(adapter.importer.recognize(client, at));
     if (known._tag === "Right") {
       if (known.right) return candidate;

@@ -21,19 +21,19 @@ const fromAny = Effect.fnUntraced(function* (
   addresses: ReadonlyArray<string>,
   wanted: Omit<Wanted, "url">,
 ) {
-  const { settings, root } = link.client;
+  const { mediaUrl } = link.client.settings;
   const downloader = yield* Downloader;
   let outcome: Delivery = { kind: "absent", status: 404 };
   let trouble: BumpError | undefined;
   for (const address of addresses) {
-    const tried = yield* resolveUrl(
-      address,
-      settings.mediaUrl ? asRoot(settings.mediaUrl) : root(),
-    ).pipe(
-      Effect.flatMap((url) =>
+    const from = (base: string) =>
+      Effect.flatMap(resolveUrl(address, base), (url) =>
         downloader.fetch(link, job.post.thread, { ...wanted, url }),
-      ),
-      Effect.either,
+      );
+    const fixed =
+      mediaUrl ?? (URL.canParse(address) ? link.roots.current() : undefined);
+    const tried = yield* Effect.either(
+      fixed ? from(asRoot(fixed)) : link.roots.any(from),
     );
     if (tried._tag === "Left") {
       const { reason } = tried.left;

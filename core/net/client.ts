@@ -13,11 +13,11 @@ import { type BumpError, failure } from "../error.ts";
 import { keepCookies } from "./cookies.ts";
 import { encodeBody } from "./forms.ts";
 import { acceptEncoding, getPage, parseJson, readReply } from "./pages.ts";
+import type { Roots } from "./roots.ts";
 import {
   briefly,
   exchange,
   heed,
-  isOnion,
   masking,
   type Transport,
 } from "./transport.ts";
@@ -39,17 +39,13 @@ export const resolveUrl = (
 export const makeClient = Effect.fnUntraced(function* (
   site: Site,
   transport: Transport,
+  roots: Roots,
   memo?: Memo,
 ): Effect.fn.Return<SiteClient, never, Keeper> {
   const { settings, identity } = transport;
   const withKeeper = Effect.provideService(Keeper, yield* Keeper);
   const session = new Map<string, string>();
-  const reachable = site.addresses.filter(
-    (address) => identity.proxy || !isOnion(new URL(address)),
-  );
-  const addresses = reachable.length > 0 ? reachable : site.addresses;
-  let current = 0;
-  const root = (index = current) => addresses[index % addresses.length] ?? "";
+  const root = roots.current;
 
   const masked = masking(transport);
 
@@ -62,38 +58,28 @@ export const makeClient = Effect.fnUntraced(function* (
     );
   };
 
-  /** Tries each of the site's addresses in turn, and stays with one that answers. */
   const ask = <A>(
     path: string,
     options: GetOptions,
     read: (url: URL, reply: Reply) => Effect.Effect<A, BumpError>,
   ): Fetching<A> => {
     const api = options.page ? undefined : settings.apiUrl;
-    const from = (index: number, left: number): Fetching<A> =>
-      resolveUrl(path, api ? asRoot(api) : root(index)).pipe(
-        Effect.flatMap((url) =>
-          briefly(
-            settings,
-            Effect.suspend(() =>
-              whenFetched(page(url, options), (reply) => read(url, reply)),
-            ),
+    const at = (base: string) =>
+      Effect.flatMap(resolveUrl(path, base), (url) =>
+        briefly(
+          settings,
+          Effect.suspend(() =>
+            whenFetched(page(url, options), (reply) => read(url, reply)),
           ),
         ),
-        Effect.tap(() => {
-          current = index % addresses.length;
-        }),
-        Effect.catchIf(
-          (error) => error.reason === "unreachable" && left > 0 && !api,
-          () => from(index + 1, left - 1),
-        ),
       );
-    return masked(Effect.suspend(() => from(current, addresses.length - 1)));
+    return masked(api ? at(asRoot(api)) : roots.any(at));
   };
 
   return {
     site,
     settings,
-    root: () => root(),
+    root,
     get: (path, options = {}) =>
       ask(path, options, (_, reply) => Effect.succeed(reply)),
     json: (path, options = {}) => ask(path, options, parseJson),

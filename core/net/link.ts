@@ -13,6 +13,7 @@ import { type Memo, makeClient } from "./client.ts";
 import { Connections } from "./connections.ts";
 import { HostGate } from "./gate.ts";
 import { loadIdentity } from "./identity.ts";
+import { makeRoots, type Roots } from "./roots.ts";
 import type { Transport } from "./transport.ts";
 
 /** The services that talking to a site takes. */
@@ -48,6 +49,7 @@ export interface Link {
   readonly adapter: Adapter;
   readonly client: SiteClient;
   readonly transport: Transport;
+  readonly roots: Roots;
 }
 
 /** Opens a site with the settings of `board`. Nothing is sent yet. */
@@ -57,9 +59,11 @@ export const openLink = Effect.fnUntraced(function* (
   memo?: Memo,
 ): Effect.fn.Return<Link, BumpError, Network | Keeper> {
   const transport = yield* openTransport(site, board);
+  const roots = makeRoots(site, transport);
   return {
+    roots,
     adapter: yield* adapterNamed(site.engine),
-    client: yield* makeClient(site, transport, memo),
+    client: yield* makeClient(site, transport, roots, memo),
     transport,
   };
 });

@@ -1,4 +1,19 @@
 import type { Format } from "../../core/adapter/exporter.ts";
+import { placementFlags } from "../imageboard/export-flags.ts";
 
-// NOT BUILT YET
-export const formats: ReadonlyArray<Format> = [];
+export const formats: ReadonlyArray<Format> = [
+  {
+    name: "jschan",
+    summary: "jschan's read API, as a static tree",
+    container: "folder",
+    flags: placementFlags,
+    load: async () => (await import("./exporter.ts")).exporter,
+  },
+  {
+    name: "jschan-mongo",
+    summary: "MongoDB documents and media to load into a jschan site",
+    container: "folder",
+    flags: placementFlags,
+    load: async () => (await import("./bundle.ts")).exporter,
+  },
+];

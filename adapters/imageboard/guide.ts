@@ -1,0 +1,47 @@
+import type { Loss } from "../../core/export/losses.ts";
+import { count } from "../../core/units.ts";
+
+/** What a bundle holds, and so which limits of the target it meets. */
+export interface Facts {
+  readonly uri: string;
+  readonly threads: number;
+  readonly posts: number;
+  readonly files: number;
+  readonly mostReplies: number;
+  /** The highest number that the board has used. */
+  readonly highest: number;
+}
+
+const lossReport = (losses: ReadonlyArray<Loss>): string =>
+  losses.length === 0
+    ? "Nothing."
+    : `${losses.map((loss) => `- ${loss.what}: ${count(loss.count, "time")}`).join("\n")}
+
+losses.json names the posts, by their ids in the archive.`;
+
+/** The README.md of a bundle. */
+export const guideOf = (
+  facts: Facts,
+  steps: string,
+  losses: ReadonlyArray<Loss>,
+): string => `# Import bundle for /${facts.uri}/
+
+It holds ${count(facts.threads, "thread")}, ${count(facts.posts, "post")} and ${count(facts.files, "file")}. Back the site's database up first. Run the commands in this folder, in one shell, as root.
+
+${steps}
+## If the load is refused
+
+The load changes nothing if the board has another post under one of the bundle's numbers. Export again, into an empty folder, with the \`--offset\` that the message names, or with \`--board\` and a new name.
+
+Loading again is safe: it adds only the posts that the board lacks. That includes any that moderators have deleted since.
+
+## Not carried over
+
+${lossReport(losses)}
+`;
+
+/** Copies `site/<folder>` in, replacing nothing. The engine's user owns `owned`. */
+export const copyCommands = (folder: string, owned: string): string =>
+  `mkdir -p site/${folder}
+cp -Rn site/${folder} "$(dirname "$SITE"/${folder})"
+chown -R --reference="$SITE"/${owned} "$SITE"/${folder}`;

@@ -62,6 +62,7 @@ export const deliver = Effect.fnUntraced(function* (
   };
   const withdraw = record(job, { intent: undefined });
   let unanswered = 0;
+  const mayRepeat = () => ++unanswered <= job.link.client.settings.retries;
 
   const attempt = Effect.fnUntraced(function* () {
     yield* record(job, { intent });
@@ -81,7 +82,8 @@ export const deliver = Effect.fnUntraced(function* (
       const more = found ? { existing: true as const } : { losses };
       return yield* place(job, intent, placed, more);
     }
-    if (outcome.kind === "crashed") return (yield* recover(job)) ?? outcome;
+    if (outcome.kind === "crashed")
+      return (yield* recover(job)) ?? (mayRepeat() ? undefined : outcome);
     yield* withdraw;
     if (outcome.kind !== "wait") return outcome;
     yield* pace.wait(outcome.millis);
@@ -92,9 +94,7 @@ export const deliver = Effect.fnUntraced(function* (
     if (error.reason === "wall" || error.reason === "config") yield* withdraw;
     if (error.reason !== "unreachable") return yield* error;
     const found = yield* recover(job);
-    if (!found && ++unanswered > job.link.client.settings.retries)
-      return yield* error;
-    return found;
+    return found || mayRepeat() ? found : yield* error;
   });
 
   yield* pace.before(opens, lastBump);

@@ -74,6 +74,14 @@ const unlock = Effect.fnUntraced(function* (
   return true;
 });
 
+/** Before a whole post is left out, it is tried without its files. */
+const blame = ({ request }: Job, refusal: Refusal, draft: Draft): Refusal =>
+  request.skipRefused &&
+  "said" in refusal &&
+  draft.files.some(({ bytes }) => !bytes)
+    ? { why: "a file that the target refused", ...refusal, kind: "fileRefused" }
+    : refusal;
+
 /** Deals with a refusal, and gives the entry to go on from. */
 const afterRefusal = Effect.fnUntraced(function* (
   job: Job,
@@ -171,11 +179,11 @@ export const sendAll = Effect.fnUntraced(function* (
         sent.posts += 1;
         sent.files += carried.length;
         for (const { size } of carried) bytes += size;
-      } else if (result.kind === "fileRefused" && draft.files.length > 1) {
-        most = 1;
-      } else {
-        entry = yield* afterRefusal(job, result, { entry, draft }, ported);
+        continue;
       }
+      const refusal = blame(job, result, draft);
+      if (refusal.kind === "fileRefused" && draft.files.length > 1) most = 1;
+      else entry = yield* afterRefusal(job, refusal, { entry, draft }, ported);
     }
     const label = `${job.name}: posts`;
     const total = Math.max(plan.posts, ++done);

@@ -1,0 +1,114 @@
+import * as Effect from "effect/Effect";
+import { Parser } from "htmlparser2";
+import type { Reply, SiteClient } from "../../core/adapter/client.ts";
+import type { Outcome } from "../../core/adapter/poster.ts";
+import { type BumpError, failure } from "../../core/error.ts";
+import { statusError, wallOf } from "../../core/net/refusals.ts";
+import { excerpt } from "../../core/printable.ts";
+
+export type Fields = Readonly<Record<string, unknown>>;
+
+export const fieldsOf = (value: unknown): Fields =>
+  typeof value === "object" && value !== null ? { ...value } : {};
+
+/** A reply's JSON object; empty if it is anything else. */
+export const jsonOf = ({ text }: Reply): Fields => {
+  try {
+    return fieldsOf(JSON.parse(text));
+  } catch {
+    return {};
+  }
+};
+
+export const positive = (value: unknown): number | undefined =>
+  Number(value) > 0 ? Number(value) : undefined;
+
+/** A post's number, as an engine's reply gives it. */
+export const numberOf = (value: unknown): string | undefined =>
+  /^[1-9]\d*$/.test(String(value)) ? String(value) : undefined;
+
+/** An engine's message, which may hold HTML, as one line of text. */
+export const wordsOf = (message: unknown): string =>
+  excerpt(
+    String(message)
+      .slice(0, 2000)
+      .replace(/<[^<>]*>/g, ""),
+    200,
+  );
+
+/** The attributes of a page's form controls, by name; the first of each. */
+export const controlsOf = (html: string) => {
+  const controls = new Map<string, Readonly<Record<string, string>>>();
+  const onopentag = (tag: string, attributes: Record<string, string>) => {
+    const { name } = attributes;
+    if (/^(input|select)$/.test(tag) && name && !controls.has(name))
+      controls.set(name, attributes);
+  };
+  new Parser({ onopentag }).end(html);
+  return controls;
+};
+
+/** What a reply that is not the engine's own says of the site. */
+export const troubleIn = (reply: Reply): BumpError => {
+  const url = new URL(reply.url);
+  return wallOf(url, reply) ?? statusError(url, reply);
+};
+
+/** The outcome of a post that the engine did not answer in its own way. */
+export const unanswered = (reply: Reply): Effect.Effect<Outcome, BumpError> => {
+  const said = `HTTP ${reply.status}`;
+  if (reply.status === 429) return Effect.succeed({ kind: "wait" });
+  if (reply.status === 413) return Effect.succeed(fileRefused(tooLarge, said));
+  const error = troubleIn(reply);
+  return error.reason === "wall" || reply.status > 500
+    ? error
+    : Effect.succeed({ kind: "crashed", said });
+};
+
+export const tooLarge = "too large";
+export const duplicate = "a duplicate";
+export const unfit = "of a type that it does not take, or unreadable";
+
+export const fileRefused = (as: string, said: string): Outcome => ({
+  kind: "fileRefused",
+  why: `a file that the target refused as ${as}`,
+  said,
+});
+
+export const stopAt = (client: SiteClient, what: string, remedy: string) =>
+  failure(
+    "wall",
+    `${client.site.name} ${what}, and bump does not work round that. Have its admin ${remedy}, then run the command again.`,
+  );
+
+export const loginFailed = (client: SiteClient, said: string) =>
+  failure(
+    "config",
+    `${client.site.name} refused the staff login ("${said}"). Check the name and the password, and that the account is staff of the board.`,
+  );
+
+export const flagsRefused = (
+  client: SiteClient,
+  thread: string,
+  said: string,
+) =>
+  failure(
+    "refused",
+    `${client.site.name} would not make thread ${thread} sticky or locked as it was ("${said}"). Give the account that right, then run the command again.`,
+  );
+
+export const loggedOut = Symbol("logged out");
+
+/** A port outlasts a session. What is refused for that reason is sent again. */
+export const inSession = <A>(
+  client: SiteClient,
+  login: Effect.Effect<unknown, BumpError>,
+  attempt: Effect.Effect<A | typeof loggedOut, BumpError>,
+): Effect.Effect<A, BumpError> =>
+  Effect.gen(function* () {
+    const first = yield* attempt;
+    if (first !== loggedOut) return first;
+    const second = yield* Effect.zipRight(login, attempt);
+    if (second !== loggedOut) return second;
+    return yield* loginFailed(client, "not logged in");
+  });

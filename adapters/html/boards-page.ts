@@ -78,7 +78,6 @@ export const boardsPage = (
   );
   return framed(setting, {
     title: "Boards",
-    wide: true,
     content:
       cards.length === 0
         ? emptiness("The archive is empty", [

@@ -8,7 +8,7 @@ import { emptiness, framed } from "./frame.ts";
 import { attribute, html, joined, type Part } from "./markup.ts";
 import type { Setting } from "./setting.ts";
 import { replyWord, threadBadges } from "./thread-page.ts";
-import { boardLabel, boardTitle, day, gist } from "./words.ts";
+import { boardLabel, boardTitle, day, firstLines } from "./words.ts";
 
 /** A thread as a catalog shows it. */
 export interface Summary {
@@ -32,10 +32,12 @@ export const summaryOf = ({ posts, ...thread }: FullThread): Summary => {
 const cover = (setting: Setting, { thread, opening }: Summary): Part => {
   const files = opening?.files ?? [];
   const file = files.find((one) => one.state === "stored") ?? files[0];
+  // Only a picture larger than the card is cropped to fill it.
+  const fills = Math.min(file?.width ?? 0, file?.height ?? 0) >= 200;
   return (
     opening &&
     file &&
-    html`<span class="face">${fileFace(file, fileLinks(setting, file, opening, thread), 300)}</span>`
+    html`<span class="face${fills && " fills"}">${fileFace(file, fileLinks(setting, file, opening, thread), 300)}</span>`
   );
 };
 
@@ -62,7 +64,7 @@ export const card = (
     )} ${threadBadges(thread)}</small></a></li>`;
   }
   const subject = excerpt(opening?.subject ?? "", 120);
-  const text = opening && gist(opening, face ? 160 : 320);
+  const text = opening && firstLines(opening, face ? 140 : 320);
   return html`<li><a${href}>${face}${(subject || !text) && html`<h2 dir="auto">${subject || number}</h2>`}${text && html`<p dir="auto">${text}</p>`}<small>${joined(
     [
       replyWord(kind, replies),

@@ -1,4 +1,8 @@
-import { extensionFor } from "../../core/media/type.ts";
+import {
+  extensionFor,
+  extensionOf,
+  typeOfName,
+} from "../../core/media/type.ts";
 import type { File } from "../../core/model/file.ts";
 
 export type FileKind = "picture" | "video" | "audio" | "other";
@@ -20,9 +24,19 @@ export const kindOf = ({ mime }: Typed): FileKind => {
 export const isInert = ({ mime }: Typed): boolean =>
   inertTypes.test(mime ?? "");
 
+/** Common extensions that the table of media types lacks. */
+const unlisted = /^(mkv|m4a|m4v|avi|flv|flac|ico|psd|7z|rar|tar|xz|bz2)$/;
+
+/** Whether a file of this name runs nothing, whatever its bytes are. */
+export const hasInertName = (name: string): boolean =>
+  isInert({ mime: typeOfName(name) }) || unlisted.test(extensionOf(name) ?? "");
+
 /** An extension under which no browser or web server would run the file. */
-export const inertExtension = (file: Typed): string =>
-  isInert(file) ? extensionFor({ name: "", mime: file.mime }) : "txt";
+export const inertExtension = (file: Pick<File, "name" | "mime">): string => {
+  if (!isInert(file)) return "txt";
+  const name = hasInertName(file.name) ? file.name : "";
+  return extensionFor({ name, mime: file.mime });
+};
 
 /** Whether there is anything to make a thumbnail of. */
 export const mayHaveThumbnail = (file: File): boolean =>

@@ -65,5 +65,5 @@ export const history = (post: Post, dated: boolean): Part => {
     const after = post.revisions[at + 1] ?? post;
     return html`<li><p class="quiet">Edit ${at + 1}${dated && html`, seen ${moment(after.seen)}`}</p>${differences(before, after)}</li>`;
   });
-  return html`<details class="history"><summary>Edited ${count(edits.length, "time")}</summary><ol>${edits.reverse()}</ol></details>`;
+  return html`<details class="history"><summary>Edited ${edits.length === 1 ? "once" : count(edits.length, "time")}</summary><ol>${edits.reverse()}</ol></details>`;
 };

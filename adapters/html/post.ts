@@ -82,6 +82,23 @@ const facts = (setting: Setting, thread: Thread, post: Post): Part => {
   return rows.some(Boolean) && html`<dl class="facts">${rows}</dl>`;
 };
 
+/** What a booru tells of an upload besides: its favourites, its parent. */
+const particulars = (post: Post): Part => {
+  const rows = Object.entries(post.details).flatMap(([name, value]) => {
+    const items = [value].flat();
+    const plain = items.every((item) =>
+      /string|number|boolean/.test(typeof item),
+    );
+    return plain && items.length > 0
+      ? html`<dt>${excerpt(name, 40)}</dt><dd>${items.join(", ")}</dd>`
+      : [];
+  });
+  return (
+    rows.length > 0 &&
+    html`<details><summary>More</summary><dl class="facts">${rows}</dl></details>`
+  );
+};
+
 const unreadable = (setting: Setting, post: Post): Part =>
   post.problem !== null &&
   html`<p class="quiet">The site sent this post in a form that could not be read${setting.candid && ` (${excerpt(post.problem, 300)})`}.</p>
@@ -127,8 +144,13 @@ export const renderPost = (
       post.body.length > 0 && html`<div class="body" dir="auto">${body}</div>`,
       post.banMessage && html`<p class="ban">${post.banMessage}</p>`,
       unreadable(setting, post),
-      tagList(links, thread, post.tags, highlight),
+      tagList(
+        post.tags,
+        (name) => links.having?.(thread, "tag", name),
+        highlight,
+      ),
       facts(setting, thread, post),
+      shape.large && particulars(post),
     ]}</div>${history(post, setting.candid)}${threading.backlinks(post)}</article>
   `;
 };

@@ -1,16 +1,15 @@
-import { typeOfName } from "../../core/media/type.ts";
 import type { Board } from "../../core/model/board.ts";
 import type { StoredFile } from "../../core/model/file.ts";
 import type { Post } from "../../core/model/post.ts";
 import type { FullThread } from "../../core/model/thread.ts";
 import { inlineAssets } from "./assets.ts";
-import { isInert, kindOf } from "./file-kind.ts";
+import { hasInertName, kindOf } from "./file-kind.ts";
 import type { FileLinks } from "./setting.ts";
 import { threadPage } from "./thread-page.ts";
 
 const linksTo = (file: StoredFile, path: string | undefined): FileLinks => {
   // In a folder, it is the name that decides what a browser does with a file.
-  if (path === undefined || !isInert({ mime: typeOfName(path) })) return {};
+  if (path === undefined || !hasInertName(path)) return {};
   const parts = path.toWellFormed().split("/");
   const bytes = parts.map(encodeURIComponent).join("/");
   return { bytes, thumbnail: kindOf(file) === "picture" ? bytes : undefined };

@@ -1,9 +1,7 @@
-import type { BoardRef } from "../../core/model/board.ts";
 import type { Post, Tag } from "../../core/model/post.ts";
 import { printable } from "../../core/printable.ts";
 import { type Highlighter, highlighted } from "./body.ts";
 import { html, link, type Part } from "./markup.ts";
-import type { Links } from "./setting.ts";
 
 /** The engines' categories, by the colour that their readers know them by. */
 const colours = new Map([
@@ -36,9 +34,8 @@ export const commonTags = (
 };
 
 export const tagList = (
-  links: Links,
-  board: BoardRef,
   tags: ReadonlyArray<ShownTag>,
+  address: (name: string) => string | undefined,
   highlight?: Highlighter,
 ): Part =>
   tags.length > 0 &&
@@ -48,5 +45,5 @@ export const tagList = (
       tag.uses !== undefined && html` <small>${tag.uses}</small>`,
     ];
     const kind = `tag ${colours.get(tag.category ?? "") ?? "general"}`;
-    return html`<li>${link(links.having?.(board, "tag", tag.name), label, kind)}</li>`;
+    return html`<li>${link(address(tag.name), label, kind)}</li>`;
   })}</ul>`;

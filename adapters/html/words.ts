@@ -3,7 +3,7 @@ import type { Post } from "../../core/model/post.ts";
 import type { RichText } from "../../core/model/rich-text.ts";
 import { leafText } from "../../core/model/text.ts";
 import { excerpt } from "../../core/printable.ts";
-import { html } from "./markup.ts";
+import { html, joined, type Part } from "./markup.ts";
 
 const months = "JanFebMarAprMayJunJulAugSepOctNovDec";
 
@@ -11,7 +11,7 @@ const months = "JanFebMarAprMayJunJulAugSepOctNovDec";
 export const day = (time: number): string => {
   const date = new Date(time);
   const month = months.slice(date.getUTCMonth() * 3).slice(0, 3);
-  return `${date.getUTCDate()} ${month} ${date.getUTCFullYear()}`;
+  return `${date.getUTCDate()}\u00a0${month}\u00a0${date.getUTCFullYear()}`;
 };
 
 /** Nothing for time 0, which is that of a post that could not be read. */
@@ -39,9 +39,23 @@ const unspoilt = (body: RichText): string =>
     })
     .join("");
 
-/** The start of a post's text on one line, with its spoilers kept. */
+/** The start of a post's text on one line, without giving away a spoiler. */
 export const gist = (post: Pick<Post, "body">, length: number): string =>
   excerpt(unspoilt(post.body), length);
+
+/** Like `gist`, with its first lines apart and its greentext green. */
+export const firstLines = (post: Pick<Post, "body">, length: number): Part => {
+  const shown: Part[] = [];
+  let room = length;
+  for (const line of unspoilt(post.body).split("\n", 12)) {
+    const text = room > 1 && excerpt(line, room);
+    if (!text) continue;
+    room -= text.length;
+    const green = /^>(?!>)/.test(text);
+    shown.push(green ? html`<span class="greentext">${text}</span>` : text);
+  }
+  return shown.length > 0 && joined(shown, html`<br>`);
+};
 
 export const threadTitle = (id: string, opening: Post | undefined): string =>
   (opening && (excerpt(opening.subject ?? "", 200) || gist(opening, 70))) ||

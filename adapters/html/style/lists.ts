@@ -7,7 +7,7 @@ export const lists = `
 .cards > li > a:hover, .boards > li:hover { border-color: var(--accent); box-shadow: 0 4px 16px var(--shadow); text-decoration: none; }
 .cards .face { flex: none; margin: -.7rem -.8rem .3rem; border-radius: 0; background: var(--sunk); }
 .cards .face > img, .cards .tile { width: 100%; max-width: none; height: 10.5rem; max-height: none; }
-.cards .face > img { object-fit: cover; }
+.cards.imageboard .fills > img { object-fit: cover; }
 .cards h2 { font-size: .97rem; }
 .cards h2, .cards p { display: -webkit-box; overflow: hidden; -webkit-box-orient: vertical; -webkit-line-clamp: 2; }
 .cards p { font-size: .87rem; line-height: 1.45; -webkit-line-clamp: 9; }
@@ -16,7 +16,6 @@ export const lists = `
 .cards.booru { --least: 12rem; gap: .6rem; }
 .cards.booru > li > a { gap: 0; padding-bottom: .45rem; }
 .cards.booru .face > img, .cards.booru .tile { height: 12rem; }
-.cards.booru .face > img { object-fit: scale-down; }
 .cards.forum { --least: 100%; gap: .5rem; }
 .cards.forum p { color: var(--soft); -webkit-line-clamp: 2; }
 .boards { --least: 20rem; }
@@ -24,7 +23,7 @@ export const lists = `
 .boards h3 { margin: 0; font-size: 1.1rem; line-height: 1.3; }
 .boards h3 a { color: inherit; text-decoration: none; }
 .boards h3 a::after { content: ""; position: absolute; inset: 0; }
-.totals { display: flex; flex-wrap: wrap; gap: .3rem 1.4rem; margin-top: auto; color: var(--soft); font-size: .75rem; }
+.totals { display: flex; flex-wrap: wrap; gap: .3rem 1.4rem; color: var(--soft); font-size: .75rem; }
 .totals b { display: block; color: var(--ink); font-size: 1.05rem; line-height: 1.3; font-variant-numeric: tabular-nums; }
 .health { padding-top: .6rem; border-top: 1px solid var(--line); color: var(--soft); font-size: .8rem; }
 .health small { display: block; margin-top: .35rem; font-size: inherit; }
@@ -42,6 +41,7 @@ details > .panel { margin-top: .6rem; }
 .panel .facts code { padding: 0; background: none; }
 .panel .button { margin-top: .8rem; }
 .guide { display: grid; grid-template-columns: max-content 1fr; gap: .55rem 1.5rem; font-size: .92rem; }
+.guide code { color: var(--ink); }
 .contents { columns: 16rem; }
 .contents li { padding: .2rem 0; }
 @media (max-width: 40rem) {

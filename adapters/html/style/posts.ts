@@ -41,7 +41,7 @@ span.quote { color: var(--soft); }
 .file .face { width: max-content; max-width: 100%; }
 a.face:hover { text-decoration: none; }
 .face img { display: block; max-width: 200px; max-height: 200px; object-fit: scale-down; background: var(--sunk); }
-.veiled { filter: blur(22px) saturate(.6); }
+.veiled { filter: blur(20px) saturate(.5); scale: 1.4; }
 .stamp { position: absolute; top: 50%; left: 50%; translate: -50% -50%; padding: .15rem .6rem; border-radius: 2rem; background: #000b; color: #fff; font-size: .75rem; font-weight: 600; white-space: nowrap; }
 .play { display: grid; place-content: center; width: 2.5rem; height: 2.5rem; }
 .play::after { content: ""; margin-left: 3px; border: 8px solid transparent; border-left: 13px solid; border-right: 0; }
@@ -52,6 +52,7 @@ a.face:hover { text-decoration: none; }
 .file.open a.face > :not(.full) { display: none; }
 .file.open [data-video]::before { content: "× Close"; font-size: .8rem; }
 .file.open img, .file.open video { display: block; max-width: 100%; max-height: 88vh; border-radius: 6px; }
+.large .file.open figcaption { display: flex; justify-content: center; gap: .7rem; }
 .large .file.open img, .large .file.open video, .file.large img, .file.large video { margin: auto; }
 .tags { display: flex; flex-wrap: wrap; gap: .3rem; }
 .tag { display: block; padding: .1rem .55rem; border-radius: 6px; background: color-mix(in srgb, currentColor 10%, transparent); color: var(--blue); font-size: .83rem; }
@@ -73,6 +74,7 @@ del { color: var(--red); }
   .file { min-width: 6rem; }
   .file:not(.open) .face img { max-width: 7.5rem; max-height: 9rem; height: auto; }
   .files.single:not(:has(.open, .sound)) { margin-right: .75rem; }
+  .body pre { clear: both; }
   .backlinks { line-height: 2; }
 }
 `;

@@ -10,6 +10,7 @@ import { commonTags, tagList } from "../../../adapters/html/tags.ts";
 import { failure } from "../../../core/error.ts";
 import { type Board, boardRef } from "../../../core/model/board.ts";
 import { excerpt } from "../../../core/printable.ts";
+import { quoteValue } from "../../../core/query/parse.ts";
 import { Mistake, newestFirst } from "../../../core/query/query.ts";
 import { listThreads, searchPosts } from "../../../core/query/search.ts";
 import { boardPath, searchPath, withQuery } from "../addresses.ts";
@@ -109,12 +110,17 @@ export const catalogRoute: PageRoute = {
       hits.map(({ post }) => post),
       24,
     );
+    const narrowed = (tag: string) => {
+      const term = `tag:${quoteValue(tag)}`;
+      const q = ` ${typed} `.includes(` ${term} `) ? typed : `${typed} ${term}`;
+      return withQuery(visit.path, { q: q.trim(), order });
+    };
     return {
       links,
       html: (setting) =>
         catalogPage(setting, {
           board,
-          controls: [controls, tagList(links, ref, tags)],
+          controls: [controls, tagList(tags, narrowed)],
           cards: hits.map(({ thread, post, replies, fileCount }) =>
             card(setting, board.kind, {
               thread,

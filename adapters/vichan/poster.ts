@@ -113,7 +113,8 @@ const outcomeOf = (
   if (answer.banned)
     return stopAt(client, "has banned this address", "lift the ban");
   if (answer.error === undefined) return unanswered(reply);
-  const said = wordsOf(answer.error);
+  // The links in 5.2.1's messages are malformed.
+  const said = wordsOf(String(answer.error).replaceAll("href=>", "href="));
   if (reply.status >= 500) return Effect.succeed({ kind: "crashed", said });
   if (/not a mod/i.test(said)) return Effect.succeed(loggedOut);
   const wall = walls.find(([pattern]) => pattern.test(said));

@@ -1,8 +1,19 @@
-import type { Code, Leaf, RichText, Style } from "../../core/model/rich-text.ts";
+import type {
+  Code,
+  Leaf,
+  RichText,
+  Style,
+} from "../../core/model/rich-text.ts";
 import { leafText } from "../../core/model/text.ts";
 
 /** Outermost first: the order in which renderers nest them. */
-export const inlineStyles = ["spoiler", "strike", "underline", "bold", "italic"] as const;
+export const inlineStyles = [
+  "spoiler",
+  "strike",
+  "underline",
+  "bold",
+  "italic",
+] as const;
 export type InlineStyle = (typeof inlineStyles)[number];
 
 export interface Run {
@@ -24,7 +35,8 @@ export interface Line {
 export type Supports = (leaf: Leaf) => boolean;
 
 const joined = (last: Run | undefined, next: Run): Run | undefined => {
-  if (last === undefined || last.styles.join() !== next.styles.join()) return undefined;
+  if (last === undefined || last.styles.join() !== next.styles.join())
+    return undefined;
   const [a, b] = [last.leaf, next.leaf];
   return "text" in a && "text" in b && a.type === b.type
     ? { ...last, leaf: { ...a, text: a.text + b.text } }
@@ -32,7 +44,8 @@ const joined = (last: Run | undefined, next: Run): Run | undefined => {
 };
 
 export const isBlank = ({ runs, code }: Line): boolean =>
-  !code && runs.every(({ leaf }) => leaf.type === "text" && leaf.text.trim() === "");
+  !code &&
+  runs.every(({ leaf }) => leaf.type === "text" && leaf.text.trim() === "");
 
 /** A tree as lines. No leaf in a run holds a line break. */
 export const toLines = (body: RichText, supports: Supports): Line[] => {
@@ -44,18 +57,26 @@ export const toLines = (body: RichText, supports: Supports): Line[] => {
     within.filter((style) => style === "blockQuote").length;
 
   const endLine = (within: ReadonlyArray<Style>) => {
-    if (!current) lines.push({ depth: depthIn(within), heading: false, runs: [] });
+    if (!current)
+      lines.push({ depth: depthIn(within), heading: false, runs: [] });
     current = undefined;
   };
 
   const addRun = (leaf: Leaf, within: ReadonlyArray<Style>) => {
     const depth = depthIn(within);
     const heading = within.includes("heading");
-    if (current?.depth !== depth || current.heading !== heading || current.code) {
+    if (
+      current?.depth !== depth ||
+      current.heading !== heading ||
+      current.code
+    ) {
       current = { depth, heading, runs: [] };
       lines.push(current);
     }
-    const run = { styles: inlineStyles.filter((style) => within.includes(style)), leaf };
+    const run = {
+      styles: inlineStyles.filter((style) => within.includes(style)),
+      leaf,
+    };
     const both = joined(current.runs.at(-1), run);
     if (both) current.runs.pop();
     current.runs.push(both ?? run);
@@ -66,14 +87,27 @@ export const toLines = (body: RichText, supports: Supports): Line[] => {
     if (leaf.type === "code") {
       // A block cannot stand inside a spoiler, and must not give it away.
       if (leaf.block && supports(leaf) && !within.includes("spoiler")) {
-        current = { depth: depthIn(within), heading: false, runs: [], code: leaf };
+        current = {
+          depth: depthIn(within),
+          heading: false,
+          runs: [],
+          code: leaf,
+        };
         return void lines.push(current);
       }
-    } else if (leaf.type !== "text" && supports(leaf)) return addRun(leaf, within);
-    for (const [at, text] of leafText(leaf).split(/\r\n?|\n/).entries()) {
+    } else if (leaf.type !== "text" && supports(leaf))
+      return addRun(leaf, within);
+    for (const [at, text] of leafText(leaf)
+      .split(/\r\n?|\n/)
+      .entries()) {
       if (at > 0) endLine(within);
       if (text === "") continue;
-      addRun(leaf.type === "code" ? { type: "code", text, block: false } : { type: "text", text }, within);
+      addRun(
+        leaf.type === "code"
+          ? { type: "code", text, block: false }
+          : { type: "text", text },
+        within,
+      );
     }
   };
 
@@ -85,11 +119,16 @@ export const toLines = (body: RichText, supports: Supports): Line[] => {
   };
   walk(body, []);
   const first = lines.findIndex((line) => !isBlank(line));
-  return first < 0 ? [] : lines.slice(first, lines.findLastIndex((line) => !isBlank(line)) + 1);
+  return first < 0
+    ? []
+    : lines.slice(first, lines.findLastIndex((line) => !isBlank(line)) + 1);
 };
 
 /** The marks to close, innermost first, and to open, between two runs. */
-export const transition = <A>(before: ReadonlyArray<A>, after: ReadonlyArray<A>) => {
+export const transition = <A>(
+  before: ReadonlyArray<A>,
+  after: ReadonlyArray<A>,
+) => {
   let kept = 0;
   while (kept < before.length && before[kept] === after[kept]) kept += 1;
   return { closes: before.slice(kept).reverse(), opens: after.slice(kept) };

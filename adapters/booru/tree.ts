@@ -1,4 +1,9 @@
-import type { Leaf, RichNode, RichText, Style } from "../../core/model/rich-text.ts";
+import type {
+  Leaf,
+  RichNode,
+  RichText,
+  Style,
+} from "../../core/model/rich-text.ts";
 import { maxStyleDepth, tidy } from "../../core/model/text.ts";
 
 /** Where a text stands, which decides what its links mean. */
@@ -10,12 +15,21 @@ export interface Setting {
 
 /** A quote of post `id` of `board`, as a text in `setting` holds it. */
 export const postLink = (setting: Setting, board: string, id: string): Leaf =>
-  board === setting.board ? { type: "postLink", id } : { type: "postLink", id, board };
+  board === setting.board
+    ? { type: "postLink", id }
+    : { type: "postLink", id, board };
 
-export const urlLeaf = (setting: Setting, address: string, label = ""): Leaf => {
-  const relative = address.startsWith("/") && URL.canParse(address, setting.root);
+export const urlLeaf = (
+  setting: Setting,
+  address: string,
+  label = "",
+): Leaf => {
+  const relative =
+    address.startsWith("/") && URL.canParse(address, setting.root);
   const url = relative ? new URL(address, setting.root).href : address;
-  return label === "" || label === address ? { type: "url", url } : { type: "url", url, label };
+  return label === "" || label === address
+    ? { type: "url", url }
+    : { type: "url", url, label };
 };
 
 interface Frame {
@@ -41,10 +55,14 @@ export const makeTree = () => {
     frames[Math.min(depth, maxStyleDepth) - 1]?.children ?? root;
 
   const add = (leaf: Leaf): void => {
-    for (; breaks > 0; breaks--) if (!empty) childrenAt(entered).push({ type: "break" });
+    for (; breaks > 0; breaks--)
+      if (!empty) childrenAt(entered).push({ type: "break" });
     for (const frame of frames.slice(entered, maxStyleDepth)) {
       frame.children = [];
-      childrenAt(entered++).push({ type: frame.style, children: frame.children });
+      childrenAt(entered++).push({
+        type: frame.style,
+        children: frame.children,
+      });
     }
     childrenAt(entered).push(leaf);
     empty = false;
@@ -102,7 +120,11 @@ export type Rule = readonly [
 ];
 
 /** Reads `source` by the first rule that fits at each place. All else is text. */
-export const scan = (source: string, tree: Tree, rules: ReadonlyArray<Rule>): RichText => {
+export const scan = (
+  source: string,
+  tree: Tree,
+  rules: ReadonlyArray<Rule>,
+): RichText => {
   const word = /[a-z0-9]+|[\s\S]/iuy;
   const all: Rule[] = [...rules, [word, ([text]) => tree.text(text)]];
   for (let at = 0; at < source.length; ) {

@@ -4,15 +4,24 @@ import { commentId, forumPrefix, imagesBoard } from "../booru/boards.ts";
 import { postLink, type Setting, urlLeaf } from "../booru/tree.ts";
 
 const quoted = (setting: Setting, address: string): Leaf | undefined => {
-  const comment = /^(?:\/(?:images\/|posts\/)?\d+)?#comment_(\d+)$/.exec(address)?.[1];
+  const comment = /^(?:\/(?:images\/|posts\/)?\d+)?#comment_(\d+)$/.exec(
+    address,
+  )?.[1];
   if (comment) return postLink(setting, imagesBoard.id, commentId(comment));
-  const [, forum, post] = /^(?:\/forums)?\/(\w+)\/[^#]*#post_(\d+)$/.exec(address) ?? [];
+  const [, forum, post] =
+    /^(?:\/forums)?\/(\w+)\/[^#]*#post_(\d+)$/.exec(address) ?? [];
   return post ? postLink(setting, forumPrefix + forum, post) : undefined;
 };
 
 /** A reply is an ordinary link to a comment or forum post, labelled with its author. */
-export const linkLeaves = (setting: Setting, address: string, label: string): Leaf[] => {
+export const linkLeaves = (
+  setting: Setting,
+  address: string,
+  label: string,
+): Leaf[] => {
   const link = quoted(setting, address);
   if (link === undefined) return [urlLeaf(setting, address, label)];
-  return label === "" || label === leafText(link) ? [link] : [link, { type: "text", text: ` ${label}` }];
+  return label === "" || label === leafText(link)
+    ? [link]
+    : [link, { type: "text", text: ` ${label}` }];
 };

@@ -62,7 +62,14 @@ const spoilerMarks: RuleInline = (state, silent) => {
   for (let left = length; left >= 2; left -= 2) {
     state.push("text", "", 0).content = "||";
     const token = state.tokens.length - 1;
-    state.delimiters.push({ marker: bar, length: 0, token, end: -1, open: can_open, close: can_close });
+    state.delimiters.push({
+      marker: bar,
+      length: 0,
+      token,
+      end: -1,
+      open: can_open,
+      close: can_close,
+    });
   }
   state.pos += length;
   return true;
@@ -71,7 +78,10 @@ const spoilerMarks: RuleInline = (state, silent) => {
 const spoilerPairs = (state: StateInline): boolean => {
   const mark = (at: number | undefined, type: string, nesting: 1 | -1) =>
     Object.assign(state.tokens[at ?? -1] ?? {}, { type, nesting, content: "" });
-  const levels = [state.delimiters, ...state.tokens_meta.map((meta) => meta?.delimiters ?? [])];
+  const levels = [
+    state.delimiters,
+    ...state.tokens_meta.map((meta) => meta?.delimiters ?? []),
+  ];
   for (const delimiters of levels) {
     for (const { marker, token, end } of delimiters) {
       if (marker !== bar || end < 0) continue;
@@ -83,11 +93,16 @@ const spoilerPairs = (state: StateInline): boolean => {
 };
 
 export const markdown = new MarkdownIt({ linkify: true }).disable("lheading");
-markdown.linkify.set({ fuzzyLink: false, fuzzyEmail: false }).add("//", null).add("mailto:", null);
+markdown.linkify
+  .set({ fuzzyLink: false, fuzzyEmail: false })
+  .add("//", null)
+  .add("mailto:", null);
 // Addresses are kept as they were typed.
 markdown.normalizeLink = (url) => url;
 markdown.normalizeLinkText = (url) => url;
-markdown.block.ruler.at("blockquote", quote, { alt: ["paragraph", "reference", "blockquote", "list"] });
+markdown.block.ruler.at("blockquote", quote, {
+  alt: ["paragraph", "reference", "blockquote", "list"],
+});
 markdown.inline.ruler.at("text", plain);
 markdown.inline.ruler.after("text", "image_link", imageLink);
 markdown.inline.ruler.before("emphasis", "spoiler", spoilerMarks);

@@ -1,7 +1,13 @@
 import type Token from "markdown-it/lib/token.mjs";
 import type { RichText, Style } from "../../core/model/rich-text.ts";
 import { imagesBoard } from "../booru/boards.ts";
-import { makeTree, postLink, type Setting, type Tree, urlLeaf } from "../booru/tree.ts";
+import {
+  makeTree,
+  postLink,
+  type Setting,
+  type Tree,
+  urlLeaf,
+} from "../booru/tree.ts";
 import { linkLeaves } from "./links.ts";
 import { markdown } from "./markdown-syntax.ts";
 
@@ -17,7 +23,8 @@ const styles: Readonly<Record<string, Style>> = {
 /** Opens or closes the token's style, if it has one. */
 const restyle = (tree: Tree, token: Token): void => {
   const name = token.type.replace(/_(open|close)$/, "");
-  const style = name === "strong" && token.markup === "__" ? "underline" : styles[name];
+  const style =
+    name === "strong" && token.markup === "__" ? "underline" : styles[name];
   if (style && token.nesting === 1) tree.open(style);
   else if (style) tree.close(style);
 };
@@ -26,22 +33,34 @@ const restyle = (tree: Tree, token: Token): void => {
 const oneLine = (text: string): string => text.replace(/[\r\n]/g, " ");
 
 const wordsOf = (token: Token): string => {
-  if (token.type === "image") return token.children?.map(wordsOf).join("") || (token.attrGet("src") ?? "");
+  if (token.type === "image")
+    return (
+      token.children?.map(wordsOf).join("") || (token.attrGet("src") ?? "")
+    );
   if (token.type === "image_link") return `>>${token.content}`;
   return token.type.endsWith("break") ? " " : oneLine(token.content);
 };
 
-const readInline = (tree: Tree, tokens: ReadonlyArray<Token>, setting: Setting): void => {
+const readInline = (
+  tree: Tree,
+  tokens: ReadonlyArray<Token>,
+  setting: Setting,
+): void => {
   let link: { address: string; label: string } | undefined;
   for (const token of tokens) {
-    if (token.type === "link_open") link = { address: token.attrGet("href") ?? "", label: "" };
+    if (token.type === "link_open")
+      link = { address: token.attrGet("href") ?? "", label: "" };
     else if (link && token.type === "link_close") {
-      for (const leaf of linkLeaves(setting, link.address, link.label)) tree.add(leaf);
+      for (const leaf of linkLeaves(setting, link.address, link.label))
+        tree.add(leaf);
       link = undefined;
     } else if (link) link.label += wordsOf(token);
-    else if (token.type === "image") tree.add(urlLeaf(setting, token.attrGet("src") ?? "", wordsOf(token)));
-    else if (token.type === "image_link") tree.add(postLink(setting, imagesBoard.id, token.content));
-    else if (token.type === "code_inline") tree.add({ type: "code", text: token.content, block: false });
+    else if (token.type === "image")
+      tree.add(urlLeaf(setting, token.attrGet("src") ?? "", wordsOf(token)));
+    else if (token.type === "image_link")
+      tree.add(postLink(setting, imagesBoard.id, token.content));
+    else if (token.type === "code_inline")
+      tree.add({ type: "code", text: token.content, block: false });
     else if (token.type.endsWith("break")) tree.lineBreak();
     else if (token.nesting === 0) tree.text(oneLine(token.content));
     else restyle(tree, token);
@@ -103,7 +122,12 @@ export const parseMarkdown = (source: string, setting: Setting): RichText => {
         const language = /^\s*([\w+#-]+)/.exec(token.info)?.[1];
         const text = token.content.replace(/\n$/, "");
         startBlock(token);
-        tree.add({ type: "code", text, block: true, ...(language && { language }) });
+        tree.add({
+          type: "code",
+          text,
+          block: true,
+          ...(language && { language }),
+        });
         break;
       }
       case "inline":

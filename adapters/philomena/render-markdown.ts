@@ -1,12 +1,24 @@
 import type { Code, Leaf, RichText } from "../../core/model/rich-text.ts";
 import { leafText } from "../../core/model/text.ts";
 import { commentNumber, imagesBoard } from "../booru/boards.ts";
-import { isBlank, type Line, type Run, type Supports, toLines, transition } from "../booru/lines.ts";
+import {
+  isBlank,
+  type Line,
+  type Run,
+  type Supports,
+  toLines,
+  transition,
+} from "../booru/lines.ts";
 
 const supports: Supports = (leaf) => {
-  if (leaf.type === "url") return /^(https?:\/\/|ftp:\/\/|mailto:)[^\s\p{Cc}]+$/iu.test(leaf.url);
+  if (leaf.type === "url")
+    return /^(https?:\/\/|ftp:\/\/|mailto:)[^\s\p{Cc}]+$/iu.test(leaf.url);
   if (leaf.type !== "postLink") return leaf.type === "code";
-  return !leaf.dead && (leaf.board ?? imagesBoard.id) === imagesBoard.id && /^c?\d{1,15}$/.test(leaf.id);
+  return (
+    !leaf.dead &&
+    (leaf.board ?? imagesBoard.id) === imagesBoard.id &&
+    /^c?\d{1,15}$/.test(leaf.id)
+  );
 };
 
 const escapeText = (text: string): string =>
@@ -19,12 +31,18 @@ const entity = (char: string): string => `&#${char.codePointAt(0)};`;
 
 /** One backtick more than the longest run of them in the text. */
 const ticksFor = (text: string, least: number): string =>
-  "`".repeat((text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length + 1), least));
+  "`".repeat(
+    (text.match(/`+/g) ?? []).reduce(
+      (most, run) => Math.max(most, run.length + 1),
+      least,
+    ),
+  );
 
 const markupOf = (leaf: Leaf): string => {
   if (leaf.type === "code") {
     const ticks = ticksFor(leaf.text, 1);
-    const pad = /^[` ]|[` ]$/.test(leaf.text) && /[^ ]/.test(leaf.text) ? " " : "";
+    const pad =
+      /^[` ]|[` ]$/.test(leaf.text) && /[^ ]/.test(leaf.text) ? " " : "";
     return ticks + pad + leaf.text + pad + ticks;
   }
   if (leaf.type === "postLink") {
@@ -37,11 +55,19 @@ const markupOf = (leaf: Leaf): string => {
   return `[${escapeText(label || leaf.url)}](${leaf.url.replace(/[\\()<>]|&(?=#?\w+;)/g, "\\$&")})`;
 };
 
-const marks = { spoiler: "||", strike: "~~", underline: "__", bold: "**", italic: "*" };
+const marks = {
+  spoiler: "||",
+  strike: "~~",
+  underline: "__",
+  bold: "**",
+  italic: "*",
+};
 
 /** Within bold, a `*` would join the run of stars round it. */
 const marksOf = (run: Run | undefined): string[] =>
-  (run?.styles ?? []).map((style) => (style === "italic" && run?.styles.includes("bold") ? "_" : marks[style]));
+  (run?.styles ?? []).map((style) =>
+    style === "italic" && run?.styles.includes("bold") ? "_" : marks[style],
+  );
 
 const isSpace = (char: string): boolean => /\s/.test(char);
 const isWordy = (char: string): boolean => !/[ -/:-@[-`{-~]/.test(char);
@@ -50,14 +76,20 @@ const isWordy = (char: string): boolean => !/[ -/:-@[-`{-~]/.test(char);
  * A mark counts only with no space on its inside and no letter on its outside.
  * Such a character is written as an entity, which is neither.
  */
-const renderText = (text: string, before: Run | undefined, run: Run, after: Run | undefined): string => {
+const renderText = (
+  text: string,
+  before: Run | undefined,
+  run: Run,
+  after: Run | undefined,
+): string => {
   const start = transition(marksOf(before), marksOf(run));
   const end = transition(marksOf(run), marksOf(after));
   const chars = [...text];
   const [first = "", last = ""] = [chars[0], chars.at(-1)];
   const hideFirst =
     (isSpace(first) && (!before || start.opens.length > 0)) ||
-    (isWordy(first) && (start.closes.length > 0 || before?.leaf.type === "postLink"));
+    (isWordy(first) &&
+      (start.closes.length > 0 || before?.leaf.type === "postLink"));
   const hideLast =
     (isSpace(last) && (!after || end.closes.length > 0)) ||
     (isWordy(last) && end.opens.length > 0) ||
@@ -65,7 +97,11 @@ const renderText = (text: string, before: Run | undefined, run: Run, after: Run 
     (last === "!" && after !== undefined);
   const head = hideFirst ? chars.splice(0, 1) : [];
   const tail = hideLast ? chars.splice(-1) : [];
-  return head.map(entity).join("") + escapeText(chars.join("")) + tail.map(entity).join("");
+  return (
+    head.map(entity).join("") +
+    escapeText(chars.join("")) +
+    tail.map(entity).join("")
+  );
 };
 
 const renderRuns = (runs: ReadonlyArray<Run>): string =>
@@ -74,19 +110,27 @@ const renderRuns = (runs: ReadonlyArray<Run>): string =>
       const before = runs[at - 1];
       const { closes, opens } = transition(marksOf(before), marksOf(run));
       const words =
-        run?.leaf.type === "text" ? renderText(run.leaf.text, before, run, runs[at + 1]) : run && markupOf(run.leaf);
+        run?.leaf.type === "text"
+          ? renderText(run.leaf.text, before, run, runs[at + 1])
+          : run && markupOf(run.leaf);
       return [...closes, ...opens, words].join("");
     })
     .join("");
 
 const fenced = ({ text, language }: Code): string[] => {
   const ticks = ticksFor(text, 3);
-  return [ticks + (language?.match(/^[\w+#-]+$/)?.[0] ?? ""), ...text.split(/\r\n?|\n/), ticks];
+  return [
+    ticks + (language?.match(/^[\w+#-]+$/)?.[0] ?? ""),
+    ...text.split(/\r\n?|\n/),
+    ticks,
+  ];
 };
 
 const rowsOf = (line: Line): string[] => {
   if (line.code) return fenced(line.code);
-  return [isBlank(line) ? "" : (line.heading ? "## " : "") + renderRuns(line.runs)];
+  return [
+    isBlank(line) ? "" : (line.heading ? "## " : "") + renderRuns(line.runs),
+  ];
 };
 
 /**

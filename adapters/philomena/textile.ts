@@ -1,9 +1,22 @@
 import type { RichText, Style } from "../../core/model/rich-text.ts";
 import { imagesBoard } from "../booru/boards.ts";
-import { makeTree, postLink, type Rule, type Setting, scan, trimAddress, urlLeaf } from "../booru/tree.ts";
+import {
+  makeTree,
+  postLink,
+  type Rule,
+  type Setting,
+  scan,
+  trimAddress,
+  urlLeaf,
+} from "../booru/tree.ts";
 import { linkLeaves } from "./links.ts";
 
-const marks: Readonly<Record<string, Style>> = { "*": "bold", _: "italic", "+": "underline", "-": "strike" };
+const marks: Readonly<Record<string, Style>> = {
+  "*": "bold",
+  _: "italic",
+  "+": "underline",
+  "-": "strike",
+};
 
 /** The common part of Textile, which Philomena spoke until late 2021, as its ancestor did. */
 export const parseTextile = (typed: string, setting: Setting): RichText => {
@@ -40,7 +53,10 @@ export const parseTextile = (typed: string, setting: Setting): RichText => {
         return index + 1;
       },
     ],
-    [/(?<!\w)@(?!\s)([^@\n]+)(?<!\s)@(?!\w)/y, ([, text = ""]) => tree.add({ type: "code", text, block: false })],
+    [
+      /(?<!\w)@(?!\s)([^@\n]+)(?<!\s)@(?!\w)/y,
+      ([, text = ""]) => tree.add({ type: "code", text, block: false }),
+    ],
     [
       /"([^"\n]+)":((?:https?:\/)?\/[^\s"[\]]+)/y,
       ({ 0: whole, 1: label = "", 2: typedAddress = "", index }) => {
@@ -49,7 +65,10 @@ export const parseTextile = (typed: string, setting: Setting): RichText => {
         return index + whole.length - typedAddress.length + address.length;
       },
     ],
-    [/!(https?:\/\/[^\s!]+)!/y, ([, address = ""]) => tree.add(urlLeaf(setting, address))],
+    [
+      /!(https?:\/\/[^\s!]+)!/y,
+      ([, address = ""]) => tree.add(urlLeaf(setting, address)),
+    ],
     [
       /https?:\/\/\w[^\s"[\]]*/y,
       ({ 0: whole, index }) => {
@@ -58,7 +77,10 @@ export const parseTextile = (typed: string, setting: Setting): RichText => {
         return index + address.length;
       },
     ],
-    [/>>(\d+)(?:[stp](?![a-z]))?/y, ([, id = ""]) => tree.add(postLink(setting, imagesBoard.id, id))],
+    [
+      />>(\d+)(?:[stp](?![a-z]))?/y,
+      ([, id = ""]) => tree.add(postLink(setting, imagesBoard.id, id)),
+    ],
   ];
   return scan(source, tree, rules);
 };

@@ -1,31 +1,67 @@
 import type * as Effect from "effect/Effect";
 import type { BumpError } from "../error.ts";
 import type { BoardInfo } from "../model/board.ts";
-import type { ThreadSnapshot } from "../model/thread.ts";
+import type { FullThread, ThreadSnapshot } from "../model/thread.ts";
 import type { SiteClient } from "./client.ts";
 
+/** The search that matches the whole board, on every engine. */
+export const everything = "*";
+
 export interface FeedRequest {
-  /** In the site's own syntax; empty for the whole board. */
+  /** In the site's own syntax, or `everything`. */
   readonly search: string;
-  /** From the last page that was stored; null at first. */
-  readonly cursor: unknown;
   readonly now: number;
+  /** A full pass begins, so what was learnt of the site is to be checked again. */
+  readonly thorough: boolean;
+  /** Nothing is to be left out because it seems unchanged. */
+  readonly force: boolean;
+  /** Those of the threads that the archive holds, by id. */
+  readonly held: (
+    ids: ReadonlyArray<string>,
+  ) => Effect.Effect<ReadonlyMap<string, FullThread>, BumpError>;
+}
+
+/** Stores threads, each at most once a call, and then the cursor if one is given. */
+export type Store<Cursor> = (
+  threads: ReadonlyArray<ThreadSnapshot>,
+  cursor?: Cursor,
+) => Effect.Effect<void, BumpError>;
+
+/** One kind of change that a site can list. A cursor is any JSON. */
+export interface Trail<Cursor = unknown> {
+  /** A cursor that stands for the present. */
+  readonly mark: Effect.Effect<Cursor, BumpError>;
+  /** Stores what has changed since the cursor, and at last a later cursor. */
+  follow(cursor: Cursor, store: Store<Cursor>): Effect.Effect<void, BumpError>;
 }
 
 export interface FeedPage {
+  /** Every thread that the search matches, up to `last`. */
   readonly threads: ReadonlyArray<ThreadSnapshot>;
-  /** Threads that the site names as removed. */
-  readonly removed: ReadonlyArray<{ id: string; note: string | null }>;
-  /** Any JSON. It is stored once the page is. */
-  readonly cursor: unknown;
-  /** The pass has caught up. */
-  readonly done: boolean;
+  /** The number that the next page begins after; null if none follows. */
+  readonly last: number | null;
+  /** How many threads are to come, these included, if the site says. */
+  readonly left?: number;
 }
 
+/** One search, for one pass. */
+export interface FeedReader {
+  /** Differs when the search shows other threads, as under another filter. */
+  readonly scope: string;
+  /** What the site hides from this search, and how to change that. */
+  readonly notice?: { readonly text: string; readonly hides: boolean };
+  /** A page of the full pass, which goes by rising number. */
+  readonly page: (after: number | null) => Effect.Effect<FeedPage, BumpError>;
+  /** Followed in this order. Their names are stored with their cursors. */
+  readonly trails: Readonly<Record<string, Trail>>;
+}
+
+/** A board of numbered threads that is read by searches, not by a catalog. */
 export interface Feed {
   readonly board: BoardInfo;
-  readonly page: (
+  /** Fails if the site would ignore the key or the filter. */
+  readonly open: (
     client: SiteClient,
     request: FeedRequest,
-  ) => Effect.Effect<FeedPage, BumpError>;
+  ) => Effect.Effect<FeedReader, BumpError>;
 }

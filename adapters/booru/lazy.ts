@@ -1,0 +1,25 @@
+import * as Effect from "effect/Effect";
+import type { Feed } from "../../core/adapter/feed.ts";
+import type { Importer } from "../../core/adapter/importer.ts";
+import { lazyImporter, type Reader } from "../imageboard/lazy.ts";
+import { imagesBoard } from "./boards.ts";
+
+export type BooruReader = Omit<Reader, "archived"> & Pick<Feed, "open">;
+
+/** Like `lazyImporter`, with a feed of images and no archived threads. */
+export const lazyBooru = (
+  locate: Importer["locate"],
+  load: () => Promise<{ reader: BooruReader }>,
+): Importer => ({
+  ...lazyImporter(locate, async () => ({
+    reader: { ...(await load()).reader, archived: () => Effect.succeed([]) },
+  })),
+  archived: undefined,
+  feed: {
+    board: imagesBoard,
+    open: (client, request) =>
+      Effect.flatMap(Effect.promise(load), ({ reader }) =>
+        reader.open(client, request),
+      ),
+  },
+});

@@ -1,0 +1,63 @@
+import * as Effect from "effect/Effect";
+import type { SiteClient } from "../../core/adapter/client.ts";
+import type { Trail } from "../../core/adapter/feed.ts";
+import {
+  isRaised,
+  noWatermark,
+  raised,
+  sinceOf,
+  timeText,
+  type Watermark,
+} from "../booru/watermark.ts";
+import { addition, byThread, repliesOf } from "../booru/wire.ts";
+import { eachPage, list, recordsPerPage, wholeList } from "./api.ts";
+import { readComment } from "./wire.ts";
+
+/** Without `group_by` the route lists posts, and without `only` it names no author. */
+const params = {
+  group_by: "comment",
+  only: "id,post_id,creator_id,updater_id,body,score,is_deleted,is_sticky,do_not_bump_post,created_at,updated_at,creator[name]",
+};
+
+/** Every comment of some posts, by post. */
+export const commentsOf = (client: SiteClient, posts: ReadonlyArray<number>) =>
+  Effect.map(
+    wholeList(client, "comments", {
+      ...params,
+      "search[post_id]": posts.join(","),
+    }),
+    (all) => byThread(all, "post_id"),
+  );
+
+/** New, edited and deleted comments. The site lists them only for all its posts at once. */
+export const commentTrail = (
+  client: SiteClient,
+  now: number,
+): Trail<Watermark> => ({
+  mark: Effect.map(list(client, "comments", params), (records) =>
+    raised(noWatermark, records, now),
+  ),
+  follow: Effect.fnUntraced(function* (cursor, store) {
+    const roots = client.site.addresses;
+    const changed = {
+      ...params,
+      "search[updated_at]": `>=${timeText(sinceOf(cursor))}`,
+    };
+    const save = (comments: ReadonlyArray<unknown>) =>
+      store(
+        [...byThread(comments, "post_id")].map(([post, some]) =>
+          addition(post, repliesOf(some.map((raw) => readComment(raw, roots)))),
+        ),
+      );
+    const latest = yield* list(client, "comments", {
+      ...changed,
+      "search[order]": "updated_at_desc",
+      limit: recordsPerPage,
+    });
+    // Only this page raises the mark, or a change during the walk could fall behind it.
+    const next = raised(cursor, latest, now);
+    if (!isRaised(cursor, next)) return yield* save(latest);
+    yield* eachPage(client, "comments", changed, save);
+    yield* store([], next);
+  }),
+});

@@ -1,0 +1,75 @@
+import * as Effect from "effect/Effect";
+import type { Fetching, SiteClient } from "../../core/adapter/client.ts";
+import type { Catalog, ThreadRead } from "../../core/adapter/importer.ts";
+import { imagesBoard } from "../booru/boards.ts";
+import type { BooruReader } from "../booru/lazy.ts";
+import { noSuchBoard, notAList } from "../booru/requests.ts";
+import { idOf } from "../booru/wire.ts";
+import { listOf, recordOf } from "../imageboard/wire.ts";
+import { get, wholeList } from "./api.ts";
+import { forumBoard } from "./forum-board.ts";
+import { openPosts, threadsOf } from "./posts.ts";
+import { readTopic, readTopicPosts } from "./wire.ts";
+
+const otherBoard = () => noSuchBoard(`${imagesBoard.id} and ${forumBoard.id}`);
+
+const topics = (client: SiteClient): Fetching<Catalog> =>
+  Effect.map(wholeList(client, "forum_topics", {}), (all) => {
+    const threads = all
+      .flatMap((raw) => readTopic(raw) ?? [])
+      .sort((a, b) => (b.bumped ?? 0) - (a.bumped ?? 0));
+    return { kind: "ok", value: { board: forumBoard, threads } };
+  });
+
+const topicThread = Effect.fnUntraced(function* (
+  client: SiteClient,
+  topic: unknown,
+) {
+  const only =
+    "id,topic_id,creator_id,updater_id,body,is_deleted,created_at,updated_at,creator[name]";
+  const posts = yield* wholeList(client, "forum_posts", {
+    "search[topic_id]": idOf(topic),
+    only,
+  });
+  return [readTopicPosts(topic, posts, client.site.addresses)];
+});
+
+const thread = (
+  client: SiteClient,
+  board: string,
+  id: string,
+): Fetching<ThreadRead> =>
+  Effect.gen(function* () {
+    const inForum = board === forumBoard.id;
+    if (!inForum && board !== imagesBoard.id) return yield* otherBoard();
+    const path = `${inForum ? "forum_topics" : "posts"}/${id}`;
+    const served = /^\d+$/.test(id) ? yield* get(client, path) : undefined;
+    if (served === undefined) return { kind: "absent" };
+    if (!("created_at" in recordOf(served)))
+      return yield* notAList(client, `${path}.json`);
+    // Some years withhold the id of a restricted post.
+    const record = { id: Number(id), ...recordOf(served) };
+    const [read] = yield* inForum
+      ? topicThread(client, record)
+      : threadsOf(client, [record]);
+    return read
+      ? {
+          kind: "ok",
+          value: { thread: read, board: inForum ? forumBoard : imagesBoard },
+        }
+      : { kind: "absent" };
+  });
+
+export const reader: BooruReader = {
+  recognize: (client) =>
+    Effect.map(
+      get(client, "posts", { limit: 1 }),
+      (posts) =>
+        listOf(posts)?.every((raw) => "tag_string" in recordOf(raw)) ?? false,
+    ),
+  boards: () => Effect.succeed([imagesBoard, forumBoard]),
+  open: openPosts,
+  catalog: (client, board) =>
+    board === forumBoard.id ? topics(client) : otherBoard(),
+  thread,
+};

@@ -1,0 +1,235 @@
+import * as Effect from "effect/Effect";
+import type { SiteClient } from "../../core/adapter/client.ts";
+import type {
+  FeedPage,
+  FeedReader,
+  FeedRequest,
+  Store,
+  Trail,
+} from "../../core/adapter/feed.ts";
+import { type BumpError, failure } from "../../core/error.ts";
+import { digest } from "../../core/mirror/searches.ts";
+import { excerpt } from "../../core/printable.ts";
+import { type Head, headOf, noWatermark, sinceOf } from "../booru/watermark.ts";
+import { idOf, idsOf, updatedAt } from "../booru/wire.ts";
+import { isOn, recordOf, textOf } from "../imageboard/wire.ts";
+import { eachPage, get, list, pageAbove, postsPerPage } from "./api.ts";
+import { commentsOf, commentTrail } from "./comments.ts";
+import { broaderSearch, plainSearch } from "./search.ts";
+import { readPost } from "./wire.ts";
+
+const query = (...terms: string[]) => ({
+  tags: terms.filter(Boolean).join(" ") || undefined,
+  limit: postsPerPage,
+});
+
+/**
+ * Posts as whole threads. What a post can embed is asked for apart, because
+ * `only` would drop every field that it does not name.
+ */
+export const threadsOf = Effect.fnUntraced(function* (
+  client: SiteClient,
+  posts: ReadonlyArray<unknown>,
+) {
+  const ids = idsOf(posts);
+  const roots = client.site.addresses;
+  if (ids.length === 0) return posts.map((raw) => readPost(raw, roots));
+  const only = "id,uploader[name],artist_commentary,notes";
+  const embedded = yield* list(client, "posts", {
+    ...query(`id:${ids.join(",")}`),
+    only,
+  });
+  const extras = new Map(embedded.map((raw) => [idOf(raw), recordOf(raw)]));
+  const comments = yield* commentsOf(client, ids);
+  return posts.map((raw) => {
+    const id = idOf(raw);
+    if (id === undefined) return readPost(raw, roots);
+    const { uploader, artist_commentary, notes } = extras.get(id) ?? {};
+    return readPost(
+      { uploader, artist_commentary, notes, ...recordOf(raw) },
+      roots,
+      comments.get(String(id)) ?? [],
+    );
+  });
+});
+
+type Notice = NonNullable<FeedReader["notice"]>;
+
+const describeAccount = Effect.fnUntraced(function* (
+  client: SiteClient,
+): Effect.fn.Return<Notice, BumpError> {
+  const keyed = client.settings.apiKey !== undefined;
+  const profile = keyed ? yield* get(client, "profile") : undefined;
+  const { id, name, level_string, enable_safe_mode } = recordOf(profile);
+  if (profile !== undefined && !id) {
+    return yield* failure(
+      "refused",
+      `the site treats bump as anonymous despite the API key. Check that its "url" is the address that it redirects to, and that no proxy drops the Authorization header.`,
+    );
+  }
+  if (
+    isOn(enable_safe_mode) ||
+    new URL(client.root()).hostname.startsWith("safebooru.")
+  ) {
+    return {
+      hides: true,
+      text: "the filter of safe mode is in force, and hides every post that is not rated general. To lift it, mirror the site's main address, and turn it off in the account's settings.",
+    };
+  }
+  const level = textOf(level_string)
+    ? ` (${excerpt(String(level_string), 30)})`
+    : "";
+  const who = keyed
+    ? `as ${excerpt(textOf(name) ?? "the key's account", 60)}${level}`
+    : "with no account";
+  return {
+    hides: false,
+    text: `no filter is in force. Read ${who}, restricted posts may come without their files; for those, give the "username" and "apiKey" of an account that sees them in sites.json.`,
+  };
+});
+
+/** The account is checked with each full pass. A wrong key fails every request by itself. */
+const accountNotice = Effect.fnUntraced(function* (
+  client: SiteClient,
+  account: string,
+  thorough: boolean,
+) {
+  const note = `account ${account}`;
+  const known = thorough ? undefined : yield* client.recall(note);
+  const notice: Notice = known
+    ? JSON.parse(known)
+    : yield* describeAccount(client);
+  yield* client.remember(note, JSON.stringify(notice));
+  return notice;
+});
+
+/** `broad` is set where the search leaves no room for `order:`, which counts as a tag. */
+interface Edits extends Head {
+  readonly broad: boolean;
+}
+
+/** One search of posts, for one pass. */
+export const openPosts = Effect.fnUntraced(function* (
+  client: SiteClient,
+  request: FeedRequest,
+): Effect.fn.Return<FeedReader, BumpError> {
+  const { now } = request;
+  const search = plainSearch(request.search);
+  const account = digest(
+    client.settings.apiKey ? [yield* client.secret("username")] : null,
+  );
+  const notice = yield* accountNotice(client, account, request.thorough);
+
+  /** The posts that differ from what is held, as threads. Those of a broader search must match this one. */
+  const changedAmong = Effect.fnUntraced(function* (
+    posts: ReadonlyArray<unknown>,
+    broad = false,
+  ) {
+    const held = yield* request.held(idsOf(posts).map(String));
+    const heldAs = (raw: unknown) => held.get(String(idOf(raw)))?.posts[0];
+    const changed = posts.filter(
+      (raw) => heldAs(raw)?.details.updated !== updatedAt(raw),
+    );
+    if (!broad) return yield* threadsOf(client, changed);
+    const unheld = idsOf(changed.filter((raw) => !heldAs(raw)));
+    const joined =
+      unheld.length > 0
+        ? yield* list(client, "posts", query(search, `id:${unheld.join(",")}`))
+        : [];
+    return yield* threadsOf(client, [...changed.filter(heldAs), ...joined]);
+  });
+
+  const added: Trail<number> = {
+    mark: Effect.map(
+      list(client, "posts", { ...query(search), limit: 20 }),
+      (posts) => Math.max(0, ...idsOf(posts)),
+    ),
+    follow: (cursor, store) =>
+      eachPage(
+        client,
+        "posts",
+        query(search),
+        (posts, last) =>
+          Effect.flatMap(changedAmong(posts), (threads) =>
+            store(threads, last),
+          ),
+        cursor,
+      ),
+  };
+
+  const latest = (broad: boolean, range = "") =>
+    list(
+      client,
+      "posts",
+      query(broad ? broaderSearch(search) : search, range, "order:change"),
+    );
+
+  /**
+   * No search term names the time of a change, and numbered pages end. So a
+   * range of ids whose latest changes do not reach back far enough is halved.
+   */
+  const storeEdits = Effect.fnUntraced(function* (
+    cursor: Edits,
+    first: ReadonlyArray<unknown>,
+    store: Store<Edits>,
+  ) {
+    const ranges: Array<readonly [from: number, to: number | undefined]> = [];
+    for (let posts = first, from = 0, to: number | undefined; ; ) {
+      const recent = posts.filter((raw) => updatedAt(raw) >= sinceOf(cursor));
+      yield* store(yield* changedAmong(recent, cursor.broad));
+      const ids = idsOf(recent)
+        .filter((id) => id >= from && id <= (to ?? id))
+        .sort((a, b) => a - b);
+      const middle = ids[(ids.length >> 1) - 1];
+      // The site takes some posts out of a page, so one that is short may yet be cut.
+      const cut =
+        recent.length === posts.length && posts.length > first.length * 0.75;
+      if (cut && middle !== undefined)
+        ranges.push([middle + 1, to], [from, middle]);
+      const next = ranges.pop();
+      if (next === undefined) return;
+      [from, to] = next;
+      posts = yield* latest(cursor.broad, `id:${from}..${to ?? ""}`);
+    }
+  });
+
+  const markEdits = (broad: boolean) =>
+    Effect.map(
+      latest(broad),
+      (posts): Edits => ({ ...headOf(noWatermark, posts, now), broad }),
+    );
+
+  const edited: Trail<Edits> = {
+    mark: Effect.catchIf(
+      markEdits(false),
+      ({ reason, status }) => reason === "refused" && status === undefined,
+      () => markEdits(true),
+    ),
+    follow: Effect.fnUntraced(function* (cursor, store) {
+      const posts = yield* latest(cursor.broad);
+      const head = headOf(cursor, posts, now);
+      if (head.digest === cursor.digest) return;
+      yield* storeEdits(cursor, posts, store);
+      yield* store([], { ...head, broad: cursor.broad });
+    }),
+  };
+
+  const page = Effect.fnUntraced(function* (
+    after: number | null,
+  ): Effect.fn.Return<FeedPage, BumpError> {
+    const { records, last } = yield* pageAbove(
+      client,
+      "posts",
+      query(search),
+      after ?? 0,
+    );
+    return { threads: yield* threadsOf(client, records), last };
+  });
+
+  return {
+    scope: `${account} ${notice.hides}`,
+    notice,
+    page,
+    trails: { added, edited, comments: commentTrail(client, now) },
+  };
+});

@@ -1,0 +1,69 @@
+import { createHash } from "node:crypto";
+import { type Key, table } from "../archive/table.ts";
+import { boardKey, sortable } from "../archive/tables.ts";
+import type { BoardRef } from "../model/board.ts";
+
+/** A pass over every page of a search, which finds what no trail shows. */
+export interface FullPass {
+  readonly began: number;
+  /** The number that its next page begins after. */
+  readonly after: number | null;
+  readonly pages: number;
+  readonly threads: number;
+  /** It is a routine check, and is spread over many passes. */
+  readonly slow: boolean;
+}
+
+/** How far a search has been mirrored. */
+export interface SavedSearch {
+  readonly search: string;
+  /** A digest of what decides which threads it shows. */
+  readonly scope: string;
+  /** By trail. */
+  readonly cursors: Readonly<Record<string, unknown>>;
+  readonly underWay?: FullPass;
+  readonly finished?: Pick<FullPass, "began" | "pages">;
+}
+
+/** By `searchKey`. */
+export const searches = table<SavedSearch>("feed");
+/** By `searchKey` and a thread's number: the scope in which the search showed it. */
+export const members = table<{ id: string; scope: string }>("member");
+
+export const digest = (value: unknown): string =>
+  createHash("sha256").update(JSON.stringify(value)).digest("hex").slice(0, 16);
+
+export const searchKey = (ref: BoardRef, search: string): Key => [
+  ...boardKey(ref),
+  digest(search),
+];
+
+export const memberKey = (search: Key, id: string | number): Key => [
+  ...search,
+  sortable(String(id)),
+];
+
+/** A time in the future is as good as long ago: the clock was set back. */
+export const isFullPassDue = (
+  saved: SavedSearch,
+  period: number,
+  now: number,
+): boolean => {
+  const began = saved.finished?.began ?? 0;
+  return saved.underWay === undefined && (began > now || now - began >= period);
+};
+
+const leastSlowPages = 200;
+
+/** How many pages a full pass may have read by the end of this pass. */
+export const pagesAllowed = (
+  saved: SavedSearch,
+  full: FullPass,
+  period: number,
+  now: number,
+): number => {
+  if (!full.slow || period === 0) return Number.POSITIVE_INFINITY;
+  const onSchedule =
+    ((saved.finished?.pages ?? 0) * (now - full.began)) / period;
+  return Math.max(full.pages + leastSlowPages, onSchedule);
+};

@@ -1,0 +1,205 @@
+import { createHash } from "node:crypto";
+import { picture } from "../../../cli/demo/picture.ts";
+import { steppingClock } from "../model.ts";
+
+export interface Image {
+  id: number;
+  created: number;
+  updated: number;
+  /** On Philomena the rating is one of them. */
+  tags: string[];
+  /** Danbooru's letter. */
+  rating: string;
+  sources: string[];
+  title: string;
+  description: string;
+  uploader: string | null;
+  score: number;
+  name: string;
+  format: string;
+  width: number;
+  height: number;
+  bytes: Buffer;
+  /** The bytes as uploaded, where the site serves others. */
+  original?: Buffer;
+  deleted?: { reason: string | null; into?: number };
+  /** Philomena: in no search until then. Danbooru: pending. */
+  approved: boolean;
+  processed: boolean;
+  /** Danbooru lists it without its file, below Gold. */
+  restricted?: boolean;
+  /** Laid over its JSON. */
+  wire?: object;
+}
+
+export interface Message {
+  id: number;
+  created: number;
+  updated: number;
+  author: string;
+  body: string;
+  hidden?: boolean;
+  destroyed?: boolean;
+}
+
+export interface Comment extends Message {
+  image: number;
+}
+
+export interface Topic {
+  id: number;
+  forum: string;
+  slug: string;
+  title: string;
+  updated: number;
+  sticky?: boolean;
+  locked?: boolean;
+  hidden?: boolean;
+  posts: Message[];
+}
+
+export interface Account {
+  name: string;
+  key: string;
+  level: "member" | "gold" | "admin";
+  /** Philomena: its current filter. */
+  filter?: number;
+  safeMode?: boolean;
+}
+
+export const mimes = {
+  png: "image/png",
+  jpg: "image/jpeg",
+  gif: "image/gif",
+  svg: "image/svg+xml",
+  webm: "video/webm",
+  webp: "image/webp",
+  mp4: "video/mp4",
+  txt: "text/plain",
+};
+
+export const hashOf = (algorithm: string, bytes: Buffer) =>
+  createHash(algorithm).update(bytes).digest("hex");
+
+/** What every booru holds, and what its users and moderators can do to it. */
+export const makeBooru = ({ now = steppingClock(), retagIsUpdate = false }) => {
+  const images = new Map<number, Image>();
+  const comments: Comment[] = [];
+  const counts = new Map<number, number>();
+  const topics: Topic[] = [];
+  const tags = new Map<
+    string,
+    { id: number; name: string; category: string | null }
+  >();
+  const last = { image: 0, post: 0 };
+
+  const tag = (name: string, category?: string) => {
+    if (!tags.has(name))
+      tags.set(name, { id: tags.size + 1, name, category: null });
+    return Object.assign(tags.get(name), category && { category });
+  };
+  const edit = (id: number, change: Partial<Image>) => {
+    for (const name of change.tags ?? []) tag(name);
+    return Object.assign(images.get(id), { updated: now() }, change);
+  };
+  const message = (id: number, given) => {
+    const created = given.created ?? now();
+    return {
+      id,
+      created,
+      updated: created,
+      author: "reader",
+      body: `Message ${id}`,
+      ...given,
+    };
+  };
+  const addReply = (topic: Topic, given: Partial<Message> = {}) => {
+    const post: Message = message(++last.post, given);
+    topic.posts.push(post);
+    topic.updated = post.created;
+    return post;
+  };
+
+  return {
+    now,
+    images,
+    comments,
+    topics,
+    tags,
+    accounts: [] as Account[],
+    /** Galleries, or pools: the ids of their images, in order. */
+    galleries: new Map<number, number[]>(),
+    /** Makes a tag, or gives it a category. */
+    tag,
+    commentCount: (id: number) => counts.get(id) ?? 0,
+    addImage: (given: Partial<Image> = {}): Image => {
+      const id = given.id ?? last.image + 1;
+      const created = given.created ?? now();
+      const { width = 24, height = 16 } = given;
+      last.image = Math.max(last.image, id);
+      const image = {
+        id,
+        created,
+        updated: created,
+        tags: ["safe", "hills", "sky"],
+        rating: "g",
+        sources: [],
+        title: "",
+        description: "",
+        uploader: "painter",
+        score: 0,
+        name: `hills-${id}.png`,
+        format: "png",
+        width,
+        height,
+        bytes: given.bytes ?? picture(id, width, height),
+        approved: true,
+        processed: true,
+        ...given,
+      };
+      for (const name of image.tags) tag(name);
+      images.set(id, image);
+      return image;
+    },
+    /** Any change that moves the image's `updated_at`. */
+    edit,
+    retag: (id: number, names: string[]) =>
+      edit(id, {
+        tags: names,
+        ...(!retagIsUpdate && { updated: images.get(id).updated }),
+      }),
+    remove: (id: number, reason = "Off topic") =>
+      edit(id, { deleted: { reason } }),
+    merge: (id: number, into: number) =>
+      edit(id, { deleted: { reason: null, into } }),
+    restore: (id: number) => edit(id, { deleted: undefined }),
+    expunge: (id: number) => images.delete(id),
+    addComment: (image: number, given: Partial<Comment> = {}): Comment => {
+      const comment = { image, ...message(comments.length + 1, given) };
+      comments.push(comment);
+      counts.set(image, (counts.get(image) ?? 0) + 1);
+      return comment;
+    },
+    /** Edits, hides or destroys a comment or a forum post. */
+    editMessage: (held: Message, change: Partial<Message>) =>
+      Object.assign(held, { updated: now() }, change),
+    addTopic: (forum: string, { title, body = "Opening", ...flags }): Topic => {
+      const slug = title.toLowerCase().replace(/\W+/g, "-");
+      const topic = {
+        id: topics.length + 1,
+        forum,
+        slug,
+        title,
+        updated: 0,
+        posts: [],
+        ...flags,
+      };
+      topics.push(topic);
+      addReply(topic, { body });
+      return topic;
+    },
+    addReply,
+  };
+};
+
+export type BooruState = ReturnType<typeof makeBooru>;

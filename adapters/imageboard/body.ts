@@ -1,4 +1,9 @@
-import type { RichNode, RichText, Style } from "../../core/model/rich-text.ts";
+import type {
+  Code,
+  RichNode,
+  RichText,
+  Style,
+} from "../../core/model/rich-text.ts";
 import {
   mapLeaves,
   maxStyleDepth,
@@ -24,16 +29,20 @@ export const styled =
   (type: Style): Rule =>
   (children) => [{ type, children }];
 
+export const codeOf = (
+  text: string,
+  block: boolean,
+  language?: string,
+): Code => ({
+  type: "code",
+  text,
+  block,
+  ...(language && { language }),
+});
+
 export const code =
   (block: boolean, language?: string): Rule =>
-  (children) => [
-    {
-      type: "code",
-      text: plainText(children),
-      block,
-      ...(language && { language }),
-    },
-  ];
+  (children) => [codeOf(plainText(children), block, language)];
 
 export const dropped: Rule = () => [];
 
@@ -66,10 +75,11 @@ const commonRules: Rules = {
   h3: styled("heading"),
   blockquote: styled("blockQuote"),
   pre: code(true),
-  code: (children, element) =>
-    children.length === 1 && children[0]?.type === "code"
-      ? children
-      : code(plainText(children).includes("\n"))(children, element),
+  code: (children) => {
+    if (children.length === 1 && children[0]?.type === "code") return children;
+    const text = plainText(children);
+    return [codeOf(text, text.includes("\n"))];
+  },
   img: (_, { attributes: { src = "", alt = "" } }) => [
     isAddress(src) ? urlLink(src, alt) : { type: "text", text: alt },
   ],
@@ -121,7 +131,7 @@ const elementsOf = (html: string, rules: Rules): RichText => {
   const open: Array<{ element: Element; children: RichNode[] }> = [];
   const current = () => open.at(-1)?.children ?? root;
   /** What came last. A line end next to a tag that ends the line is layout. */
-  let last: "nothing" | "text" | "newline" | "br" | "block" = "nothing";
+  let last: "text" | "newline" | "br" | "block" = "newline";
   const endBlock = () => {
     if (last === "block") current().push(lineBreak);
   };
@@ -138,7 +148,8 @@ const elementsOf = (html: string, rules: Rules): RichText => {
         if (isBlock && last === "text") last = "block";
         if (name === "br") current().push(lineBreak);
         else endBlock();
-        if (name === "br" || last === "block") last = "br";
+        if (name === "br" || isBlock) last = "br";
+        else if (last === "block" || last === "br") last = "newline";
         const classes = attributes.class?.split(/\s+/) ?? [];
         open.push({ element: { name, classes, attributes }, children: [] });
       },
@@ -171,6 +182,8 @@ const elementsOf = (html: string, rules: Rules): RichText => {
   return root;
 };
 
+const joiner = /\u2060|&#0*8288|&#x0*2060|&NoBreak;/i;
+
 /** A port puts U+2060 into text that would become markup. It has done its job by now. */
 const withoutJoiners = (body: RichText): RichText =>
   mapLeaves(body, (leaf) => {
@@ -187,8 +200,8 @@ export const bodyParser = (
 ) => {
   const all = { ...commonRules, ...rules };
   return (html: string): RichText => {
-    const parsed = tidy(amend(tidy(elementsOf(html, all))));
-    const body = tidy(withoutJoiners(settleLines(parsed)));
+    const settled = settleLines(tidy(amend(tidy(elementsOf(html, all)))));
+    const body = tidy(joiner.test(html) ? withoutJoiners(settled) : settled);
     return body.slice(
       0,
       body.findLastIndex(({ type }) => type !== "break") + 1,

@@ -132,9 +132,10 @@ export interface Page<A> {
 export const allPages = Effect.fnUntraced(function* <A>(
   fetchPage: (page: number) => Fetching<Page<A>>,
   idOf: (item: A) => string,
+  first = 1,
 ) {
   const items = new Map<string, A>();
-  for (let number = 1; ; number++) {
+  for (let number = first; ; number++) {
     const page = yield* ifServed(fetchPage(number));
     const before = items.size;
     for (const item of page?.items ?? []) items.set(idOf(item), item);

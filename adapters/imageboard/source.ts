@@ -27,14 +27,15 @@ export const sourceOf = (
   fields,
 });
 
-/** An address from a site, relative to the site's root if it lies below it. */
+/** A link in the page at `from`, relative to the site's root if it lies below it. */
 export const siteRelative = (
   address: string,
   { addresses = [] }: Source,
+  from = "",
 ): string => {
   for (const root of addresses.length > 0 ? addresses : ["http://site/"]) {
-    if (!URL.canParse(address, root)) break;
-    const url = new URL(address, root);
+    if (!URL.canParse(address, root + from)) break;
+    const url = new URL(address, root + from);
     if (!isUnder(url, root)) continue;
     const path = url.pathname.slice(new URL(root).pathname.length) + url.search;
     // Without the dot, it would be read as a scheme or a host.

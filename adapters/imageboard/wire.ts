@@ -45,7 +45,9 @@ export const isOn = (value: unknown): boolean =>
 const isTime = Schema.is(Time);
 
 export const dateOf = (value: unknown): number | undefined => {
-  const time = typeof value === "string" ? Date.parse(value) : value;
+  // `Date.parse` makes a date of nearly any text with a digit in it.
+  const isIso = typeof value === "string" && /^\d{4}-\d\d-\d\dT/.test(value);
+  const time = isIso ? Date.parse(value) : value;
   return isTime(time) ? time : undefined;
 };
 
@@ -148,3 +150,7 @@ export const detailsOf = (
   facts: Readonly<Record<string, string | undefined>>,
 ): WireRecord =>
   Object.fromEntries(Object.entries(facts).filter(([, fact]) => fact));
+
+/** A public ban notice without the brackets that engines put round it. */
+export const banNotice = (text: string | undefined): string | undefined =>
+  text?.trim().replace(/^\((.*)\)$/s, "$1");

@@ -1,5 +1,13 @@
 import type { RichText } from "../../core/model/rich-text.ts";
-import { bodyParser, code, deadQuote, styled } from "../imageboard/body.ts";
+import { plainText } from "../../core/model/text.ts";
+import {
+  bodyParser,
+  code,
+  codeOf,
+  deadQuote,
+  type Rule,
+  styled,
+} from "../imageboard/body.ts";
 
 /** jschan swallows the line end after a block of code, which ends its line anyway. */
 const endCodeLines = (body: RichText): RichText =>
@@ -9,6 +17,16 @@ const endCodeLines = (body: RichText): RichText =>
       ? [{ type: "break" }, node]
       : [node];
   });
+
+/** Earlier versions head highlighted code with its language, or their guess at it. */
+const languageLine =
+  /^(?:language: (\S+)|possible language: \S+, relevance: \d+)\n/;
+
+const codeBlock: Rule = (children, { classes }) => {
+  const text = plainText(children);
+  const head = classes.includes("hljs") ? languageLine.exec(text) : null;
+  return [codeOf(text.slice(head?.[0].length), true, head?.[1])];
+};
 
 const parse = bodyParser(
   {
@@ -20,7 +38,7 @@ const parse = bodyParser(
     ".strike": styled("strike"),
     ".title": styled("heading"),
     ".mono": code(false),
-    ".code": code(true),
+    ".code": codeBlock,
     ".invalid-quote": deadQuote,
   },
   endCodeLines,

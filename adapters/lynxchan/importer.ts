@@ -14,17 +14,18 @@ import {
   fetchAs,
   firstSign,
   notA,
+  optionally,
   sign,
 } from "../imageboard/requests.ts";
 import { sourceOf } from "../imageboard/source.ts";
-import { recordOf, textOf } from "../imageboard/wire.ts";
+import { listOf, numberOf, recordOf, textOf } from "../imageboard/wire.ts";
 import { isThread, readThread } from "./thread.ts";
 import {
   boardOf,
   pathOf,
-  readArchive,
   readBoards,
   readCatalog,
+  readThreadList,
 } from "./wire.ts";
 
 /** Fetches from a `.js` address, which answers 200 even when it refuses. */
@@ -73,17 +74,60 @@ const thread: Reader["thread"] = (client, board, id, since) => {
   );
 };
 
-export const reader: Reader = {
-  thread,
+/** The note of the last index page that a board's catalog reaches. */
+const lastPageKey = (board: string) => `last page ${board}`;
 
-  catalog: (client, board, since) => {
+const catalog: Reader["catalog"] = Effect.fnUntraced(
+  function* (client, board, since) {
+    const { settings } = client;
     const read = (json: unknown) => {
-      const threads = readCatalog(json, client.settings.fields);
-      return threads && { threads };
+      const threads = readCatalog(json, settings.fields);
+      const { page } = recordOf(listOf(json)?.at(-1), settings.fields);
+      return threads && { threads, lastPage: numberOf(page) ?? "1" };
     };
-    const path = pathOf(client.settings, "catalog", { board });
-    return fetchAs(client, path, "a LynxChan catalog", read, since);
+    const path = pathOf(settings, "catalog", { board });
+    const fetched = yield* fetchAs(
+      client,
+      path,
+      "a LynxChan catalog",
+      read,
+      since,
+    );
+    if (fetched.kind !== "ok") return fetched;
+    const { threads, lastPage } = fetched.value;
+    yield* client.remember(lastPageKey(board), lastPage);
+    return { ...fetched, value: { threads } };
   },
+);
+
+/** The archive, and what a board holds beyond the site's limit, where its catalog is cut. */
+const archived: Reader["archived"] = Effect.fnUntraced(
+  function* (client, board) {
+    const { settings } = client;
+    const list = (name: "archive" | "index", first: number) =>
+      settings.paths?.[name] === ""
+        ? Effect.succeed([])
+        : allPages(
+            (page) =>
+              fetchForm(
+                client,
+                pathOf(settings, name, { board, page }),
+                "a list of threads",
+                (json) => readThreadList(json, board, settings.fields),
+              ),
+            (id) => id,
+            first,
+          );
+    const lastPage = Number(yield* client.recall(lastPageKey(board))) || 1;
+    const beyond = yield* optionally(list("index", lastPage));
+    return [...(yield* list("archive", 1)), ...(beyond ?? [])];
+  },
+);
+
+export const reader: Reader = {
+  catalog,
+  thread,
+  archived,
 
   boards: (client) =>
     allPages(
@@ -96,20 +140,6 @@ export const reader: Reader = {
         ),
       ({ id }) => id,
     ),
-
-  archived: (client, board) =>
-    client.settings.paths?.archive === ""
-      ? Effect.succeed([])
-      : allPages(
-          (page) =>
-            fetchForm(
-              client,
-              pathOf(client.settings, "archive", { board, page }),
-              "the list of archived threads",
-              (json) => readArchive(json, board, client.settings.fields),
-            ),
-          (id) => id,
-        ),
 
   recognize: (client, { board, thread }) => {
     const { settings } = client;
@@ -133,7 +163,7 @@ export const reader: Reader = {
         [
           sign(
             client,
-            pathOf(settings, "firstPage", { board }),
+            pathOf(settings, "index", { board, page: 1 }),
             has("pageCount"),
           ),
           home,

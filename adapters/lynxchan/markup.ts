@@ -1,23 +1,10 @@
+import { decodeXML } from "entities/decode";
 import type { RichText } from "../../core/model/rich-text.ts";
 import { bodyParser, type Rule, styled } from "../imageboard/body.ts";
 
-const escapes: Readonly<Record<string, string>> = {
-  lt: "<",
-  gt: ">",
-  quot: '"',
-  apos: "'",
-};
-
-/**
- * A name, subject or file name as it was typed. LynxChan leaves `&` alone, so
- * only its own four entities are entities. 1.7 omits their semicolons.
- */
+/** A name or subject as typed. LynxChan leaves `&` alone, so it has only four entities. */
 export const unescaped = (text: string | null | undefined) =>
-  text?.replace(
-    /&(lt|gt);?|&(quot|apos);/g,
-    (whole, bracket?: string, quote?: string) =>
-      escapes[bracket ?? quote ?? ""] ?? whole,
-  );
+  text?.replace(/&(?:lt|gt|quot|apos);/g, (entity) => decodeXML(entity));
 
 /** Kohlchan's pictures for `:name:`. */
 const emote: Rule = (_, { attributes: { alt, src = "" } }) => {

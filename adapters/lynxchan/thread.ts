@@ -9,6 +9,7 @@ import type { ThreadSnapshot } from "../../core/model/thread.ts";
 import { decodedSegment } from "../imageboard/locate.ts";
 import { type Source, siteRelative } from "../imageboard/source.ts";
 import {
+  banNotice,
   detailsOf,
   type FieldNames,
   isOn,
@@ -91,7 +92,7 @@ const postOf = (raw: unknown, source: Source, id?: string): PostSnapshot => {
       markup: wire.message,
       posterId: wire.id,
       flag: flagOf(wire, source),
-      banMessage: unescaped(wire.banMessage)?.replace(/^\((.*)\)$/s, "$1"),
+      banMessage: banNotice(unescaped(wire.banMessage)),
       edited: wire.lastEditTime,
       details: detailsOf({ editedBy: wire.lastEditLogin }),
       files: wire.files?.map((file) => attachmentOf(file, source)),

@@ -25,7 +25,7 @@ import { unescaped } from "./markup.ts";
 export const pathOf = pathsOf({
   catalog: "{board}/catalog.json",
   thread: "{board}/res/{thread}.json",
-  firstPage: "{board}/1.json",
+  index: "{board}/{page}.json",
   home: "index.json",
   // This order is by name, so it holds from page to page.
   boards: "boards.js?json=1&sorting=6&page={page}",
@@ -110,15 +110,16 @@ export const readBoards = (
   return items && pages !== undefined ? { items, pages } : undefined;
 };
 
-export const readArchive = (
+/** The threads on a page of the archive, or of the board's index. */
+export const readThreadList = (
   json: unknown,
   board: string,
   fields: FieldNames,
 ): Page<string> | undefined => {
-  const { threads, pages } = dataOf(json, fields);
+  const { threads, pages, pageCount } = dataOf(json, fields);
   const items = listOf(threads)
     ?.map((thread) => recordOf(thread, fields))
     .filter(({ boardUri = board }) => boardUri === board)
     .flatMap(({ threadId }) => numberOf(threadId) ?? []);
-  return items && { items, pages: amountOf(pages) };
+  return items && { items, pages: amountOf(pages ?? pageCount) };
 };

@@ -1,7 +1,7 @@
 import { typeOfName } from "../../core/media/type.ts";
 import { type Attachment, makeAttachment } from "../../core/model/file.ts";
 import { decodedSegment } from "../imageboard/locate.ts";
-import { type Source, siteRelative } from "../imageboard/source.ts";
+import type { Source } from "../imageboard/source.ts";
 import { unescaped } from "./markup.ts";
 import type { PageFile } from "./page.ts";
 import { type Dialect, pathIn, type WireFile } from "./wire.ts";
@@ -72,13 +72,11 @@ export const attachmentOf = (
   const shown = onPage.find(({ href }) =>
     decodedSegment(href).endsWith(stored),
   );
-  const linked = shown ? [siteRelative(shown.href, source)] : [];
+  const linked = shown ? [shown.href] : [];
   // The page knows of renamed folders and media hosts, but a setting outranks it.
   const isSet = source.mediaUrl ?? source.paths?.file;
   const urls = isSet ? [...usual.urls, ...linked] : [...linked, ...usual.urls];
-  const thumbnails = shown
-    ? [shown.thumbnail ?? []].flat().map((url) => siteRelative(url, source))
-    : usual.thumbnails;
+  const thumbnails = shown ? [shown.thumbnail ?? []].flat() : usual.thumbnails;
   const shownExt = shown?.name?.slice(-ext.length);
   return makeAttachment({
     ...facts,

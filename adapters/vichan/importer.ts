@@ -5,7 +5,7 @@ import type {
   Validators,
 } from "../../core/adapter/client.ts";
 import type { ThreadRead } from "../../core/adapter/importer.ts";
-import type { BumpError } from "../../core/error.ts";
+import { type BumpError, failure } from "../../core/error.ts";
 import type { Reader } from "../imageboard/lazy.ts";
 import {
   catalogSign,
@@ -17,11 +17,11 @@ import {
   sign,
 } from "../imageboard/requests.ts";
 import { sourceOf } from "../imageboard/source.ts";
-import { listOf, numberOf, textOf } from "../imageboard/wire.ts";
+import { listOf, numberOf } from "../imageboard/wire.ts";
 import { isThread, openingOf, readThread } from "./thread.ts";
 import {
   type Dialect,
-  dialectOf,
+  pagePath,
   pathIn,
   readBoards,
   readCatalog,
@@ -112,20 +112,15 @@ const threadAt = Effect.fnUntraced(function* (
 ): Effect.fn.Return<Fetched<ThreadRead>, BumpError> {
   const fetched = yield* client.json(path, { since });
   if (fetched.kind !== "ok") return fetched;
-  const { settings } = client;
+  const source = sourceOf(client, board, id);
   const json = fetched.value;
-  const opening = openingOf(json, settings.fields);
-  const slug = textOf(opening.semantic_url);
-  const pagePath = pathIn[dialectOf(opening)](settings, "page", {
-    board,
-    thread: id,
-    slug: slug === undefined ? "" : `-${slug}`,
-  });
   const { page, failed } = yield* fetchPage(
     client,
-    isThread(json, settings.fields) ? pagePath : "",
+    isThread(json, source.fields)
+      ? pagePath(source, openingOf(json, source.fields))
+      : "",
   );
-  const thread = readThread(json, sourceOf(client, board, id), page);
+  const thread = readThread(json, source, page);
   if (!thread) return yield* notA("a vichan thread", client, path, json);
   const { title, description } = page ?? {};
   return {
@@ -137,6 +132,23 @@ const threadAt = Effect.fnUntraced(function* (
     // Without them the next recheck is a whole one, and tries the page again.
     validators: failed ? undefined : fetched.validators,
   };
+});
+
+/** The footer, or the class of the body, of the engine's own pages. */
+const credit = /Tinyboard(?:<\/a>| \+ )|<body class="8chan /;
+
+/** A site that lists no boards still names its engine on its home page. */
+const homeSign = Effect.fnUntraced(function* (client: SiteClient) {
+  const home = yield* ifServed(client.get("", { page: true }));
+  if (home === undefined || !credit.test(home.text)) return false;
+  const isBoard =
+    /^(?:index\.html)?$/.test(home.url.replace(client.root(), "")) &&
+    home.text.includes('<input type="hidden" name="board"');
+  if (!isBoard) return true;
+  return yield* failure(
+    "refused",
+    `${client.root()} is a vichan board that serves no JSON, which bump needs. Ask its admin to switch the API on, or for a fork set its "paths" in sites.json.`,
+  );
 });
 
 export const reader: Reader = {
@@ -165,16 +177,11 @@ export const reader: Reader = {
     const { settings } = client;
     const { fields } = settings;
     if (board === undefined) {
-      const home = Effect.map(
-        ifServed(client.get("", { page: true })),
-        (reply) =>
-          /Tinyboard|vichan-devel|class="8chan /.test(reply?.text ?? ""),
-      );
       return yield* firstSign([
         sign(client, pathIn.vichan(settings, "boards"), (json) =>
           Boolean(readBoards(json, fields)),
         ),
-        home,
+        homeSign(client),
       ]);
     }
     const paths = thread ? yield* threadPaths(client, board, thread) : [];

@@ -5,6 +5,7 @@ import {
   anchor,
   bodyParser,
   code,
+  codeOf,
   deadQuote,
   dropped,
   type Rules,
@@ -27,13 +28,10 @@ const vichanRules: Rules = {
   ".orangeQuote": styled("pinktext"),
   ".heading": styled("heading"),
   // vichan escapes code twice.
-  ".code": (children, element) => {
-    const language = element.classes.find((name) => name.startsWith("lang-"));
+  ".code": (children, { classes }) => {
+    const language = classes.find((name) => name.startsWith("lang-"));
     const text = decodeHTMLStrict(plainText(children));
-    return code(true, language?.slice("lang-".length))(
-      [{ type: "text", text }],
-      element,
-    );
+    return [codeOf(text, true, language?.slice("lang-".length))];
   },
 };
 

@@ -1,7 +1,8 @@
-import { type Cheerio, load } from "cheerio/slim";
+import { type CheerioAPI, load } from "cheerio/slim";
 import { DomHandler } from "htmlparser2";
 import type { Flag } from "../../core/model/post.ts";
 import { ShallowParser } from "../imageboard/shallow-parser.ts";
+import { banNotice } from "../imageboard/wire.ts";
 
 export interface PageFile {
   readonly href: string;
@@ -31,23 +32,9 @@ class PageHandler extends DomHandler {
   readonly isFull = () => this.tagStack.length > maxPageDepth;
 }
 
-type Node = PageHandler["root"]["children"][number];
-
-const fileOf = (file: Cheerio<Node>): PageFile[] => {
-  const href = file.find(".fileinfo a[href]").attr("href");
-  if (href === undefined) return [];
-  const image = file.find(".post-image").attr("src");
-  const spoiler =
-    /spoiler[^/]*$/i.test(image ?? "") ||
-    /^\(\s*Spoiler Image\s*,/.test(file.find(".unimportant").text());
-  const isIcon = spoiler || /(?:^|\/)static\//.test(image ?? "");
-  const name = file.find("a[download]").attr("download");
-  return [{ href, name, spoiler, thumbnail: isIcon ? undefined : image }];
-};
-
 /** A flag is a picture of its own, or a class over a blank picture. */
-const flagOf = (image: Cheerio<Node>): Flag | undefined => {
-  const { src = "", class: classes = "", title, alt } = image.attr() ?? {};
+const flagOf = (image: Readonly<Record<string, string>>): Flag | undefined => {
+  const { src = "", class: classes = "", title, alt } = image;
   const sprite = /(?:^|\s)flag-(\S+)/.exec(classes)?.[1];
   const code = sprite ?? /(?:^|\/)([^/.]+)\.\w+$/.exec(src)?.[1];
   const name = title || alt || code;
@@ -59,35 +46,69 @@ const flagOf = (image: Cheerio<Node>): Flag | undefined => {
   };
 };
 
+type Draft<A> = { -readonly [Key in keyof A]: A[Key] };
+
+const parts = [
+  "div[id]",
+  "img.flag",
+  "p.fileinfo",
+  "p.fileinfo a[href]",
+  "p.fileinfo .unimportant",
+  "img.post-image",
+  "span.public_ban",
+].join();
+
+/** Goes by the order of the elements: an admin's raw HTML can break their nesting. */
+const postsOf = ($: CheerioAPI): Map<string, PagePost> => {
+  const posts = new Map<string, Draft<PagePost> & { files: PageFile[] }>();
+  let post: ReturnType<typeof posts.get>;
+  let file: Draft<PageFile> | undefined;
+  for (const element of $(parts)) {
+    if (!("attribs" in element)) continue;
+    const { id = "", class: classes = "", href, src = "" } = element.attribs;
+    const is = (name: string) => classes.split(/\s+/).includes(name);
+    // An opening post's files stand before it, just inside its thread.
+    const number = /^(?:thread|op|reply)_(\d+)$/.exec(id)?.[1];
+    if (number !== undefined) {
+      post = posts.get(number) ?? { files: [] };
+      posts.set(number, post);
+    }
+    if (post === undefined) continue;
+    if (is("flag")) {
+      post.flag = flagOf(element.attribs);
+    } else if (is("public_ban")) {
+      post.banMessage = banNotice($(element).text());
+    } else if (is("fileinfo")) {
+      file = { href: "", spoiler: false };
+      post.files.push(file);
+    } else if (file && href !== undefined) {
+      file.href ||= href;
+      file.name ??= element.attribs.download;
+    } else if (file && is("unimportant")) {
+      file.spoiler ||= /^\s*\(\s*Spoiler Image\s*,/.test($(element).text());
+    } else if (file && is("post-image")) {
+      if (!is("deleted")) {
+        file.spoiler ||= /spoiler[^/]{0,50}$/i.test(src);
+        const isIcon = file.spoiler || /(?:^|\/)static\//.test(src);
+        file.thumbnail = isIcon ? undefined : src;
+      }
+      file = undefined;
+    }
+  }
+  return posts;
+};
+
 /** Reads a thread's page. Any other page adds nothing. */
 export const readPage = (html: string): ThreadPage => {
   const handler = new PageHandler();
   new ShallowParser(handler, handler.isFull).end(html);
   const $ = load(handler.root);
-  const posts = new Map<string, PagePost>();
-  // Most posts have nothing to add, so the search starts from what does.
-  const add = (from: Cheerio<Node>, more: (held: PagePost) => PagePost) => {
-    // An opening post's files stand before it, in its thread's element.
-    const owner = from.closest(".post[id], [id^=thread_]").attr("id");
-    const id = /^(?:op|reply|thread)_(\d+)$/.exec(owner ?? "")?.[1];
-    if (id) posts.set(id, more(posts.get(id) ?? { files: [] }));
-  };
-  for (const element of $("div.file, img.flag, span.public_ban")) {
-    const found = $(element);
-    add(found, (held) => {
-      if (element.name === "img") return { ...held, flag: flagOf(found) };
-      if (element.name === "div")
-        return { ...held, files: [...held.files, ...fileOf(found)] };
-      const notice = found.text().trim();
-      return { ...held, banMessage: notice.replace(/^\((.*)\)$/s, "$1") };
-    });
-  }
-  const heading = /^\/[^/]+\/ - (.+)$/s.exec($("header h1").first().text());
-  const subtitle = $("header .subtitle").first().contents();
-  const description = subtitle.not("p, a").text().trim();
+  const header = $("header:first");
+  const heading = /^\/[^/]+\/ - (.+)$/s.exec(header.children("h1").text());
+  const subtitle = header.children(".subtitle").contents().not("p, a");
   return {
     title: heading?.[1]?.trim(),
-    description: (heading && description) || undefined,
-    posts,
+    description: (heading && subtitle.text().trim()) || undefined,
+    posts: postsOf($),
   };
 };

@@ -22,19 +22,37 @@ import {
   unescaped,
 } from "./markup.ts";
 import type { PagePost, ThreadPage } from "./page.ts";
-import { bumpOf, type Dialect, dialectOf, flagsOf, WirePost } from "./wire.ts";
+import {
+  bumpOf,
+  type Dialect,
+  dialectOf,
+  flagsOf,
+  pagePath,
+  WirePost,
+} from "./wire.ts";
 
-const flagOf = (
-  wire: WirePost,
-  shown: Flag | undefined,
-  source: Source,
-): Flag | null => {
+/** What the page shows of a post, with its links taken from the site's root. */
+const rooted = (
+  shown: PagePost | undefined,
+  relative: (link: string) => string,
+): PagePost | undefined =>
+  shown && {
+    ...shown,
+    files: shown.files.map((file) => ({
+      ...file,
+      href: relative(file.href),
+      thumbnail: file.thumbnail && relative(file.thumbnail),
+    })),
+    flag: shown.flag && {
+      ...shown.flag,
+      url: shown.flag.url && relative(shown.flag.url),
+    },
+  };
+
+const flagOf = (wire: WirePost): Flag | undefined => {
   const code = wire.country?.toUpperCase() ?? wire.board_flag;
   const name = unescaped(wire.country_name ?? wire.flag_name);
-  // The JSON comes first, so that a post reads the same without its page.
-  if (code) return { code, name: name ?? code, url: null };
-  if (shown === undefined) return null;
-  return { ...shown, url: shown.url && siteRelative(shown.url, source) };
+  return code ? { code, name: name ?? code, url: null } : undefined;
 };
 
 const capcodeOf = ({ capcode }: WirePost, dialect: Dialect) =>
@@ -62,7 +80,8 @@ const postOf = (
       : { body: parseBody(wire.com ?? ""), banMessage: shown?.banMessage }),
     embed: wire.embed && embedAddress(wire.embed),
     posterId: wire.id,
-    flag: flagOf(wire, shown?.flag, source),
+    // The JSON comes first, so that a post reads the same without its page.
+    flag: flagOf(wire) ?? shown?.flag,
     files: [wire, ...(wire.extra_files ?? [])].flatMap(
       (file) => attachmentOf(file, dialect, source, shown?.files ?? []) ?? [],
     ),
@@ -105,9 +124,12 @@ export const readThread = (
     source.thread ??
     numberOf(listed?.[1]?.record.resto);
   if (listed === undefined || id === undefined) return undefined;
+  const from = pagePath(source, opening);
+  const shown = (no: string) =>
+    rooted(page?.posts.get(no), (link) => siteRelative(link, source, from));
   const posts = listed.map(({ raw, record }, at) => {
     const read = (wire: WirePost) =>
-      postOf(raw, wire, dialectOf(record), source, page?.posts.get(wire.no));
+      postOf(raw, wire, dialectOf(record), source, shown(wire.no));
     return readPost(raw, record, read, at === 0 ? id : undefined);
   });
   return {

@@ -4,6 +4,7 @@ import type { BoardInfo } from "../../core/model/board.ts";
 import type { ThreadFlags } from "../../core/model/thread.ts";
 import { catalogEntries } from "../imageboard/catalog.ts";
 import { boardInfo, pathsOf } from "../imageboard/requests.ts";
+import type { Source } from "../imageboard/source.ts";
 import {
   amountOf,
   type FieldNames,
@@ -53,6 +54,16 @@ export type Dialect = keyof typeof pathIn;
 /** Only 4chan spells a post's time out beside the number. */
 export const dialectOf = (post: WireRecord): Dialect =>
   typeof post.now === "string" ? "4chan" : "vichan";
+
+/** The page of the thread with this opening post. */
+export const pagePath = (source: Source, opening: WireRecord): string => {
+  const slug = textOf(opening.semantic_url);
+  return pathIn[dialectOf(opening)](source, "page", {
+    board: source.board,
+    thread: numberOf(opening.no) ?? source.thread ?? "",
+    slug: slug === undefined ? "" : `-${slug}`,
+  });
+};
 
 export const WireFile = Schema.Struct({
   tim: Written,

@@ -18,6 +18,7 @@ const engines = {
       })),
     opening: { name: "Alice", trip: "!hEpdoZ.tHU" },
     capcode: "Board Owner",
+    pruned: [],
   },
   lynxchan: {
     media: (path) =>
@@ -31,12 +32,13 @@ const engines = {
       })),
     opening: { name: "Alice", trip: "!NKOJ15" },
     capcode: "Board owner",
+    pruned: ["2", "3", "6"],
   },
 };
 
 describe.skipIf(lacksCaptures())("an engine's own output, step by step", () => {
   test.each(Object.keys(engines))("%s loses nothing", async (name) => {
-    const { media, postsOf, opening, capcode } = engines[name];
+    const { media, postsOf, opening, capcode, pruned } = engines[name];
     const at = (...parts) => captures(name, "constructed", ...parts);
     const hashOf = (path) =>
       createHash("sha256")
@@ -99,7 +101,9 @@ describe.skipIf(lacksCaptures())("an engine's own output, step by step", () => {
       files: [{ spoiler: true }],
     });
     expect(records[4]).toMatchObject({ state: "deleted", quotes: ["4"] });
-    expect(records.some(({ state }) => state === "pruned")).toBe(first.cyclic);
+    expect(
+      records.filter(({ state }) => state === "pruned").map(({ id }) => id),
+    ).toEqual(pruned);
     await user.ok("verify", "--bytes");
   });
 });

@@ -86,6 +86,8 @@ export interface SiteBoard {
   changed: number;
   /** A new thread prunes those beyond it. */
   threadLimit: number;
+  /** LynxChan cuts its catalog at the site's limit, though the board holds more. */
+  catalogLimit: number;
   bumpLimit: number;
   /** The replies that a cyclic thread keeps. */
   cycleLimit: number;

@@ -49,6 +49,7 @@ export const makeState = (options: StateOptions) => {
       next: 1,
       changed: now(),
       threadLimit: Infinity,
+      catalogLimit: Infinity,
       bumpLimit: Infinity,
       cycleLimit: Infinity,
       settings: {},

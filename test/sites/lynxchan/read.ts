@@ -106,6 +106,21 @@ const catalogEntry = (site: Served, thread: SiteThread, place: number) => {
   };
 };
 
+const indexPage = (site: Served, board: SiteBoard, index: number) => {
+  const threads = liveThreads(board);
+  const pageCount = Math.ceil(threads.length / 10) || 1;
+  if (index > pageCount) return undefined;
+  return json(board.changed, () => ({
+    pageCount,
+    settings: ["allowCode"],
+    captchaMode: 0,
+    ...boardJson(board),
+    threads: threads
+      .slice(index * 10 - 10, index * 10)
+      .map((one) => threadJson(site, one, 5)),
+  }));
+};
+
 const readBoard = (site: Served, board: SiteBoard, path: string) => {
   const [, no, kind] = /^res\/(\d+)\.(json|html)$/.exec(path) ?? [];
   const thread = board.threads.get(Number(no));
@@ -120,19 +135,13 @@ const readBoard = (site: Served, board: SiteBoard, path: string) => {
   }
   if (path === "catalog.json") {
     return json(board.changed, () =>
-      liveThreads(board).map((one, place) => catalogEntry(site, one, place)),
+      liveThreads(board)
+        .slice(0, board.catalogLimit)
+        .map((one, place) => catalogEntry(site, one, place)),
     );
   }
-  if (path === "1.json") {
-    const threads = liveThreads(board);
-    return json(board.changed, () => ({
-      pageCount: Math.ceil(threads.length / 10) || 1,
-      settings: ["allowCode"],
-      captchaMode: 0,
-      ...boardJson(board),
-      threads: threads.slice(0, 10).map((one) => threadJson(site, one, 5)),
-    }));
-  }
+  const index = Number(/^([1-9]\d*)\.json$/.exec(path)?.[1]);
+  if (index) return indexPage(site, board, index);
   if (thread || path === "")
     return page(board.changed, () => "<!DOCTYPE html><title>LynxChan</title>");
 };

@@ -6,6 +6,7 @@ import { Configuration } from "../../core/config/configuration.ts";
 import { boardsOf } from "../../core/config/layers.ts";
 import { failure } from "../../core/error.ts";
 import { count } from "../../core/units.ts";
+import { watchedIn, watchName } from "../../daemon/watched.ts";
 import type { BareCommand, GlobalOptions } from "../commands.ts";
 import { columns, report } from "../output.ts";
 import { configured, run } from "../run.ts";
@@ -14,12 +15,14 @@ const listSites = Effect.fnUntraced(function* (options: GlobalOptions) {
   const config = yield* Configuration;
   const mistakes = yield* auditConfiguration;
   if (mistakes.length > 0) return yield* failure("config", mistakes.join("\n"));
+  const watches = watchedIn(config);
   const sites = Object.entries(config.data.sites ?? {}).map(
     ([name, entry]) => ({
       name,
       engine: entry.engine ?? null,
       addresses: addressesOf(config, name),
       boards: Object.keys(boardsOf(entry)),
+      watched: watches.filter(({ site }) => site === name).map(watchName),
     }),
   );
   const exists = existsSync(config.file);
@@ -35,6 +38,7 @@ const listSites = Effect.fnUntraced(function* (options: GlobalOptions) {
           ...(rows.length > 0
             ? [columns([["SITE", "ENGINE", "ADDRESS", "BOARDS"], ...rows])]
             : []),
+          ...watches.map((watch) => `Watched: ${watchName(watch)}`),
           `${config.file} is valid, and has ${count(sites.length, "site")}.`,
         ].join("\n")
       : `There is no ${config.file}. "bump mirror <url>" needs none, and "bump watch <url>" makes one.`,

@@ -1,6 +1,12 @@
 import * as Effect from "effect/Effect";
+import type * as Scope from "effect/Scope";
 import { type BlobInfo, Blobs } from "../archive/blobs.ts";
-import { fileBlocks, hashBlock, isBlocked } from "../archive/blocks.ts";
+import {
+  blockedFile,
+  fileBlocks,
+  hashBlock,
+  isBlocked,
+} from "../archive/blocks.ts";
 import { fetched, fetchedKey } from "../archive/fetched.ts";
 import { Keeper, type Write } from "../archive/keeper.ts";
 import { type FileJob, postKey, posts } from "../archive/tables.ts";
@@ -11,6 +17,7 @@ import { type File, withoutBytes } from "../model/file.ts";
 import { resolveUrl } from "../net/client.ts";
 import type { Wanted } from "../net/download.ts";
 import type { Link } from "../net/link.ts";
+import { removeUnused } from "../takedown/remove-bytes.ts";
 import { type Delivery, Downloader } from "./downloader.ts";
 import { listedType, skipReason, tooLarge } from "./filters.ts";
 
@@ -50,8 +57,12 @@ const fromAny = Effect.fnUntraced(function* (
   return trouble ? yield* trouble : outcome;
 });
 
-const blobBlocked = (blob: BlobInfo) =>
-  isBlocked([blob.sha256, blob.md5].map(hashBlock));
+/** The hash by which a blob is blocked, if it is. */
+const blobBlocked = ({ sha256, md5 }: BlobInfo) =>
+  Effect.map(
+    Effect.filter([sha256, md5], (hash) => isBlocked([hashBlock(hash)])),
+    ([hash]) => hash,
+  );
 
 /** A picture's thumbnail can be made later; a video's may not. It is no loss if it fails. */
 const siteThumbnail = Effect.fnUntraced(function* (
@@ -79,30 +90,38 @@ const siteThumbnail = Effect.fnUntraced(function* (
 interface Settlement {
   readonly change: (file: File) => File;
   readonly also?: ReadonlyArray<Write>;
+  /** What was put in the store for it. */
+  readonly blobs?: ReadonlyArray<string>;
 }
 
-const without = (
-  state: "missing" | "skipped" | "blocked",
-  reason: string,
-): Settlement => ({
+const without = (state: "missing" | "skipped", reason: string): Settlement => ({
   change: (file) => withoutBytes(file, state, reason),
 });
 
-const blocked = without("blocked", "its hash is blocked");
+const blocked = (hash: string, blobs: string[] = []): Settlement => ({
+  change: (file) => blockedFile(file, hash),
+  blobs,
+});
 
 const settle = Effect.fnUntraced(function* (
   link: Link,
   job: FileJob,
   file: File,
-) {
+): Effect.fn.Return<
+  Settlement,
+  BumpError,
+  Keeper | Blobs | Downloader | Scope.Scope
+> {
   const { settings, site } = link.client;
-  if (yield* isBlocked(fileBlocks(file))) return blocked;
+  // Writing the post screens it, and so marks the file.
+  if (yield* isBlocked(fileBlocks(file))) return { change: (held) => held };
   const reason = skipReason(file, settings);
   if (reason !== undefined) return without("skipped", reason);
   const key = fetchedKey(site.name, file);
   if (key) yield* (yield* Keeper).hold(fetched.keyOf(key), 1);
   const known = key && (yield* fetched.get(key));
-  if (known && (yield* blobBlocked(known))) return blocked;
+  const knownBlock = known && (yield* blobBlocked(known));
+  if (knownBlock) return blocked(knownBlock);
   const delivery: Delivery =
     known && (yield* (yield* Blobs).size(known.sha256)) === known.size
       ? { kind: "ok", blob: known }
@@ -116,13 +135,11 @@ const settle = Effect.fnUntraced(function* (
   if (delivery.kind === "absent")
     return without("missing", `the site answers HTTP ${delivery.status}`);
   const { blob } = delivery;
-  if (yield* blobBlocked(blob)) {
-    // A purge may have come between the download's own check and its storing.
-    yield* (yield* Blobs).remove(blob.sha256);
-    return blocked;
-  }
+  const block = yield* blobBlocked(blob);
+  if (block) return blocked(block, [blob.sha256]);
   const thumbnail = yield* siteThumbnail(link, job, file, blob);
-  const settlement: Settlement = {
+  return {
+    blobs: [blob.sha256, ...(thumbnail ? [thumbnail] : [])],
     change: (held) => ({
       ...held,
       ...blob,
@@ -133,7 +150,6 @@ const settle = Effect.fnUntraced(function* (
     }),
     also: key ? [fetched.put(key, blob)] : [],
   };
-  return settlement;
 });
 
 /** Does one job, and gives the file as it then is; nothing if another process did it. */
@@ -146,7 +162,7 @@ export const fetchFile = Effect.fnUntraced(function* (
   yield* (yield* Keeper).hold(`${posts.keyOf(key)} ${position}`, 1);
   const file = (yield* posts.get(key))?.files[position];
   if (file?.state !== "pending") return undefined;
-  const { change, also } = yield* settle(link, job, file);
+  const { change, also, blobs = [] } = yield* settle(link, job, file);
   const { after } = yield* updatePost(
     post,
     (held) => {
@@ -157,5 +173,9 @@ export const fetchFile = Effect.fnUntraced(function* (
     },
     also,
   );
-  return after?.files[position];
+  const settled = after?.files[position];
+  // A purge that came during the download has not seen these bytes.
+  if (settled === undefined || settled.state === "blocked")
+    yield* Effect.forEach(blobs, removeUnused);
+  return settled;
 }, Effect.scoped);

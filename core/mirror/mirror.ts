@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect";
 import { holdsBoard } from "../archive/boards.ts";
 import type { BumpError } from "../error.ts";
+import { followModerators } from "../takedown/moderators.ts";
 import { mirrorFiles } from "./files.ts";
 import type { Tally } from "./tally.ts";
 import { type Target, targetRef } from "./target.ts";
@@ -51,6 +52,7 @@ const mirrorSite = Effect.fnUntraced(function* (
   const texts = yield* Effect.forEach(targets, (target) =>
     Effect.map(mirrorText(target, options), (text) => ({ target, text })),
   );
+  for (const { site, board } of targets) yield* followModerators(site, board);
   const results: Mirrored[] = yield* Effect.forEach(texts, ({ target, text }) =>
     withFiles(target, text, options.force),
   );

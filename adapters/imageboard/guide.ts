@@ -31,7 +31,7 @@ It holds ${count(facts.threads, "thread")}, ${count(facts.posts, "post")} and ${
 ${steps}
 ## If the load is refused
 
-The load changes nothing if the board has another post under one of the bundle's numbers. Export again, into an empty folder, with the \`--offset\` that the message names, or with \`--board\` and a new name.
+A load that worked ends with "added N posts". It changes nothing if the board has another post under one of the bundle's numbers. Export again, into an empty folder, with the \`--offset\` that the message names, or with \`--board\` and a new name.
 
 Loading again is safe: it adds only the posts that the board lacks. That includes any that moderators have deleted since.
 
@@ -43,5 +43,5 @@ ${lossReport(losses)}
 /** Copies `site/<folder>` in, replacing nothing. The engine's user owns `owned`. */
 export const copyCommands = (folder: string, owned: string): string =>
   `mkdir -p site/${folder}
-cp -Rn site/${folder} "$(dirname "$SITE"/${folder})"
+cp -Rn site/. "$SITE"
 chown -R --reference="$SITE"/${owned} "$SITE"/${folder}`;

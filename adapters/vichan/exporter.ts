@@ -29,6 +29,7 @@ import {
 const shown = (text: string | null) => (text ? escapeText(text) : undefined);
 
 const fileOf = (post: CarriedPost, file: CarriedFile) => {
+  const { tim, extension } = namesOf(post, file);
   const preview = (file.spoiler ? undefined : file.preview) ?? icon;
   return {
     tn_h: preview.height,
@@ -36,8 +37,8 @@ const fileOf = (post: CarriedPost, file: CarriedFile) => {
     h: file.pixels?.height,
     w: file.pixels?.width,
     fsize: file.size,
-    ext: `.${file.extension}`,
-    tim: namesOf(post, file).tim,
+    ext: `.${extension}`,
+    tim,
     filename: stemOf(file),
     md5: Buffer.from(file.md5, "hex").toString("base64"),
     // vichan tells of a spoiler only in its pages; this is its forks' field.

@@ -24,9 +24,13 @@ export const shapeOf = (file: ServedFile): ThumbnailShape => ({
 export const namesOf = (post: NumberedPost<unknown>, file: ServedFile) => {
   const seconds = String(secondsIn(post.time)).padStart(10, "0").slice(-10);
   const tim = `${seconds}${String(post.number).padStart(4, "0")}-${file.position}`;
+  // The read API shows the uploader's name with the stored extension.
+  const spelt = file.extension === "jpg" && extensionOf(file.name) === "jpeg";
+  const extension = spelt ? "jpeg" : file.extension;
   return {
     tim,
-    file: `${tim}.${file.extension}`,
+    extension,
+    file: `${tim}.${extension}`,
     thumbnail: `${tim}.${isVideo(file) ? "jpg" : "png"}`,
   };
 };

@@ -24,11 +24,11 @@ const fileOf = (post: CarriedPost, file: CarriedFile) => {
   const name = file.name.toWellFormed();
   return {
     // The read API cuts this at its last dot; pages show `filename`.
-    name: `${stemOf({ ...file, name })}.${file.extension}`,
+    name: `${stemOf({ ...file, name })}.${names.extension}`,
     filename: name,
     type: file.mime,
     size: file.size,
-    extension: file.extension,
+    extension: names.extension,
     file_id: names.tim,
     file: names.file,
     thumb: preview ? names.thumbnail : substitute,

@@ -19,8 +19,8 @@ export const literal = (value: Value): string =>
     ? `'${value.toWellFormed().replace(/[\p{Cc}\\']/gu, (char) => escapes[char] ?? char)}'`
     : String(value ?? "NULL");
 
-/** As vichan 5.2 defines them. */
-const columns: Record<keyof Row, string> = {
+/** As vichan 5.2 defines them, and in its order: it inserts by position. */
+const columns: Record<keyof Row | "password" | "slug", string> = {
   id: "int unsigned NOT NULL AUTO_INCREMENT",
   thread: "int",
   subject: "varchar(100)",
@@ -35,14 +35,18 @@ const columns: Record<keyof Row, string> = {
   files: "text",
   num_files: "int DEFAULT 0",
   filehash: "text CHARACTER SET ascii",
+  password: "varchar(64)",
   ip: "varchar(39) CHARACTER SET ascii NOT NULL",
   sticky: "int NOT NULL",
   locked: "int NOT NULL",
   cycle: "int NOT NULL",
   sage: "int NOT NULL",
   embed: "text",
+  slug: "varchar(256)",
 };
-const names = Object.keys(columns) as Array<keyof Row>;
+const names = Object.keys(columns).filter(
+  (name): name is keyof Row => name !== "password" && name !== "slug",
+);
 const nameList = names.map((name) => `\`${name}\``).join(", ");
 
 /** The columns that another engine's posts can outgrow. */
@@ -50,8 +54,12 @@ const narrow = names.filter((name) =>
   /^(?:varchar\(\d+\)|text|text NOT NULL)$/.test(columns[name]),
 );
 
-const definitions = (typeOf: (name: keyof Row) => string): string =>
-  names.map((name) => `  \`${name}\` ${typeOf(name)},`).join("\n");
+const creation = (table: string): string =>
+  `CREATE TABLE IF NOT EXISTS ${table} (${[
+    ...Object.entries(columns).map(([name, type]) => `\`${name}\` ${type}`),
+    "UNIQUE KEY id (id), KEY thread_id (thread, id), KEY filehash (filehash(40))",
+    "KEY time (time), KEY ip (ip), KEY list_threads (thread, sticky, bump)",
+  ].join(", ")}) ENGINE = InnoDB DEFAULT CHARSET = utf8mb4`;
 
 const widened = (name: keyof Row): string =>
   columns[name].replace(/^\S+/, "mediumtext");
@@ -60,7 +68,7 @@ export const opening = `-- Posts wait in temporary tables until the checks at th
 SET NAMES utf8mb4;
 SET SESSION sql_mode = 'STRICT_ALL_TABLES';
 CREATE TEMPORARY TABLE bump_posts (
-${definitions((name) => (narrow.includes(name) ? widened(name) : columns[name]))}
+${names.map((name) => `  \`${name}\` ${narrow.includes(name) ? widened(name) : columns[name]},`).join("\n")}
   PRIMARY KEY (id)
 ) DEFAULT CHARSET = utf8mb4;
 CREATE TEMPORARY TABLE bump_cites (
@@ -94,7 +102,7 @@ export const stage = (
 
 /** Runs `statement` only if `condition` holds, with no stored procedure. */
 const onlyIf = (condition: string, statement: string): string =>
-  `SET @statement = IF(@ok AND ${condition},
+  `SET @statement = IF(${condition},
   ${literal(statement)}, 'DO 0');
 PREPARE bump_step FROM @statement;
 EXECUTE bump_step;`;
@@ -124,7 +132,7 @@ export const closing = (
   const widen = (name: keyof Row) => {
     const length = columns[name].startsWith("text") ? "LENGTH" : "CHAR_LENGTH";
     return onlyIf(
-      `(SELECT MAX(${length}(\`${name}\`)) FROM bump_posts) > (
+      `@ok AND (SELECT MAX(${length}(\`${name}\`)) FROM bump_posts) > (
   SELECT character_maximum_length FROM information_schema.columns
   WHERE ${inSchema} AND column_name = '${name}')`,
       `ALTER TABLE ${table} MODIFY \`${name}\` ${widened(name)}`,
@@ -138,17 +146,7 @@ ${refuseUnless(
   `(SELECT COUNT(*) FROM bump_posts) = ${staged}`,
   "'Nothing was changed: not every post could be read. Load the whole file in one session.'",
 )}
-${onlyIf(
-  "TRUE",
-  `CREATE TABLE IF NOT EXISTS ${table} (${[
-    definitions((name) => columns[name]),
-    "`password` varchar(64), `slug` varchar(256),",
-    "UNIQUE KEY id (id), KEY thread_id (thread, id), KEY filehash (filehash(40)),",
-    "KEY time (time), KEY ip (ip), KEY list_threads (thread, sticky, bump)",
-  ]
-    .join(" ")
-    .replace(/\s+/g, " ")}) ENGINE = InnoDB DEFAULT CHARSET = utf8mb4`,
-)}
+${onlyIf("@ok", creation(table))}
 
 -- A row with the same number, time and thread is the same post.
 SET @clashes = (SELECT COUNT(*) FROM bump_posts new JOIN ${held} USING (id)
@@ -179,7 +177,7 @@ COMMIT;
 
 -- New posts must not take the number of a post that the bundle leaves out.
 ${onlyIf(
-  `${highest} >= (SELECT auto_increment FROM information_schema.tables
+  `@ok AND ${highest} >= (SELECT auto_increment FROM information_schema.tables
   WHERE ${inSchema})`,
   `ALTER TABLE ${table} AUTO_INCREMENT = ${highest + 1}`,
 )}

@@ -1,4 +1,110 @@
-import { failure } from "../error.ts";
-import type { Container } from "./container.ts";
+import { createHash } from "node:crypto";
+import { once } from "node:events";
+import { createReadStream } from "node:fs";
+import { join } from "node:path";
+import * as Effect from "effect/Effect";
+import * as Stream from "effect/Stream";
+import tar, { type Pack } from "tar-stream";
+import type { Entry } from "../adapter/exporter.ts";
+import { Blobs, lostBlob } from "../archive/blobs.ts";
+import { diskError, onDisk } from "../disk.ts";
+import { bytesOf, type Container } from "./container.ts";
+import { writeFile } from "./file.ts";
+import { checkBlob, heldBytes, leadsOut, staysInside } from "./members.ts";
+import { inScratch, openSpill, type Spill, scratchFolder } from "./spill.ts";
 
-export const writeTar: Container = () => failure("usage", "NOT BUILT YET");
+/** The last member of every tar, in the form that `sha256sum -c` reads. */
+export const sumsName = "SHA256SUMS";
+
+type Source = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+
+const append = async (pack: Pack, entry: Entry, size: number, from: Source) => {
+  const mtime = new Date(entry.mtime ?? 0);
+  const sink = pack.entry({ name: entry.path, size, mtime, mode: 0o644 });
+  const closed = once(sink, "close");
+  closed.catch(() => {});
+  const hash = createHash("sha256");
+  for await (const chunk of from) {
+    hash.update(chunk);
+    if (!sink.write(chunk)) await once(sink, "drain");
+  }
+  sink.end(null);
+  await closed;
+  return hash.digest("hex");
+};
+
+/** A tar states each member's size first, so long text goes by way of a file. */
+const measure = Effect.fnUntraced(function* (entry: Entry, spool: string) {
+  const bytes = heldBytes(entry);
+  if (bytes) return { size: bytes.length, source: [bytes] };
+  if (!("blob" in entry)) {
+    const size = yield* writeFile(bytesOf(entry), spool);
+    return { size, source: createReadStream(spool) };
+  }
+  const blobs = yield* Blobs;
+  const size = yield* blobs.size(entry.blob);
+  if (size === undefined) return yield* lostBlob(entry.blob);
+  return { size, source: yield* blobs.read(entry.blob) };
+});
+
+async function* sumLines(sums: Spill) {
+  for await (const [path, hash] of sums.entries()) yield `${hash}  ${path}\n`;
+}
+
+/** Of several entries with one path, the first is written. */
+export const writeTar: Container = Effect.fnUntraced(function* (entries, out) {
+  const spool = join(yield* scratchFolder, "member");
+  const sums = yield* openSpill();
+  const place = out ?? "standard output";
+  const pack = tar.pack();
+  let files = 0;
+
+  const add = Effect.fnUntraced(function* (entry: Entry) {
+    if (!staysInside(entry.path)) return yield* leadsOut(entry.path);
+    if (sums.has(entry.path)) return;
+    const { size, source } = yield* measure(entry, spool);
+    const hash = yield* onDisk(place, () => append(pack, entry, size, source));
+    if ("blob" in entry) yield* checkBlob(entry.blob, hash);
+    yield* inScratch(() => sums.set(entry.path, hash));
+    files += 1;
+  });
+  const manifest: Entry = {
+    path: sumsName,
+    chunks: Stream.fromAsyncIterable(sumLines(sums), (cause) =>
+      diskError(spool, cause),
+    ).pipe(
+      Stream.grouped(1000),
+      Stream.map((lines) => [...lines].join("")),
+    ),
+  };
+  const fill = Stream.runForEach(entries, add).pipe(
+    Effect.andThen(add(manifest)),
+    Effect.andThen(() => pack.finalize()),
+  );
+  const drain = writeFile(
+    Stream.fromAsyncIterable(
+      inBatches(pack as AsyncIterable<Uint8Array>),
+      (cause) => diskError(place, cause),
+    ),
+    out,
+  );
+  const [, bytes] = yield* Effect.all([fill, drain], { concurrency: 2 });
+  return { files, bytes };
+}, Effect.scoped);
+
+/** Headers, padding and small members would each cost a system call. */
+const inBatches = (source: AsyncIterable<Uint8Array>) => {
+  const chunks = source[Symbol.asyncIterator]();
+  const next = async () => {
+    const batch: Uint8Array[] = [];
+    for (let size = 0; size < 1 << 20; ) {
+      const chunk = await chunks.next();
+      if (chunk.done) break;
+      batch.push(chunk.value);
+      size += chunk.value.length;
+    }
+    return { done: batch.length === 0, value: Buffer.concat(batch) };
+  };
+  // With no `return`, a failed export need not wait for bytes that never come.
+  return { [Symbol.asyncIterator]: () => ({ next }) };
+};

@@ -1,0 +1,83 @@
+import * as Either from "effect/Either";
+import { ArrayFormatter } from "effect/ParseResult";
+import * as Schema from "effect/Schema";
+import { type BumpError, failure } from "../error.ts";
+import { type File, isStored } from "../model/file.ts";
+import { maxStyleDepth } from "../model/text.ts";
+import { excerpt } from "../printable.ts";
+import { Header, layoutVersion, ThreadRecord } from "./layout.ts";
+
+export const damaged = (what: string): BumpError =>
+  failure("damaged", `${what}. Nothing was imported; get another copy.`);
+
+const maxDepth = 500;
+
+/** Deeper values would overflow the stack of whatever walks them later. */
+export const isTooDeep = (value: unknown, depth = 0, styles = 0): boolean => {
+  if (typeof value !== "object" || value === null) return false;
+  if (depth > maxDepth || styles > 2 * maxStyleDepth) return true;
+  const below = styles + Number("children" in value);
+  return Object.values(value).some((one) => isTooDeep(one, depth + 1, below));
+};
+
+/** Throws `damaged` for what is not JSON of a safe depth. */
+const parseJson = (path: string, bytes: Uint8Array): unknown => {
+  const value = Either.getOrThrowWith(
+    Either.try(() =>
+      JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(bytes)),
+    ),
+    () => damaged(`${excerpt(path)} is not JSON`),
+  );
+  if (isTooDeep(value)) throw damaged(`${excerpt(path)} is nested too deeply`);
+  return value;
+};
+
+const decoder = <A, I>(schema: Schema.Schema<A, I>) => {
+  // Exports print some records as they are stored, so their order is kept.
+  const decode = Schema.decodeUnknownEither(schema, {
+    propertyOrder: "original",
+  });
+  return (path: string, value: unknown): A =>
+    Either.getOrThrowWith(decode(value), (error) => {
+      const at = ArrayFormatter.formatErrorSync(error)[0]?.path ?? [];
+      const field = excerpt(at.map(String).join(".")) || "its top";
+      return damaged(`${excerpt(path)} has a wrong value at ${field}`);
+    });
+};
+
+const header = decoder(Header);
+const versioned = decoder(Header.pick("format", "version"));
+const record = decoder(ThreadRecord);
+
+export const decodeHeader = (path: string, bytes: Uint8Array): Header => {
+  const value = parseJson(path, bytes);
+  const { version } = versioned(path, value);
+  if (version > layoutVersion) {
+    throw failure(
+      "refused",
+      `it has format ${version}, and this bump reads up to format ${layoutVersion}. Upgrade bump; nothing was imported.`,
+    );
+  }
+  return header(path, value);
+};
+
+const isCoherent = (file: File): boolean =>
+  isStored(file)
+    ? [file.sha256, file.md5, file.size].every((fact) => fact !== null)
+    : [file.sha256, file.md5, file.size, file.thumbnail].every(
+        (fact) => fact === null,
+      );
+
+export const decodeRecord = (path: string, bytes: Uint8Array): ThreadRecord => {
+  const thread = record(path, parseJson(path, bytes));
+  const seen = new Set<string>();
+  for (const post of thread.posts) {
+    const place = () => `${excerpt(path)}: post ${excerpt(post.id)}`;
+    const identity = `${post.time} ${post.id.toWellFormed()}`;
+    if (seen.has(identity)) throw damaged(`${place()} is there twice`);
+    seen.add(identity);
+    if (!post.files.every(isCoherent))
+      throw damaged(`${place()} has a file whose state and hashes disagree`);
+  }
+  return thread;
+};

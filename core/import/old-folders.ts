@@ -1,0 +1,115 @@
+import { readdir } from "node:fs/promises";
+import { basename, dirname, join, relative, sep } from "node:path";
+
+// A name that was cut within a character is not UTF-8, so every path here is
+// bytes, one to a character.
+
+export const native = (path: string): Buffer => Buffer.from(path, "latin1");
+export const readable = (path: string): string => native(path).toString();
+
+/** The plain files and folders in a folder. A link could lead anywhere, and is neither. */
+export const listFolder = async (path: string) => {
+  const entries = await readdir(native(path), {
+    withFileTypes: true,
+    encoding: "latin1",
+  });
+  const names = (kind: "isFile" | "isDirectory" | "isSymbolicLink") =>
+    entries
+      .filter((entry) => entry[kind]())
+      .map(({ name }) => name)
+      .sort();
+  return {
+    files: names("isFile"),
+    folders: names("isDirectory"),
+    links: names("isSymbolicLink"),
+  };
+};
+
+export interface OldThread {
+  readonly id: string;
+  readonly json?: string;
+  readonly page?: string;
+  /** BUMP's own folder for it. In a wget copy, files lie at their addresses. */
+  readonly folder?: string;
+}
+
+export interface OldBoard {
+  readonly path: string;
+  readonly id: string;
+  readonly site: string;
+  /** The site's root, if the folders tell it. */
+  readonly url: string | null;
+  readonly threads: ReadonlyArray<OldThread>;
+}
+
+const unpadded = (digits: string): string => digits.replace(/^0+(?=\d)/, "");
+
+const bumpThreads = async (path: string): Promise<OldThread[]> => {
+  const threads: OldThread[] = [];
+  for (const name of (await listFolder(path)).folders) {
+    const digits = /(?:^|_)(\d+)$/.exec(name)?.[1];
+    if (digits === undefined) continue;
+    const [id, folder] = [unpadded(digits), join(path, name)];
+    const { files, folders } = await listFolder(folder);
+    const json = files.find((file) => unpadded(file) === `${id}.json`);
+    if (json || folders.some((one) => /^\.?media$/.test(one)))
+      threads.push({ id, folder, json: json && join(folder, json) });
+  }
+  return threads;
+};
+
+const wgetThreads = async (path: string): Promise<OldThread[]> => {
+  const threads = new Map<string, OldThread>();
+  for (const name of (await listFolder(path)).files) {
+    const [, id, kind] = /^(\d+)(?:-[^+.]*)?\.(json|html)$/.exec(name) ?? [];
+    if (id === undefined) continue;
+    const part = { [kind === "json" ? "json" : "page"]: join(path, name) };
+    threads.set(id, { id, ...threads.get(id), ...part });
+  }
+  return [...threads.values()];
+};
+
+const layouts = { threads: bumpThreads, res: wgetThreads, thread: wgetThreads };
+
+const hostName = /^([\w-]+(?:\.[\w-]+)+|localhost)(?:[:+](\d+))?$/;
+
+/** The nearest folder above that is named like a host, or else the next above. */
+const siteOf = (path: string, top: string): Pick<OldBoard, "site" | "url"> => {
+  const parent = dirname(path);
+  for (
+    let at = parent;
+    at === parent || at.length >= top.length;
+    at = dirname(at)
+  ) {
+    const [, host, port] = hostName.exec(basename(at)) ?? [];
+    if (host !== undefined) {
+      const site = (port ? `${host}:${port}` : host).toLowerCase();
+      const below = readable(relative(at, parent)).split(sep).filter(Boolean);
+      return { site, url: `https://${[site, ...below].join("/")}/` };
+    }
+    if (at === dirname(at)) break;
+  }
+  return { site: readable(basename(parent)) || "imported", url: null };
+};
+
+const maxDepth = 6;
+
+/** The boards at or below `top`, in BUMP's layout or in wget's. */
+export async function* findBoards(
+  top: string,
+  path = top,
+  depth = 0,
+): AsyncGenerator<OldBoard> {
+  const { folders } = await listFolder(path);
+  let threads: OldThread[] = [];
+  for (const [name, list] of Object.entries(layouts)) {
+    if (folders.includes(name))
+      threads = threads.concat(await list(join(path, name)));
+  }
+  if (threads.length > 0) {
+    yield { path, id: readable(basename(path)), ...siteOf(path, top), threads };
+  } else if (depth < maxDepth) {
+    for (const name of folders)
+      yield* findBoards(top, join(path, name), depth + 1);
+  }
+}

@@ -1,0 +1,112 @@
+import { isEdit } from "../mirror/merge-post.ts";
+import { contentOf, type Post, type Revision } from "../model/post.ts";
+import { compareRanks, ranked, sameJson } from "./rank.ts";
+import { uniteFiles } from "./unite-files.ts";
+
+/**
+ * The earliest that a version can have been seen. It stands as `seen` in a copy
+ * that does not say when it was made, which so never overrules an observation.
+ */
+export const earliestSeen = (post: Pick<Post, "time" | "edited">): number =>
+  post.edited ?? post.time;
+
+const isObserved = (version: Revision, time: number): boolean =>
+  version.seen !== time && version.seen !== version.edited;
+
+/** A clock that stood still or went back must not reorder a post's history. */
+const inSequence = (versions: ReadonlyArray<Revision>, time: number) => {
+  let last = -1;
+  return versions.map((version): Revision => {
+    if (!isObserved(version, time)) return version;
+    last = Math.max(version.seen, last + 1);
+    return { ...version, seen: last };
+  });
+};
+
+const versionsOf = (post: Post): Revision[] =>
+  inSequence(
+    [...post.revisions, { seen: post.seen, ...contentOf(post) }],
+    post.time,
+  );
+
+/** As in a mirror, the first sighting stands and a later one fills its gaps. */
+const fuse = (a: Revision, b: Revision, time: number): Revision => {
+  const [first, later] = ranked(a, b, (version) => [
+    Number(isObserved(version, time)),
+    -version.seen,
+    Number(version.raw !== null),
+    JSON.stringify([version.raw, version.body]),
+  ]);
+  const categories = new Map(later.tags.map((tag) => [tag.name, tag.category]));
+  return {
+    ...first,
+    markup: first.markup ?? later.markup,
+    posterId: first.posterId ?? later.posterId,
+    flag: first.flag ?? later.flag,
+    banMessage: first.banMessage ?? later.banMessage,
+    tags: first.tags.map((tag) => ({
+      ...tag,
+      category: tag.category ?? categories.get(tag.name) ?? null,
+    })),
+    edited: ranked(a.edited, b.edited, (edited) => [edited ?? -1])[0],
+    raw: first.raw ?? later.raw,
+  };
+};
+
+/** An edit that was undone repeats a text, so the nth of a text meets the nth. */
+const uniteVersions = (a: Post, b: Post): Revision[] => {
+  const [base, other] = ranked(versionsOf(a), versionsOf(b));
+  const all = base.map((version) => {
+    const at = other.findIndex((twin) => !isEdit(version, twin));
+    const [twin] = at === -1 ? [] : other.splice(at, 1);
+    return twin ? fuse(version, twin, a.time) : version;
+  });
+  const order = (version: Revision) => [version.seen, JSON.stringify(version)];
+  return inSequence(
+    all.concat(other).sort((x, y) => compareRanks(order(x), order(y))),
+    a.time,
+  );
+};
+
+/** Scores and other details carry no time. They mostly grow, so the larger stays. */
+const larger = <A>(a: A, b: A): A =>
+  ranked(a, b, (value) => [
+    Number(value !== null),
+    typeof value === "number" ? value : Number.NEGATIVE_INFINITY,
+  ])[0];
+
+const uniteDetails = (a: Post["details"], b: Post["details"]) => {
+  const [base, other] = ranked(a, b, (details) => [
+    Object.keys(details).length,
+    Object.keys(details).join(),
+  ]);
+  const all = new Map(Object.entries(base));
+  for (const [name, value] of Object.entries(other))
+    all.set(name, all.has(name) ? larger(all.get(name), value) : value);
+  return Object.fromEntries(all);
+};
+
+const gravity = ["present", "pruned", "deleted"];
+
+/** Two copies of one post as one: `held` itself if `other` adds nothing. */
+export const unitePost = (held: Post, other: Post): Post => {
+  if (sameJson(held, other)) return held;
+  const versions = uniteVersions(held, other);
+  const [{ state, stateSince }] = ranked(held, other, (post) => [
+    post.stateSince,
+    gravity.indexOf(post.state),
+  ]);
+  const united = {
+    ...held,
+    ...versions.at(-1),
+    revisions: versions.slice(0, -1),
+    state,
+    stateSince,
+    score: larger(held.score, other.score),
+    details: uniteDetails(held.details, other.details),
+    problem:
+      held.problem && other.problem && larger(held.problem, other.problem),
+    files: uniteFiles(held.files, other.files),
+  };
+  return sameJson(united, held) ? held : united;
+};

@@ -1,0 +1,92 @@
+import { sortable } from "../archive/tables.ts";
+import type { Post } from "../model/post.ts";
+import type { FullThread, ThreadFlags } from "../model/thread.ts";
+import { compareRanks, ranked, sameJson } from "./rank.ts";
+import { earliestSeen, unitePost } from "./unite-post.ts";
+
+const gravity = ["live", "archived", "gone", "deleted"];
+
+/** The last time that the copy learnt of a post coming or going. */
+const freshness = (thread: FullThread): number =>
+  thread.posts.reduce((last, post) => Math.max(last, post.stateSince), 0);
+
+/** Flags carry no time: the fresher copy's stand, or on a tie all that are set. */
+const uniteFlags = (a: FullThread, b: FullThread): ThreadFlags => {
+  const lead = freshness(a) - freshness(b);
+  const flag = (name: keyof ThreadFlags) =>
+    (lead >= 0 && a[name]) || (lead <= 0 && b[name]);
+  return {
+    sticky: flag("sticky"),
+    locked: flag("locked"),
+    cyclic: flag("cyclic"),
+    bumpLocked: flag("bumpLocked"),
+  };
+};
+
+/** A post that could not be read lives on as a revision of its readable self. */
+const isSuperseded = (odd: Post, posts: ReadonlyArray<Post>): boolean =>
+  odd.problem !== null &&
+  posts.some(
+    (post) =>
+      post !== odd &&
+      post.id === odd.id &&
+      post.revisions.some((revision) => sameJson(revision.raw, odd.raw)),
+  );
+
+const unitePosts = (held: FullThread, other: FullThread, opId: string) => {
+  const identity = (post: Post) => `${post.time} ${post.id}`;
+  const byIdentity = new Map(held.posts.map((post) => [identity(post), post]));
+  for (const post of other.posts) {
+    const twin = byIdentity.get(identity(post));
+    byIdentity.set(identity(post), twin ? unitePost(twin, post) : post);
+  }
+  const all = [...byIdentity.values()];
+  return all
+    .filter((post) => !isSuperseded(post, all))
+    .map((post) => ({
+      post,
+      rank: [Number(post.id !== opId), sortable(post.id), post.time],
+    }))
+    .sort((x, y) => compareRanks(x.rank, y.rank))
+    .map(({ post }) => post);
+};
+
+/**
+ * The union of two copies of a thread: the same whichever comes first, and
+ * unchanged on repeat. A held post that gains nothing stays the same object.
+ */
+export const uniteThreads = (
+  held: FullThread | undefined,
+  other: FullThread,
+): FullThread => {
+  if (held === undefined) return other;
+  const [{ state, stateSince, note }] = ranked(held, other, (thread) => [
+    thread.stateSince,
+    gravity.indexOf(thread.state),
+    JSON.stringify([thread.note ?? "", thread.note]),
+    // Equal so far means equal in all that is taken, so posts need no comparing.
+    Number(thread === held),
+  ]);
+  const [opId] = ranked(held.opId, other.opId);
+  return {
+    ...held,
+    opId,
+    state,
+    stateSince,
+    note,
+    ...uniteFlags(held, other),
+    bumped: Math.max(held.bumped, other.bumped),
+    posts: unitePosts(held, other, opId),
+  };
+};
+
+/** The thread as a copy that does not say when it was made. */
+export const undated = (thread: FullThread): FullThread => ({
+  ...thread,
+  stateSince: thread.time,
+  posts: thread.posts.map((post) => ({
+    ...post,
+    stateSince: post.time,
+    seen: earliestSeen(post),
+  })),
+});

@@ -2,7 +2,7 @@ import type { Format } from "../../core/adapter/exporter.ts";
 
 export const car: Format = {
   name: "car",
-  summary: "NOT BUILT YET",
+  summary: "the static site, records and media as one IPFS folder",
   container: "car",
-  load: () => Promise.reject(new Error("NOT BUILT YET")),
+  load: async () => (await import("./exporter.ts")).exporter,
 };

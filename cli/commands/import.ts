@@ -1,4 +1,157 @@
-import type { BareCommand } from "../commands.ts";
+import { stat } from "node:fs/promises";
+import * as Effect from "effect/Effect";
+import { sweepStaging } from "../../core/archive/sweep.ts";
+import { Configuration } from "../../core/config/configuration.ts";
+import { onDisk } from "../../core/disk.ts";
+import { type BumpError, failure, located } from "../../core/error.ts";
+import type { Loss } from "../../core/export/losses.ts";
+import type { Imported } from "../../core/import/absorb.ts";
+import type { Renaming } from "../../core/import/destination.ts";
+import { isCar, isTar, openInput } from "../../core/import/input.ts";
+import { ipfsSettings } from "../../core/ipfs/settings.ts";
+import { excerpt } from "../../core/printable.ts";
+import { count } from "../../core/units.ts";
+import type { ArchiveServices } from "../../daemon/services.ts";
+import type { BareCommand, GlobalOptions } from "../commands.ts";
+import { nodeOption } from "../node-option.ts";
+import { describeLosses, print, printJson } from "../output.ts";
+import { archived, run } from "../run.ts";
+
+type ImportOptions = GlobalOptions & Renaming & { readonly api?: string };
+
+type Result = Imported & {
+  readonly increment?: boolean;
+  readonly losses?: ReadonlyArray<Loss>;
+};
+
+type Job = Effect.Effect<
+  Result | ReadonlyArray<Result>,
+  BumpError,
+  ArchiveServices
+>;
+
+/** A bare CID, or one in an `ipfs://` or gateway address. */
+const cidPattern =
+  /^(?:ipfs:\/\/|(?:https?:\/\/[^/]+)?\/ipfs\/)?(ba[a-z2-7]{20,}|Qm\w{20,})\/?$/;
+
+const fromFolder = (folder: string, options: ImportOptions): Job =>
+  Effect.gen(function* () {
+    const [{ importOldMirror }, { reader }] = yield* Effect.promise(() =>
+      Promise.all([
+        import("../../core/import/old-mirror.ts"),
+        import("../../adapters/old-mirror/reader.ts"),
+      ]),
+    );
+    return yield* importOldMirror(reader, folder, options);
+  });
+
+const fromNode = (cid: string, options: ImportOptions): Job =>
+  Effect.gen(function* () {
+    const { importCid } = yield* Effect.promise(
+      () => import("../../core/ipfs/fetch.ts"),
+    );
+    const api = options.api ?? ipfsSettings(yield* Configuration).api;
+    return yield* importCid(cid, api, options);
+  });
+
+/** Tells what `source` is, before an archive is made for it. */
+const jobFor = Effect.fnUntraced(function* (
+  source: string,
+  options: ImportOptions,
+): Effect.fn.Return<Job, BumpError> {
+  const stats = yield* Effect.promise(() =>
+    stat(source).catch(() => undefined),
+  );
+  if (stats?.isDirectory()) return fromFolder(source, options);
+  if (stats === undefined && source !== "-") {
+    const cid = cidPattern.exec(source)?.[1];
+    if (cid) return fromNode(cid, options);
+    return yield* failure(
+      "not-found",
+      "there is no such file or folder. Give a pack, a CAR file, a CID or an old mirror's folder.",
+    );
+  }
+  const input = yield* onDisk(source, () => openInput(source));
+  if (isTar(input)) {
+    const { importPack } = yield* Effect.promise(
+      () => import("../../core/import/pack.ts"),
+    );
+    return importPack(input.bytes, options);
+  }
+  if (isCar(input)) {
+    const { importCar } = yield* Effect.promise(
+      () => import("../../core/ipfs/read-car.ts"),
+    );
+    return importCar(input, options);
+  }
+  return yield* failure(
+    "damaged",
+    "it is neither a pack nor a CAR file. If it is compressed other than by gzip, unpack it first.",
+  );
+});
+
+const describe = (result: Result): string[] => {
+  const gains = [
+    [result.newThreads, "thread"],
+    [result.newPosts, "post"],
+    [result.newRevisions, "revision"],
+    [result.newFiles, "file"],
+  ] as const;
+  const added = gains
+    .filter(([amount]) => amount > 0)
+    .map(([amount, what]) => count(amount, what));
+  const remedy = result.increment
+    ? "This pack is an increment: import the earlier ones too."
+    : 'If the site is still up, "bump mirror --force" asks it for them.';
+  return [
+    `${result.board}: read ${count(result.threads, "thread")}; ${added.length > 0 ? `added ${added.join(", ")}` : "no post or file is new"}.`,
+    ...(result.blocked > 0
+      ? [
+          `  Kept out by a purge: ${count(result.blocked, "post or file", "posts and files")}.`,
+        ]
+      : []),
+    ...describeLosses(result.losses ?? []),
+    ...(result.absentFiles > 0
+      ? [`  Still missing: ${count(result.absentFiles, "file")}. ${remedy}`]
+      : []),
+  ];
+};
+
+const importAll = Effect.fnUntraced(function* (
+  sources: string[],
+  options: ImportOptions,
+) {
+  const boards: Result[] = [];
+  for (const source of sources) {
+    const results = yield* jobFor(source, options).pipe(
+      Effect.flatMap((job) =>
+        Effect.provide(
+          Effect.andThen(sweepStaging, job),
+          archived(options, { create: true }),
+        ),
+      ),
+      Effect.mapError((error) => located(excerpt(source, 200), error)),
+      Effect.map((result) => [result].flat()),
+    );
+    boards.push(...results);
+    if (!options.json) yield* print(results.flatMap(describe).join("\n"));
+  }
+  if (options.json) yield* printJson({ boards });
+});
 
 export default (command: BareCommand) =>
-  command.action(() => command.error("NOT BUILT YET"));
+  command
+    .argument(
+      "<source...>",
+      "a pack, a CAR file, - for standard input, a CID, or a folder saved by BUMP or wget",
+    )
+    .option(
+      "--site <name>",
+      "the site to merge it into (default: the copy's own)",
+    )
+    .option(
+      "--board <name>",
+      "the board to merge it into (default: the copy's own)",
+    )
+    .addOption(nodeOption())
+    .action((sources, options) => run(options, importAll(sources, options)));

@@ -89,8 +89,10 @@ export const changes: Checks = {
     const kept = await addThread(site, 1);
     const deleted = await addThread(site, 2);
     await site.deleteThread(deleted);
-    const { kind } = await succeeding(visitor.fetchThread(deleted));
-    assert.equal(kind, "absent");
+    const fetched = await succeeding(visitor.fetchThread(deleted));
+    // Some engines go on serving it, and say that it is removed.
+    const marked = fetched.kind === "ok" && fetched.value.thread.removed;
+    assert.ok(fetched.kind === "absent" || marked);
     assert.deepEqual(await visitor.listed(), [kept]);
   },
 };

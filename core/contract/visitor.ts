@@ -9,6 +9,7 @@ import * as ManagedRuntime from "effect/ManagedRuntime";
 import * as Schema from "effect/Schema";
 import { type Adapter, Adapters } from "../adapter/adapter.ts";
 import type { Fetched, Validators } from "../adapter/client.ts";
+import { everything, type FeedPage, type Store } from "../adapter/feed.ts";
 import { Keeper } from "../archive/keeper.ts";
 import { openLevelKeeper } from "../archive/level-keeper.ts";
 import { Configuration } from "../config/configuration.ts";
@@ -35,7 +36,6 @@ const checked = (thread: ThreadSnapshot): ThreadSnapshot => {
 };
 
 const feedPageLimit = 1000;
-const month = 30 * 86_400_000;
 
 /** An importer with bump's own HTTP client, which has remembered nothing yet. */
 export const openVisitor = async (
@@ -63,20 +63,40 @@ export const openVisitor = async (
   const site = { name: "contract", engine: adapter.name, addresses: [at.url] };
   const { client } = await runtime.runPromise(openLink(site, board));
   const feed = importer.feed?.board.id === board ? importer.feed : undefined;
-  let cursor: unknown = null;
-  let now = Date.now();
+  const cursors = new Map<string, unknown>();
 
-  /** What one pass over the feed gives. A month goes by between passes. */
+  /** What one pass over the feed gives: at first every page, later its trails. */
   const followFeed = Effect.fnUntraced(function* () {
     const threads: ThreadSnapshot[] = [];
-    now += month;
-    for (let pages = 0; feed && pages < feedPageLimit; pages++) {
-      const page = yield* feed.page(client, { search: "", cursor, now });
-      threads.push(...page.threads.map(checked));
-      cursor = JSON.parse(JSON.stringify(page.cursor ?? null));
-      if (page.done) return threads;
+    if (feed === undefined) return threads;
+    const first = cursors.size === 0;
+    const reader = yield* feed.open(client, {
+      search: everything,
+      now: Date.now(),
+      thorough: first,
+      force: false,
+      held: () => Effect.succeed(new Map()),
+    });
+    for (const [name, trail] of Object.entries(reader.trails)) {
+      const store: Store<unknown> = (some, cursor) =>
+        Effect.sync(() => {
+          threads.push(...some.map(checked));
+          if (cursor !== undefined)
+            cursors.set(name, JSON.parse(JSON.stringify(cursor)));
+        });
+      yield* first
+        ? store([], yield* trail.mark)
+        : trail.follow(cursors.get(name), store);
     }
-    return assert.fail("The feed never says that it is done.");
+    if (!first) return threads;
+    let after: number | null = null;
+    for (let pages = 0; pages < feedPageLimit; pages++) {
+      const page: FeedPage = yield* reader.page(after);
+      threads.push(...page.threads.map(checked));
+      if (page.last === null) return threads;
+      after = page.last;
+    }
+    return assert.fail("The feed's pages never end.");
   });
 
   const catalog = (since?: Validators, of = board) =>
@@ -98,9 +118,9 @@ export const openVisitor = async (
     },
     /** The threads that a first pass would find. */
     listed: async () => {
-      cursor = null;
+      cursors.clear();
       const threads = feed
-        ? await succeeding(followFeed())
+        ? (await succeeding(followFeed())).filter(({ removed }) => !removed)
         : served(await succeeding(catalog()), "The catalog").threads;
       return [...new Set(threads.map(({ id }) => id))].sort();
     },

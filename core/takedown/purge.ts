@@ -8,6 +8,7 @@ import {
   screenFiles,
 } from "../archive/blocks.ts";
 import type { Write } from "../archive/keeper.ts";
+import { withdrawPurged } from "../ipfs/withdraw.ts";
 import type { File } from "../model/file.ts";
 import { addBlocks, type NamedBlock } from "./add-blocks.ts";
 import { postsWithFiles } from "./find-files.ts";
@@ -73,7 +74,7 @@ export const finishInTurn = Effect.gen(function* () {
     yield* wipeTraces;
     yield* clear(jobs, []);
   }
-  const withdrawn = true;
+  const withdrawn = yield* withdrawPurged(yield* touched.list([]));
   if (withdrawn) yield* clear(touched, []);
   return withdrawn;
 });

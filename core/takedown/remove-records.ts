@@ -8,6 +8,7 @@ import { boardKey, boards, counts, threads } from "../archive/tables.ts";
 import { updateThread } from "../archive/write.ts";
 import { bumps, catalogs } from "../mirror/bump-map.ts";
 import { filters } from "../mirror/requeue.ts";
+import { members, searches } from "../mirror/searches.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
 import { blobsOf, type File, withoutBytes } from "../model/file.ts";
 import type { Post } from "../model/post.ts";
@@ -105,7 +106,7 @@ export const clear = (
 
 /** Tables with one entry for a board, and tables with many. */
 const ofBoard = [boards, counts, health, catalogs, filters, moderation];
-const underBoard = [bumps, noticed];
+const underBoard = [bumps, searches, members, noticed];
 
 export const removeBoard = Effect.fnUntraced(function* (
   ref: BoardRef,

@@ -39,7 +39,8 @@ const dialect: Dialect = {
   ],
   outsideUrls: [/:\/\/(?<=https?:\/\/)/],
   urls: /^https?:\/\/\S/,
-  urlEnds: /[\s<>"[\]{}|\\^`]/g,
+  // The engine itself would encode the round brackets.
+  urlEnds: /[\s<>"()[\]{}|\\^`]/g,
   labels: true,
   boards: /^\w+$/,
   quoteSpacing: { after: /^(?!\d)/, filler: joiner },

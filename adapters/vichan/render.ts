@@ -12,7 +12,7 @@ const dialect = (code: boolean): Dialect => ({
   fence: ({ block }) => (code && block ? ["[code]", "[/code]"] : undefined),
   inFence: [modifier, /\[\/code\]/i],
   triggers: [
-    /(?<=^[ |\t]*)==(?=.+==[ |\t]*$)/,
+    /(?<=^[ |\t]*)==/,
     />>(?:\d|>\/)/,
     // A dice roll, at which 5.2.1 crashes.
     /!(?:[-+]?\d+)?d[-+]?\d/i,
@@ -23,14 +23,14 @@ const dialect = (code: boolean): Dialect => ({
   // The engine would turn dots and hyphens into an ellipsis, dashes and arrows.
   outsideUrls: [/:\/\/(?<=(?:https?|ftp|irc):\/\/)/, /\.\.\./, /--/],
   urls: /^(?:https?|ftp|irc):\/\/[^\s(]/,
-  urlEnds: /[\s<>"]|\((?![^()]*\))|\)(?<!\([^()]*\))|[.\]!?,]$/g,
+  urlEnds: /[\s<>"[\]]|\((?![^()]*\))|\)(?<!\([^()]*\))|[.!?,]$/g,
   boards: /^[\w$\u0080-\uffff]{1,58}$/,
   quoteSpacing: {
     before: /^$|[ \t(]$/,
     after: /^(?:[ \t,.)?!]|$)/,
     filler: " ",
   },
-  urlSpacing: { after: /^[.!?,]?(?:[ \t)]|$)/, filler: " " },
+  urlSpacing: { after: /^[.!?,]?\)?[.!?,]?(?:[ \t]|$)/, filler: " " },
 });
 
 /** The tree as typed on vichan. `code`: the site has `[code]` tags turned on. */

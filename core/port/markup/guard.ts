@@ -23,11 +23,14 @@ function* matches(line: string, pattern: RegExp) {
   }
 }
 
-/** The marks that stand twice in the line: a lone one means nothing. */
-export const pairedMarks = (line: string, dialect: Dialect): RegExp[] =>
+/** The marks that stand twice in the line, or without one all of them. */
+export const pairedMarks = (
+  line: string | undefined,
+  dialect: Dialect,
+): RegExp[] =>
   Object.entries(dialect.marks)
     .filter(([style]) => !dialect.wholeLine?.some((one) => one === style))
-    .filter(([, mark]) => line.split(mark).length > 2)
+    .filter(([, mark]) => line === undefined || line.split(mark).length > 2)
     .map(([, mark]) => new RegExp(mark.replace(/[*|]/g, "\\$&")));
 
 /**

@@ -17,6 +17,12 @@ interface Typing {
   readonly labels: boolean;
 }
 
+/** Whether a segment begins and ends its line, or has a fence on that side. */
+interface Place {
+  readonly starts: boolean;
+  readonly ends: boolean;
+}
+
 const text = (value: string): Piece => ({ kind: "text", text: value });
 const mark = (value: string): Piece => ({ kind: "mark", text: value });
 
@@ -31,11 +37,10 @@ const urlPieces = (
     lose("a link to an address that the target does not link");
     return [oneLine(leafText({ type: "url", url, label }))];
   }
-  const labelled = labels && label !== undefined && label !== "";
-  const whole = url.replace(dialect.urlEnds, percentEncoded);
+  const labelled = labels && /^[^>]/.test(label ?? "");
   const address: Piece = {
     kind: "url",
-    text: labelled ? whole.replace(/[()]/g, percentEncoded) : whole,
+    text: url.replace(dialect.urlEnds, percentEncoded),
   };
   if (address.text !== url) lose(altered);
   if (label === undefined) return [address];
@@ -92,7 +97,7 @@ const styleNames: Partial<Record<Style, string>> = {
 
 const linePieces = (
   line: ReadonlyArray<Run>,
-  place: { readonly starts: boolean; readonly whole: boolean },
+  place: Place,
   typing: Typing,
 ): Piece[] => {
   const { marks, wholeLine } = typing.dialect;
@@ -103,7 +108,10 @@ const linePieces = (
   const works = (span: Span) =>
     marks[span.style] !== undefined &&
     (!isWhole(span) ||
-      (place.whole && !prefix && runs.every((r) => r.spans.includes(span))));
+      (place.starts &&
+        place.ends &&
+        !prefix &&
+        runs.every((r) => r.spans.includes(span))));
   const pieces: Piece[] = prefix ? [text(prefix)] : [];
   let open: ReadonlyArray<Span> = [];
   const moveTo = (spans: ReadonlyArray<Span>) => {
@@ -133,7 +141,11 @@ const linePieces = (
 };
 
 /** Sets links apart from neighbours that would spoil or join them. */
-const spaced = (pieces: ReadonlyArray<Piece>, typing: Typing): Piece[] => {
+const spaced = (
+  pieces: ReadonlyArray<Piece>,
+  place: Place,
+  typing: Typing,
+): Piece[] => {
   const { quoteSpacing, urlSpacing } = typing.dialect;
   const result: Piece[] = [];
   for (const [at, piece] of pieces.entries()) {
@@ -146,12 +158,14 @@ const spaced = (pieces: ReadonlyArray<Piece>, typing: Typing): Piece[] => {
       if (rule.filler !== joiner) typing.lose("the spacing beside a link");
       result.push(text(rule.filler));
     };
-    if (rule.before?.test(result.at(-1)?.text ?? "") === false) fill();
+    const before = result.at(-1) ?? (place.starts ? text("") : mark("]"));
+    if (rule.before?.test(before.text) === false) fill();
     result.push(piece);
+    const after = pieces.slice(at + 1, at + 5);
+    if (!place.ends) after.push(mark("["));
     // A mark has become a tag by the time that the engine looks for addresses.
-    const ended = piece.kind === "url" && pieces[at + 1]?.kind === "mark";
-    if (!ended && !rule.after.test(typedText(pieces.slice(at + 1, at + 4))))
-      fill();
+    const ended = piece.kind === "url" && after[0]?.kind === "mark";
+    if (!ended && !rule.after.test(typedText(after))) fill();
   }
   return result;
 };
@@ -167,12 +181,19 @@ const withoutMono = (pieces: ReadonlyArray<Piece>, typing: Typing) => {
   });
 };
 
-const guarded = (line: ReadonlyArray<Piece>, typing: Typing): Piece[] => {
+const typeLine = (
+  runs: ReadonlyArray<Run>,
+  place: Place,
+  typing: Typing,
+): Piece[] => {
   const { dialect } = typing;
-  const pieces = withoutMono(spaced(line, typing), typing);
+  const line = spaced(linePieces(runs, place, typing), place, typing);
+  const pieces = withoutMono(line, typing);
+  // A lone mark means nothing, unless its twin stands beyond a fence.
+  const whole = place.starts && place.ends ? typedText(pieces) : undefined;
   const result = guard(
     pieces,
-    [...pairedMarks(typedText(pieces), dialect), ...dialect.triggers],
+    [...pairedMarks(whole, dialect), ...dialect.triggers],
     dialect.outsideUrls,
   );
   if (result.some((p, at) => p.kind === "url" && p.text !== pieces[at]?.text))
@@ -207,10 +228,10 @@ export const typeOut = (body: RichText, dialect: Dialect): Typed => {
     }
     const next = segments[at + 1];
     const starts = segment.startsLine;
-    const whole = starts && !(next && "code" in next);
+    const ends = !(next && "code" in next);
     return [
       ...(starts && at > 0 ? [text("\n")] : []),
-      ...guarded(linePieces(segment.runs, { starts, whole }, typing), typing),
+      ...typeLine(segment.runs, { starts, ends }, typing),
     ];
   });
   const typed = typedText(pieces).trimEnd();

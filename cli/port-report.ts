@@ -26,7 +26,8 @@ const limitWords: {
   types: (types) => types.map((type) => type.replace(/.*\//, "")).join(" "),
   uniqueFiles: (on) => (on ? "no file twice" : "a file may stand twice"),
   code: (on) => (on ? "code tags" : "no code tags"),
-  interval: (time) => `${formatDuration(time)} between posts`,
+  interval: (time) =>
+    time ? `${formatDuration(time)} between posts` : "no flood timer",
   threadInterval: (time) => `${formatDuration(time)} between threads`,
 };
 
@@ -61,6 +62,12 @@ const describePruning = (plan: Plan): string[] => {
       ];
 };
 
+const describeTime = ({ seconds, limits, assumed }: Plan): string => {
+  if (seconds === 0) return "It will take only the time of the uploads.";
+  const unsure = limits.interval && assumed.includes("interval");
+  return `It will take about ${formatDuration(seconds * 1000)}, plus the time of the uploads${unsure ? "; less if the assumed flood timer is off" : ""}.`;
+};
+
 export const describePlan = (plan: Plan): string => {
   const title = `${plan.source} to ${plan.target} (${plan.engine})`;
   const before =
@@ -71,7 +78,7 @@ export const describePlan = (plan: Plan): string => {
   return [
     `${title}: ${count(plan.posts, "post")} with ${count(plan.files, "file")} (${formatBytes(plan.bytes)})${more}; ${count(plan.threads, "new thread")}.${before}`,
     ...describePruning(plan),
-    `It will take ${plan.seconds > 0 ? `about ${formatDuration(plan.seconds * 1000)}, plus` : "only"} the time of the uploads.`,
+    describeTime(plan),
     ...describeLimits(plan),
     ...section("Limits that the port meets:", plan.limitsMet),
     ...section("Cannot be carried over:", plan.losses),
@@ -85,6 +92,9 @@ export const describeReport = (report: Report): string => {
     `${plan.target}: sent ${count(sent.posts, "post")} with ${count(sent.files, "file")}; ${count(sent.threads, "new thread")}.`,
     `Read back ${count(readBack.threads, "thread")}: ${count(readBack.agreeing, "post")} as sent.`,
     ...section("Differences, by the old numbers:", readBack.differences),
+    ...(readBack.threads > 0 && readBack.agreeing === 0
+      ? ["If the board was emptied, --restart ports everything again."]
+      : []),
     ...section("Not carried over:", report.losses),
     ...section("Still on the target:", report.removedSince),
     `Report: ${report.reportFile}`,

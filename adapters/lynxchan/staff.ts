@@ -85,10 +85,11 @@ export const readSettings = Effect.fnUntraced(function* (
       jsonOf,
     );
   const managed = yield* read("boardManagement.js?json=1&boardUri={board}");
-  if (managed.status === "error")
+  const page = yield* read("{board}/1.json");
+  // A board that is not there is named by the plan.
+  if (managed.status === "error" && "threads" in page)
     return yield* loginFailed(client, wordsOf(managed.data));
   const own = fieldsOf(managed.data);
-  const page = yield* read("{board}/1.json");
   // Only the site's root account is shown these.
   const site = fieldsOf((yield* read("globalSettings.js?json=1")).data);
   const switches = words(own.settings) ?? words(page.settings);

@@ -12,6 +12,7 @@ import { openView } from "../export/view.ts";
 import { resolvePlace } from "../mirror/resolve.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
 import { type Link, openLink } from "../net/link.ts";
+import { masking } from "../net/transport.ts";
 import { compileWhere } from "../query/where.ts";
 import { inform } from "../reporter.ts";
 import { toMillis } from "../units.ts";
@@ -32,6 +33,8 @@ export interface PortRequest extends PortOptions {
   readonly restart?: boolean;
   /** Look only at threads that changed after this number of the change log. */
   readonly since?: number;
+  /** End before a post whose files the mirror has yet to try. */
+  readonly awaitFiles?: boolean;
 }
 
 /** One run of a port. */
@@ -78,6 +81,12 @@ const takeTurn = Effect.fnUntraced(function* (name: string) {
   );
 });
 
+/** What a board was seen to hold outranks what its engine holds by default. */
+const withCapacity = (desk: Desk, threads: number | undefined): Desk =>
+  threads !== undefined && desk.assumed.includes("threads")
+    ? { ...desk, limits: { ...desk.limits, threads } }
+    : desk;
+
 /** Finds the target, waits for its turn and logs in. Nothing is written. */
 export const openJob = Effect.fnUntraced(function* (request: PortRequest) {
   const { source, header, tags, rating } = request;
@@ -106,11 +115,13 @@ export const openJob = Effect.fnUntraced(function* (request: PortRequest) {
   yield* takeTurn(name);
   const link = yield* openLink(site, board);
   const poster = yield* Effect.promise(adapter.poster);
-  const desk = yield* poster.open(link.client, {
-    board,
-    source: { site: view.site, board: view.board },
-    options: { header, tags, rating },
-  });
+  const desk = yield* poster
+    .open(link.client, {
+      board,
+      source: { site: view.site, board: view.board },
+      options: { header, tags, rating },
+    })
+    .pipe(masking(link.transport));
   const earlier = (yield* portsInto(source, site)).find(
     (port) => port.target.board === board,
   );
@@ -120,7 +131,7 @@ export const openJob = Effect.fnUntraced(function* (request: PortRequest) {
     request,
     view,
     link,
-    desk,
+    desk: withCapacity(desk, kept?.capacity),
     board,
     name,
     settleTime:

@@ -76,6 +76,8 @@ export interface Port {
   readonly target: BoardRef & { readonly root: string };
   /** The highest number that the target has given it. */
   readonly last: string;
+  /** The threads that the board held when it was seen to drop one. */
+  readonly capacity?: number;
   readonly intent?: Intent;
 }
 

@@ -27,14 +27,18 @@ const postsInMemory = 50_000;
 const isLater = (a: Cursor, b: Cursor): boolean =>
   a.time === b.time ? a.rank > b.rank : a.time > b.time;
 
-const load = Effect.fnUntraced(function* (job: Job, { ref, past }: Cursor) {
+const load = Effect.fnUntraced(function* (
+  job: Job,
+  { ref, past, last }: Cursor,
+) {
   const thread = yield* job.view.thread(ref.id, ref.time);
   if (thread === undefined) return undefined;
   const entryOf = yield* entriesOf(job, ref);
-  const from = thread.posts.findIndex(
-    ({ id, time }) => id === past?.id && time === past.time,
-  );
-  const left = thread.posts.slice(from + 1).filter((post) => {
+  const beyond = (mark: Cursor["past"]) =>
+    1 +
+    thread.posts.findIndex((p) => p.id === mark?.id && p.time === mark.time);
+  const planned = thread.posts.slice(beyond(past), beyond(last) || undefined);
+  const left = planned.filter((post) => {
     const { retryRefused } = job.request;
     const entry = entryToResume(thread, post, entryOf(post), retryRefused);
     return !isFinished(post, entry, job.desk);
@@ -46,6 +50,7 @@ const load = Effect.fnUntraced(function* (job: Job, { ref, past }: Cursor) {
 /**
  * Hands out the unfinished posts of all threads in the order that they were
  * written. So a quoted post is there before the quote, and bumps come out right.
+ * It ends early, and gives false, if `send` does.
  */
 export const inOrder = Effect.fnUntraced(function* (
   job: Job,
@@ -53,7 +58,7 @@ export const inOrder = Effect.fnUntraced(function* (
   send: (
     thread: FullThread,
     post: Post,
-  ) => Effect.Effect<void, BumpError, Archive>,
+  ) => Effect.Effect<boolean, BumpError, Archive>,
 ) {
   const queue: Cursor[] = waiting
     .map((one) => ({ ...one, rank: "" }))
@@ -70,7 +75,7 @@ export const inOrder = Effect.fnUntraced(function* (
     drop(ref);
     // A thread's first turn only finds out the rank of its first post.
     const post = cursor.rank === "" ? undefined : loaded?.left.pop();
-    if (loaded && post) yield* send(loaded.thread, post);
+    if (loaded && post && !(yield* send(loaded.thread, post))) return false;
     const next = loaded?.left.at(-1);
     if (!loaded || !next) continue;
     for (const [oldest] of cache) {
@@ -80,7 +85,7 @@ export const inOrder = Effect.fnUntraced(function* (
     cache.set(ref, loaded);
     cached += loaded.thread.posts.length;
     const moved: Cursor = {
-      ref,
+      ...cursor,
       time: next.time,
       rank: sortable(next.id),
       past: post ? { id: post.id, time: post.time } : cursor.past,
@@ -88,4 +93,5 @@ export const inOrder = Effect.fnUntraced(function* (
     const at = queue.findLastIndex((other) => isLater(other, moved));
     queue.splice(at + 1, 0, moved);
   }
+  return true;
 });

@@ -32,10 +32,12 @@ export const makePace = ({ desk, name }: Job) => {
   return {
     /** `lastBump`: the post settles its thread's place on the board. */
     before: Effect.fnUntraced(function* (opens: boolean, lastBump: boolean) {
-      const due = timersOf(opens, lastBump).map(
-        (timer) => (marks[timer] ?? 0) + gaps[timer],
+      const now = yield* Clock.currentTimeMillis;
+      const left = Math.max(
+        ...timersOf(opens, lastBump).map(
+          (timer) => gaps[timer] - Math.max(0, now - (marks[timer] ?? 0)),
+        ),
       );
-      const left = Math.max(...due) - (yield* Clock.currentTimeMillis);
       if (left > 0) yield* Effect.sleep(left);
     }),
 

@@ -24,7 +24,7 @@ export interface Plan extends KnownLimits {
   readonly bytes: number;
   /** Posts of the source that earlier runs have sent. */
   readonly ported: number;
-  /** At the least: the target's timers and the rate limit allow no less. */
+  /** By the target's timers and the rate limit; uploads take their time on top. */
   readonly seconds: number;
   /** What the target's admin calls each limit. */
   readonly settingNames: Readonly<Record<string, string>>;

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect";
 import { failure } from "../error.ts";
-import type { Job } from "./job.ts";
+import { type Job, record } from "./job.ts";
 import { highest } from "./ledger.ts";
 import { wouldPushOff } from "./plan.ts";
 import { pushedOff } from "./pruning.ts";
@@ -17,17 +17,24 @@ export const makeRoomCheck = (job: Job, copies: ReadonlySet<string>) => {
   /** Threads that were made and that a stale catalog may not list yet. */
   const unlisted = new Set<string>();
 
-  const check = Effect.gen(function* () {
+  const look = Effect.gen(function* () {
     const catalog = (yield* readCatalog(job)) ?? [];
     const ids = catalog.map(({ id }) => id);
     const lost = before?.bottom;
     const didNotGrow = ids.length <= (before?.size ?? 0);
     if (lost && !ours.has(lost) && !ids.includes(lost) && didNotGrow) {
+      yield* record(job, { capacity: ids.length });
       return yield* failure(
         "refused",
         `${job.name} has dropped its own thread ${lost} as a ported one came, so it seems to hold only ${ids.length}. The port has stopped. Have its admin raise ${job.desk.settingNames.threads ?? "its thread limit"}, and give the limit as "portLimits": {"threads": N} in sites.json.`,
       );
     }
+    return catalog;
+  });
+
+  const check = Effect.gen(function* () {
+    const catalog = yield* look;
+    const ids = catalog.map(({ id }) => id);
     const newest = highest(ids);
     for (const id of unlisted) {
       if (highest([id, newest]) === newest) unlisted.delete(id);
@@ -48,6 +55,8 @@ export const makeRoomCheck = (job: Job, copies: ReadonlySet<string>) => {
   return {
     /** Fails if a thread would do harm; else gives the highest number in use. */
     check,
+    /** Fails if the last thread has done harm. */
+    review: Effect.suspend(() => (before ? Effect.asVoid(look) : Effect.void)),
     add: (thread: string) => {
       ours.add(thread);
       if (job.desk.limits.threads !== undefined) unlisted.add(thread);

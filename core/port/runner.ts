@@ -1,8 +1,10 @@
+import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
 import type { Draft } from "../adapter/poster.ts";
+import { postKey, queue } from "../archive/tables.ts";
 import { failure } from "../error.ts";
 import type { Post } from "../model/post.ts";
-import { type FullThread, postRef } from "../model/thread.ts";
+import { type FullThread, type PostRef, postRef } from "../model/thread.ts";
 import { progress, warn } from "../reporter.ts";
 import { deliver, type Refusal } from "./deliver.ts";
 import { type Job, record } from "./job.ts";
@@ -39,7 +41,19 @@ export interface Sent {
   /** Opening posts and follow-ups included. */
   posts: number;
   files: number;
+  /** False if it ended before a post whose files are still on their way. */
+  whole: boolean;
 }
+
+/** Files that nothing has tried for this long are not being mirrored. */
+const filesOverdue = 6 * 3_600_000;
+
+const awaitsFiles = Effect.fnUntraced(function* (ref: PostRef, post: Post) {
+  if (!post.files.some(({ state }) => state === "pending")) return false;
+  if ((yield* Clock.currentTimeMillis) - post.seen > filesOverdue) return false;
+  const jobs = yield* queue.list(postKey(ref));
+  return jobs.some(({ attempts }) => attempts === 0);
+});
 
 const saveEntry = (job: Job, entry: Entry) =>
   Effect.as(
@@ -129,7 +143,7 @@ export const sendAll = Effect.fnUntraced(function* (
   { plan, survey, copies }: Planned,
 ) {
   const { desk, request } = job;
-  const sent: Sent = { threads: 0, posts: 0, files: 0 };
+  const sent = { threads: 0, posts: 0, files: 0 };
   const pace = makePace(job);
   const room = makeRoomCheck(job, copies);
   let done = 0;
@@ -139,10 +153,11 @@ export const sendAll = Effect.fnUntraced(function* (
     thread: FullThread,
     source: Post,
   ) {
+    const ref = postRef(thread, source);
+    if (request.awaitFiles && (yield* awaitsFiles(ref, source))) return false;
     const losses = new Set<string>();
     const lose = (what: string) => void losses.add(what);
-    const key = entryKey(job.port, postRef(thread, source));
-    const held = yield* entries.get(key);
+    const held = yield* entries.get(entryKey(job.port, ref));
     let entry = entryToResume(thread, source, held, request.retryRefused);
     const post = yield* withTargetLinks(job, source, lose, false);
     const lastBump = thread.posts.findLast((one) => bumped(thread, one));
@@ -188,9 +203,11 @@ export const sendAll = Effect.fnUntraced(function* (
     const label = `${job.name}: posts`;
     const total = Math.max(plan.posts, ++done);
     yield* progress({ label, done, total, bytes });
+    return true;
   });
 
   if (job.replaces) yield* forget(job.replaces);
-  yield* inOrder(job, survey.waiting, sendPost);
-  return sent;
+  const whole = yield* inOrder(job, survey.waiting, sendPost);
+  yield* room.review;
+  return { ...sent, whole } satisfies Sent;
 });

@@ -42,6 +42,8 @@ export interface Waiting {
   readonly ref: ThreadRef;
   /** Of its first post to send. */
   readonly time: number;
+  /** What is mirrored after this post waits for the next run, and its plan. */
+  readonly last: Pick<Post, "id" | "time">;
 }
 
 const emptySurvey = () => ({
@@ -164,6 +166,7 @@ export const surveyOf = Effect.fnUntraced(function* (job: Job) {
     const held = yield* portedThreads.get(portedKey(job.port, thread));
     const entryOf = yield* entriesOf(job, thread);
     const ref = threadRef(thread);
+    const sending: Post[] = [];
     let ported = held;
     for (const post of thread.posts) {
       const remarks = remarksOn(survey, post.id);
@@ -179,10 +182,15 @@ export const surveyOf = Effect.fnUntraced(function* (job: Job) {
       if (isFinished(post, entry, desk)) continue;
       const after = yield* rehearse(thread, post, entry, ported, remarks);
       if (after === ported) continue;
-      if (ported === held) survey.waiting.push({ ref, time: post.time });
+      sending.push(post);
       if (held && bumped(thread, post)) survey.risen.add(held.home);
-      survey.posts += 1;
       ported = after;
+    }
+    const [first, last] = [sending[0], sending.at(-1)];
+    if (first && last) {
+      const end = { id: last.id, time: last.time };
+      survey.waiting.push({ ref, time: first.time, last: end });
+      survey.posts += sending.length;
     }
     const { lose, meet } = remarksOn(survey, thread.id);
     for (const { replies } of ported?.copies.slice(held?.copies.length) ?? [])

@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect";
 import type { Desk } from "../adapter/poster.ts";
 import type { ThreadFlags, ThreadSnapshot } from "../model/thread.ts";
+import { masking } from "../net/transport.ts";
 import type { Job } from "./job.ts";
 import type { Copy } from "./ledger.ts";
 import { readThread, settled } from "./target.ts";
@@ -40,7 +41,8 @@ export const changeFlags = Effect.fnUntraced(function* (
   const agrees = (flags: Partial<ThreadFlags> = {}) =>
     flagNames.every((name) => (flags[name] ?? wanted[name]) === wanted[name]);
   if (agrees(current)) return true;
-  yield* job.desk.flags?.set(copy.id, wanted, current) ?? Effect.void;
+  const setting = job.desk.flags?.set(copy.id, wanted, current);
+  yield* masking(job.link.transport)(setting ?? Effect.void);
   const after = yield* settled(
     job.settleTime,
     readThread(job, copy.id),

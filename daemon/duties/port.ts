@@ -1,5 +1,6 @@
 import * as Effect from "effect/Effect";
 import * as FiberSet from "effect/FiberSet";
+import { Keeper } from "../../core/archive/keeper.ts";
 import { lastSequence } from "../../core/archive/read.ts";
 import { sites } from "../../core/archive/tables.ts";
 import { Configuration } from "../../core/config/configuration.ts";
@@ -24,17 +25,26 @@ const requestFor = Effect.fnUntraced(function* (source: BoardRef) {
     : {};
   if (portTo === undefined) return undefined;
   const given = typeof portTo === "string" ? { target: portTo } : portTo;
-  const request: PortRequest = { header: true, tags: [], ...given, source };
+  const request: PortRequest = {
+    header: true,
+    tags: [],
+    ...given,
+    source,
+    awaitFiles: true,
+  };
   return request;
 });
 
-/** One port, with the setting for the user's yes. */
+/** One port, with the setting for the user's yes. Gives whether it caught up. */
 const catchUp = Effect.fnUntraced(function* (request: PortRequest) {
   const job = yield* openJob(request);
+  // Halfway through a pass, a post may quote one that is not yet in the archive.
+  const pass = `pass ${boardName(request.source)}`;
+  yield* Effect.scoped((yield* Keeper).hold(pass, 1));
   const planned = yield* planPort(job);
   const { obstacle, source, target } = planned.plan;
   if (obstacle) return yield* failure(obstacle.reason, obstacle.message);
-  const { posts } = yield* sendAll(job, planned);
+  const { posts, whole } = yield* sendAll(job, planned);
   const { unplanned } = yield* readBack(job, planned);
   if (posts > 0)
     yield* inform(`${source}: ported ${count(posts, "post")} to ${target}.`);
@@ -43,6 +53,7 @@ const catchUp = Effect.fnUntraced(function* (request: PortRequest) {
       `${target} differs from what was sent in ${count(unplanned, "place")}. "bump port ${source} ${request.target}" lists them.`,
     );
   }
+  return whole;
 }, Effect.scoped);
 
 /** Keeps one board's fallback in step. A target in trouble holds up no other. */
@@ -58,8 +69,13 @@ const follow = Effect.fnUntraced(function* (
     const sequence = yield* lastSequence;
     const outcome = yield* Effect.either(catchUp({ ...request, since }));
     if (outcome._tag === "Right") {
-      since = sequence;
       pause = firstPause;
+      if (outcome.right) since = sequence;
+      // A download that fails changes nothing that would wake this.
+      else
+        yield* Effect.timeoutOption(changed.await, firstPause).pipe(
+          Effect.zipRight(changed.open),
+        );
       continue;
     }
     if (isLocalFault(outcome.left)) return yield* outcome.left;

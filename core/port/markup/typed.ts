@@ -164,7 +164,7 @@ const spaced = (
     const after = pieces.slice(at + 1, at + 5);
     if (!place.ends) after.push(mark("["));
     // A mark has become a tag by the time that the engine looks for addresses.
-    const ended = piece.kind === "url" && after[0]?.kind === "mark";
+    const ended = piece.kind === "url" && pieces[at + 1]?.kind === "mark";
     if (!ended && !rule.after.test(typedText(after))) fill();
   }
   return result;

@@ -136,6 +136,7 @@ it("stops at the first sign that the board holds fewer threads than assumed", as
   for (const text of ["a", "b", "c"]) site.post("new", { text });
   await hold(threads(3));
   expect((await fails()).message).toMatch(/seems to hold only 3/);
+  expect((await fails()).message).toMatch(/takes it to be 3/);
   expect(textsOn(site)).toEqual([["ours 0"], ["c"], ["b"]]);
 });
 

@@ -1,5 +1,5 @@
 import { open } from "node:fs/promises";
-import type { Sharp } from "sharp";
+import type { Sharp, SharpOptions } from "sharp";
 import { sniffLength, sniffType } from "./type.ts";
 
 /** Above any camera's; a decoder would need gigabytes for more. */
@@ -33,11 +33,13 @@ const isolated = async (path: string): Promise<string | Uint8Array> => {
 /** A picture's first frame, or a rejection if it is none or too large. */
 export const openPicture = async (
   input: string | Uint8Array,
+  options: SharpOptions = {},
 ): Promise<Sharp> => {
   const { default: sharp } = await import("sharp");
   // The cache would keep purged files open, and their pixels in memory.
   sharp.cache(false);
   return sharp(typeof input === "string" ? await isolated(input) : input, {
+    ...options,
     limitInputPixels: maxPixels,
     failOn: "none",
   }).timeout({

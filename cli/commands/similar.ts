@@ -1,4 +1,137 @@
-import type { BareCommand } from "../commands.ts";
+import { existsSync } from "node:fs";
+import * as Effect from "effect/Effect";
+import * as Option from "effect/Option";
+import * as Stream from "effect/Stream";
+import { postKey, posts, uses } from "../../core/archive/tables.ts";
+import { failure } from "../../core/error.ts";
+import {
+  intensitiesOf,
+  measureArrivals,
+} from "../../core/media/measure-blobs.ts";
+import {
+  defaultDistance,
+  findSimilar,
+  type Match,
+  type Nearness,
+} from "../../core/media/similar.ts";
+import { isStored } from "../../core/model/file.ts";
+import { excerpt } from "../../core/printable.ts";
+import { readHash } from "../../core/query/hash.ts";
+import { postsWithFiles } from "../../core/takedown/find-files.ts";
+import type { BareCommand, GlobalOptions } from "../commands.ts";
+import { columns, report } from "../output.ts";
+import { measureNamed } from "../picture-file.ts";
+import { archived, run } from "../run.ts";
+import { amount, wholeNumber } from "../values.ts";
+
+/** Only SHA-256 has a table. For another hash, posts are read until one has it. */
+const blobWith = Effect.fnUntraced(function* (hash: string) {
+  if ((yield* uses.list([hash], { limit: 1 })).length > 0) return hash;
+  if (hash.length === 64) return undefined;
+  const found = yield* postsWithFiles(() =>
+    Effect.succeed(
+      (file) =>
+        isStored(file) &&
+        [file.md5, file.claims.md5, file.claims.sha512].includes(hash),
+    ),
+  ).pipe(Stream.runHead);
+  return Option.getOrUndefined(found)?.files[0]?.sha256 ?? undefined;
+});
+
+const pictureMeant = Effect.fnUntraced(function* (given: string) {
+  const hash = existsSync(given) ? undefined : readHash(given);
+  if (hash === undefined)
+    return yield* measureNamed(
+      given,
+      "Give a picture's path, or the whole SHA-256, SHA-512 or MD5 of one in the archive.",
+    );
+  const blob = yield* blobWith(hash);
+  if (blob === undefined)
+    return yield* failure(
+      "not-found",
+      `The archive has no file with the hash ${hash}. Give a picture's path instead.`,
+    );
+  return (
+    (yield* intensitiesOf(blob)) ??
+    (yield* failure(
+      "malformed",
+      `The file ${hash} is no picture that bump can read. If it should be one, run "bump verify".`,
+    ))
+  );
+});
+
+const postsShown = 100;
+
+const withPosts = Effect.fnUntraced(function* (match: Match) {
+  const refs = yield* uses.list([match.sha256], { limit: postsShown });
+  const held = yield* posts.getMany(refs.map(postKey));
+  const places = refs.flatMap(({ thread, id }, at) => {
+    const name = held[at]?.files.find(
+      ({ sha256 }) => sha256 === match.sha256,
+    )?.name;
+    return name === undefined
+      ? []
+      : { site: thread.site, board: thread.board, thread: thread.id, id, name };
+  });
+  return {
+    ...match,
+    distance: Number(match.distance.toFixed(4)),
+    posts: places,
+  };
+});
+
+const describe = ({
+  matches,
+}: {
+  matches: ReadonlyArray<Effect.Effect.Success<ReturnType<typeof withPosts>>>;
+}): string => {
+  if (matches.length === 0)
+    return "No picture in the archive looks like it. A larger --distance finds more.";
+  const rows = matches.flatMap(
+    ({ distance, width, height, sha256, posts: places }) =>
+      places.map(({ site, board, id, name }) => [
+        distance.toFixed(3),
+        `${width}x${height}`,
+        excerpt(`${site}/${board}/${id}`),
+        excerpt(name, 40),
+        sha256,
+      ]),
+  );
+  return columns([["distance", "size", "post", "name", "sha256"], ...rows]);
+};
+
+const similar = Effect.fnUntraced(function* (
+  given: string,
+  options: GlobalOptions & Nearness,
+) {
+  const picture = yield* pictureMeant(given);
+  yield* measureArrivals();
+  const found = yield* Effect.forEach(
+    yield* findSimilar(picture, options),
+    withPosts,
+  );
+  yield* report(
+    options,
+    { matches: found.filter((match) => match.posts.length > 0) },
+    describe,
+  );
+});
 
 export default (command: BareCommand) =>
-  command.action(() => command.error("NOT BUILT YET"));
+  command
+    .argument("<file-or-hash>", "a picture, or the hash of one in the archive")
+    .option(
+      "--distance <n>",
+      "how different a copy may be, on Philomena's scale",
+      amount,
+      defaultDistance,
+    )
+    .option(
+      "--limit <n>",
+      "at most this many pictures",
+      wholeNumber(1, 10_000),
+      50,
+    )
+    .action((given, options) =>
+      run(options, Effect.provide(similar(given, options), archived(options))),
+    );

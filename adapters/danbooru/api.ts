@@ -81,6 +81,8 @@ export const pageAbove = Effect.fnUntraced(function* (
   const served = yield* list(client, path, { ...params, page: `a${after}` });
   const ids = idsOf(served);
   if (ids.some((id) => id <= after)) return yield* cursorIgnored(client);
+  if (ids.length === 0 && served.some((raw) => !recordOf(raw).created_at))
+    return yield* notAList(client, `${path}.json`);
   // It comes highest first. Each record at its top that has no id stands for at least one.
   const nameless =
     ids.length === 0

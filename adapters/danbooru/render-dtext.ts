@@ -103,7 +103,9 @@ const rowOf = (line: Line): string => {
   }
   return isBlank(line)
     ? ""
-    : (line.heading ? "h4. " : "") + renderRuns(line.runs);
+    : line.heading
+      ? `h4. ${renderRuns(line.runs).replace(/^(?=[ \t])/, guard)}`
+      : renderRuns(line.runs);
 };
 
 const quoteTags = (from: number, to: number): string[] =>

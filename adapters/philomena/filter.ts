@@ -31,7 +31,9 @@ const systemFilters = (api: Api) =>
     (listOf(reply?.filters) ?? []).map((raw) => recordOf(raw)),
   );
 
-const hidesNothing = (filter: Readonly<Record<string, unknown>>): boolean =>
+export const hidesNothing = (
+  filter: Readonly<Record<string, unknown>>,
+): boolean =>
   listOf(filter.hidden_tag_ids)?.length === 0 && !filter.hidden_complex;
 
 /** The id of the system filter that hides nothing. It is asked for once. */

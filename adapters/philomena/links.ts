@@ -8,12 +8,14 @@ const quoted = (setting: Setting, address: string): Leaf | undefined => {
     address,
   )?.[1];
   if (comment) return postLink(setting, imagesBoard.id, commentId(comment));
+  const image = /^\/images\/(\d+)$/.exec(address)?.[1];
+  if (image) return postLink(setting, imagesBoard.id, image);
   const [, forum, post] =
     /^(?:\/forums)?\/(\w+)\/[^#]*#post_(\d+)$/.exec(address) ?? [];
   return post ? postLink(setting, forumPrefix + forum, post) : undefined;
 };
 
-/** A reply is an ordinary link to a comment or forum post, labelled with its author. */
+/** A link to an image, comment or forum post is a quote. A reply is one, labelled with its author. */
 export const linkLeaves = (
   setting: Setting,
   address: string,

@@ -38,7 +38,8 @@ const ticksFor = (text: string, least: number): string =>
     ),
   );
 
-const markupOf = (leaf: Leaf): string => {
+/** `crowded` says that a mark opens right after it, which a digit would spoil. */
+const markupOf = (leaf: Leaf, crowded: boolean): string => {
   if (leaf.type === "code") {
     const ticks = ticksFor(leaf.text, 1);
     const pad =
@@ -47,7 +48,10 @@ const markupOf = (leaf: Leaf): string => {
   }
   if (leaf.type === "postLink") {
     const comment = commentNumber(leaf.id);
-    return comment ? `[\\>\\>${leaf.id}](#comment_${comment})` : `>>${leaf.id}`;
+    const address = comment ? `#comment_${comment}` : `/images/${leaf.id}`;
+    return comment || crowded
+      ? `[\\>\\>${leaf.id}](${address})`
+      : `>>${leaf.id}`;
   }
   if (leaf.type !== "url") return escapeText(leafText(leaf));
   const label = leaf.label?.replace(/\s+/g, " ");
@@ -109,10 +113,12 @@ const renderRuns = (runs: ReadonlyArray<Run>): string =>
     .map((run, at) => {
       const before = runs[at - 1];
       const { closes, opens } = transition(marksOf(before), marksOf(run));
+      const crowded =
+        transition(marksOf(run), marksOf(runs[at + 1])).opens.length > 0;
       const words =
         run?.leaf.type === "text"
           ? renderText(run.leaf.text, before, run, runs[at + 1])
-          : run && markupOf(run.leaf);
+          : run && markupOf(run.leaf, crowded);
       return [...closes, ...opens, words].join("");
     })
     .join("");

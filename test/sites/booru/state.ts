@@ -40,6 +40,8 @@ export interface Message {
   body: string;
   hidden?: boolean;
   destroyed?: boolean;
+  /** Laid over its JSON. */
+  wire?: object;
 }
 
 export interface Comment extends Message {

@@ -113,6 +113,7 @@ const messageJson = (message: Message, place: object): Rendered => {
     ...place,
     ...stamps(message),
     is_deleted: !!message.hidden,
+    ...message.wire,
   };
   return message.hidden
     ? { fields: always }

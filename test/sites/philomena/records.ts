@@ -99,6 +99,7 @@ export const messageJson = (site: Served, message: Message) => ({
       ? timeJson(site, message.updated)
       : null,
   edit_reason: null,
+  ...message.wire,
 });
 
 export const commentJson = (site: Served, comment: Comment) =>

@@ -65,12 +65,13 @@ const readApi = (
   if (!comments) return { body: { post: postJson(site, image) } };
   const listed = site.comments
     .filter((comment) => comment.image === image.id)
-    .map(({ id, created, updated, hidden = false, body }) => ({
+    .map(({ id, created, updated, hidden = false, body, wire }) => ({
       id,
       created_at: iso(created),
       updated_at: iso(updated),
       hidden_from_users: hidden,
       body: hidden ? null : body,
+      ...wire,
     }));
   return { body: { comments: pageOf(listed, query) } };
 };

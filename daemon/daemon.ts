@@ -17,7 +17,7 @@ import { networkLayer } from "./network.ts";
 import { announce, becomeDaemon } from "./presence.ts";
 import { contained } from "./retrying.ts";
 import { configLayer } from "./services.ts";
-import { checkEngines, shift } from "./shift.ts";
+import { checkWatches, shift } from "./shift.ts";
 import { gatherBoards, statusLine } from "./status/boards.ts";
 import { heartbeatInterval, isSupervised, notify } from "./systemd/notify.ts";
 import { watchedIn } from "./watched.ts";
@@ -47,7 +47,7 @@ const prepare = Effect.fnUntraced(function* (config: Config, all: Scope.Scope) {
     Layer.provideMerge(Layer.scoped(Blobs, openBlobs)),
     Layer.provideMerge(configLayer(config)),
     Layer.buildWithScope(scope),
-    Effect.tap((built) => Effect.provide(checkEngines, built)),
+    Effect.tap((built) => Effect.provide(checkWatches, built)),
     Effect.onError(() => Scope.close(scope, Exit.void)),
   );
   return { config, scope, services };

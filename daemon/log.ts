@@ -26,3 +26,20 @@ export const logReporter = (json: boolean): Reporting => {
     },
   };
 };
+
+/** Gives a reporter for each next pass, which leaves out what the last one said. */
+export const withoutRepeats = (reporter: Reporting) => {
+  let said = new Set<string>();
+  return (): Reporting => {
+    const before = said;
+    const now = new Set<string>();
+    said = now;
+    return {
+      ...reporter,
+      notice: (level, text) => {
+        if (!before.has(text)) reporter.notice(level, text);
+        if (now.size < 100) now.add(text);
+      },
+    };
+  };
+};

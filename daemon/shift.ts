@@ -4,6 +4,7 @@ import { sweepStaging } from "../core/archive/sweep.ts";
 import { Configuration } from "../core/config/configuration.ts";
 import { siteEntry } from "../core/config/layers.ts";
 import { located } from "../core/error.ts";
+import { compileWhere } from "../core/query/where.ts";
 import { inform, warn } from "../core/reporter.ts";
 import { type Alerts, makeAlerts } from "./alerts/index.ts";
 import { duties } from "./duties/index.ts";
@@ -12,16 +13,20 @@ import { retrying } from "./retrying.ts";
 import { diskSpace, lowSpace } from "./space.ts";
 import { keepWatching } from "./watch/keep.ts";
 import { watchOnce } from "./watch/once.ts";
-import { watchedIn } from "./watched.ts";
+import { watchedIn, watchName, writtenSettings } from "./watched.ts";
 
-/** What the schema cannot know: whether each watched site's engine exists. */
-export const checkEngines = Effect.gen(function* () {
+/** What the schema cannot know: that each watch's engine exists and its query parses. */
+export const checkWatches = Effect.gen(function* () {
   const config = yield* Configuration;
-  for (const { site } of watchedIn(config)) {
-    const engine = siteEntry(config, site)?.engine;
-    if (engine === undefined) continue;
-    yield* Effect.mapError(adapterNamed(engine), (error) =>
-      located(`${config.file}: sites.${site}`, error),
+  for (const watch of watchedIn(config)) {
+    const engine = siteEntry(config, watch.site)?.engine;
+    yield* compileWhere(writtenSettings(config, watch).where).pipe(
+      Effect.tap(() =>
+        engine === undefined ? Effect.void : adapterNamed(engine),
+      ),
+      Effect.mapError((error) =>
+        located(`${config.file}: ${watchName(watch)}`, error),
+      ),
     );
   }
 });
@@ -59,7 +64,7 @@ export const shift = Effect.gen(function* () {
 
 /** One round, for a timer. Gives the names of the boards that are unfinished. */
 export const oneRound = Effect.gen(function* () {
-  yield* checkEngines;
+  yield* checkWatches;
   yield* sweepStaging;
   const alerts = yield* makeAlerts;
   const checkSpace = makeSpaceCheck(alerts);

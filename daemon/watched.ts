@@ -49,14 +49,21 @@ export const watchesOfBoard = (
 ): Watch[] => {
   const { watch, watchSearches, watchThreads } =
     ownSettings(config, site, board) ?? {};
-  const parts = [
-    ...[...new Set(watchSearches)].map((search) => ({ site, board, search })),
-    ...[...new Set(watchThreads)].map((thread) => ({ site, board, thread })),
-  ];
+  const at = { site, board };
+  const searches = [...new Set(watchSearches)].map((search) => ({
+    ...at,
+    search,
+  }));
+  const threads = [...new Set(watchThreads)].map((thread) => ({
+    ...at,
+    thread,
+  }));
   // A site's "watch" must not turn one search into a crawl of a whole booru.
   const whole =
-    parts.length > 0 ? watch : writtenSettings(config, { site, board }).watch;
-  return whole ? [{ site, board }] : parts;
+    searches.length + threads.length > 0
+      ? watch
+      : writtenSettings(config, at).watch;
+  return [...(whole ? [at] : threads), ...searches];
 };
 
 /** What sites.json has the daemon keep fresh. */

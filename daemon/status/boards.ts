@@ -1,4 +1,5 @@
 import * as Effect from "effect/Effect";
+import { boardBlock, isBlocked } from "../../core/archive/blocks.ts";
 import { boardStatus, isoTime } from "../../core/archive/status.ts";
 import { boardKey, boards } from "../../core/archive/tables.ts";
 import { Configuration } from "../../core/config/configuration.ts";
@@ -9,6 +10,11 @@ import { runningDaemon } from "../presence.ts";
 import { fileTroubles, planKey, plans, withListed } from "../watch/records.ts";
 import type { Trouble } from "../watch/schedule.ts";
 import { type Watch, watchedIn } from "../watched.ts";
+
+const blocked = {
+  reason: "refused",
+  text: 'It was purged, so it is not checked. Remove it with "bump unwatch".',
+} as const;
 
 const errorOf = (trouble: Trouble | null | undefined) =>
   trouble ? { reason: trouble.reason, text: trouble.text } : null;
@@ -43,6 +49,7 @@ const watchedBoardStatus = Effect.fnUntraced(function* (
       ((search ?? thread) !== null ||
         (lastCheck ?? "") > (held.lastSuccess ?? "")),
   );
+  const purged = ofBoard.length > 0 && (yield* isBlocked([boardBlock(held)]));
   const ofFiles =
     held.files.pending > 0
       ? yield* fileTroubles.get(boardKey(boardRef(board)))
@@ -52,7 +59,9 @@ const watchedBoardStatus = Effect.fnUntraced(function* (
     engine: held.engine ?? entry?.engine ?? null,
     url: held.url ?? entry?.url ?? null,
     lastAttempt: held.lastAttempt ?? times("lastCheck").at(-1) ?? null,
-    lastError: held.lastError ?? failed?.lastError ?? errorOf(ofFiles),
+    lastError: purged
+      ? blocked
+      : (held.lastError ?? failed?.lastError ?? errorOf(ofFiles)),
     watched: watches.length > 0,
     nextCheck: times("nextCheck")[0] ?? null,
     watches,

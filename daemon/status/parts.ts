@@ -1,4 +1,7 @@
 import type { StatusParts } from "./part.ts";
 
 /** By their key in `status --json`. */
-export const statusParts: StatusParts = {};
+export const statusParts: StatusParts = {
+  ipfs: () => import("./ipfs.ts"),
+  purge: () => import("./purge.ts"),
+};

@@ -1,5 +1,6 @@
 import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
+import { boardBlock, isBlocked } from "../../core/archive/blocks.ts";
 import { newestThread } from "../../core/archive/read.ts";
 import { boardKey } from "../../core/archive/tables.ts";
 import { catalogs } from "../../core/mirror/bump-map.ts";
@@ -7,7 +8,8 @@ import type { Tally } from "../../core/mirror/tally.ts";
 import { type Target, targetRef } from "../../core/mirror/target.ts";
 import { mirrorText, recordHealth } from "../../core/mirror/text.ts";
 import { settingsOf } from "../../core/net/link.ts";
-import { inform, warn } from "../../core/reporter.ts";
+import { inform, Reporter, type Reporting } from "../../core/reporter.ts";
+import { followModerators } from "../../core/takedown/moderators.ts";
 import { count, toMillis } from "../../core/units.ts";
 import { type Bounds, type Plan, recheckDue } from "./schedule.ts";
 
@@ -34,7 +36,11 @@ export const checkText = Effect.fnUntraced(function* (
   target: Target,
   bounds: Bounds,
   before: Plan | undefined,
+  /** Takes what a pass may say every time. */
+  reporter: Reporting,
 ) {
+  const ref = targetRef(target);
+  if (yield* isBlocked([boardBlock(ref)])) return { changes: 0 };
   const { recheck, where } = yield* settingsOf(target.site, target.board);
   const now = yield* Clock.currentTimeMillis;
   // A board is as busy as its catalog, however few threads a query keeps.
@@ -42,7 +48,8 @@ export const checkText = Effect.fnUntraced(function* (
   const known = new Set(yield* listed);
   const { tally, errors, reached } = yield* mirrorText(target, {
     isDue: recheckDue(toMillis(recheck), bounds, now),
-  });
+  }).pipe(Effect.provideService(Reporter, reporter));
+  yield* followModerators(target.site, target.board);
   const found = changesIn(tally).filter(([amount]) => amount > 0);
   if (found.length > 0) {
     const words = found.map(([amount, what]) => count(amount, what));
@@ -54,7 +61,6 @@ export const checkText = Effect.fnUntraced(function* (
   );
   const [error] = errors;
   if (target.thread !== undefined) {
-    const ref = targetRef(target);
     const { state } = (yield* newestThread(ref, target.thread)) ?? {};
     const ended = error
       ? error.reason === "not-found" &&
@@ -71,6 +77,6 @@ export const checkText = Effect.fnUntraced(function* (
   if (error && (!reached || ["wall", "throttled"].includes(error.reason)))
     return yield* error;
   // One broken thread is no reason to fall behind with the others.
-  if (error) yield* warn(`${name}: ${error.message}`);
+  if (error) reporter.notice("warning", `${name}: ${error.message}`);
   return { changes };
 });

@@ -10,7 +10,7 @@ import {
 } from "./schedule.ts";
 
 /** Timers stand still while a machine sleeps, so the date is read this often. */
-const longestSleep = 60_000;
+const longestSleep = 600_000;
 
 /** Ends by the timers or by the date, whichever comes first. */
 const waitUntilDue = Effect.fnUntraced(function* (plan: Plan) {

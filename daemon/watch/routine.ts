@@ -5,9 +5,10 @@ import { Configuration } from "../../core/config/configuration.ts";
 import { siteEntry } from "../../core/config/layers.ts";
 import { resolvePlace, targetsAt } from "../../core/mirror/resolve.ts";
 import type { Place } from "../../core/mirror/target.ts";
-import { inform, warn } from "../../core/reporter.ts";
+import { inform, Reporter, warn } from "../../core/reporter.ts";
 import { formatDuration } from "../../core/units.ts";
 import type { Alerts } from "../alerts/index.ts";
+import { withoutRepeats } from "../log.ts";
 import { contained } from "../retrying.ts";
 import { type Watch, watchName, writtenSettings } from "../watched.ts";
 import { checkText } from "./check.ts";
@@ -61,6 +62,7 @@ export const openWatch = Effect.fnUntraced(function* <R>(
   let failing = Boolean(held?.trouble);
   if (held) yield* alerts.report(name, boardOf(watch), held.trouble);
 
+  const nextReporter = withoutRepeats(yield* Reporter);
   let place: Place | undefined;
   const check = Effect.fnUntraced(
     function* (before: Plan | undefined) {
@@ -70,7 +72,13 @@ export const openWatch = Effect.fnUntraced(function* <R>(
         board === undefined
           ? yield* listBoards({ site })
           : yield* way.forText(
-              checkText(name, { site, board, search, thread }, bounds, before),
+              checkText(
+                name,
+                { site, board, search, thread },
+                bounds,
+                before,
+                nextReporter(),
+              ),
             );
       yield* reached({ site, board });
       return outcome;

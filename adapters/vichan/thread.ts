@@ -138,6 +138,7 @@ export const readThread = (
     archived: isOn(opening.archived),
     bumped: bumpOf(opening),
     posts,
-    extent: "whole",
+    // An index page shows a thread in the same shape, with its last replies only.
+    extent: isOn(opening.omitted_posts) ? "partial" : "whole",
   };
 };

@@ -15,6 +15,7 @@ import { postsWithFiles } from "./find-files.ts";
 import { inTurn } from "./journal.ts";
 import { outdated } from "./outdated.ts";
 import { finishInTurn } from "./purge.ts";
+import { forgetBoard } from "./remove-records.ts";
 
 /** The blocks that one purge or blocklist has set. */
 export interface BlockGroup {
@@ -122,7 +123,7 @@ export const liftBlocks = Effect.fnUntraced(function* (
         const board = key.slice(1, 3);
         if (key[0] === "hash" || refetched.has(boards.keyOf(board))) continue;
         refetched.add(boards.keyOf(board));
-        yield* refetch(board);
+        yield* key[0] === "board" ? forgetBoard(board) : refetch(board);
       }
       yield* commit(writes);
     }),

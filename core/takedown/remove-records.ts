@@ -108,19 +108,27 @@ export const clear = (
 const ofBoard = [boards, counts, health, catalogs, filters, moderation];
 const underBoard = [bumps, searches, members, noticed];
 
+/** Forgets a board that has no threads, with how far it was mirrored. */
+export const forgetBoard = Effect.fnUntraced(function* (key: Key) {
+  for (const table of underBoard) yield* clear(table, key);
+  yield* commit(ofBoard.map((table) => table.del(key)));
+});
+
 export const removeBoard = Effect.fnUntraced(function* (
   ref: BoardRef,
   job: Job,
 ) {
   const key = boardKey(ref);
-  // A pass that began before the block would write its bump map again.
-  yield* (yield* Keeper).hold(`pass ${boardName(ref)}`, 1);
+  // A pass that began before the block stores no post, but writes its bump map
+  // again. A booru's pass can last for hours, which a takedown must not.
+  const turn = (yield* Keeper).hold(`pass ${boardName(ref)}`, 1);
+  yield* Effect.timeoutOption(turn, "10 seconds");
+  yield* commit([touch(ref)]);
   yield* threads.values(key).pipe(
     Stream.mapEffect((thread) => removeThread(thread, job), {
       concurrency: 16,
     }),
     Stream.runDrain,
   );
-  for (const table of underBoard) yield* clear(table, key);
-  yield* commit([...ofBoard.map((table) => table.del(key)), touch(ref)]);
+  yield* forgetBoard(key);
 }, Effect.scoped);

@@ -24,18 +24,17 @@ const postsInBatch = 4000;
 const pathIn = (folder: Folder): string =>
   join(folder.cache, "search", "index.sqlite");
 
-/** Any failure of the index but a full disk is put down to damage. */
+/** What neither the disk nor the query explains is put down to damage. */
+const explain = (path: string, cause: unknown): BumpError => {
+  const text = messageOf(cause);
+  if (/disk is full|ENOSPC|EDQUOT/.test(text)) return diskError(path, "ENOSPC");
+  return /too (complex|large|big|many)|stack overflow/.test(text)
+    ? failure("usage", `The query is too large (${text}). Shorten it.`)
+    : failure("damaged", `Cannot use the search index ${path} (${text}).`);
+};
+
 const attempt = <A>(path: string, work: () => A): Effect.Effect<A, BumpError> =>
-  Effect.try({
-    try: work,
-    catch: (cause) =>
-      /disk is full|ENOSPC|EDQUOT/.test(messageOf(cause))
-        ? diskError(path, "ENOSPC")
-        : failure(
-            "damaged",
-            `Cannot use the search index ${path} (${messageOf(cause)}).`,
-          ),
-  });
+  Effect.try({ try: work, catch: (cause) => explain(path, cause) });
 
 const exclusively = <A, R>(work: Effect.Effect<A, BumpError, R>) =>
   Effect.flatMap(Keeper, (keeper) => keeper.hold("search index", 1)).pipe(

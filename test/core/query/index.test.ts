@@ -243,5 +243,8 @@ test("any text is a mistake with a place, or a query that the index can answer",
         else answered += (yield* searchPosts(query, page)).hits.length;
       }
       expect(answered).toBeGreaterThan(10);
+      // Each of these signs folds into 18, and SQLite limits a pattern's length.
+      const huge = `filename:${`${"ﷺ".repeat(50)}*`.repeat(100)}`;
+      expect((yield* Effect.flip(ids(huge))).reason).toBe("usage");
     }),
   ));

@@ -59,7 +59,8 @@ const catalog: Reader["catalog"] = Effect.fnUntraced(
   function* (client, board, since) {
     const { settings } = client;
     const key = `list ${board}`;
-    const lacksCatalog = since && (yield* client.recall(key)) === "threads";
+    const best = yield* client.recall(key);
+    const lacksCatalog = since && best === "threads";
     for (const list of lacksCatalog ? lists.toReversed() : lists) {
       const fetched = yield* fetchAs(
         client,
@@ -71,7 +72,8 @@ const catalog: Reader["catalog"] = Effect.fnUntraced(
       if (fetched.kind === "absent") continue;
       if (fetched.kind === "unchanged") return fetched;
       const { threads, dialect } = fetched.value;
-      yield* client.remember(key, list);
+      // A catalog that was there once is worth asking for again.
+      if (best !== "catalog") yield* client.remember(key, list);
       if (dialect) yield* client.remember("dialect", dialect);
       // With no page to show the title, it is looked up on the first pass.
       const listed =

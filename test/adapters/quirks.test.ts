@@ -159,6 +159,20 @@ describe("vichan", () => {
     expect(site.requests.map(({ path }) => path)).toEqual(["/b/threads.json"]);
   });
 
+  test("goes back to a catalog that was missing for a while", async () => {
+    const site = await serveSite(vichan);
+    site.post("b", { text: "Hello" });
+    const user = mirrorer(site.url);
+    await user.ok("mirror", "s/b");
+    site.post("b", { thread: 1, text: "Bump" });
+    site.intercept = ({ url }, response) =>
+      url.endsWith("catalog.json") && !!response.writeHead(404).end();
+    await user.ok("mirror", "s/b");
+    site.intercept = undefined;
+    site.sage("b", { thread: 1, text: "Only the catalog counts this" });
+    expect(await user.mirror()).toHaveLength(3);
+  });
+
   test("has its page at the slug, if it uses slugs", async () => {
     const site = await serveSite(vichan);
     site.post("b", { banMessage: "WARNED", wire: { semantic_url: "hello" } });

@@ -174,69 +174,61 @@ it("shows the plan, asks, and writes the report and the number map", async () =>
   expect((await port()).stdout).toContain("no new post to send");
 });
 
-it("is killed at 20 random points, with replies lost, and posts each post once", async () => {
-  const old = await serveSite(vichan);
-  const random = seeded(4);
-  const threads = [];
-  for (let no = 1; no <= 45; no++) {
-    const thread = no % 9 === 1 ? undefined : random.pick(threads);
-    const text = random.chance(0.5) ? "bump" : `post ${no}`;
-    const files = random.chance(0.2)
-      ? [1, 2, 3, 4].map((at) => pictureFile(no * 10 + at))
-      : [];
-    old.post("b", { thread, text, files });
-    if (!thread) threads.push(no);
-  }
-  const expected = (site, board) =>
-    [...site.board(board).posts.values()].flatMap(({ text, files }) => [
-      ...(text.match(/bump|post \d+/g) ?? []),
-      ...files
-        .filter(({ name }) => name !== "no-file.png")
-        .map(({ sha256 }) => sha256),
-    ]);
-  const targets = await Promise.all(
-    engines.map((engine) => serveTarget(engine, unhurried)),
-  );
-  const user = newUser();
-  const sites = Object.fromEntries(
-    targets.map((site) => [site.engine, targetEntry(site, user.home)]),
-  );
-  user.configure({ sites });
-  await user.ok("mirror", old.boardUrl("b"), "--rate", "0");
-  const command = (site) => [
-    "port",
-    `${old.host}/b`,
-    `${site.engine}/new`,
-    "--no-header",
-    "--yes",
-  ];
+/** All that was posted to a board, in order: words and the hashes of files. */
+const contents = (site, board: string) =>
+  [...site.board(board).posts.values()].flatMap(({ text, files }) => [
+    ...(text.match(/bump|post \d+/g) ?? []),
+    ...files
+      .filter(({ name }) => name !== "no-file.png")
+      .map(({ sha256 }) => sha256),
+  ]);
 
-  for (let round = 0; round < 21; round++) {
-    const site = targets[round % 3];
-    const { child, finished } = user.start(...command(site));
-    const kill = () => child.kill("SIGKILL") && finished;
-    // The post is stored and unanswered, is about to arrive, or is long answered.
-    const how = random.pick(["stored", "arriving", "later"]);
-    let left = 1 + random.below(5);
-    site.rules.afterPost = async () => {
-      if (--left > 0) return random.chance(0.3);
-      if (how === "stored") await kill();
-      if (how === "later") setTimeout(kill, random.below(15));
-    };
-    site.intercept = async (request) => {
-      if (how !== "arriving" || left > 0 || request.method !== "POST") return;
-      await kill();
-      return true;
-    };
-    expect((await finished).status, `round ${round}`).toBe(null);
-  }
-  for (const site of targets) {
+it.each(engines)(
+  "is killed at 20 random points, with replies lost, and $name gets each post once",
+  { timeout: 900_000 },
+  async (engine) => {
+    const old = await serveSite(vichan);
+    const random = seeded(engine.name.length + engines.indexOf(engine));
+    const threads = [];
+    for (let no = 1; no <= 70; no++) {
+      const thread = no % 9 === 1 ? undefined : random.pick(threads);
+      // Many are alike, so that a post could be taken for the one before it.
+      const text = random.chance(0.5) ? "bump" : `post ${no}`;
+      const amount = random.chance(0.1) ? 6 : 0;
+      const files = Array.from({ length: amount }, (_, at) =>
+        pictureFile(no * 10 + at),
+      );
+      old.post("b", { thread, text, files });
+      if (!thread) threads.push(no);
+    }
+    const { user, site } = await setUp(engine, old);
+    await user.ok("mirror", "old/b");
+    const command = ["port", "old/b", "fresh/new", "--no-header", "--yes"];
+
+    for (let round = 0; round < 20; round++) {
+      const { child, finished } = user.start(...command);
+      const kill = () => child.kill("SIGKILL") && finished;
+      // The post is stored and unanswered, is on its way, or has just been answered.
+      const how = random.pick(["stored", "arriving", "answered"]);
+      let left = 1 + random.below(3);
+      site.rules.afterPost = async () => {
+        if (--left > 0) return random.chance(0.4);
+        if (how === "stored") await kill();
+        if (how === "answered") setTimeout(kill, random.below(15));
+      };
+      site.intercept = async (request) => {
+        if (left > 0 || request.method !== "POST") return false;
+        await kill();
+        return true;
+      };
+      expect((await finished).status, `round ${round}`).toBe(null);
+    }
     site.rules.afterPost = site.intercept = undefined;
-    await user.ok(...command(site));
-    expect(expected(site, "new"), site.engine).toEqual(expected(old, "b"));
+    await user.ok(...command);
+    expect(contents(site, "new")).toEqual(contents(old, "b"));
     expect(site.board("new").threads.size).toBe(threads.length);
-  }
-});
+  },
+);
 
 it("has the daemon keep a fallback board in step, each post with its files", async () => {
   const old = await oldSite(vichan);

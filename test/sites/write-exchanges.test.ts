@@ -50,16 +50,18 @@ describe.skipIf(lacksCaptures())(
   () => {
     it.each([
       [
+        "lynxchan",
         lynxchan,
         /^(login|new thread|reply with every|reply quoting|pin and|lock |root replies|staff action|thread without|type not|no such|flood|block bypass)/,
         14,
       ],
       [
+        "jschan",
         jschan,
         /^(login|new thread|reply with every|reply quoting|sticky|lock|visitor|staff replies|flood|empty|no such|type not|too long|modpost without)/,
         17,
       ],
-    ])("$0.name", async (engine, notes, amount) => {
+    ])("%s", async (_, engine, notes, amount) => {
       const site = await serveTarget(engine, { ...unhurried, early404: false });
       site.addBoard("demo");
       const send = visitor(site);

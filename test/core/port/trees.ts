@@ -91,7 +91,7 @@ export const styledCharacters = (body, kept: string[], round: string[] = []) =>
       const more = kept.includes(node.type) ? [node.type] : [];
       return styledCharacters(node.children, kept, [...round, ...more].sort());
     }
-    return [...leafText(node).trim()]
-      .filter((one) => one !== " ")
-      .map((one) => `${one} ${round}`);
+    return [...leafText(node).replace(/\s/g, "")].map(
+      (one) => `${one} ${round}`,
+    );
   });

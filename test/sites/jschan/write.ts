@@ -200,7 +200,7 @@ export const acceptPosts = (site: StandIn, given = {}) => {
     if (account === "user") return refusal(403, "No Permission");
     if (action === "manage") return settingsPage(board);
     if (form.get("_csrf") !== tokenOf(request))
-      return refusal(403, "Invalid CSRF token");
+      return { status: 403, json: { error: "Invalid CSRF token" } };
     return action === "modpost"
       ? post(form, board, account, true)
       : act(form, board);

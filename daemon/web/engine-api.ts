@@ -7,7 +7,7 @@ import { boards } from "../../core/archive/tables.ts";
 import { failure } from "../../core/error.ts";
 import { bytesOf } from "../../core/export/container.ts";
 import { openView } from "../../core/export/view.ts";
-import { typeOfName } from "../../core/media/type.ts";
+import { sniffType, typeOfName } from "../../core/media/type.ts";
 import { boardRef } from "../../core/model/board.ts";
 import { excerpt } from "../../core/printable.ts";
 import { blobResponse, sandboxed } from "./media.ts";
@@ -15,7 +15,8 @@ import { absent, type BytesRoute, type Visit } from "./route.ts";
 import { firstUse } from "./sight.ts";
 
 const answererOf = Effect.fnUntraced(function* (engine: string) {
-  const { engines, formats } = yield* Adapters;
+  const { engines } = yield* Adapters;
+  const formats = engines.flatMap((one) => one.formats ?? []);
   const adapter = engines.find(({ aliases }) => aliases?.includes(engine));
   const format = [engine, adapter?.name]
     .map((wanted) => formats.find(({ name }) => name === wanted))
@@ -36,12 +37,16 @@ const entryResponse = Effect.fnUntraced(function* (visit: Visit, entry: Entry) {
     const mime = own ? use.file.mime : typeOfName(entry.path);
     return yield* blobResponse(visit, entry.blob, mime);
   }
-  const options = {
-    contentType: typeOfName(entry.path) ?? "application/json",
-    headers: sandboxed,
-  };
+  if ("bytes" in entry) {
+    const contentType = yield* Effect.promise(() => sniffType(entry.bytes));
+    return Response.uint8Array(entry.bytes, {
+      contentType: contentType ?? "application/octet-stream",
+      headers: sandboxed,
+    });
+  }
+  // Text is JSON whatever its name: LynxChan's boards.js is no script.
+  const options = { contentType: "application/json", headers: sandboxed };
   if ("text" in entry) return Response.text(entry.text, options);
-  if ("bytes" in entry) return Response.uint8Array(entry.bytes, options);
   const archive = yield* Effect.context<Archive>();
   return Response.stream(
     Stream.provideContext(bytesOf(entry), archive),

@@ -1,0 +1,51 @@
+import { request } from "node:http";
+import { buffer } from "node:stream/consumers";
+import { load } from "cheerio";
+import { until } from "../../support/until.ts";
+
+/** The address of a `bump serve --json` that was started. */
+export const addressOf = async ({ child, output }): Promise<string> => {
+  await until("the viewer", () => {
+    if (child.exitCode !== null) throw new Error(output.stderr);
+    return output.stdout.includes("\n");
+  });
+  return JSON.parse(output.stdout).url;
+};
+
+/** A request with its path and headers just as they are given. */
+export const ask = (base: string, path: string, headers = {}, method = "GET") =>
+  new Promise<{ status; headers; bytes: Buffer; text: string }>(
+    (resolve, reject) =>
+      request(base, { path, headers, method }, async (reply) => {
+        const bytes = await buffer(reply);
+        const { statusCode: status, headers } = reply;
+        resolve({ status, headers, bytes, text: String(bytes) });
+      })
+        .on("error", reject)
+        .end(),
+  );
+
+export const askJson = async (base: string, path: string) =>
+  JSON.parse((await ask(base, path, { accept: "application/json" })).text);
+
+/** Every address within the viewer that can be reached from `/`, and its answer. */
+export const crawl = async (base: string) => {
+  const answers = new Map<string, Awaited<ReturnType<typeof ask>>>();
+  const waiting = new Set(["/"]);
+  for (const path of waiting) {
+    const answer = await ask(base, path);
+    answers.set(path, answer);
+    if (!answer.headers["content-type"].startsWith("text/html")) continue;
+    const page = load(answer.text);
+    for (const name of ["href", "src", "data-preview"]) {
+      for (const { attribs } of page(`[${name}]`)) {
+        const url = new URL(attribs[name], new URL(path, base));
+        // Tags can be combined without end.
+        const endless = /theme=|q=.*order=/.test(url.search);
+        if (url.href.startsWith(base) && !endless)
+          waiting.add(url.pathname + url.search);
+      }
+    }
+  }
+  return answers;
+};

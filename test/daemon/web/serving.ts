@@ -1,0 +1,29 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, beforeAll } from "vitest";
+import { inArchive } from "../../support/archive.ts";
+import { startBump } from "../../support/command.ts";
+import { addressOf } from "./requests.ts";
+
+/** For a whole test file: an archive, with one viewer for each list of flags. */
+export const serving = (seeding, ...flagLists: string[][]) => {
+  const site = { home: "", archive: "", urls: [] as string[] };
+  const started = [];
+  beforeAll(async () => {
+    site.home = mkdtempSync(join(tmpdir(), "bump-test-"));
+    site.archive = join(site.home, "archive");
+    await inArchive(site.archive, seeding);
+    for (const flags of flagLists) {
+      const args = ["serve", "--port", "0", "--json", ...flags];
+      started.push(startBump(site.home, args));
+      site.urls.push(await addressOf(started.at(-1)));
+    }
+  });
+  afterAll(async () => {
+    for (const { child } of started) child.kill("SIGKILL");
+    await Promise.all(started.map(({ finished }) => finished));
+    rmSync(site.home, { recursive: true, force: true, maxRetries: 5 });
+  });
+  return site;
+};

@@ -1,10 +1,11 @@
 // npx tsx test/bench/viewer.ts [posts] [folder in which to keep the archive]
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import { addressOf, ask, askJson } from "../daemon/web/requests.ts";
+import { ask, askJson } from "../daemon/web/requests.ts";
 import build from "../support/build.ts";
-import { startBump } from "../support/command.ts";
 import { seeded } from "../support/random.ts";
 import { bigArchive, wordAt, zipf } from "./big-archive.ts";
 
@@ -66,13 +67,19 @@ try {
   build();
   await bigArchive(archive, posts);
   const args = ["serve", "--port", "0", "--json", "--archive", archive];
-  const viewer = startBump(home, args);
+  const viewer = spawn(process.execPath, [resolve("dist/bump.js"), ...args], {
+    cwd: home,
+    env: { HOME: home },
+    stdio: ["ignore", "pipe", "inherit"],
+  });
+  const closed = once(viewer, "close");
   try {
     console.log(`${posts} posts, ${rounds} requests of each kind`);
-    console.table(await measure(await addressOf(viewer)));
+    const [line] = await once(viewer.stdout, "data");
+    console.table(await measure(JSON.parse(line).url));
   } finally {
-    viewer.child.kill();
-    await viewer.finished;
+    viewer.kill();
+    await closed;
   }
 } finally {
   rmSync(home, { recursive: true, force: true });

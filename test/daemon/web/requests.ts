@@ -1,16 +1,6 @@
 import { request } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { load } from "cheerio";
-import { until } from "../../support/until.ts";
-
-/** The address of a `bump serve --json` that was started. */
-export const addressOf = async ({ child, output }): Promise<string> => {
-  await until("the viewer", () => {
-    if (child.exitCode !== null) throw new Error(output.stderr);
-    return output.stdout.includes("\n");
-  });
-  return JSON.parse(output.stdout).url;
-};
 
 /** A request with its path and headers just as they are given. */
 export const ask = (base: string, path: string, headers = {}, method = "GET") =>

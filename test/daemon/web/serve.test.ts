@@ -5,7 +5,8 @@ import { file, inArchive, post, seed, thread } from "../../support/archive.ts";
 import { newUser } from "../../support/command.ts";
 import { serve } from "../../support/server.ts";
 import { until } from "../../support/until.ts";
-import { addressOf, ask, askJson } from "./requests.ts";
+import { ask, askJson } from "./requests.ts";
+import { addressOf } from "./serving.ts";
 import { bytes, photo, sha256 } from "./sample.ts";
 
 const userWith = async (files = []) => {

@@ -4,7 +4,16 @@ import { join } from "node:path";
 import { afterAll, beforeAll } from "vitest";
 import { inArchive } from "../../support/archive.ts";
 import { startBump } from "../../support/command.ts";
-import { addressOf } from "./requests.ts";
+import { until } from "../../support/until.ts";
+
+/** The address of a `bump serve --json` that was started. */
+export const addressOf = async ({ child, output }): Promise<string> => {
+  await until("the viewer", () => {
+    if (child.exitCode !== null) throw new Error(output.stderr);
+    return output.stdout.includes("\n");
+  });
+  return JSON.parse(output.stdout).url;
+};
 
 /** For a whole test file: an archive, with one viewer for each list of flags. */
 export const serving = (seeding, ...flagLists: string[][]) => {

@@ -55,7 +55,7 @@ export const filePage = (
                 "booru",
                 similar.map((use) => likeness(setting, use)),
               )
-            : html`<p class="quiet">No other picture in the archive looks like this one.</p>`
+            : html`<p class="quiet">None found in the archive.</p>`
         }</section>`
       }
       <section id="uses"><h2>Where it was posted</h2>${foundPosts(setting, uses, far)}${pages}</section>`,

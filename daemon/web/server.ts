@@ -4,8 +4,15 @@ import * as NodeHttpServer from "@effect/platform-node/NodeHttpServer";
 import * as Effect from "effect/Effect";
 import * as Logger from "effect/Logger";
 import * as LogLevel from "effect/LogLevel";
+import * as Schedule from "effect/Schedule";
 import type { ViewerSettings } from "../../core/config/fields/viewer.ts";
-import { codeOf, failure, messageOf } from "../../core/error.ts";
+import {
+  type BumpError,
+  codeOf,
+  failure,
+  messageOf,
+} from "../../core/error.ts";
+import { measureArrivals } from "../../core/media/measure-blobs.ts";
 import { catchUpIndex } from "../../core/query/search.ts";
 import { viewerApp } from "./app.ts";
 import { isLoopback, isOwnHost } from "./hosts.ts";
@@ -22,6 +29,15 @@ const listenFailure = (host: string, port: number, cause: unknown) =>
         "usage",
         `The viewer cannot listen on port ${port} of ${host} (${messageOf(cause)}). Choose an address of this machine, and a port above 1023.`,
       );
+
+/**
+ * Keeps derived data current, so that no reader waits for it. A failure is met
+ * again, and told, by the page that needs the data.
+ */
+const keepDoing = <R>(work: Effect.Effect<unknown, BumpError, R>) =>
+  Effect.forkScoped(
+    Effect.repeat(Effect.ignore(work), Schedule.spaced("30 seconds")),
+  );
 
 /** Serves the archive until the scope closes, and gives the address to open. */
 export const startViewer = Effect.fnUntraced(function* (
@@ -52,8 +68,8 @@ export const startViewer = Effect.fnUntraced(function* (
   yield* Effect.addFinalizer(() =>
     Effect.sync(() => node.close().closeAllConnections()),
   );
-  // Any failure here is met again, and told, by the first search.
-  yield* Effect.forkScoped(Effect.ignore(catchUpIndex));
+  yield* keepDoing(catchUpIndex);
+  yield* keepDoing(measureArrivals(1));
   const bound = server.address._tag === "TcpAddress" && server.address.port;
   const name = host === "0.0.0.0" || host === "::" ? "localhost" : host;
   return `http://${isIPv6(name) ? `[${name}]` : name}:${bound}/`;

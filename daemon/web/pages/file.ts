@@ -2,15 +2,16 @@ import { buffer } from "node:stream/consumers";
 import * as Chunk from "effect/Chunk";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
-import { kindOf } from "../../../adapters/html/file-kind.ts";
 import { filePage, type Use } from "../../../adapters/html/file-page.ts";
 import { Blobs } from "../../../core/archive/blobs.ts";
 import { onDisk } from "../../../core/disk.ts";
+import { intensitiesOf } from "../../../core/media/measure-blobs.ts";
+import { similarTo } from "../../../core/media/similar.ts";
 import type { StoredFile } from "../../../core/model/file.ts";
 import { blobPath, filePath, thumbnailPath } from "../addresses.ts";
 import { pagingOf, pagingQuery } from "../paging.ts";
 import { postJson } from "../records.ts";
-import type { PageRoute } from "../route.ts";
+import type { Audience, PageRoute } from "../route.ts";
 import {
   listOf,
   named,
@@ -20,7 +21,7 @@ import {
   text,
   whole,
 } from "../schemas.ts";
-import { fileOf, surroundingsOf, usesOf } from "../sight.ts";
+import { fileOf, firstUse, surroundingsOf, usesOf } from "../sight.ts";
 
 const textShown = 100_000;
 
@@ -33,6 +34,24 @@ const textOf = Effect.fnUntraced(function* (file: StoredFile) {
   const bytes = yield* onDisk(`blob ${file.sha256}`, () => buffer(source));
   if (bytes.includes(0)) return undefined;
   return bytes.toString() + (file.size > textShown ? "\n…" : "");
+});
+
+const similarShown = 24;
+
+/** The pictures that look like this one; nothing if it is no picture. */
+const similarFiles = Effect.fnUntraced(function* (
+  file: StoredFile,
+  audience: Audience,
+) {
+  const picture = file.mime?.startsWith("image/");
+  if (!picture || !(yield* intensitiesOf(file.sha256))) return undefined;
+  const shown: Use[] = [];
+  // More are asked for than are shown, since some may be hidden.
+  for (const { sha256 } of yield* similarTo(file.sha256, { limit: 200 })) {
+    const use = yield* firstUse(sha256, audience);
+    if (use?.file.sha256 === sha256 && shown.push(use) === similarShown) break;
+  }
+  return shown;
 });
 
 const fileJson = (file: StoredFile) => ({
@@ -82,8 +101,7 @@ export const fileRoute: PageRoute = {
     const uses = Chunk.toArray(Chunk.take(listed, limit));
     const more = listed.length > limit;
     const { far, links } = yield* surroundingsOf(uses, visit);
-    const similar: Use[] | undefined =
-      kindOf(file) === "picture" ? [] : undefined;
+    const similar = yield* similarFiles(file, visit);
     const content = yield* textOf(file);
     return {
       links,

@@ -4,6 +4,7 @@ import * as Effect from "effect/Effect";
 import { expect, it } from "vitest";
 import { boardPath, segment } from "../../../daemon/web/addresses.ts";
 import { epoch, post, seed, thread } from "../../support/archive.ts";
+import { until } from "../../support/until.ts";
 import { ask, askJson, crawl } from "./requests.ts";
 import { bytes, said, seedSample, sha256 } from "./sample.ts";
 import { serving } from "./serving.ts";
@@ -103,7 +104,13 @@ it("offers only examples that are queries", async () => {
 
 it("lists everywhere a file was posted, and what looks like it", async () => {
   const path = `/file/${sha256(bytes.ridge)}`;
-  const { posts, similar } = await json(path);
+  const { posts, similar } = await until(
+    "the pictures to be measured",
+    async () => {
+      const page = await json(path);
+      return page.similar.length >= 4 && page;
+    },
+  );
   expect(posts.map(({ id }) => id)).toEqual(["100", "201", "300"]);
   expect(similar.map((file) => file.sha256)).toEqual(
     expect.arrayContaining(

@@ -1,13 +1,15 @@
 import { rmSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
+import * as Effect from "effect/Effect";
 import { expect, it } from "vitest";
 import { diskBlobs } from "../../../core/archive/disk-blobs.ts";
+import { measureArrivals } from "../../../core/media/measure-blobs.ts";
 import { ask, askJson, crawl } from "./requests.ts";
 import { bytes, secret, seedSample, sha256 } from "./sample.ts";
 import { serving } from "./serving.ts";
 
 const site = serving(
-  seedSample,
+  Effect.andThen(seedSample, measureArrivals()),
   [],
   ["--public"],
   ["--public", "--include-deleted"],

@@ -6,8 +6,8 @@ import { newUser } from "../../support/command.ts";
 import { serve } from "../../support/server.ts";
 import { until } from "../../support/until.ts";
 import { ask, askJson } from "./requests.ts";
-import { addressOf } from "./serving.ts";
 import { bytes, photo, sha256 } from "./sample.ts";
+import { addressOf } from "./serving.ts";
 
 const userWith = async (files = []) => {
   const user = newUser();

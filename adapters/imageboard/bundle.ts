@@ -61,10 +61,7 @@ export interface BundleDialect {
   readonly steps: (facts: Facts) => string;
 }
 
-/**
- * Media goes first, since the records state the sizes of the thumbnails. The
- * guide goes last, so a folder that has one is whole.
- */
+/** Media goes first, since the records state the sizes of the thumbnails. */
 export const bundleEntries = Effect.fnUntraced(function* (
   dialect: BundleDialect,
   { view, options, losses }: ExportRequest,
@@ -157,7 +154,7 @@ export const bundleEntries = Effect.fnUntraced(function* (
       ...records(),
       late("losses.json", () => `${toJson(losses.list(), 2)}\n`),
       late("README.md", () =>
-        guideOf(facts(), dialect.steps(facts()), losses.list()),
+        guideOf(view.board, facts(), dialect.steps(facts()), losses.list()),
       ),
     ]),
   );

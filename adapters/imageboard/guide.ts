@@ -1,4 +1,6 @@
 import type { Loss } from "../../core/export/losses.ts";
+import type { Board } from "../../core/model/board.ts";
+import { excerpt } from "../../core/printable.ts";
 import { count } from "../../core/units.ts";
 
 /** What a bundle holds, and so which limits of the target it meets. */
@@ -19,19 +21,28 @@ const lossReport = (losses: ReadonlyArray<Loss>): string =>
 
 losses.json names the posts, by their ids in the archive.`;
 
+/** Whoever creates the board on the site needs these. */
+const titles = ({ title, description }: Board): string =>
+  Object.entries({ Title: title, Description: description })
+    .map(([name, text]) =>
+      text ? `${name}: \`${excerpt(text, 500).replaceAll("`", "'")}\`\n\n` : "",
+    )
+    .join("");
+
 /** The README.md of a bundle. */
 export const guideOf = (
+  board: Board,
   facts: Facts,
   steps: string,
   losses: ReadonlyArray<Loss>,
 ): string => `# Import bundle for /${facts.uri}/
 
-It holds ${count(facts.threads, "thread")}, ${count(facts.posts, "post")} and ${count(facts.files, "file")}. Back the site's database up first. Run the commands in this folder, in one shell, as root.
+${titles(board)}It holds ${count(facts.threads, "thread")}, ${count(facts.posts, "post")} and ${count(facts.files, "file")}. Back the site's database up first. Run the commands in this folder, in one shell, as root.
 
 ${steps}
 ## If the load is refused
 
-A load that worked ends with "added N posts". It changes nothing if the board has another post under one of the bundle's numbers. Export again, into an empty folder, with the \`--offset\` that the message names, or with \`--board\` and a new name.
+A load that worked ends with "added N posts". It changes nothing if the board has another post under one of the bundle's numbers. Export again with the \`--offset\` that the message names, or with \`--board\` and a new name.
 
 Loading again is safe: it adds only the posts that the board lacks. That includes any that moderators have deleted since.
 

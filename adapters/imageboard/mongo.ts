@@ -73,8 +73,12 @@ const refuseClashes = (clashes, counter) => {
     "/. Export again with --offset " + Math.max(counter, 1) + " or more.");
 };
 const sameSecond = (a, b) => Math.abs(a.getTime() - b.getTime()) < 1000;
+const each = (cursor, visit) => {
+  while (cursor.hasNext()) visit(cursor.next());
+};
 // Small batches keep the server from closing a cursor as idle.
-const each = (name) => staged(name).find({}).batchSize(100);
+const eachStaged = (name, visit, filter = {}) =>
+  each(staged(name).find(filter).batchSize(100), visit);
 
 for (const [name, count] of Object.entries(counts)) {
   const one = staged(name).findOne({}) || {};

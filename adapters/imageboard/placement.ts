@@ -27,6 +27,8 @@ export interface Placement {
 
 export interface Placements {
   readonly own: Placement;
+  /** This board and those of --link-board, by their names in the archive. */
+  readonly named: ReadonlySet<string>;
   /** By the archive's name for a board; nothing if the target may lack it. */
   readonly of: (board: string) => Reading<Placement | undefined>;
 }
@@ -122,6 +124,8 @@ export const placeBoards = Effect.fnUntraced(function* (
   for (const value of options["link-board"] ?? []) {
     const [, board, to, by] =
       /^([^=+]+)(?:=([^=+]+))?(?:\+(\d+))?$/.exec(value) ?? [];
+    // So that one list of boards serves the export of each of them.
+    if (value === view.board.id) continue;
     if (board === undefined || placed.has(board)) {
       return yield* failure(
         "usage",
@@ -133,6 +137,7 @@ export const placeBoards = Effect.fnUntraced(function* (
   const guess = together && uri === undefined && offset === undefined;
   const placements: Placements = {
     own,
+    named: new Set(placed.keys()),
     of: Effect.fnUntraced(function* (board) {
       if (!guess || placed.has(board)) return placed.get(board);
       const placement = yield* place(board);

@@ -85,9 +85,11 @@ const listed = (board: Board, placement: Placement): ListedBoard => ({
 const siteBoards = Effect.fnUntraced(function* (
   view: BoardView,
   placements: Placements,
+  wholeSite: boolean,
 ) {
   const all: ListedBoard[] = [];
   for (const board of yield* boards.list([view.site.name])) {
+    if (!wholeSite && !placements.named.has(board.id)) continue;
     const placement = yield* placements.of(board.id);
     if (placement) all.push(listed(board, placement));
   }
@@ -138,9 +140,7 @@ const openTree = Effect.fnUntraced(function* (
       })),
     lists: (order: ReadonlyArray<Ranked>, wholeSite = false): Lists => ({
       board,
-      boards: wholeSite
-        ? siteBoards(view, placements)
-        : Effect.succeed([board]),
+      boards: siteBoards(view, placements, wholeSite),
       to: { uri, root: "/", losses: unreported },
       pageCount: Math.max(1, Math.ceil(order.length / threadsPerPage)),
       page: Effect.fnUntraced(function* (index) {

@@ -14,6 +14,8 @@ export interface HtmlDialect {
   readonly lineBreak: string;
   /** The opening tag of each style, without its angle brackets. */
   readonly styles: Record<Exclude<Style, "blockQuote">, string>;
+  /** The engine's own style sheets do not colour it. */
+  readonly lacksPink?: true;
   readonly code: (code: Code) => string;
   /** A block of code ends its line, so no line break is stored after it. */
   readonly codeEndsLine?: true;
@@ -80,6 +82,9 @@ export const storedHtml = (
       .join("");
   const one = (node: RichNode): string => {
     if ("children" in node) {
+      if (node.type === "pinktext" && dialect.lacksPink) {
+        to.losses.add("the colour of pink text", post.id);
+      }
       if (node.type !== "blockQuote") {
         return element(dialect.styles[node.type], all(node.children));
       }
@@ -93,6 +98,9 @@ export const storedHtml = (
       case "break":
         return dialect.lineBreak;
       case "code":
+        if ((node.language ?? "aa") !== "aa") {
+          to.losses.add("syntax highlighting", post.id);
+        }
         return dialect.code(node);
       case "boardLink":
         return dialect.boardLink(text, node.board, to);

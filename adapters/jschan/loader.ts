@@ -11,33 +11,33 @@ const holderOf = ({ postId }) => live("posts").findOne({ postId, board: uri });
 let clashes = 0;
 let last = highest;
 let latest = new Date(0);
-for (const post of each("posts")) {
+eachStaged("posts", (post) => {
   const held = holderOf(post);
   if (held && !(held.thread === post.thread && sameSecond(held.date, post.date))) clashes += 1;
   last = Math.max(last, post.postId);
   if (post.date > latest) latest = post.date;
-}
+});
 refuseClashes(clashes, board.sequence_value - 1);
 live("boards").updateOne({ _id: uri }, {
   $max: { sequence_value: last + 1, lastPostTimestamp: latest },
   $set: { "settings.early404": false },
 });
 
-for (const post of each("posts")) {
+eachStaged("posts", (post) => {
   const held = holderOf(post);
   if (!held) {
     live("posts").insertOne(post);
     added += 1;
-    continue;
+    return;
   }
   const known = new Set(held.backlinks.map((link) => link.postId));
   const links = post.backlinks.filter((link) => !known.has(link.postId));
-  if (links.length === 0) continue;
+  if (links.length === 0) return;
   live("posts").updateOne({ _id: held._id }, { $set: { backlinks: [...held.backlinks, ...links] } });
-}
+});
 
 let mostReplies = 0;
-for (const { postId, bumped } of staged("posts").find({ thread: null }).batchSize(100)) {
+eachStaged("posts", ({ postId, bumped }) => {
   const replies = live("posts").find({ board: uri, thread: postId }, { "files.filename": 1 }).toArray();
   const replyfiles = replies.reduce((sum, post) => sum + post.files.length, 0);
   live("posts").updateOne({ postId, board: uri }, {
@@ -45,7 +45,7 @@ for (const { postId, bumped } of staged("posts").find({ thread: null }).batchSiz
     $max: { bumped },
   });
   mostReplies = Math.max(mostReplies, replies.length);
-}
+}, { thread: null });
 live("boards").updateOne({ _id: uri }, {
   $max: {
     "settings.threadLimit": live("posts").countDocuments({ board: uri, thread: null }) + 100,
@@ -54,17 +54,17 @@ live("boards").updateOne({ _id: uri }, {
 });
 
 const uses = new Map();
-for (const { _id } of each("files")) uses.set(_id, 0);
-for (const post of live("posts").find({ "files.0": { $exists: true } }, { "files.filename": 1 })) {
+eachStaged("files", ({ _id }) => uses.set(_id, 0));
+each(live("posts").find({ "files.0": { $exists: true } }, { "files.filename": 1 }), (post) => {
   for (const { filename } of post.files) {
     if (uses.has(filename)) uses.set(filename, uses.get(filename) + 1);
   }
-}
-for (const { _id, exts, size } of each("files")) {
+});
+eachStaged("files", ({ _id, exts, size }) => {
   live("files").updateOne({ _id }, {
     $set: { count: uses.get(_id) },
     $addToSet: { exts: { $each: exts } },
     $setOnInsert: { size },
   }, { upsert: true });
-}
+});
 `;

@@ -21,6 +21,7 @@ export const html: HtmlDialect = {
     spoiler: 'span class="spoiler"',
     heading: 'span class="redText"',
   },
+  lacksPink: true,
   code: ({ text, language }) =>
     element(language === "aa" ? 'span class="aa"' : "code", escapeText(text)),
   quote: (text, { board, thread, number }) =>

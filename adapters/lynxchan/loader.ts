@@ -13,12 +13,12 @@ const holderOf = (number) =>
   live("posts").findOne({ boardUri: uri, postId: number });
 let clashes = 0;
 for (const [name, key] of kinds) {
-  for (const post of each(name)) {
+  eachStaged(name, (post) => {
     const held = holderOf(post[key]);
     const same = held && held.threadId === post.threadId &&
       held.postId === post.postId && sameSecond(held.creation, post.creation);
     if (held && !same) clashes += 1;
-  }
+  });
 }
 refuseClashes(clashes, board.lastPostId || 0);
 live("boards").updateOne({ boardUri: uri }, { $max: { lastPostId: highest } });
@@ -26,7 +26,7 @@ live("boards").updateOne({ boardUri: uri }, { $max: { lastPostId: highest } });
 // The site may hold the same bytes under another extension, which then stands.
 const uses = new Map();
 const paths = new Map();
-for (const reference of each("uploadReferences")) {
+eachStaged("uploadReferences", (reference) => {
   const { sha256 } = reference;
   const held = live("uploadReferences").findOne({ sha256 });
   uses.set(sha256, 0);
@@ -34,32 +34,32 @@ for (const reference of each("uploadReferences")) {
   else if (held.extension !== reference.extension) {
     paths.set(sha256, "/.media/" + sha256 + (held.extension ? "." + held.extension : ""));
   }
-}
-for (const file of each("fs.files")) {
+});
+eachStaged("fs.files", (file) => {
   const { sha256 } = file.metadata;
   const isThumb = file.filename.startsWith("/.media/t_");
   if (!isThumb) file.filename = paths.get(sha256) || file.filename;
   if (!live("fs.files").findOne({ filename: file.filename })) live("fs.files").insertOne(file);
   if (isThumb) live("uploadReferences").updateOne({ sha256 }, { $set: { hasThumb: true } });
-}
+});
 
 for (const [name, key] of kinds) {
-  for (const post of each(name)) {
-    if (holderOf(post[key])) continue;
+  eachStaged(name, (post) => {
+    if (holderOf(post[key])) return;
     for (const file of post.files || []) file.path = paths.get(file.sha256) || file.path;
     if (post[key] > highest) {
       live("boards").updateOne({ boardUri: uri }, { $max: { lastPostId: post[key] } });
     }
     live(name).insertOne(post);
     added += 1;
-  }
+  });
 }
 
 const caches = {
   innerCache: 1, outerCache: 1, previewCache: 1, clearCache: 1, alternativeCaches: 1,
   hashedCache: 1, previewHashedCache: 1, outerHashedCache: 1, outerClearCache: 1,
 };
-for (const { threadId, lastBump } of each("threads")) {
+eachStaged("threads", ({ threadId, lastBump }) => {
   const thread = { boardUri: uri, threadId };
   const replies = live("posts").find({ ...thread, trash: { $ne: true } }).sort({ creation: 1 }).toArray();
   live("threads").updateOne(thread, {
@@ -71,7 +71,7 @@ for (const { threadId, lastBump } of each("threads")) {
     $max: { lastBump },
     $unset: caches,
   });
-}
+});
 const listed = { boardUri: uri, archived: { $ne: true }, trash: { $ne: true } };
 const order = live("threads").find(listed, { _id: 1 }).sort({ pinned: -1, lastBump: -1 }).toArray();
 for (const [place, { _id }] of order.entries()) {
@@ -80,11 +80,11 @@ for (const [place, { _id }] of order.entries()) {
 live("boards").updateOne({ boardUri: uri }, { $set: { threadCount: order.length } });
 
 for (const [name] of kinds) {
-  for (const post of live(name).find({ "files.0": { $exists: true } }, { "files.sha256": 1 })) {
+  each(live(name).find({ "files.0": { $exists: true } }, { "files.sha256": 1 }), (post) => {
     for (const { sha256 } of post.files) {
       if (uses.has(sha256)) uses.set(sha256, uses.get(sha256) + 1);
     }
-  }
+  });
 }
 for (const [sha256, references] of uses) {
   live("uploadReferences").updateOne({ sha256 }, { $set: { references } });

@@ -21,6 +21,7 @@ export const html: HtmlDialect = {
     spoiler: 'span class="spoiler"',
     heading: 'span class="heading"',
   },
+  lacksPink: true,
   code: ({ text, block, language = "" }) => {
     if (!block) return element("code", escapeText(text));
     if (language === "aa") return element('pre class="aa"', escapeText(text));

@@ -3,6 +3,7 @@ import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import { picture } from "../../../cli/demo/picture.ts";
+import { manifestFolder } from "../../../core/export/manifest.ts";
 import {
   epoch,
   file,
@@ -83,7 +84,7 @@ export const userWithBoard = async () => {
   return user;
 };
 
-/** Exports into a new folder of the user's home, or into `out`. */
+/** Exports into a new folder of the user's home. */
 export const exportTo = async (user, board, format, ...flags) => {
   const out = join(user.home, `out-${readdirSync(user.home).length}`);
   const args = ["export", board, "--to", format, "--out", out, "--json"];
@@ -100,6 +101,7 @@ export const exportTo = async (user, board, format, ...flags) => {
 
 export const filesIn = (folder: string) =>
   readdirSync(folder, { recursive: true, encoding: "utf8" })
+    .filter((path) => !path.startsWith(`${manifestFolder}/`))
     .filter((path) => statSync(join(folder, path)).isFile())
     .sort();
 

@@ -32,20 +32,21 @@ const updates = {
   $setOnInsert: (held, given, inserted) => (inserted ? given : held),
 };
 
-const cursor = (documents) =>
-  Object.assign(documents, {
-    batchSize: () => documents,
-    toArray: () => [...documents],
-    sort: (order) =>
-      cursor(
-        documents.toSorted((a, b) =>
-          Object.entries(order).reduce(
-            (sign, [key, way]) => sign || (a[key] - b[key]) * Number(way),
-            0,
-          ),
+const cursor = (documents) => ({
+  hasNext: () => documents.length > 0,
+  next: () => documents.shift(),
+  toArray: () => documents,
+  batchSize: () => cursor(documents),
+  sort: (order) =>
+    cursor(
+      documents.toSorted((a, b) =>
+        Object.entries(order).reduce(
+          (sign, [key, way]) => sign || (a[key] - b[key]) * Number(way),
+          0,
         ),
       ),
-  });
+    ),
+});
 
 export const mongoDatabase = (start: Record<string, object[]>) => {
   const data = copy(start);

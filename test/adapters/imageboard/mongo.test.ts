@@ -69,6 +69,7 @@ describe.each(Object.keys(sites))("the %s bundle", (engine) => {
       "old.example/b",
       format,
     );
+    expect(String(bundle.read("README.md"))).toContain("`Bob's <board>`");
     const start = sites[engine]("own");
     const whole = mongoDatabase(start);
     expect(whole.load(bundle)).toBe("/b/: added 6 posts.");

@@ -5,7 +5,7 @@ import { openView } from "../../../core/export/view.ts";
 import { oddPost } from "../../../core/model/post.ts";
 import { epoch, inArchive, post, seed, thread } from "../../support/archive.ts";
 import { newUser } from "../../support/command.ts";
-import { exportTo, quote, text, userWithBoard } from "./exported.ts";
+import { exportTo, filesIn, quote, text, userWithBoard } from "./exported.ts";
 
 /** The posts of a jschan tree, by number. */
 const postsIn = (tree) =>
@@ -58,6 +58,21 @@ test("a quote of another board is a link only if the target has that board", asy
   ]);
   const bundle = await exportTo(user, "old.example/b", "jschan-mongo");
   expect(String(bundle.read("posts.json"))).not.toContain("/other/thread");
+});
+
+test("two boards share a folder, and one list of boards", async () => {
+  const user = await userWithBoard();
+  const both = ["--link-board", "b", "--link-board", "other"];
+  const tree = await exportTo(user, "old.example/b", "lynxchan", ...both);
+  const args = ["--to", "lynxchan", "--out", tree.out, ...both];
+  await user.ok("export", "old.example/other", ...args);
+  expect(
+    filesIn(tree.out).filter((path) => !tree.paths.includes(path)),
+  ).toEqual(["other/1.json", "other/catalog.json", "other/res/6.json"]);
+  expect(tree.json("boards.js").data.boards).toMatchObject([
+    { boardUri: "b" },
+    { boardUri: "other" },
+  ]);
 });
 
 test("a quote of a thread that --where leaves out is no link", async () => {

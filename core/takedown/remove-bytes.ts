@@ -4,6 +4,7 @@ import { Blobs } from "../archive/blobs.ts";
 import { blockedFile, hashBlock, isBlocked } from "../archive/blocks.ts";
 import { commit } from "../archive/table.ts";
 import { uses } from "../archive/tables.ts";
+import { forgetIntensities } from "../media/similar.ts";
 import { forgetThumbnail } from "../media/thumbnail-cache.ts";
 import type { File } from "../model/file.ts";
 import { addBlocks } from "./add-blocks.ts";
@@ -18,6 +19,7 @@ export const removeUnused = Effect.fnUntraced(function* (sha256: string) {
   if (yield* isUsed(sha256)) return;
   yield* (yield* Blobs).remove(sha256);
   yield* forgetThumbnail(sha256);
+  yield* forgetIntensities(sha256);
 });
 
 const takeFromPosts = ({ sha256, by }: Freed) => {
@@ -30,7 +32,7 @@ const takeFromPosts = ({ sha256, by }: Freed) => {
   );
 };
 
-const settle = Effect.fnUntraced(function* (blob: Freed) {
+const applyFate = Effect.fnUntraced(function* (blob: Freed) {
   const { sha256, md5, fate, by } = blob;
   if (fate === "ban" || (fate === "block" && !(yield* isUsed(sha256))))
     yield* addBlocks(
@@ -40,7 +42,6 @@ const settle = Effect.fnUntraced(function* (blob: Freed) {
       })),
     );
   if (yield* isBlocked([hashBlock(sha256)])) yield* takeFromPosts(blob);
-  yield* removeUnused(sha256);
 });
 
 /** Deals with all freed bytes. Taking a video from its posts frees its thumbnail. */
@@ -50,7 +51,8 @@ export const removeFreed = Effect.gen(function* () {
       ...(yield* Stream.runCollect(freed.entries([], { limit: 500 }))),
     ];
     if (page.length === 0) return;
-    for (const [, blob] of page) yield* settle(blob);
+    for (const [, blob] of page) yield* applyFate(blob);
+    for (const [, blob] of page) yield* removeUnused(blob.sha256);
     yield* commit(page.map(([key]) => freed.del(key)));
   }
 });

@@ -91,6 +91,22 @@ test.each(engines)(
   },
 );
 
+test.each(["/2", "/1", ""])(
+  "an older pack does not bring back what was purged (%#)",
+  async (number) => {
+    const { user, picture, board, mirror } = await setUp();
+    await mirror();
+    await user.ok("export", board, "--to", "pack", "--out", "old.tar");
+    await user.ok("purge", board + number, "--yes");
+    const { stdout, stderr } = await user.bump("import", "old.tar");
+    expect(stdout + stderr).toContain("purge");
+    expect([
+      ...traces(user.archive, word),
+      ...traces(user.archive, picture.bytes),
+    ]).toEqual([]);
+  },
+);
+
 test("it shows what would go, and removes nothing without a yes", async () => {
   const { user, board, mirror, states } = await setUp();
   await mirror();

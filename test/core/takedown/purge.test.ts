@@ -7,6 +7,8 @@ import { newestThread, withPosts } from "../../../core/archive/read.ts";
 import { storeBytes } from "../../../core/archive/staging.ts";
 import { updatePost } from "../../../core/archive/write.ts";
 import { failure } from "../../../core/error.ts";
+import { intensitiesOf } from "../../../core/media/measure-blobs.ts";
+import { intensities } from "../../../core/media/similar.ts";
 import { cachedThumbnail } from "../../../core/media/thumbnail-cache.ts";
 import { postRef } from "../../../core/model/thread.ts";
 import { readQuery } from "../../../core/query/parse.ts";
@@ -109,7 +111,9 @@ test.each(
           bytes: own.bytes.length,
           shared: [{ sha256: shared.sha256, post: "example.org/c/9" }],
         });
+        expect(yield* intensitiesOf(own.sha256)).not.toBeNull();
         yield* takeDown(target);
+        expect(yield* intensities.get([own.sha256])).toBeUndefined();
         for (const sought of [...secrets, own.bytes, thumbnail])
           expect(traces(archive, sought)).toEqual([]);
         expect(traces(archive, shared.bytes)).toHaveLength(1);

@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect";
 import type { Reason } from "../error.ts";
 import type { BoardInfo, BoardRef, SiteRecord } from "../model/board.ts";
+import { boardBlock, isBlocked } from "./blocks.ts";
 import { commit, type Reading, table } from "./table.ts";
 import { boards, sites } from "./tables.ts";
 
@@ -27,6 +28,8 @@ export const rememberBoard = Effect.fnUntraced(function* (
   site: string,
   info: BoardInfo,
 ) {
+  // A pass that outlasts a purge must not bring the board's record back.
+  if (yield* isBlocked([boardBlock({ site, board: info.id })])) return;
   const held = yield* boards.get([site, info.id]);
   const board = {
     site,

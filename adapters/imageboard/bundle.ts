@@ -68,7 +68,7 @@ export const bundleEntries = Effect.fnUntraced(function* (
 ) {
   const placements = yield* placeBoards(view, options, dialect.uriRule, false);
   const { uri, offset, numbering } = placements.own;
-  const tally = tallyOfFiles();
+  const tally = tallyOfFiles(dialect.sharesFiles);
   const sums = { threads: 0, posts: 0, files: 0, mostReplies: 0 };
   const numbered = (report: Losses): Reading<NumberedThread> =>
     view.threads.pipe(

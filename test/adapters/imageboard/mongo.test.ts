@@ -2,7 +2,14 @@ import { readFileSync } from "node:fs";
 import { EJSON, ObjectId } from "bson";
 import { describe, expect, test } from "vitest";
 import { picture } from "../../../cli/demo/picture.ts";
-import { epoch, inArchive, post, seed, thread } from "../../support/archive.ts";
+import {
+  epoch,
+  file,
+  inArchive,
+  post,
+  seed,
+  thread,
+} from "../../support/archive.ts";
 import { newUser } from "../../support/command.ts";
 import { captures, lacksCaptures } from "../../support/needs.ts";
 import { exportTo, quote, sha256, userWithBoard } from "./exported.ts";
@@ -113,6 +120,30 @@ describe.each(Object.keys(sites))("the %s bundle", (engine) => {
     );
     expect(site.load(moved)).toBe("/b/: added 6 posts.");
     expect(state(site)).toContain('"message":"theirs"');
+  });
+
+  test("bytes under two names with no common type are one file", async () => {
+    const user = newUser();
+    const files = ["a.txt", "b.dat"].map((name) =>
+      file(name, Buffer.from("x")),
+    );
+    await inArchive(
+      user.archive,
+      seed("old.example/b", [thread([post(1, "", { files })])]),
+    );
+    const bundle = await exportTo(user, "old.example/b", format);
+    const [opening] = documentsIn(
+      bundle,
+      engine === "jschan" ? "posts.json" : "threads.json",
+    );
+    const stored = expect.stringContaining(`${sha256("x")}.txt`);
+    expect(opening.files.map((one) => one.path ?? one.filename)).toEqual([
+      stored,
+      stored,
+    ]);
+    expect(
+      bundle.paths.filter((path) => path.startsWith("site/")),
+    ).toHaveLength(1);
   });
 
   test("a later export adds the new replies to a thread's counts", async () => {

@@ -178,6 +178,24 @@ test("posts that could not be read are reported, and sink no thread", async () =
   expect(tree.lost["posts that the importer could not read"]).toHaveLength(3);
 });
 
+test("a removed opening post leaves an empty one in its place", async () => {
+  const served = thread([
+    post(1, "secret", { name: "secret" }),
+    post("c1", "kept"),
+  ]);
+  const removal = {
+    ...served,
+    posts: [],
+    extent: "replies",
+    deletedPosts: ["1"],
+  };
+  const { posts } = await exportSeeded("images", [served, removal], {
+    kind: "booru",
+  });
+  expect(Object.keys(posts)).toEqual(["1", "11"]);
+  expect(JSON.stringify(posts)).not.toContain("secret");
+});
+
 test("a wrong flag is named, with what would do", async () => {
   const user = await userWithBoard();
   for (const [format, flags, message] of [

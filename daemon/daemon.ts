@@ -11,6 +11,7 @@ import { ArchiveFolder } from "../core/archive/folder.ts";
 import { openBlobs } from "../core/archive/open-blobs.ts";
 import { Configuration } from "../core/config/configuration.ts";
 import type { BumpError } from "../core/error.ts";
+import { excerpt } from "../core/printable.ts";
 import { inform, warn } from "../core/reporter.ts";
 import { count } from "../core/units.ts";
 import { networkLayer } from "./network.ts";
@@ -88,7 +89,7 @@ export const runDaemon = Effect.fnUntraced(function* (
       Effect.provideService(gatherBoards, Configuration, current.config),
     ).pipe(
       Effect.map(statusLine),
-      Effect.catchAll(({ message }) => Effect.succeed(message)),
+      Effect.catchAll(({ message }) => Effect.succeed(excerpt(message))),
       Effect.flatMap((line) => notify(state, `STATUS=${line}`)),
       Effect.when(isSupervised),
     );

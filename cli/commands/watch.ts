@@ -55,15 +55,22 @@ const watch = Effect.fnUntraced(function* (
     // A site that an earlier address added is known to the next.
     const known = { ...config, data: configIn(text).data };
     const named = names.includes(given);
-    const place = yield* resolvePlace(given, engine).pipe(
-      Effect.tap((found) => targetsAt(found, named)),
-      Effect.provideService(Configuration, known),
-    );
+    const inKnown = Effect.provideService(Configuration, known);
+    const place = yield* inKnown(resolvePlace(given, engine));
+    const targets = yield* inKnown(targetsAt(place, named));
+    // A booru's own address means all its images, which is a search of one board.
+    const searched =
+      place.board === undefined ? targets.filter(({ search }) => search) : [];
     const site = place.site.name;
     watching.push(
-      watchName({ ...place, site, search: place.search || undefined }),
+      watchName(place.board === undefined ? { site } : { ...place, site }),
     );
-    const added = addWatch(text, place, settings, named);
+    const added = addWatch(
+      searched.reduce((done, one) => addWatch(done, one, {}), text),
+      place,
+      settings,
+      named,
+    );
     return engine ? setValue(added, ["sites", site, "engine"], engine) : added;
   });
   const changed = yield* rewriteSitesFile(config.file, (text) =>

@@ -72,7 +72,7 @@ export const makeAlerts = Effect.gen(function* () {
       );
     },
     reportDisk: (low: boolean, text: string) =>
-      set("", {
+      set("/disk", {
         event: low ? "disk-low" : "recovered",
         board: null,
         text,

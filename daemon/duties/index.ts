@@ -44,4 +44,9 @@ export const duties: ReadonlyArray<DutyEntry> = [
     wanted: () => true,
     load: () => import("./finish-purges.ts"),
   },
+  {
+    name: "intensities",
+    wanted: () => true,
+    load: () => import("./intensities.ts"),
+  },
 ];

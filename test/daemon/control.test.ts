@@ -1,14 +1,15 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, readdirSync, statSync, writeFileSync } from "node:fs";
-import { createConnection } from "node:net";
+import { createConnection, createServer } from "node:net";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
 import * as Scope from "effect/Scope";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { openKeeper } from "../../daemon/control/index.ts";
+import { connectTo, listenAt } from "../../daemon/control/socket.ts";
 import { inArchive, post, seed, thread } from "../support/archive.ts";
 import { newUser } from "../support/command.ts";
 import { scratch } from "../support/scratch.ts";
@@ -97,6 +98,20 @@ test("a stale socket, or junk in its place, is replaced", async () => {
     await host.close();
     writeFileSync(join(archive, "control.sock"), junk);
   }
+});
+
+test("where the file system has no sockets, a file says where it is", async () => {
+  const archive = scratch();
+  const server = createServer((socket) => socket.end("here"));
+  onTestFinished(() => void server.close());
+  vi.spyOn(server, "listen").mockImplementationOnce(() => {
+    throw new Error("EPERM");
+  });
+  const remove = await listenAt(server, archive);
+  expect(statSync(join(archive, "control.sock")).isFile()).toBe(true);
+  expect(`${await once(await connectTo(archive), "data")}`).toBe("here");
+  await remove();
+  expect(readdirSync(archive)).toEqual([]);
 });
 
 test("a line that is no message costs only its own connection", async () => {

@@ -1,6 +1,7 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { philomena, serveBooru } from "../sites/boorus.ts";
 import { jschan } from "../sites/engines.ts";
 import { pictureFile } from "../sites/model.ts";
 import { serveSite } from "../sites/site.ts";
@@ -244,6 +245,25 @@ test("a whole site's new boards are taken up, but not an unwatched one", async (
   await daemon.logs("/c: 1 new post");
   const { boards } = await statusOf(user);
   expect(boards.map(({ board }) => board)).toEqual(["a", "c"]);
+});
+
+test("each watched search of a booru is kept fresh, and the rest is left", async () => {
+  const user = newUser();
+  const booru = await serveBooru(philomena);
+  const add = (tag: string) => booru.addImage({ tags: ["safe", tag] });
+  for (const tag of ["fox", "owl", "elk"]) add(tag);
+  const searches = ["fox", "owl"].map(booru.searchUrl);
+  await user.ok("watch", ...searches, "--every", "500ms", "--rate", "0");
+  const daemon = await startDaemon(user);
+  await daemon.logs("1 new post", 2);
+  add("elk");
+  add("owl");
+  await daemon.logs('search "owl": 1 new post', 2);
+  const held = await user.records(`${booru.host}/images`);
+  expect(held.map(({ id }) => id)).toEqual(["1", "2", "5"]);
+  await user.ok("unwatch", searches[0]);
+  await user.ok("watch", booru.url);
+  await daemon.logs('search "*": 2 new posts');
 });
 
 test("--once checks what is watched, and its status says whether that is all", async () => {

@@ -1,7 +1,9 @@
+import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { pictureFile } from "../sites/model.ts";
 import { file, inArchive, post, seed, thread } from "../support/archive.ts";
 import { newUser } from "../support/command.ts";
+import { lacksProgram } from "../support/needs.ts";
 import { until } from "../support/until.ts";
 import {
   boardOf,
@@ -78,3 +80,26 @@ test("after a restart with 20,000 files queued, a new post does not wait for the
   await second.logs("s/b: 1 new post");
   expect((await boardOf(user, "s/b")).files.pending).toBeGreaterThan(19_000);
 });
+
+test.skipIf(lacksProgram("prlimit"))(
+  "it outlives a disk that was full",
+  async () => {
+    const user = newUser();
+    const site = await siteWith("b");
+    user.configure({ sites: { s: watching(site) } });
+    const daemon = await startDaemon(user);
+    const limitFiles = (size: string) =>
+      execFileSync("prlimit", [
+        `--pid=${daemon.child.pid}`,
+        `--fsize=${size}:`,
+      ]);
+    await daemon.logs("s/b: 1 new post");
+    limitFiles("1");
+    await daemon.logs("is full");
+    site.post("b", { thread: 1 });
+    await daemon.logs("is full", 4);
+    limitFiles("unlimited");
+    await daemon.logs("s/b: 1 new post", 2);
+    await user.ok("verify");
+  },
+);

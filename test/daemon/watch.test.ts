@@ -126,7 +126,8 @@ test("no edit changes what else is watched, or loses a comment", () => {
             (one) => one !== name && !(name === whole && one.startsWith(whole)),
           )
           .sort();
-      expect(after.has(name) || after.has(whole), next).toBe(!removing);
+      const implied = !removing && after.has(whole);
+      expect(after.has(name) || implied, next).toBe(!removing);
       expect(others(after), `${text}\n${next}`).toEqual(others(before));
       expect(comments(next)).toEqual(comments(text));
       text = next;

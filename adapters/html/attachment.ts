@@ -13,7 +13,7 @@ import { playingTime } from "./words.ts";
 const absences: Record<File["state"], string> = {
   stored: "",
   pending: "Not fetched yet",
-  missing: "Lost by the site",
+  missing: "Missing on the site",
   skipped: "Not mirrored",
   blocked: "Taken down",
 };

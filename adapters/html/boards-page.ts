@@ -44,7 +44,9 @@ const health = (card: BoardCard): Part =>
         card.failing && "Last good ",
         moment(Date.parse(card.lastSuccess)),
       ],
-      card.files?.missing ? `${count(card.files.missing, "file")} lost` : false,
+      card.files?.missing
+        ? `${count(card.files.missing, "file")} missing`
+        : false,
     ],
     " · ",
   )}${card.lastError && html`<small>${excerpt(card.lastError.text, 400)}</small>`}</p>`;

@@ -21,7 +21,7 @@ const trail = (links: Links, board: BoardRef): Part =>
   html`<nav class="trail" aria-label="Board"><bdi>${excerpt(board.site)}</bdi> ${link(links.board(board), boardLabel(board))}</nav>`;
 
 const searchBox = (action: string): Part =>
-  html`<form action="${action}" role="search"><input type="search" name="q" placeholder="Search the archive" aria-label="Search the archive" accesskey="s"></form>`;
+  html`<form action="${action}" role="search"><input type="search" name="q" placeholder="Search" aria-label="Search the archive" accesskey="s"></form>`;
 
 /** A whole document round a page's content. */
 export const framed = (setting: Setting, page: Page): string => {

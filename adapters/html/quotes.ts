@@ -18,7 +18,7 @@ export interface Threading {
 }
 
 /** The fragment at which a thread's page shows the post of this number. */
-export const anchorOf = (id: string): string =>
+const anchorOf = (id: string): string =>
   `p${encodeURIComponent(id.toWellFormed())}`;
 
 export const postAddress = (links: Links, ref: PostRef): string | undefined => {

@@ -1,11 +1,12 @@
 import { isIP } from "node:net";
 
-/** The host of a Host header or a setting, without its port or brackets. */
+/** The host of a Host header or a setting, without its scheme, port or brackets. */
 const hostOf = (given: string): string =>
   isIP(given)
     ? given
     : given
         .toLowerCase()
+        .replace(/^https?:\/\/|\/$/g, "")
         .replace(/:\d*$/, "")
         .replace(/^\[(.*)\]$/, "$1")
         .replace(/\.$/, "");

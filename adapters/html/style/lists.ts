@@ -48,6 +48,8 @@ details > .panel { margin-top: .6rem; }
   .cards, .cards.booru { --least: 9.5rem; gap: .5rem; }
   .cards .face > img, .cards .tile { height: 8rem; }
   .cards.booru .face > img, .cards.booru .tile { height: 9.5rem; }
+  .tabs, .tabs a { flex: auto; text-align: center; }
+  .tabs a { padding-block: .45rem; }
   .guide { grid-template-columns: 1fr; gap: .15rem; }
   .guide dd { margin-bottom: .6rem; }
 }

@@ -72,7 +72,7 @@ del { color: var(--red); }
 @media (max-width: 40rem) {
   .post { padding-inline: .75rem; }
   .file { min-width: 6rem; }
-  .file:not(.open) .face img { max-width: 7.5rem; max-height: 9rem; height: auto; }
+  .file:not(.open) .face img { max-width: 7.5rem; height: auto; }
   .files.single:not(:has(.open, .sound)) { margin-right: .75rem; }
   .body pre { clear: both; }
   .backlinks { line-height: 2; }

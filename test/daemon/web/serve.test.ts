@@ -42,6 +42,7 @@ it.each([
   ["192.0.2.7:8420", "0.0.0.0", [], true],
   ["example.org", "0.0.0.0", [], false],
   ["Example.org.:443", "127.0.0.1", ["example.org"], true],
+  ["example.org", "127.0.0.1", ["https://example.org/"], true],
   [undefined, "127.0.0.1", [], false],
 ])("takes Host %s on %s with %j: %s", (header, listening, allowed, own) => {
   expect(isOwnHost(header, listening, allowed)).toBe(own);

@@ -56,8 +56,12 @@ export const makeApi = (
     path: string,
     key: string,
     params?: Params,
+    accept: number[] = [],
   ): Effect.fn.Return<Listing, BumpError> {
-    const reply = yield* get(path, { per_page: pageSize, ...params }, [400]);
+    const reply = yield* get(path, { per_page: pageSize, ...params }, [
+      400,
+      ...accept,
+    ]);
     if (reply?.error !== undefined)
       return yield* searchRefused(client, reply.error);
     const records = listOf(reply?.[key]);

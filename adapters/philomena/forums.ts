@@ -127,61 +127,83 @@ export const readTopicPosts = (
 
 /** Old sites give this many, whatever is asked. */
 const postsPerPage = 25;
+const firstPage = "1 0";
 /** A wave of destroyed spam leaves whole pages empty. */
 const maxEmptyPages = 20;
 
 /**
- * A page is a fixed range of places, in which destroyed posts leave holes. So
- * reading goes on until the total is reached, and `resume` is a page with the
- * number of posts before it.
+ * A page is a fixed range of places, in which destroyed posts leave holes, so
+ * reading goes on until the total is reached. `from` is a page, with the number
+ * of posts before it.
  */
+const readPages = Effect.fnUntraced(function* (
+  api: Api,
+  path: string,
+  from: string,
+  lastReply: number | undefined,
+) {
+  const [start = 1, before = 0] = from.split(" ").map(Number);
+  const posts = new Map<unknown, unknown>();
+  let total = Number.POSITIVE_INFINITY;
+  let resume = from;
+  let crash: BumpError | undefined;
+  for (
+    let page = start, empties = 0, ended = false;
+    empties < (ended ? 1 : maxEmptyPages);
+    page++
+  ) {
+    // Old sites crash on an empty page. Whether it was one shows in the end.
+    const outcome = yield* Effect.either(
+      api.list(
+        path,
+        "posts",
+        { page, per_page: postsPerPage },
+        page > start ? [500] : [],
+      ),
+    );
+    if (outcome._tag === "Left") {
+      if (page === start || outcome.left.status !== 500)
+        return yield* outcome.left;
+      if ((page - 1) * postsPerPage < total) crash = outcome.left;
+    }
+    const listing =
+      outcome._tag === "Right" ? outcome.right : { records: [], total };
+    const held = posts.size;
+    for (const raw of listing.records) {
+      posts.set(idOf(raw) ?? JSON.stringify(raw), raw);
+      ended ||= instantOf(recordOf(raw).created_at) === lastReply;
+    }
+    if (posts.size > held) resume = `${page} ${before + held}`;
+    empties = posts.size > held ? 0 : empties + 1;
+    total = listing.total;
+    // Posts destroyed before a resumed page lower the total, so there a full page is no end.
+    const mayGoOn = start > 1 && listing.records.length >= postsPerPage;
+    if (before + posts.size >= total && !mayGoOn)
+      return { posts, resume, all: true };
+  }
+  return crash ? yield* crash : { posts, resume, all: false };
+});
+
 export const fetchTopic = Effect.fnUntraced(function* (
   api: Api,
   board: string,
   slug: string,
-  resume = "1 0",
+  from = firstPage,
 ): Effect.fn.Return<Fetched<ThreadRead>, BumpError> {
   const path = forumPath(board) + fillPath("/topics/{slug}", { slug });
   const reply = yield* api.get(path);
   if (reply === undefined) return { kind: "absent" };
-  if (readTopic(reply.topic) === undefined)
+  const entry = readTopic(reply.topic);
+  if (entry === undefined)
     return yield* notAList(api.client, api.routes.base + path);
-  const [start = 1, before = 0] = resume.split(" ").map(Number);
-  const posts = new Map<unknown, unknown>();
-  let [total, empties, onward, full] = [
-    Number.POSITIVE_INFINITY,
-    0,
-    resume,
-    false,
-  ];
-  // Posts destroyed before a resumed page lower the total, so a full page is not its end.
-  for (
-    let page = start;
-    (before + posts.size < total || (full && start > 1)) &&
-    empties < maxEmptyPages;
-    page++
-  ) {
-    const pastTotal = (page - 1) * postsPerPage >= total;
-    const listing = yield* api
-      .list(`${path}/posts`, "posts", { page, per_page: postsPerPage })
-      .pipe(
-        // Old sites crash on an empty page.
-        Effect.catchIf(
-          (error) =>
-            pastTotal && error.status === 500 && error.reason !== "throttled",
-          () => Effect.succeed({ records: [], total }),
-        ),
-      );
-    const held = posts.size;
-    for (const raw of listing.records)
-      posts.set(idOf(raw) ?? JSON.stringify(raw), raw);
-    if (posts.size > held) onward = `${page} ${before + held}`;
-    empties = posts.size > held ? 0 : empties + 1;
-    full = listing.records.length >= postsPerPage;
-    total = listing.total;
-  }
-  const complete = posts.size >= total ? "whole" : "partial";
-  const extent = start > 1 ? "replies" : complete;
+  const { posts, resume, all } = yield* readPages(
+    api,
+    `${path}/posts`,
+    from,
+    entry.bumped,
+  );
+  const share = all ? "whole" : "partial";
+  const extent = from === firstPage ? share : "replies";
   const thread = readTopicPosts(reply.topic, [...posts.values()], {
     source: api.source,
     board,
@@ -189,6 +211,6 @@ export const fetchTopic = Effect.fnUntraced(function* (
   });
   return {
     kind: "ok",
-    value: { thread, resume: onward, board: { id: board, kind: "forum" } },
+    value: { thread, resume, board: { id: board, kind: "forum" } },
   };
 });

@@ -1,0 +1,194 @@
+import { createHash } from "node:crypto";
+import { readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { vichan } from "../../sites/engines.ts";
+import { pictureFile } from "../../sites/model.ts";
+import { serveSite } from "../../sites/site.ts";
+import { file, inArchive, post, seed, thread } from "../../support/archive.ts";
+import { newUser } from "../../support/command.ts";
+import { until } from "../../support/until.ts";
+import { archivist, filesIn, save } from "../import/copies.ts";
+import { frontOf, lacksNode, startNode } from "./node.ts";
+
+const noise = (seed, outputLength) =>
+  createHash("shake256", { outputLength }).update(String(seed)).digest();
+
+describe.skipIf(lacksNode())("with a real node", () => {
+  let node;
+  beforeAll(async () => {
+    node = await startNode();
+  });
+  afterAll(() => node?.stop());
+
+  const publisher = async (board: string, threads, ipfs = {}) => {
+    const front = await frontOf(node);
+    const user = newUser({ LOGIN: "Bearer sesame" });
+    user.configure({ ipfs: { api: front.url, ...ipfs } });
+    const add = (more) => inArchive(user.archive, seed(board, more));
+    await add(threads);
+    const publish = async (...args) =>
+      JSON.parse(await user.ok("publish", board, "--yes", "--json", ...args));
+    return { front, user, add, publish };
+  };
+
+  test("one new post sends under 1% of a 1,000-thread board, and the old root is unpinned", async () => {
+    const opening = (no) =>
+      post(no, `Thread ${no} is about bridges.`, { subject: `Bridge ${no}` });
+    const threads = Array.from({ length: 1000 }, (_, at) =>
+      thread([opening(at + 1)]),
+    );
+    const { front, add, publish } = await publisher("chan/big", threads);
+    const first = await publish();
+    const whole = front.received;
+    await add([thread([opening(500), post(1001, ">>500 a reply")])]);
+    const second = await publish();
+    expect(front.received - whole).toBeLessThan(whole / 100);
+    expect(second.unpinned).toEqual([first.root]);
+    const pins = await node.pins();
+    expect([pins.includes(first.root), pins.includes(second.root)]).toEqual([
+      false,
+      true,
+    ]);
+    const record = `${second.root}/records/500-${opening(500).time}.json`;
+    expect(String(await node.cat(record))).toContain("a reply");
+  }, 600_000);
+
+  test("the first run asks, and what is published imports by its CID", async () => {
+    const video = noise(1, 700_000);
+    const { front, user, publish } = await publisher(
+      "chan/b",
+      [thread([post(1, "hello", { files: [file("clip.bin", video)] })])],
+      { authorization: { env: "LOGIN" }, gateway: "https://gateway.example" },
+    );
+    const unasked = await user.bump("publish", "chan/b");
+    expect([unasked.status, unasked.stderr]).toEqual([
+      2,
+      expect.stringContaining("cannot be undone"),
+    ]);
+    expect(front.server.requests).toEqual([]);
+
+    const { root, url } = await publish();
+    expect(url).toBe(`https://gateway.example/ipfs/${root}/`);
+    expect(
+      new Set(
+        front.server.requests.map(({ headers }) => headers.authorization),
+      ),
+    ).toEqual(new Set(["Bearer sesame"]));
+    expect(String(await node.cat(`${root}/index.html`))).toContain("hello");
+    expect(await user.ok("publish", "chan/b")).toContain(
+      "of which 0 B had to be sent",
+    );
+    expect(
+      (await user.bump("publish", "chan/b", "--include-deleted")).stderr,
+    ).toContain("moderators removed");
+
+    const reader = newUser();
+    await reader.ok("import", `ipfs://${root}`, "--api", front.url);
+    const [ours, theirs] = [
+      await save(user, "car", "b.car"),
+      await save(reader, "car", "b.car"),
+    ];
+    expect(readFileSync(theirs).equals(readFileSync(ours))).toBe(true);
+    const [blob] = filesIn(join(reader.archive, "blobs"));
+    expect(
+      readFileSync(join(reader.archive, "blobs", blob)).equals(video),
+    ).toBe(true);
+
+    front.server.intercept = (request, response) =>
+      request.url.includes("block/get") && Boolean(response.end("forged"));
+    const forged = await reader.bump("import", root, "--api", front.url);
+    expect([forged.status, forged.stderr]).toEqual([
+      1,
+      expect.stringContaining("does not have the SHA-256"),
+    ]);
+  });
+
+  test("a node that lost the pin, or an archive that lost its cache, gets everything again", async () => {
+    const { user, publish } = await publisher("chan/lost", [
+      thread([post(1, "hello")]),
+    ]);
+    const { root, sentBytes } = await publish();
+    await node.client.pin.rm(root);
+    expect((await publish()).sentBytes).toBe(sentBytes);
+    rmSync(join(user.archive, "cache"), { recursive: true });
+    expect((await publish()).sentBytes).toBe(sentBytes);
+    expect(await node.pins()).toContain(root);
+    await user.ok("publish", "chan/lost", "--unpin");
+    expect(await node.pins()).not.toContain(root);
+  });
+
+  test("a purge republishes and unpins, waits for a node that is down, and takes a board off", async () => {
+    const posts = [post(1, "stays"), post(2, "goes"), post(3, "goes too")];
+    const { front, user, publish } = await publisher("chan/p", [thread(posts)]);
+    const status = async () =>
+      JSON.parse(await user.ok("status", "--json")).ipfs;
+    const first = await publish("--ipns");
+    await user.ok("purge", "chan/p/2", "--yes");
+    const [second] = await status();
+    expect(await node.pins()).not.toContain(first.root);
+    expect(front.names.get(first.ipns)).toBe(`/ipfs/${second.root}`);
+    const record = await node.cat(
+      `${second.root}/records/1-${posts[0].time}.json`,
+    );
+    expect(JSON.parse(record).posts.map(({ id }) => id)).toEqual(["1", "3"]);
+
+    front.down = true;
+    const refused = await user.bump("purge", "chan/p", "--yes");
+    expect([refused.status, refused.stderr]).toEqual([
+      3,
+      expect.stringContaining("still on IPFS"),
+    ]);
+    expect(await status()).toMatchObject([
+      { waiting: true, holdsPurged: true },
+    ]);
+    front.down = false;
+    await user.ok("publish", "chan/p");
+    expect(await node.pins()).not.toContain(second.root);
+    const empty = "bafybeiczsscdsbs7ffqz55asqdf3smv6klcw3gofszvwlyarci47bgf354";
+    expect(front.names.get(first.ipns)).toBe(`/ipfs/${empty}`);
+    expect(await status()).toBeUndefined();
+  });
+
+  test("the daemon mirrors while the node is down, and pins once it is up", async () => {
+    const front = await frontOf(node);
+    const site = await serveSite(vichan);
+    const board = { watch: true, pin: true, every: "1s" };
+    const user = archivist(site, {
+      sites: { chan: { url: site.url, boards: { b: board } } },
+      ipfs: { api: front.url, every: "1s" },
+    });
+    const op = site.post("b", { text: "first", files: [pictureFile(1)] });
+    await user.mirror();
+    const status = async () => JSON.parse(await user.ok("status", "--json"));
+    front.down = true;
+    user.start("daemon");
+    await until(
+      "the wait to show",
+      async () => (await status()).ipfs?.[0].waiting,
+    );
+    site.post("b", { thread: op.no, text: "second" });
+    await until(
+      "the reply",
+      async () => (await status()).boards[0].posts === 2,
+    );
+    expect(await user.ok("status")).toContain("Publishing waits");
+    front.down = false;
+    const { root } = JSON.parse(
+      await user.ok(
+        "export",
+        "chan/b",
+        "--to",
+        "car",
+        "--out",
+        "b.car",
+        "--json",
+      ),
+    );
+    await until("the pin", async () => {
+      const [held] = (await status()).ipfs;
+      return held.root === root && !held.waiting;
+    });
+    expect(await node.pins()).toContain(root);
+  }, 600_000);
+});

@@ -27,6 +27,13 @@ const byKey = (_: string, value: unknown): unknown =>
 /** The same text for the same value, whichever way it came into the archive. */
 const canonicalJson = (value: unknown): string => JSON.stringify(value, byKey);
 
+/** By the last two digits of its thread, so a new post rewrites only small folders. */
+const spread = (path: string): string => {
+  const name = path.slice("records/".length);
+  const digits = name.slice(0, name.indexOf("-")).padStart(2, "0");
+  return `records/${digits.at(-2)}/${digits.at(-1)}/${name}`;
+};
+
 const start = Effect.fnUntraced(function* (request: ExportRequest) {
   const view = timelessView(request.view);
   const placed = yield* openSpill();
@@ -37,14 +44,20 @@ const start = Effect.fnUntraced(function* (request: ExportRequest) {
   // Made thumbnails differ from one machine to the next.
   const options = { thumbnails: ["none"] };
   const pages = site.entries({ ...request, view, options });
-  // With no extension, a gateway has no reason to take these for pages.
+  // Under any other name, or none, a gateway might serve one as a page.
   const unplaced = (thread: FullThread) =>
     thread.posts
       .flatMap((post) => post.files.flatMap(mediaOf))
       .filter(({ blob }) => !placed.has(blob))
-      .map(({ blob, path }) => ({ blob, path: path.replace(/\.\w+$/, "") }));
+      .map(({ blob, path }) => ({
+        blob,
+        path: path.replace(/(\.\w+)?$/, ".txt"),
+      }));
   const records = Stream.mapConcat(view.threads, (thread): Entry[] => [
-    ...recordsOf(thread, canonicalJson),
+    ...recordsOf(thread, canonicalJson).map(({ path, text }) => ({
+      path: spread(path),
+      text,
+    })),
     ...unplaced(thread),
   ]);
   const header = `${canonicalJson(headerOf(view, false))}\n`;

@@ -16,10 +16,13 @@ import { inScratch, openSpill, type Spill, scratchFolder } from "./spill.ts";
 /** The last member of every tar, in the form that `sha256sum -c` reads. */
 export const sumsName = "SHA256SUMS";
 
+/** Fixed, so that equal boards give equal tars. GNU tar warns of the year 1970. */
+const undatedTime = Date.UTC(2000, 0, 1);
+
 type Source = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 const append = async (pack: Pack, entry: Entry, size: number, from: Source) => {
-  const mtime = new Date(entry.mtime ?? 0);
+  const mtime = new Date(entry.mtime ?? undatedTime);
   const sink = pack.entry({ name: entry.path, size, mtime, mode: 0o644 });
   const closed = once(sink, "close");
   closed.catch(() => {});

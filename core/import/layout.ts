@@ -40,11 +40,11 @@ export const ThreadRecord = FullThread.omit("site", "board");
 export type ThreadRecord = typeof ThreadRecord.Type;
 
 export const isRecordPath = (path: string): boolean =>
-  /^records\/[^/]+\.json$/.test(path);
+  /^records\/.+\.json$/.test(path);
 
 /** The hash that a media member's name promises. */
 export const hashInPath = (path: string): string | undefined =>
-  /\/([0-9a-f]{64})(\.\w+)?$/.exec(path)?.[1];
+  /\/([0-9a-f]{64})(\.\w+)*$/.exec(path)?.[1];
 
 const mediaPath = (blob: string, extension: string): string =>
   `media/${blob.slice(0, 2)}/${blob}${extension}`;

@@ -86,16 +86,33 @@ const uniteDetails = (a: Post["details"], b: Post["details"]) => {
   return Object.fromEntries(all);
 };
 
-const gravity = ["present", "pruned", "deleted"];
+const gravity = ["present", "live", "archived", "pruned", "gone", "deleted"];
+
+interface Stated {
+  readonly state: string;
+  readonly stateSince: number;
+}
+
+/**
+ * The copy whose state stands: the later observation. But `gone` and `pruned`
+ * only say that something is no longer there, and must not undo a deletion.
+ */
+export const decisive = <A extends Stated>(a: A, b: A): A => {
+  const states = [a.state, b.state];
+  const vague = states.includes("gone") || states.includes("pruned");
+  const [one] = ranked(a, b, ({ state, stateSince }) => [
+    Number(vague && state === "deleted"),
+    stateSince,
+    gravity.indexOf(state),
+  ]);
+  return { ...one, stateSince: Math.max(a.stateSince, b.stateSince) };
+};
 
 /** Two copies of one post as one: `held` itself if `other` adds nothing. */
 export const unitePost = (held: Post, other: Post): Post => {
   if (sameJson(held, other)) return held;
   const versions = uniteVersions(held, other);
-  const [{ state, stateSince }] = ranked(held, other, (post) => [
-    post.stateSince,
-    gravity.indexOf(post.state),
-  ]);
+  const { state, stateSince } = decisive(held, other);
   const united = {
     ...held,
     ...versions.at(-1),

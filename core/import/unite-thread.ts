@@ -2,9 +2,13 @@ import { sortable } from "../archive/tables.ts";
 import type { Post } from "../model/post.ts";
 import type { FullThread, ThreadFlags } from "../model/thread.ts";
 import { compareRanks, ranked, sameJson } from "./rank.ts";
-import { earliestSeen, unitePost } from "./unite-post.ts";
+import { decisive, earliestSeen, unitePost } from "./unite-post.ts";
 
-const gravity = ["live", "archived", "gone", "deleted"];
+const fateOf = ({ state, stateSince, note }: FullThread) => ({
+  state,
+  stateSince,
+  note,
+});
 
 /** The last time that the copy learnt of a post coming or going. */
 const freshness = (thread: FullThread): number =>
@@ -60,20 +64,11 @@ export const uniteThreads = (
   other: FullThread,
 ): FullThread => {
   if (held === undefined) return other;
-  const [{ state, stateSince, note }] = ranked(held, other, (thread) => [
-    thread.stateSince,
-    gravity.indexOf(thread.state),
-    JSON.stringify([thread.note ?? "", thread.note]),
-    // Equal so far means equal in all that is taken, so posts need no comparing.
-    Number(thread === held),
-  ]);
   const [opId] = ranked(held.opId, other.opId);
   return {
     ...held,
     opId,
-    state,
-    stateSince,
-    note,
+    ...decisive(fateOf(held), fateOf(other)),
     ...uniteFlags(held, other),
     bumped: Math.max(held.bumped, other.bumped),
     posts: unitePosts(held, other, opId),

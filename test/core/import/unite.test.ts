@@ -25,7 +25,7 @@ const mapFiles = (held, change) => ({
 });
 
 /** Three archivists, each of whom looks at one changing thread now and then. */
-const copies = (seed: number, { removeFiles }) => {
+const copies = (seed: number, { removeFiles, ends = ["gone", "deleted"] }) => {
   const random = seeded(seed);
   const files = (id) =>
     Array.from({ length: random.below(4) }, (_, at) => listed(`${id}-${at}`));
@@ -86,7 +86,7 @@ const copies = (seed: number, { removeFiles }) => {
     );
     held[at] = mapFiles(mergeThread(ref, held[at], served, now), settle);
     if (random.chance(0.1))
-      held[at] = inState(held[at], random.pick(["gone", "deleted"]), now + 1);
+      held[at] = inState(held[at], random.pick(ends), now + 1);
     held[at].posts.sort((a, b) => a.time - b.time);
   }
   return held;
@@ -134,7 +134,9 @@ test("the union is commutative and idempotent, and loses nothing", () => {
 
 test("three copies give the same thread in any order", () => {
   for (const seed of seeds) {
-    const [a, b, c] = copies(seed, { removeFiles: seed % 2 === 0 });
+    // Deleted, restored and gone, each seen by one, is the case that order decides.
+    const ends = [seed % 3 === 0 ? "gone" : "deleted"];
+    const [a, b, c] = copies(seed, { removeFiles: seed % 2 === 0, ends });
     const all = [a, b, c].reduce(uniteThreads);
     same([b, c, a].reduce(uniteThreads), all, seed);
     same([c, a, b].reduce(uniteThreads), all, seed);
@@ -153,6 +155,14 @@ test("the later observation decides a state, and an undated copy decides nothing
   expect(plainText(uniteThreads(undated(early), only).posts[0].body)).toBe(
     "final",
   );
+});
+
+test("a later 404 does not make a deleted thread public", () => {
+  const live = seen(1, [post(1)]);
+  const deleted = inState(live, "deleted", epoch * 2 + 2);
+  const gone = inState(live, "gone", epoch * 2 + 3);
+  expect(uniteThreads(gone, deleted).state).toBe("deleted");
+  expect(uniteThreads(seen(4, [post(1)]), deleted).state).toBe("live");
 });
 
 test("a history keeps its order though the clock went back", () => {

@@ -87,7 +87,9 @@ test("a CAR holds the site, records and media, nothing removed, and is the same 
   for await (const { path } of recursive(root, store))
     paths.push(path.replace(`${root}/`, ""));
   expect(paths).toEqual(expect.arrayContaining(["index.html", "bump.json"]));
-  expect(paths.filter((path) => path.startsWith("records/"))).toHaveLength(2);
+  expect(paths.filter((path) => /^records\/.*json$/.test(path))).toHaveLength(
+    2,
+  );
   expect(
     new Set(paths.flatMap((path) => /[0-9a-f]{64}/.exec(path) ?? [])).size,
   ).toBe(3);

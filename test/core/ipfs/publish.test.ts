@@ -50,7 +50,7 @@ describe.skipIf(lacksNode())("with a real node", () => {
       false,
       true,
     ]);
-    const record = `${second.root}/records/500-${opening(500).time}.json`;
+    const record = `${second.root}/records/0/0/500-${opening(500).time}.json`;
     expect(String(await node.cat(record))).toContain("a reply");
   }, 600_000);
 
@@ -129,7 +129,7 @@ describe.skipIf(lacksNode())("with a real node", () => {
     expect(await node.pins()).not.toContain(first.root);
     expect(front.names.get(first.ipns)).toBe(`/ipfs/${second.root}`);
     const record = await node.cat(
-      `${second.root}/records/1-${posts[0].time}.json`,
+      `${second.root}/records/0/1/1-${posts[0].time}.json`,
     );
     expect(JSON.parse(record).posts.map(({ id }) => id)).toEqual(["1", "3"]);
 

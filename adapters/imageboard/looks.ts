@@ -15,7 +15,7 @@ export interface Looks {
   readonly preview: Size | undefined;
 }
 
-export const isPicture = (file: ServedFile) => file.mime.startsWith("image/");
+const isPicture = (file: ServedFile) => file.mime.startsWith("image/");
 export const isVideo = (file: ServedFile) => file.mime.startsWith("video/");
 
 const isLength = (pixels: number | null): pixels is number =>

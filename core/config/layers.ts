@@ -49,7 +49,15 @@ export const boardsOf = (
     : ((entry?.boards as Record<string, Settings> | undefined) ?? {});
 
 /** Maps that a later layer adds to, where it replaces any other value. */
-const maps = ["headers", "cookies", "paths", "fields"];
+const maps = [
+  "headers",
+  "cookies",
+  "paths",
+  "fields",
+  "tagMap",
+  "namespaceMap",
+  "ratingMap",
+];
 
 const overlay = <A extends Settings>(below: A, above: Settings = {}): A => {
   const merged: Record<string, unknown> = { ...below };

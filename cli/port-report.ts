@@ -55,6 +55,16 @@ const describePruning = (plan: Plan): string[] => {
     pruning.own.length > 0 && `${pruning.own.length} of its own threads`,
     pruning.ported > 0 && `${pruning.ported} of the ported threads`,
   ].filter(Boolean);
+  const early = limits.earlyPruning;
+  if (
+    victims.length === 0 &&
+    early &&
+    pruning.present + threads > early.after
+  ) {
+    return [
+      `THE TARGET MAY PRUNE threads that are still short during the port: ${room}, and prunes short threads early.`,
+    ];
+  }
   return victims.length === 0
     ? [`The target would prune no thread: ${room}.`]
     : [

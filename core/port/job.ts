@@ -87,6 +87,15 @@ const withCapacity = (desk: Desk, threads: number | undefined): Desk =>
     ? { ...desk, limits: { ...desk.limits, threads } }
     : desk;
 
+/** Some engines can be told only by a board, and a site alone means the source's. */
+const findTarget = ({ target, engine, source }: PortRequest) =>
+  Effect.catchIf(
+    resolvePlace(target, engine),
+    ({ reason }) =>
+      reason === "not-found" && /^(\w+:\/\/)?[^/]+\/?$/.test(target),
+    () => resolvePlace(`${target.replace(/\/$/, "")}/${source.board}/`, engine),
+  );
+
 /** Finds the target, waits for its turn and logs in. Nothing is written. */
 export const openJob = Effect.fnUntraced(function* (request: PortRequest) {
   const { source, header, tags, rating } = request;
@@ -94,7 +103,7 @@ export const openJob = Effect.fnUntraced(function* (request: PortRequest) {
     includeDeleted: request.includeDeleted,
     where: yield* compileWhere(request.where),
   });
-  const place = yield* resolvePlace(request.target, request.engine);
+  const place = yield* findTarget(request);
   const { site } = place;
   const { adapter } = yield* openLink(site);
   const board = place.board ?? adapter.importer.feed?.board.id ?? source.board;

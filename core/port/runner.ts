@@ -4,7 +4,12 @@ import type { Draft } from "../adapter/poster.ts";
 import { postKey, queue } from "../archive/tables.ts";
 import { failure } from "../error.ts";
 import type { Post } from "../model/post.ts";
-import { type FullThread, type PostRef, postRef } from "../model/thread.ts";
+import {
+  type FullThread,
+  type PostRef,
+  postRef,
+  type ThreadFlags,
+} from "../model/thread.ts";
 import { progress, warn } from "../reporter.ts";
 import { deliver, type Refusal } from "./deliver.ts";
 import { type Job, record } from "./job.ts";
@@ -14,6 +19,7 @@ import {
   entries,
   entryKey,
   forget,
+  homeOf,
   type PortedThread,
   portedKey,
   portedThreads,
@@ -74,18 +80,27 @@ const saveCopy = (
     }),
   ]);
 
-/** Lifts a lock that the port itself set. It is set again at the end. */
-const unlock = Effect.fnUntraced(function* (
+/** Changes a flag ahead of the end, and gives whether that worked. */
+const flagNow = Effect.fnUntraced(function* (
   job: Job,
   ported: PortedThread,
   copy: Copy,
+  change: Partial<ThreadFlags>,
 ) {
-  const thread = copy.flags?.locked && (yield* readThread(job, copy.id));
-  if (!thread || !(yield* changeFlags(job, copy, thread, { locked: false })))
-    return false;
-  const flags = { ...copy.flags, locked: false };
-  yield* saveCopy(job, ported, copy.id, { flags });
+  const thread = yield* readThread(job, copy.id);
+  if (!thread || !(yield* changeFlags(job, copy, thread, change))) return false;
+  yield* saveCopy(job, ported, copy.id, {
+    flags: { ...copy.flags, ...change },
+  });
   return true;
+});
+
+/** Where the target prunes, a sticky thread would be gone before the end. */
+const shelter = Effect.fnUntraced(function* (job: Job, thread: FullThread) {
+  if (!thread.sticky || !job.desk.flags?.settable.includes("sticky")) return;
+  const ported = yield* portedThreads.get(portedKey(job.port, thread));
+  const home = homeOf(ported);
+  if (ported && home) yield* flagNow(job, ported, home, { sticky: true });
 });
 
 /** Before a whole post is left out, it is tried without its files. */
@@ -123,7 +138,9 @@ const afterRefusal = Effect.fnUntraced(function* (
     return entry;
   }
   if (ported && copy && refusal.kind === "locked") {
-    return (yield* unlock(job, ported, copy))
+    // A lock that the port itself set is lifted, and set again at the end.
+    return copy.flags?.locked &&
+      (yield* flagNow(job, ported, copy, { locked: false }))
       ? entry
       : yield* skip("a post whose thread the target's staff have locked");
   }
@@ -189,6 +206,7 @@ export const sendAll = Effect.fnUntraced(function* (
         const part = entry.parts.at(-1);
         if (!part || part.existing) continue;
         if (!copy) room.add(part.thread);
+        if (!copy && plan.pruning.ported > 0) yield* shelter(job, thread);
         const carried = draft.files.filter((file) => !file.bytes);
         sent.threads += copy ? 0 : 1;
         sent.posts += 1;

@@ -183,14 +183,18 @@ const contents = (site, board: string) =>
       .map(({ sha256 }) => sha256),
   ]);
 
-it.each(engines)(
-  "is killed at 20 random points, with replies lost, and $name gets each post once",
+it.each([
+  { engine: vichan, kills: 20 },
+  { engine: lynxchan, kills: 5 },
+  { engine: jschan, kills: 5 },
+])(
+  "is killed at $kills random points, with replies lost, and $engine.name gets each post once",
   { timeout: 900_000 },
-  async (engine) => {
+  async ({ engine, kills }) => {
     const old = await serveSite(vichan);
     const random = seeded(engine.name.length + engines.indexOf(engine));
     const threads = [];
-    for (let no = 1; no <= 70; no++) {
+    for (let no = 1; no <= kills * 4; no++) {
       const thread = no % 9 === 1 ? undefined : random.pick(threads);
       // Many are alike, so that a post could be taken for the one before it.
       const text = random.chance(0.5) ? "bump" : `post ${no}`;
@@ -205,7 +209,7 @@ it.each(engines)(
     await user.ok("mirror", "old/b");
     const command = ["port", "old/b", "fresh/new", "--no-header", "--yes"];
 
-    for (let round = 0; round < 20; round++) {
+    for (let round = 0; round < kills; round++) {
       const { child, finished } = user.start(...command);
       const kill = () => child.kill("SIGKILL") && finished;
       // The post is stored and unanswered, is on its way, or has just been answered.

@@ -178,3 +178,33 @@ it("knows its target again under a new name", async () => {
   await port({ target: "renamed/new" });
   expect(textsOn(site)).toEqual([["ours 0"]]);
 });
+
+it.each(engines)(
+  "takes a $name site alone for its board of the same name",
+  async (engine) => {
+    const { site, hold, plan } = await porting(
+      engine,
+      {},
+      { engine: undefined },
+    );
+    site.addBoard("b", { threadLimit: 50, bumpLimit: 500 });
+    await hold(threads(1));
+    expect((await plan({ target: "fresh" })).target).toBe("fresh/b");
+  },
+);
+
+it("keeps an old sticky thread on a board that prunes, as it planned to", async () => {
+  const { site, hold, port } = await porting(lynxchan);
+  site.board("new").threadLimit = 2;
+  const [rules, ...rest] = threads(4);
+  await hold([{ ...rules, flags: { sticky: true } }, ...rest]);
+  const { plan, readBack } = await port();
+  expect(textsOn(site)).toEqual([["ours 0"], ["ours 3"]]);
+  expect(plan.pruning.ported).toBe(2);
+  expect(readBack).toMatchObject({
+    unplanned: 0,
+    differences: [
+      { what: "its thread is not on the target", where: ["2", "3"] },
+    ],
+  });
+});

@@ -35,7 +35,7 @@ const always = (method: string, value) => ({
   [method]: () => Effect.succeed(value),
 });
 const emptyBoard = { kind: "ok", value: { threads: [] } };
-const anyThread = always("thread", { kind: "ok", value: {} });
+const anyThread = always("thread", { kind: "ok", value: { thread: {} } });
 
 /** For every check, by a part of its name, an importer that it must catch. */
 const broken = {

@@ -1,4 +1,4 @@
-import { onTestFinished } from "vitest";
+import { onTestFinished } from "@vitest/runner";
 import { type Handler, listen } from "../support/server.ts";
 import type { Markup } from "./model.ts";
 import { type Resource, send } from "./replies.ts";

@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { onTestFinished } from "vitest";
+import { onTestFinished } from "@vitest/runner";
 
 /** A new folder that lasts as long as the running test. */
 export const scratch = () => {

@@ -1,5 +1,5 @@
 import { type AddressInfo, connect, createServer } from "node:net";
-import { onTestFinished } from "vitest";
+import { onTestFinished } from "@vitest/runner";
 
 /** A SOCKS5 proxy that takes only names, notes them, and leads them all to one loopback server. */
 export const socksProxy = async (target: { host: string }) => {

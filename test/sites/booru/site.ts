@@ -1,5 +1,5 @@
 import type { IncomingMessage } from "node:http";
-import { onTestFinished } from "vitest";
+import { onTestFinished } from "@vitest/runner";
 import { type Handler, listen } from "../../support/server.ts";
 import { send } from "../replies.ts";
 import { type BooruState, type Image, makeBooru, mimes } from "./state.ts";

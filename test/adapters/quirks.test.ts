@@ -1,20 +1,11 @@
 import { describe, expect, test } from "vitest";
+import { boardKey, boards } from "../../core/archive/tables.ts";
 import { engines, jschan, lynxchan, vichan } from "../sites/engines.ts";
 import { pictureFile } from "../sites/model.ts";
 import { serveSite } from "../sites/site.ts";
-import { newUser } from "../support/command.ts";
+import { mirrored } from "../support/mirror.ts";
 import { serve } from "../support/server.ts";
-
-/** A user who has the site at `url` in sites.json as `s`. */
-const mirrorer = (url: string, settings = {}) => {
-  const user = newUser();
-  user.configure({ sites: { s: { url, rate: 0, retries: 0, ...settings } } });
-  const mirror = async (...flags: string[]) => {
-    await user.ok("mirror", "s/b", ...flags);
-    return user.records("s/b");
-  };
-  return { ...user, mirror };
-};
+import { mirrorer } from "./mirrorer.ts";
 
 const threadStates = (records) =>
   Object.fromEntries(records.map((one) => [one.thread, one.threadState]));
@@ -69,7 +60,9 @@ describe.each([
     expect(site.requests.some(({ path }) => /thumb|t_|s\.jpg/.test(path))).toBe(
       true,
     );
-    expect(await user.ok("status", "--json")).toContain("Board b");
+    expect(
+      await user.run(boards.get(boardKey({ site: "s", board: "b" }))),
+    ).toMatchObject({ title: "Board b", description: "All about b" });
   });
 });
 
@@ -163,11 +156,11 @@ describe("vichan", () => {
     const site = await serveSite(vichan);
     site.post("b", { text: "Hello" });
     const user = mirrorer(site.url);
-    await user.ok("mirror", "s/b");
+    await user.mirror();
     site.post("b", { thread: 1, text: "Bump" });
     site.intercept = ({ url }, response) =>
       url.endsWith("catalog.json") && !!response.writeHead(404).end();
-    await user.ok("mirror", "s/b");
+    await user.mirror();
     site.intercept = undefined;
     site.sage("b", { thread: 1, text: "Only the catalog counts this" });
     expect(await user.mirror()).toHaveLength(3);
@@ -230,17 +223,16 @@ describe("LynxChan", () => {
   ])(
     "an archive that answers %j does not keep the board from being mirrored",
     async (reply, status, words) => {
-      const site = await serveSite(lynxchan);
+      const { site, mirror, records } = await mirrored(lynxchan);
       site.post("b", { text: "Hello" });
       site.intercept = ({ url }, response) =>
         url.includes(".js?") && !!response.end(JSON.stringify(reply));
-      const user = mirrorer(site.url);
-      const run = await user.bump("mirror", "s/b");
+      const run = await mirror();
       expect(run).toMatchObject({
         status,
         stderr: expect.stringContaining(words),
       });
-      expect(await user.records("s/b")).toHaveLength(1);
+      expect(await records()).toHaveLength(1);
     },
   );
 });

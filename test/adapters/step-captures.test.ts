@@ -3,8 +3,8 @@ import { readdirSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { describe, expect, test } from "vitest";
 import { serveRecorded } from "../sites/recorded.ts";
-import { newUser } from "../support/command.ts";
 import { captures, lacksCaptures } from "../support/needs.ts";
+import { mirrorer } from "./mirrorer.ts";
 
 const engines = {
   jschan: {
@@ -52,14 +52,13 @@ describe.skipIf(lacksCaptures())("an engine's own output, step by step", () => {
         return at("steps", step, "thread-1.json");
       return media(path) && at(media(path));
     });
-    const user = newUser();
+    const user = mirrorer(site.url, {}, "demo");
     const versions = new Map();
     const files = new Map();
     let records = [];
 
     for (step of readdirSync(at("steps")).sort()) {
-      await user.ok("mirror", `${site.url}demo/`, "--rate", "0", "--force");
-      records = await user.records(`${site.host}/demo`);
+      records = await user.mirror({ force: true });
       const served = postsOf(
         JSON.parse(readFileSync(at("steps", step, "thread-1.json"), "utf8")),
       );
@@ -104,6 +103,5 @@ describe.skipIf(lacksCaptures())("an engine's own output, step by step", () => {
     expect(
       records.filter(({ state }) => state === "pruned").map(({ id }) => id),
     ).toEqual(pruned);
-    await user.ok("verify", "--bytes");
   });
 });

@@ -1,0 +1,110 @@
+// npm run build && npx tsx test/bench/growth.ts [posts] [step...]
+// Time and memory of each command on one large board.
+import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+import { adaptersWith } from "../../adapters/index.ts";
+import { picture } from "../../cli/demo/picture.ts";
+import { seeded } from "../support/random.ts";
+import { listen } from "../support/server.ts";
+import { wordAt, zipf } from "./big-archive.ts";
+import { inScratch, measure } from "./measure.ts";
+
+const posts = Number(process.argv[2] ?? 100_000);
+const chosen = process.argv.slice(3);
+const threadLength = 100;
+const timeOf = (no: number) => 1_500_000_000 + no * 60;
+
+// The board is computed for each request, so that its size costs the server nothing.
+const postAt = (no: number, thread: number) => {
+  const random = seeded(no);
+  const words = Array.from({ length: 25 }, () =>
+    wordAt(zipf(random, 50_000)),
+  ).join(" ");
+  const post = { no, name: "Anonymous", time: timeOf(no) };
+  if (no > thread) {
+    return {
+      ...post,
+      resto: thread,
+      com: `<a href="/b/res/${thread}.html#${no - 1}">&gt;&gt;${no - 1}</a><br/>${words}`,
+    };
+  }
+  const bytes = picture(no);
+  const file = {
+    tim: `${no}`,
+    ext: ".png",
+    filename: "hills",
+    fsize: bytes.length,
+    w: 48,
+    h: 32,
+  };
+  return {
+    ...post,
+    resto: 0,
+    com: words,
+    ...file,
+    md5: createHash("md5").update(bytes).digest("base64"),
+  };
+};
+
+const catalog = () =>
+  Array.from({ length: posts / threadLength }, (_, at) => {
+    const no = posts - (at + 1) * threadLength + 1;
+    return {
+      ...postAt(no, no),
+      replies: threadLength - 1,
+      last_modified: timeOf(no + threadLength - 1),
+    };
+  });
+
+const site = await listen(({ url }, response) => {
+  const [, no, kind] = /^\/b\/(?:res|src)\/(\d+)\.(json|png)$/.exec(url) ?? [];
+  if (url === "/b/catalog.json")
+    return response.end(JSON.stringify([{ page: 0, threads: catalog() }]));
+  if (kind === undefined) return response.writeHead(404).end();
+  if (kind === "png") return response.end(picture(+no));
+  response.end(
+    JSON.stringify({
+      posts: Array.from({ length: threadLength }, (_, at) =>
+        postAt(+no + at, +no),
+      ),
+    }),
+  );
+});
+
+await inScratch(async (home) => {
+  const step = async (name: string, ...args: string[]) => {
+    if (name !== "mirror" && chosen.length > 0 && !chosen.includes(name))
+      return;
+    const { stdout, cost } = await measure(home, [
+      ...args,
+      "--archive",
+      "archive",
+      "--json",
+    ]);
+    console.log(JSON.stringify({ posts, step: name, ...cost }));
+    rmSync(join(home, "out"), { recursive: true, force: true });
+    return JSON.parse(stdout);
+  };
+  const mirror = [
+    "mirror",
+    `${site.url}b/`,
+    "--rate",
+    "0",
+    "--concurrency",
+    "8",
+  ];
+  const [board] = (await step("mirror", ...mirror)).boards;
+  assert.deepEqual(
+    [board.newPosts, board.storedFiles],
+    [posts, posts / threadLength],
+  );
+  await step("again", ...mirror);
+  await step("status", "status");
+  await step("verify", "verify", "--bytes");
+  for (const { name } of adaptersWith().formats) {
+    await step(name, "export", `${site.host}/b`, "--to", name, "--out", "out");
+  }
+});
+await site.close();

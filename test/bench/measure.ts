@@ -1,0 +1,50 @@
+import { execFile } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { bundle } from "../support/command.ts";
+
+/** Runs a whole process to its end, which must be a success. */
+export const timed = async (cwd: string, program: string, args: string[]) => {
+  const began = performance.now();
+  const env = { PATH: process.env.PATH, HOME: cwd };
+  const output = await promisify(execFile)(program, args, {
+    cwd,
+    env,
+    maxBuffer: 2 ** 28,
+  });
+  return { ...output, seconds: (performance.now() - began) / 1000 };
+};
+
+const onExit =
+  'data:text/javascript,process.on("exit",()=>console.error("\\n"+JSON.stringify(process.resourceUsage())))';
+
+/** Runs the built command, and gives its output and what it cost. */
+export const measure = async (cwd: string, args: string[]) => {
+  const { stdout, stderr, seconds } = await timed(cwd, process.execPath, [
+    "--import",
+    onExit,
+    bundle,
+    ...args,
+  ]);
+  const usage = JSON.parse(stderr.trim().split("\n").at(-1));
+  const cost = {
+    "wall s": Number(seconds.toFixed(2)),
+    "CPU s": Math.round((usage.userCPUTime + usage.systemCPUTime) / 1e4) / 100,
+    "peak MB": Math.round(usage.maxRSS / 1024),
+  };
+  return { stdout, seconds, cost };
+};
+
+export const inScratch = async (work: (folder: string) => Promise<unknown>) => {
+  const folder = mkdtempSync(join(tmpdir(), "bump-bench-"));
+  try {
+    return await work(folder);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+};
+
+export const median = (values: number[]) =>
+  values.toSorted((a, b) => a - b)[values.length >> 1];

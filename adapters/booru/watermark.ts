@@ -43,10 +43,10 @@ export const headOf = (
   before: Watermark,
   records: ReadonlyArray<unknown>,
   now: number,
-  total?: number,
+  facts?: unknown,
 ): Head => ({
   ...raised(before, records, now),
-  digest: digest([total, records.map((raw) => [idOf(raw), updatedAt(raw)])]),
+  digest: digest([facts, records.map((raw) => [idOf(raw), updatedAt(raw)])]),
 });
 
 /** RFC 3339, in whole seconds. */

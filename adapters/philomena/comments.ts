@@ -82,7 +82,10 @@ export const listComments = Effect.fnUntraced(function* (
     });
   if (images.length > 0)
     yield* eachComment(api, anyOf("image_id", images), keep);
-  return byThread([...found.values()], "image_id");
+  const rising = [...found.values()].sort(
+    (a, b) => (idOf(a) ?? 0) - (idOf(b) ?? 0),
+  );
+  return byThread(rising, "image_id");
 });
 
 /** A search leaves out hidden comments, so each that has dropped out is asked for. */

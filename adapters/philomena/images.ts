@@ -19,10 +19,11 @@ import {
   noWatermark,
   sinceOf,
   timeText,
+  type Watermark,
 } from "../booru/watermark.ts";
 import { idOf, idsOf, type Replies } from "../booru/wire.ts";
 import { amountOf, recordOf } from "../imageboard/wire.ts";
-import { type Api, underFilter } from "./api.ts";
+import { type Api, type Listing, underFilter } from "./api.ts";
 import { makeCategories } from "./categories.ts";
 import { type Choose, filterInForce } from "./filter.ts";
 import { readImage, removalOf } from "./wire.ts";
@@ -121,6 +122,13 @@ export const openImages = Effect.fnUntraced(function* (
 
   const latest = api.images({ q: query, sf: "updated_at", sd: "desc", del: 1 });
 
+  /** Where no trail shows comments, their counts are the only sign of new ones. */
+  const headAfter = (before: Watermark, { records, total }: Listing) =>
+    headOf(before, records, now, [
+      total,
+      dialect.commentTrail ? [] : records.map(commentCount),
+    ]);
+
   const walk = Effect.fnUntraced(function* (
     from: Cursor,
     head: Head,
@@ -141,7 +149,7 @@ export const openImages = Effect.fnUntraced(function* (
 
   const images: Trail<Cursor> = {
     mark: Effect.gen(function* () {
-      const { records, total } = yield* latest;
+      const changes = yield* latest;
       const highest = yield* api.images({
         q: query,
         sf: "id",
@@ -149,18 +157,16 @@ export const openImages = Effect.fnUntraced(function* (
         del: 1,
         per_page: 1,
       });
-      return headOf(
+      return headAfter(
         { ...noWatermark, lastId: idsOf(highest.records)[0] ?? -1 },
-        records,
-        now,
-        total,
+        changes,
       );
     }),
     follow: Effect.fnUntraced(function* (stored, store) {
       if (stored.walk) yield* walk(stored, stored.walk.head, store);
       const cursor = stored.walk?.head ?? stored;
       const { records, total } = yield* latest;
-      const head = headOf(cursor, records, now, total);
+      const head = headAfter(cursor, { records, total });
       if (head.digest === cursor.digest)
         return yield* store(yield* threadsOf(records, "quiet"));
       const whole = total <= records.length;

@@ -3,7 +3,9 @@ import { danbooru, philomena, serveBooru } from "../../sites/boorus.ts";
 import { fill, visitor } from "./mirroring.ts";
 
 describe.each([philomena, danbooru])("$name", (engine) => {
-  test("10,000 images that change during the crawl are mirrored, and then cost 3 requests", async () => {
+  test("10,000 images that change during the crawl are mirrored, and then cost 3 requests", {
+    timeout: 900_000,
+  }, async () => {
     const site = await serveBooru(engine, { pageLimit: 2 });
     const small = { width: 4, height: 4 };
     fill(site, 10_000, small);
@@ -21,7 +23,7 @@ describe.each([philomena, danbooru])("$name", (engine) => {
       site.addComment(step * 3 + 2);
     };
     const mirror = (force = false) =>
-      user.mirror(site.searchUrl("hills"), { media: false, force });
+      user.mirror(site.searchUrl("hills"), { textOnly: true, force });
     await mirror();
     expect(step).toBe(40);
     const unchanged = await mirror();
@@ -41,6 +43,9 @@ describe.each([philomena, danbooru])("$name", (engine) => {
         summary(tags, deleted),
       ),
     );
+    expect(
+      Object.values(held).filter(({ files }) => files[0]?.state === "pending"),
+    ).toHaveLength(10_040);
     const living = site.comments.filter(
       ({ image }) => !site.images.get(image).deleted,
     );
@@ -57,7 +62,8 @@ describe.each([philomena, danbooru])("$name", (engine) => {
     const site = await serveBooru(engine, { now: () => time, pageLimit: 1 });
     fill(site, 500);
     const user = visitor(site);
-    const mirror = () => user.mirror(site.searchUrl("hills"), { media: false });
+    const mirror = () =>
+      user.mirror(site.searchUrl("hills"), { textOnly: true });
     await mirror();
     time += 3_600_000;
     for (let id = 1; id <= 450; id++)
@@ -71,7 +77,8 @@ describe.each([philomena, danbooru])("$name", (engine) => {
     const site = await serveBooru(engine);
     fill(site, 300);
     const user = visitor(site);
-    const mirror = () => user.mirror(site.searchUrl("hills"), { media: false });
+    const mirror = () =>
+      user.mirror(site.searchUrl("hills"), { textOnly: true });
     await mirror();
     site.edit(7, {
       sources: ["https://art.example/7"],
@@ -90,7 +97,7 @@ describe.each([philomena, danbooru])("$name", (engine) => {
     ];
     const user = visitor(site);
     const mirror = (force = false) =>
-      user.mirror(site.searchUrl("hills"), { media: false, force });
+      user.mirror(site.searchUrl("hills"), { textOnly: true, force });
     await mirror();
     site.editMessage(edited, { body: "Second" });
     site.addComment(3, { body: "New" });

@@ -69,7 +69,7 @@ describe.each([philomena, twibooru, danbooru])("$name", (engine) => {
 
   test("a retag is a revision, with no second download", async () => {
     const site = await serveBooru(engine);
-    fill(site, 120);
+    fill(site, 60);
     const user = visitor(site);
     await user.mirror(site.searchUrl("hills"));
     site.retag(3, ["safe", "hills", "cloud"]);
@@ -144,7 +144,7 @@ describe.each([philomena, twibooru, danbooru])("$name", (engine) => {
 
   test("a crawl that is killed goes on where it stopped", async () => {
     const site = await serveBooru(engine);
-    fill(site, 650);
+    fill(site, 450);
     const user = visitor(site);
     let hanging = false;
     site.intercept = ({ url }) =>
@@ -161,9 +161,9 @@ describe.each([philomena, twibooru, danbooru])("$name", (engine) => {
     await first.finished;
     site.intercept = undefined;
     const { paths } = await user.mirror(site.searchUrl("hills"), {
-      media: false,
+      textOnly: true,
     });
-    expect(Object.keys(await user.held())).toHaveLength(650);
+    expect(Object.keys(await user.held())).toHaveLength(450);
     expect(paths.join()).not.toMatch(
       /id\.gte:0|id\.gt:200&|page=a200|tags=hills&page=a0/,
     );

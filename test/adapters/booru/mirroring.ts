@@ -4,10 +4,22 @@ import { describeMirrored, mirrorStatus } from "../../../cli/mirror-report.ts";
 import { boardThreads } from "../../../core/archive/read.ts";
 import { mirror } from "../../../core/mirror/mirror.ts";
 import { resolvePlace, targetsAt } from "../../../core/mirror/resolve.ts";
+import type { Target } from "../../../core/mirror/target.ts";
+import { mirrorText } from "../../../core/mirror/text.ts";
 import { postRecord } from "../../../core/model/record.ts";
 import { Reporter } from "../../../core/reporter.ts";
 import { inArchive } from "../../support/archive.ts";
 import { newUser } from "../../support/command.ts";
+
+/** Leaves the files queued, which saves most of the time of a large crawl. */
+const mirrorTexts = (targets, options) =>
+  Effect.forEach(targets, (target: Target) =>
+    Effect.map(mirrorText(target, options), (text) => ({
+      ...text,
+      target,
+      pendingFiles: 0,
+    })),
+  );
 
 /** A user of one stand-in booru, whose mirrors run in this process with no rate limit. */
 export const visitor = (site, env = {}) => {
@@ -16,7 +28,7 @@ export const visitor = (site, env = {}) => {
   /** Gives a mirror's outcome, with the requests that it cost. */
   const attempt = async (
     url: string,
-    { force, ids, engine, ...settings } = {},
+    { force, ids, textOnly, ...settings } = {},
   ) => {
     const before = site.requests.length;
     const said: string[] = [];
@@ -24,9 +36,11 @@ export const visitor = (site, env = {}) => {
       notice: (level, text) => said.push(`${level}: ${text}`),
       progress: () => {},
     };
-    const work = resolvePlace(url, engine).pipe(
+    const work = resolvePlace(url).pipe(
       Effect.flatMap((place) => targetsAt(place)),
-      Effect.flatMap((targets) => mirror(targets, { force, ids })),
+      Effect.flatMap((targets) =>
+        (textOnly ? mirrorTexts : mirror)(targets, { force, ids }),
+      ),
       Effect.provideService(Reporter, reporter),
     );
     const engines = Object.fromEntries(

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect";
 import { type BlobInfo, Blobs } from "../archive/blobs.ts";
-import { hashBlock, isBlocked, screenThread } from "../archive/blocks.ts";
+import { hashBlock, isBlocked } from "../archive/blocks.ts";
 import { Keeper } from "../archive/keeper.ts";
 import { readThread } from "../archive/read.ts";
 import { commit } from "../archive/table.ts";
@@ -19,7 +19,8 @@ import { type BoardRef, boardName } from "../model/board.ts";
 import { blobsOf, type File, isStored } from "../model/file.ts";
 import { type FullThread, postRef } from "../model/thread.ts";
 import { absent, mapFiles, notInCopy } from "./layout.ts";
-import { uniteThreads } from "./unite-thread.ts";
+import { screenCopy } from "./screen.ts";
+import { identity, uniteThreads } from "./unite-thread.ts";
 
 /** What an import did to one board. */
 export interface Imported {
@@ -137,12 +138,12 @@ export const makeAbsorber = Effect.fnUntraced(function* (ref: BoardRef) {
     given: FullThread,
     arrived: (hash: string) => Arrived | undefined,
   ) {
-    yield* turns.hold(`${given.time} ${given.id}`, 1);
+    yield* turns.hold(identity(given), 1);
     const resolved = yield* resolve(given, arrived);
-    const allowed = yield* screenThread(resolved, new Set());
+    const held = yield* readThread(given);
+    const allowed = yield* screenCopy(resolved, held);
     sums.blocked += countOpen(resolved) - countOpen(allowed);
     if (!allowed?.posts.length) return;
-    const held = yield* readThread(allowed);
     const united = uniteThreads(held, allowed);
     if (held) yield* awaitDownloads(held, united);
     const wanted = [...blobsIn(united)].flatMap((hash) => arrived(hash) ?? []);

@@ -24,6 +24,7 @@ import {
   maxRecordBytes,
   type ThreadRecord,
 } from "./layout.ts";
+import { identity } from "./unite-thread.ts";
 
 /** One file of a pack or a CAR. Its name never reaches the disk. */
 export interface Member {
@@ -106,9 +107,8 @@ export const openArrival = Effect.gen(function* () {
       await needs.set(`${file.sha256} ${file.size} ${file.md5}`, member.path);
       if (file.thumbnail) await needs.set(file.thumbnail, member.path);
     }
-    const identity = `${record.time} ${record.id}`;
-    if (!threads.has(identity)) counts.threads += 1;
-    await threads.set(identity);
+    if (!threads.has(identity(record))) counts.threads += 1;
+    await threads.set(identity(record));
     await appendFile(recordFile(counts.records++), JSON.stringify(record));
     return sha256Of(bytes);
   };

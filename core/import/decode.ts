@@ -6,6 +6,7 @@ import { type File, isStored } from "../model/file.ts";
 import { maxStyleDepth } from "../model/text.ts";
 import { excerpt } from "../printable.ts";
 import { Header, layoutVersion, ThreadRecord } from "./layout.ts";
+import { identity } from "./unite-thread.ts";
 
 export const damaged = (what: string): BumpError =>
   failure("damaged", `${what}. Nothing was imported; get another copy.`);
@@ -73,9 +74,8 @@ export const decodeRecord = (path: string, bytes: Uint8Array): ThreadRecord => {
   const seen = new Set<string>();
   for (const post of thread.posts) {
     const place = () => `${excerpt(path)}: post ${excerpt(post.id)}`;
-    const identity = `${post.time} ${post.id.toWellFormed()}`;
-    if (seen.has(identity)) throw damaged(`${place()} is there twice`);
-    seen.add(identity);
+    if (seen.has(identity(post))) throw damaged(`${place()} is there twice`);
+    seen.add(identity(post));
     if (!post.files.every(isCoherent))
       throw damaged(`${place()} has a file whose state and hashes disagree`);
   }

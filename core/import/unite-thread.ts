@@ -37,8 +37,11 @@ const isSuperseded = (odd: Post, posts: ReadonlyArray<Post>): boolean =>
       post.revisions.some((revision) => sameJson(revision.raw, odd.raw)),
   );
 
+/** What makes two threads, or two posts, the same one. */
+export const identity = ({ id, time }: Pick<Post, "id" | "time">): string =>
+  `${time} ${id.toWellFormed()}`;
+
 const unitePosts = (held: FullThread, other: FullThread, opId: string) => {
-  const identity = (post: Post) => `${post.time} ${post.id}`;
   const byIdentity = new Map(held.posts.map((post) => [identity(post), post]));
   for (const post of other.posts) {
     const twin = byIdentity.get(identity(post));

@@ -6,6 +6,7 @@ import { randomBytes } from "node:crypto";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import * as Effect from "effect/Effect";
 import { storeBytes } from "../../core/archive/staging.ts";
 import { updateThread } from "../../core/archive/write.ts";
@@ -19,8 +20,8 @@ import {
   seed,
   thread,
 } from "../support/archive.ts";
-import { bundle } from "../support/command.ts";
 
+const bundle = fileURLToPath(new URL("../../dist/bump.js", import.meta.url));
 const sizes =
   process.argv.length > 2 ? process.argv.slice(2).map(Number) : [1, 10];
 const postsInThread = 40;

@@ -18,11 +18,13 @@ import {
 } from "../../../core/archive/blocks.ts";
 import { commit } from "../../../core/archive/table.ts";
 import { boards, sites } from "../../../core/archive/tables.ts";
+import { updateThread } from "../../../core/archive/write.ts";
 import { decodeRecord } from "../../../core/import/decode.ts";
-import { recordsOf } from "../../../core/import/layout.ts";
+import { mapFiles, recordsOf } from "../../../core/import/layout.ts";
 import { importPack } from "../../../core/import/pack.ts";
 import { uniteThreads } from "../../../core/import/unite-thread.ts";
 import { mergeThread } from "../../../core/mirror/merge-thread.ts";
+import { withoutBytes } from "../../../core/model/file.ts";
 import { vichan } from "../../sites/engines.ts";
 import { pictureFile } from "../../sites/model.ts";
 import { serveSite } from "../../sites/site.ts";
@@ -337,6 +339,20 @@ test("what was purged does not come back", async () => {
     "was purged",
   );
   expect(await inArchive(user.archive, boards.list([]))).toHaveLength(1);
+  expect(filesIn(join(user.archive, "blobs"))).toEqual([]);
+});
+
+test("a file that was purged with no block on its hash stays out", async () => {
+  const { user, path } = await smallPack();
+  const ref = { site: "chan", board: "b", id: "1", time: epoch + 60_000 };
+  const cut = (held) =>
+    mapFiles(held, (one) =>
+      withoutBytes(one, "blocked", "moderators removed it"),
+    );
+  await inArchive(user.archive, updateThread(ref, cut));
+  rmSync(join(user.archive, "blobs"), { recursive: true });
+  const result = await inArchive(user.archive, merge(readFileSync(path)));
+  expect(result).toMatchObject({ newFiles: 0, blocked: 1 });
   expect(filesIn(join(user.archive, "blobs"))).toEqual([]);
 });
 

@@ -30,6 +30,10 @@ export class Blobs extends Context.Tag("bump/Blobs")<
     readonly size: (
       sha256: string,
     ) => Effect.Effect<number | undefined, BumpError>;
+    /** When the blob was last put; undefined if it is not there. */
+    readonly storedAt: (
+      sha256: string,
+    ) => Effect.Effect<number | undefined, BumpError>;
     /** `end` is inclusive. Fails as `damaged` if the blob is not there. */
     readonly read: (
       sha256: string,

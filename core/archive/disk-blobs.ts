@@ -48,6 +48,10 @@ export const diskBlobs = (archive: string): Blobs["Type"] => {
       onDisk(root, async () => {
         return (await stat(pathOf(hash)).catch(unlessAbsent))?.size;
       }),
+    storedAt: (hash) =>
+      onDisk(root, async () => {
+        return (await stat(pathOf(hash)).catch(unlessAbsent))?.mtimeMs;
+      }),
     read: (hash, range) =>
       onDisk(root, async () => {
         const file = await open(pathOf(hash)).catch(unlessAbsent);

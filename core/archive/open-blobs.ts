@@ -1,15 +1,67 @@
+import { existsSync } from "node:fs";
 import * as Effect from "effect/Effect";
+import * as Either from "effect/Either";
 import type * as Scope from "effect/Scope";
+import * as Stream from "effect/Stream";
 import type { Configuration } from "../config/configuration.ts";
 import type { BumpError } from "../error.ts";
+import { asWriter, opposite, readHome, type Side } from "../store/home.ts";
+import { openStores } from "../store/stores.ts";
 import type { Blobs } from "./blobs.ts";
-import { diskBlobs } from "./disk-blobs.ts";
-import { ArchiveFolder } from "./folder.ts";
-import type { Keeper } from "./keeper.ts";
+import type { ArchiveFolder } from "./folder.ts";
+import { Keeper } from "./keeper.ts";
 
-/** The store that holds this archive's blobs. */
+/** The store that holds this archive's blobs, even if another process moves them. */
 export const openBlobs: Effect.Effect<
   Blobs["Type"],
   BumpError,
   ArchiveFolder | Keeper | Configuration | Scope.Scope
-> = Effect.map(ArchiveFolder, ({ path }) => diskBlobs(path));
+> = Effect.gen(function* () {
+  const stores = yield* openStores;
+  const withKeeper = Effect.provideService(Keeper, yield* Keeper);
+  let side: Side = "disk";
+  const refresh = Effect.map(withKeeper(readHome), (home) => {
+    side = home?.side ?? "disk";
+    return { side, moving: home?.moving ?? false };
+  });
+  yield* refresh;
+
+  /** A blob that is not found may have moved, so only then is the record read again. */
+  const find = Effect.fnUntraced(function* <A>(
+    look: (blobs: Blobs["Type"]) => Effect.Effect<A, BumpError>,
+  ) {
+    const tried = side;
+    const found = yield* Effect.either(Effect.flatMap(stores.on(tried), look));
+    if (Either.isRight(found) && found.right !== undefined) return found.right;
+    const now = (yield* refresh).side;
+    return yield* now === tried ? found : Effect.flatMap(stores.on(now), look);
+  });
+
+  const writing = Effect.zipRight(withKeeper(asWriter), refresh);
+
+  return {
+    put: Effect.fnUntraced(function* (staged) {
+      if (side === "disk") yield* stores.settle;
+      const home = yield* writing;
+      yield* (yield* stores.on(home.side)).put(staged);
+    }, Effect.scoped),
+    remove: Effect.fnUntraced(function* (hash) {
+      const home = yield* writing;
+      yield* (yield* stores.on(home.side)).remove(hash);
+      if (home.moving)
+        yield* (yield* stores.on(opposite(home.side))).remove(hash);
+    }, Effect.scoped),
+    size: (hash) => find((blobs) => blobs.size(hash)),
+    storedAt: (hash) => find((blobs) => blobs.storedAt(hash)),
+    read: (hash, range) => find((blobs) => blobs.read(hash, range)),
+    list: refresh.pipe(
+      Effect.flatMap((home) => stores.on(home.side)),
+      Effect.map((blobs) => blobs.list),
+      Stream.unwrap,
+    ),
+    localPath: (hash) => {
+      const path = side === "disk" ? stores.disk.localPath(hash) : undefined;
+      return path !== undefined && existsSync(path) ? path : undefined;
+    },
+  };
+});

@@ -1,5 +1,4 @@
 import { existsSync } from "node:fs";
-import { stat } from "node:fs/promises";
 import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
 import { Blobs } from "../archive/blobs.ts";
@@ -56,14 +55,6 @@ const timeOf = (text: string, now: number): number => {
   return real ? Date.parse(`${day}T${time}${zone}`) : Number.NaN;
 };
 
-/** When a blob reached the store, as far as the store can tell. */
-const storedAt = (path: string | undefined) =>
-  Effect.promise(async () =>
-    path === undefined
-      ? Number.POSITIVE_INFINITY
-      : ((await stat(path).catch(() => undefined))?.mtimeMs ?? 0),
-  );
-
 /** Reads the values of `--since`, and gives a test of what is new to them all. */
 export const openSince = Effect.fnUntraced(function* (
   values: ReadonlyArray<string>,
@@ -91,7 +82,7 @@ export const openSince = Effect.fnUntraced(function* (
     if (marks.has(piece.mark)) return false;
     if (piece.changed >= after) return true;
     for (const blob of piece.blobs) {
-      if ((yield* storedAt(blobs.localPath(blob))) >= after) return true;
+      if (((yield* blobs.storedAt(blob)) ?? 0) >= after) return true;
     }
     return false;
   });

@@ -148,7 +148,7 @@ const settle = Effect.fnUntraced(function* (
       thumbnail,
       reason: null,
     }),
-    also: key ? [fetched.put(key, blob)] : [],
+    also: [...(key ? [fetched.put(key, blob)] : []), ...(delivery.also ?? [])],
   };
 });
 

@@ -4,4 +4,6 @@ import type { StatusParts } from "./part.ts";
 export const statusParts: StatusParts = {
   ipfs: () => import("./ipfs.ts"),
   purge: () => import("./purge.ts"),
+  store: () => import("./store.ts"),
+  pool: () => import("./pool.ts"),
 };

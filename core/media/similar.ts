@@ -1,6 +1,10 @@
 import * as Effect from "effect/Effect";
-import * as Stream from "effect/Stream";
-import type { Write } from "../archive/keeper.ts";
+import {
+  Keeper,
+  type Page,
+  type Range,
+  type Write,
+} from "../archive/keeper.ts";
 import { commit, type Key, type Reading, table } from "../archive/table.ts";
 import { type Intensities, quadrants } from "./intensities.ts";
 
@@ -10,24 +14,25 @@ export const intensities = table<Intensities | null>("intensity");
 /** The four means, then the width and the height. */
 type Point = ReadonlyArray<number>;
 
-/** By the cells of the first three means, and a blob's hash. */
+/** By the cells of the four means, and a blob's hash. */
 const points = table<Point>("similar");
 
 const cellSize = 2;
-const indexed = 3;
 const cellOf = (mean: number): number =>
   Math.floor(Math.min(Math.max(mean, 0), 255) / cellSize);
+const cellPart = (cell: number): string => String(cell).padStart(3, "0");
 
-const pointOf = ({ mean, width, height }: Intensities): Point => [
-  ...quadrants.map((name) => mean[name]),
-  width,
-  height,
+const meansOf = ({ mean }: Intensities): number[] =>
+  quadrants.map((name) => mean[name]);
+
+const pointOf = (measured: Intensities): Point => [
+  ...meansOf(measured),
+  measured.width,
+  measured.height,
 ];
 
 const pointKey = (sha256: string, measured: Intensities): Key => [
-  ...pointOf(measured)
-    .slice(0, indexed)
-    .map((mean) => String(cellOf(mean))),
+  ...meansOf(measured).map((mean) => cellPart(cellOf(mean))),
   sha256,
 ];
 
@@ -72,25 +77,36 @@ export interface Match {
 /** A wide search reads fewer and longer ranges. */
 const maxRanges = 128;
 
-const prefixesNear = (point: Point, radius: number): Key[] => {
-  let prefixes: Key[] = [[]];
-  for (const mean of point.slice(0, indexed)) {
-    const first = cellOf(mean - radius);
-    const cells = Array.from(
-      { length: cellOf(mean + radius) - first + 1 },
-      (_, at) => String(first + at),
-    );
-    if (prefixes.length * cells.length > maxRanges) break;
-    prefixes = prefixes.flatMap((prefix) =>
-      cells.map((cell) => [...prefix, cell]),
+const entriesPerPage = 1000;
+
+/** The keys near some means: each cell of the first of them, and one stretch of the next. */
+const rangesNear = (
+  means: ReadonlyArray<number>,
+  radius: number,
+  prefixes: Key[] = [[]],
+): Range[] => {
+  const [mean = 0, ...rest] = means;
+  const [first, last] = [cellOf(mean - radius), cellOf(mean + radius)];
+  const cells = Array.from({ length: last - first + 1 }, (_, at) =>
+    cellPart(first + at),
+  );
+  if (rest.length > 0 && prefixes.length * cells.length <= maxRanges) {
+    return rangesNear(
+      rest,
+      radius,
+      prefixes.flatMap((prefix) => cells.map((cell) => [...prefix, cell])),
     );
   }
-  return prefixes;
+  return prefixes.map((prefix) => ({
+    gt: points.keyOf([...prefix, cellPart(first)]),
+    lt: points.keyOf([...prefix, cellPart(last + 1)]),
+    limit: entriesPerPage,
+  }));
 };
 
 const nearest = (matches: Match[], limit: number): Match[] =>
   matches
-    .sort((a, b) => a.distance - b.distance || a.sha256.localeCompare(b.sha256))
+    .sort((a, b) => a.distance - b.distance || (a.sha256 < b.sha256 ? -1 : 1))
     .slice(0, limit);
 
 /**
@@ -101,30 +117,42 @@ export const findSimilar = (
   picture: Intensities,
   { distance = defaultDistance, limit = 50 }: Nearness = {},
 ): Reading<Match[]> => {
-  const point = pointOf(picture);
-  const matchOf = ([key, other]: readonly [Key, Point]): Match[] => {
-    const [width = 1, height = 1] = other.slice(quadrants.length);
+  const means = meansOf(picture);
+  const aspect = picture.width / picture.height;
+  const matchOf = ([key, value]: readonly [string, string]): Match[] => {
+    const other: Point = JSON.parse(value);
+    const [width = 1, height = 1] = other.slice(means.length);
     const apart =
-      Math.max(
-        ...quadrants.map((_, at) =>
-          Math.abs((point[at] ?? 0) - (other[at] ?? 0)),
-        ),
+      means.reduce(
+        (most, mean, at) => Math.max(most, Math.abs(mean - (other[at] ?? 0))),
+        0,
       ) / levelsPerDistance;
-    const stretch = Math.abs(
-      Math.log(width / height / (picture.width / picture.height)),
-    );
-    return apart <= distance && stretch <= aspectTolerance
-      ? [{ sha256: key.at(-1) ?? "", distance: apart, width, height }]
-      : [];
+    if (
+      apart > distance ||
+      Math.abs(Math.log(width / height / aspect)) > aspectTolerance
+    )
+      return [];
+    return [
+      {
+        sha256: key.slice(key.lastIndexOf("/") + 1),
+        distance: apart,
+        width,
+        height,
+      },
+    ];
   };
-  const within = (prefix: Key) =>
-    Stream.runFold(
-      Stream.chunks(points.entries(prefix)),
-      [] as Match[],
-      (found, page) => nearest(found.concat([...page].flatMap(matchOf)), limit),
-    );
+  const within = Effect.fnUntraced(function* (range: Range) {
+    const keeper = yield* Keeper;
+    let found: Match[] = [];
+    for (let gt: string | undefined = range.gt; gt !== undefined; ) {
+      const page: Page = yield* keeper.scan({ ...range, gt });
+      found = nearest(found.concat(page.entries.flatMap(matchOf)), limit);
+      gt = page.done ? undefined : page.entries.at(-1)?.[0];
+    }
+    return found;
+  });
   return Effect.forEach(
-    prefixesNear(point, distance * levelsPerDistance),
+    rangesNear(means, distance * levelsPerDistance),
     within,
     { concurrency: 8 },
   ).pipe(Effect.map((found) => nearest(found.flat(), limit)));

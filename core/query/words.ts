@@ -1,3 +1,4 @@
+import { normalized } from "../normalized.ts";
 import type { Words } from "./query.ts";
 
 /** Scripts that put no space between words, so that each sign counts as one. */
@@ -14,9 +15,7 @@ const longestLabel = 1000;
 /** Text without case, width or accents. */
 const fold = (text: string): string =>
   beyondAscii.test(text)
-    ? text
-        .toWellFormed()
-        .normalize("NFKD")
+    ? normalized(text, "NFKD")
         .toLowerCase()
         .replace(/(?<=[\p{sc=Latin}\p{sc=Greek}])[\u0300-\u036f]+/gu, "")
         .replace(/\p{Variation_Selector}/gu, "")

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import * as Effect from "effect/Effect";
 import * as Layer from "effect/Layer";
 import { ArchiveFolder, openFolder } from "../../core/archive/folder.ts";
@@ -35,6 +36,9 @@ const withMetricsAt =
 const forever = Effect.fnUntraced(function* (
   options: GlobalOptions & { metrics?: number },
 ) {
+  // Left alone, V8 lets the heap grow to four times what is in use, and keeps it.
+  setFlagsFromString("--heap-growing-percent=30");
+  setFlagsFromString("--semi-space-growth-factor=1");
   const file = configPath(options.config);
   const requests = yield* reloadRequests(file);
   const load = (given?: string) =>

@@ -9,9 +9,26 @@ import { retrying } from "../retrying.ts";
 import type { DutyEntry, DutyTools } from "./duty.ts";
 
 /** Other processes write too, so the change log is the only sure sign. */
-const pollInterval = 2000;
+const pollInterval = 3000;
 
-const makeTools = (keeper: Keeper["Type"], tick: Effect.Latch): DutyTools => {
+/** One look at the log's end serves every duty. */
+const makeLookout = () => {
+  const moved = Effect.unsafeMakeLatch(false);
+  let end = 0;
+  return {
+    look: Effect.flatMap(lastSequence, (last) => {
+      end = last;
+      return moved.release;
+    }),
+    passes: (sequence: number) =>
+      Effect.repeat(moved.await, { until: () => end > sequence }),
+  };
+};
+
+const makeTools = (
+  keeper: Keeper["Type"],
+  lookout: ReturnType<typeof makeLookout>,
+): DutyTools => {
   let seen: number | undefined;
   const next = Effect.gen(function* () {
     if (seen === undefined) {
@@ -23,7 +40,7 @@ const makeTools = (keeper: Keeper["Type"], tick: Effect.Latch): DutyTools => {
     const changed = new Map<string, BoardRef>();
     let last = seen;
     while (changed.size === 0) {
-      yield* tick.await;
+      yield* lookout.passes(last);
       yield* Stream.runForEach(changesAfter(last), ({ sequence, thread }) =>
         Effect.sync(() => {
           const { site, board } = thread;
@@ -44,10 +61,10 @@ export const runDuties = Effect.fnUntraced(function* (
 ) {
   const config = yield* Configuration;
   const keeper = yield* Keeper;
-  const tick = yield* Effect.makeLatch(false);
+  const lookout = makeLookout();
   const run = ({ name, load }: DutyEntry) =>
     Effect.promise(load).pipe(
-      Effect.flatMap(({ default: duty }) => duty(makeTools(keeper, tick))),
+      Effect.flatMap(({ default: duty }) => duty(makeTools(keeper, lookout))),
       Effect.scoped,
       (work) => retrying(`The ${name} duty`, work),
     );
@@ -57,6 +74,6 @@ export const runDuties = Effect.fnUntraced(function* (
       run,
       { concurrency: "unbounded" },
     ),
-    Effect.forever(Effect.delay(tick.release, pollInterval)),
+    Effect.forever(Effect.delay(Effect.ignore(lookout.look), pollInterval)),
   );
 });

@@ -1,12 +1,19 @@
 import * as Effect from "effect/Effect";
+import * as Fiber from "effect/Fiber";
 
 /** Files expire too, so a crawl that takes days lets one through this often. */
-const trickle = 5000;
+const trickle = 2000;
+
+/** More passes at once would only queue at the host, each with its catalog in memory. */
+const passesAtOnce = 3;
+/** A pass that takes longer, such as a first crawl, makes way for the next. */
+const longPass = 30_000;
 
 /** Within one site, files wait while any text is being fetched. */
 const makeRightOfWay = () => {
   const clear = Effect.unsafeMakeLatch(true);
   const oneByOne = Effect.unsafeMakeSemaphore(1).withPermits(1);
+  const inTurn = Effect.unsafeMakeSemaphore(passesAtOnce).withPermits(1);
   let passes = 0;
   const count = (change: number) =>
     Effect.suspend(() => {
@@ -17,7 +24,14 @@ const makeRightOfWay = () => {
     forText: <A, E, R>(pass: Effect.Effect<A, E, R>) =>
       Effect.acquireUseRelease(
         count(1),
-        () => pass,
+        () =>
+          Effect.fork(pass).pipe(
+            Effect.tap((fiber) =>
+              Effect.ignore(Effect.timeout(Fiber.await(fiber), longPass)),
+            ),
+            inTurn,
+            Effect.flatMap(Fiber.join),
+          ),
         () => count(-1),
       ),
     forFile: Effect.suspend(() =>

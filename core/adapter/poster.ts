@@ -5,7 +5,6 @@ import type { StoredFile } from "../model/file.ts";
 import type { Post } from "../model/post.ts";
 import type { Thread, ThreadFlags } from "../model/thread.ts";
 import type { SiteClient, Upload } from "./client.ts";
-import type { Archive } from "./exporter.ts";
 
 /** What a board allows. A limit that is left out does not apply. */
 export interface Limits {
@@ -74,6 +73,8 @@ export interface Remainder {
   readonly files: ReadonlyArray<StoredFile>;
   /** The target's thread that takes this thread's replies, if one has room. */
   readonly home: string | undefined;
+  /** The time of the source's post that opened `home`. */
+  readonly homeSince: number | undefined;
   /** The target's thread that took them until it was full. */
   readonly continues: string | undefined;
 }
@@ -121,14 +122,15 @@ export interface Remarks {
 
 /** `said` is the site's own words, on one line. */
 export type Outcome =
-  /** `losses`: what the reply shows to have been dropped. */
   | {
-      readonly kind: "posted";
+      /** `existing`: the target has it already, as a booru has a picture. */
+      readonly kind: "posted" | "existing";
       readonly id: string;
+      /** What the target is seen to have dropped. */
       readonly losses?: ReadonlyArray<string>;
+      /** Those of `shows.tags` that it has not dropped or resolved as aliases. */
+      readonly tags?: ReadonlyArray<string>;
     }
-  /** The target has it already, as a booru has a picture. Nothing was changed. */
-  | { readonly kind: "existing"; readonly id: string }
   /** A flood timer runs, for `millis` more if the site says so. */
   | { readonly kind: "wait"; readonly millis?: number }
   /** The thread takes no replies. */
@@ -153,12 +155,10 @@ export interface Desk extends KnownLimits {
   readonly settleTime: number;
   /** Threads bumped within these milliseconds stand in no certain order. */
   readonly clockStep?: number;
+  /** It lists other bytes than it was sent, so files cannot be read back. */
+  readonly rewritesFiles?: boolean;
   /** The next draft, or nothing if the target can take no more of it. Pure. */
   readonly compose: (rest: Remainder, remarks: Remarks) => Draft | undefined;
-  /** For the plan alone, such as that a picture is nearly the same as another. */
-  readonly hints?: (
-    draft: Draft,
-  ) => Effect.Effect<ReadonlyArray<string>, BumpError, Archive>;
   /**
    * Sends a draft once; `uploads` are its files, in order. A failure as `wall`
    * or `config` says that nothing was stored. After any other, the core reads

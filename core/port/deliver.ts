@@ -74,13 +74,14 @@ export const deliver = Effect.fnUntraced(function* (
           Effect.succeed<Outcome>({ kind: "wait", millis: error.retryAfter }),
       ),
     );
-    if (outcome.kind === "posted" || outcome.kind === "existing") {
+    if ("id" in outcome) {
       const placed = { thread: thread ?? outcome.id, id: outcome.id };
       // After a lost reply, what the target has already is this very post.
       const found = outcome.kind === "existing" && unanswered === 0;
-      const losses = "losses" in outcome ? outcome.losses : undefined;
-      const more = found ? { existing: true as const } : { losses };
-      return yield* place(job, intent, placed, more);
+      const { losses, tags = draft.shows.tags } = outcome;
+      const sent = fingerprintOf({ ...draft, shows: { ...draft.shows, tags } });
+      const more = { existing: found || undefined, losses };
+      return yield* place(job, { ...intent, sent }, placed, more);
     }
     if (outcome.kind === "crashed")
       return (yield* recover(job)) ?? (mayRepeat() ? undefined : outcome);

@@ -37,6 +37,8 @@ export interface Copy {
   readonly id: string;
   /** Its time on the target, once read. It tells it from a later namesake. */
   readonly time?: number;
+  /** The time of the source's post that opened it. */
+  readonly since?: number;
   /** The last post that was sent to it. */
   readonly last: string;
   /** The last post that was read back. */
@@ -126,7 +128,7 @@ export const hasRoom = (copy: Copy, limit = Number.POSITIVE_INFINITY) =>
 /** The thread's record once a post has been placed. */
 export const withPlaced = (
   ported: PortedThread | undefined,
-  source: ThreadRef,
+  { thread: source, time: since }: PostRef,
   { thread, id }: Placed,
   replyLimit: number | undefined,
 ): PortedThread => {
@@ -139,7 +141,10 @@ export const withPlaced = (
   const home = homeOf(ported);
   return {
     source,
-    copies: [...(ported?.copies ?? []), { id: thread, last: id, replies: 0 }],
+    copies: [
+      ...(ported?.copies ?? []),
+      { id: thread, since, last: id, replies: 0 },
+    ],
     home: home && hasRoom(home, replyLimit) ? home.id : thread,
     checked: false,
   };

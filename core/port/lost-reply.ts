@@ -32,7 +32,7 @@ export const place = Effect.fnUntraced(function* (
   };
   const key = portedKey(job.port, post.thread);
   const held = yield* portedThreads.get(key);
-  const ported = withPlaced(held, post.thread, placed, job.desk.limits.replies);
+  const ported = withPlaced(held, post, placed, job.desk.limits.replies);
   yield* record(
     job,
     { intent: undefined, last: highest([job.port.last, placed.id]) },

@@ -33,6 +33,7 @@ const compare = (
   all: ReadonlyArray<Entry>,
   copy: Copy,
   thread: ThreadSnapshot | undefined,
+  { desk }: Job,
 ) => {
   const posts = new Map(thread?.posts.map((post) => [post.id, post]));
   return all.flatMap(({ post: { id }, parts }) =>
@@ -48,7 +49,9 @@ const compare = (
         return {
           id,
           part,
-          faults: fields.map((name) => `not as sent: ${name}`),
+          faults: fields
+            .filter((name) => name !== "files" || !desk.rewritesFiles)
+            .map((name) => `not as sent: ${name}`),
         };
       }),
   );
@@ -81,7 +84,7 @@ export const readBack = Effect.fnUntraced(function* (
       );
       const thread = read && isCopy(copy, read) ? read : undefined;
       const foreseen = !thread && plan.pruning.ported > 0;
-      for (const { id, part, faults } of compare(all, copy, thread)) {
+      for (const { id, part, faults } of compare(all, copy, thread, job)) {
         if (faults.length === 0) result.agreeing += 1;
         for (const fault of faults) found.add(fault, id);
         const isNew = !copy.read || isAfter(part.id, copy.read);

@@ -86,6 +86,7 @@ export const remainderOf = (
     parts: entry.parts.map(({ thread, id }) => ({ thread, id })),
     resumeAt: entry.resumeAt,
     home: open ? home.id : undefined,
+    homeSince: open ? home.since : undefined,
     continues: open ? undefined : home?.id,
   };
 };

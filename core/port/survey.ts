@@ -9,6 +9,7 @@ import type { StoredFile } from "../model/file.ts";
 import type { Post } from "../model/post.ts";
 import {
   type FullThread,
+  type PostRef,
   type ThreadFlags,
   type ThreadRef,
   threadRef,
@@ -26,6 +27,7 @@ import {
   withPlaced,
 } from "./ledger.ts";
 import { breachBy } from "./limits.ts";
+import { nearDuplicates } from "./near-duplicates.ts";
 import { futureId, withTargetLinks } from "./quotes.ts";
 import {
   advances,
@@ -122,14 +124,14 @@ export const surveyOf = Effect.fnUntraced(function* (job: Job) {
     hashes.add(short);
   };
 
-  const count = Effect.fnUntraced(function* (draft: Draft, post: Post) {
+  const count = Effect.fnUntraced(function* (draft: Draft, post: PostRef) {
     survey.drafts += 1;
     for (const file of draft.files.filter(({ bytes }) => !bytes)) {
       survey.files += 1;
       survey.bytes += file.size;
+      for (const { what, like } of yield* nearDuplicates(job, post, file))
+        survey.hints.add(what, `${post.id} like ${like}`);
     }
-    for (const hint of desk.hints ? yield* desk.hints(draft) : [])
-      survey.hints.add(hint, post.id);
   });
 
   /** Gives the thread's record as it would be after the post. */
@@ -149,7 +151,7 @@ export const surveyOf = Effect.fnUntraced(function* (job: Job) {
       const rest = remainderOf({ thread, post, files }, entry, ported, limits);
       const draft = desk.compose(rest, remarks);
       if (!draft || !advances(draft, rest)) break;
-      yield* count(draft, post);
+      yield* count(draft, entry.post);
       const id = `${futureId}${ported?.copies.length ?? 0}`;
       const placed = draft.thread
         ? { thread: draft.thread, id: futureId }
@@ -157,7 +159,7 @@ export const surveyOf = Effect.fnUntraced(function* (job: Job) {
       const part = { ...placed, sent: fingerprintOf(draft) };
       const { resumeAt } = draft;
       entry = { ...entry, parts: [...entry.parts, part], resumeAt };
-      ported = withPlaced(ported, threadRef(thread), placed, limits.replies);
+      ported = withPlaced(ported, entry.post, placed, limits.replies);
     }
     return ported;
   });

@@ -1,2 +1,26 @@
+import * as Schema from "effect/Schema";
+import { mapOf, setting, Words } from "../values.ts";
+
 /** Settings of a site or a board. */
-export const tagFields = {};
+export const tagFields = {
+  tagMap: setting(
+    mapOf(
+      Schema.Union(Schema.NonEmptyString, Words, Schema.Null).annotations({
+        title: "a tag, a list of tags, or null to leave the tag out",
+      }),
+    ),
+    "For ports into this booru: the tag or tags that a tag becomes; null leaves it out.",
+  ),
+  namespaceMap: setting(
+    mapOf(
+      Schema.NullOr(Schema.String).annotations({
+        title: 'a namespace or category, "" for none, or null to leave it out',
+      }),
+    ),
+    "For ports into this booru: what a namespace or category becomes; null leaves its tags out.",
+  ),
+  ratingMap: setting(
+    mapOf(Schema.NonEmptyString),
+    "For ports into this booru: the rating that a rating becomes.",
+  ),
+};

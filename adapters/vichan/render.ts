@@ -12,7 +12,7 @@ const dialect = (code: boolean): Dialect => ({
   fence: ({ block }) => (code && block ? ["[code]", "[/code]"] : undefined),
   inFence: [modifier, /\[\/code\]/i],
   triggers: [
-    /(?<=^[ |\t]*)==/,
+    /==(?<=^[ |\t]*==)/,
     />>(?:\d|>\/)/,
     // A dice roll, at which 5.2.1 crashes.
     /!(?:[-+]?\d+)?d[-+]?\d/i,

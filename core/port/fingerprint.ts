@@ -4,6 +4,7 @@ import type { Attachment } from "../model/file.ts";
 import type { PostSnapshot } from "../model/post.ts";
 import type { RichText } from "../model/rich-text.ts";
 import { leafText, plainText, postLinks } from "../model/text.ts";
+import { normalized } from "../normalized.ts";
 import { joiner } from "./markup/dialect.ts";
 
 export interface FilePrint {
@@ -23,7 +24,7 @@ const hash = (text: string, length: number): string =>
 
 /** Engines trim, widen and drop white space, each in its own way. */
 const squeezed = (text: string): string =>
-  text.replaceAll(joiner, "").replace(/\s/g, "").normalize();
+  normalized(text.replaceAll(joiner, "").replace(/\s/g, ""), "NFC");
 
 const fieldPrints = (shown: Shown): Fingerprint["fields"] =>
   Object.fromEntries(

@@ -12,6 +12,7 @@ import {
 } from "../model/thread.ts";
 import { progress, warn } from "../reporter.ts";
 import { deliver, type Refusal } from "./deliver.ts";
+import { checkFiles } from "./intact.ts";
 import { type Job, record } from "./job.ts";
 import {
   type Copy,
@@ -191,6 +192,7 @@ export const sendAll = Effect.fnUntraced(function* (
         meet: () => {},
       });
       if (!draft || !advances(draft, rest)) break;
+      yield* checkFiles(draft);
       const copy = ported?.copies.find(({ id }) => id === draft.thread);
       const result: Entry | Refusal =
         copy && !(yield* isHeld(job, copy))

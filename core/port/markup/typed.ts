@@ -105,13 +105,13 @@ const linePieces = (
     ? takePrefix(line, typing)
     : { prefix: "", runs: line, covers: [] as string[] };
   const isWhole = (span: Span) => wholeLine?.includes(span.style) ?? false;
+  const throughout = new Set(
+    runs[0]?.spans.filter((span) => runs.every((r) => r.spans.includes(span))),
+  );
   const works = (span: Span) =>
     marks[span.style] !== undefined &&
     (!isWhole(span) ||
-      (place.starts &&
-        place.ends &&
-        !prefix &&
-        runs.every((r) => r.spans.includes(span))));
+      (place.starts && place.ends && !prefix && throughout.has(span)));
   const pieces: Piece[] = prefix ? [text(prefix)] : [];
   let open: ReadonlyArray<Span> = [];
   const moveTo = (spans: ReadonlyArray<Span>) => {

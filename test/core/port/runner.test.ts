@@ -1,7 +1,9 @@
-import { readFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import * as Effect from "effect/Effect";
 import { describe, expect, it } from "vitest";
 import { picture } from "../../../cli/demo/picture.ts";
+import { Blobs } from "../../../core/archive/blobs.ts";
 import { Keeper } from "../../../core/archive/keeper.ts";
 import { boards, sites } from "../../../core/archive/tables.ts";
 import { engines, jschan, lynxchan, vichan } from "../../sites/engines.ts";
@@ -326,4 +328,15 @@ it("keeps no text in the ledger, and nothing of the target in the archive", asyn
   expect(JSON.stringify(entries)).not.toMatch(/quince/i);
   expect(await run(sites.list([]))).toMatchObject([{ name: "old" }]);
   expect(await run(boards.list([]))).toMatchObject([{ id: "b" }]);
+});
+
+it("posts no file that has rotted in the archive", async () => {
+  const { site, hold, run, fails } = await porting(jschan);
+  await hold([thread([post(1, "a", { files: [png(1)] })])]);
+  const sha256 = createHash("sha256").update(picture(1)).digest("hex");
+  const path = (await run(Blobs)).localPath(sha256);
+  rmSync(path);
+  writeFileSync(path, picture(1).fill(0, 60, 64));
+  expect((await fails()).message).toMatch(/no longer has that hash/);
+  expect(textsOn(site)).toEqual([]);
 });

@@ -4,10 +4,12 @@ import { InvalidArgumentError, Option } from "@commander-js/extra-typings";
 import * as Effect from "effect/Effect";
 import {
   archivePath,
+  Configuration,
   configPath,
   loadConfiguration,
 } from "../../core/config/configuration.ts";
 import { failure } from "../../core/error.ts";
+import { poolSections } from "../../core/pool/settings.ts";
 import { warn } from "../../core/reporter.ts";
 import { toMillis } from "../../core/units.ts";
 import {
@@ -30,6 +32,7 @@ interface Options extends GlobalOptions {
   system?: true;
   runAs?: string;
   timer?: true;
+  worker?: true;
   every?: string | number;
   name?: string;
   install?: true;
@@ -73,16 +76,19 @@ const credentialsOf = Effect.fnUntraced(function* (config: string) {
 
 const unitOptions = Effect.fnUntraced(function* (options: Options) {
   const { SUDO_USER, BUMP_ARCHIVE } = process.env;
-  const archive = archivePath(options.archive);
+  const archive = options.worker ? undefined : archivePath(options.archive);
   const config = configPath(options.config);
   const program = [process.execPath, realpathSync(process.argv[1] ?? "")];
-  if (options.system && SUDO_USER && !(options.archive || BUMP_ARCHIVE)) {
+  const named = archive ? options.archive || BUMP_ARCHIVE : options.config;
+  if (options.system && SUDO_USER && !named) {
     return yield* failure(
       "usage",
-      "Under sudo the usual paths are root's, not yours. Give --archive and --config.",
+      `Under sudo the usual paths are root's, not yours. Give ${archive ? "--archive and " : ""}--config.`,
     );
   }
-  if ([archive, config, ...program].some((path) => /\p{Cc}/u.test(path))) {
+  if (
+    [archive ?? "", config, ...program].some((path) => /\p{Cc}/u.test(path))
+  ) {
     return yield* failure(
       "usage",
       "A unit cannot hold a path with a line break or another control character. Rename it.",
@@ -91,10 +97,19 @@ const unitOptions = Effect.fnUntraced(function* (options: Options) {
   const timer = options.timer && toMillis(options.every ?? "1h");
   if (timer === 0)
     return yield* failure("usage", "--every must be more than 0, such as 1h.");
+  if (options.worker) {
+    yield* Effect.provideServiceEffect(
+      poolSections,
+      Configuration,
+      loadConfiguration(config),
+    );
+  }
+  const usualName = options.worker ? "bump-worker" : "bump";
   const chosen: UnitOptions = {
-    name: options.name ?? (options.timer ? "bump-once" : "bump"),
+    name: options.name ?? (options.timer ? "bump-once" : usualName),
     account:
-      options.system && (options.runAs ?? (yield* defaultAccount(archive))),
+      options.system &&
+      (options.runAs ?? (yield* defaultAccount(archive ?? config))),
     program,
     archive,
     config,
@@ -115,7 +130,7 @@ const service = Effect.fnUntraced(function* (options: Options) {
   const systemctl = options.system ? "systemctl" : "systemctl --user";
   const steps = [
     `${systemctl} daemon-reload`,
-    `${systemctl} enable --now ${units.at(-1)?.name}`,
+    `${systemctl} enable --now ${units.at(-1)?.name.replace("@", "@1")}`,
     ...(options.system ? [] : ["loginctl enable-linger"]),
   ];
   yield* report(options, { units, installed: !!options.install, steps }, () =>
@@ -151,6 +166,12 @@ export default (command: BareCommand) =>
       new Option("--every <time>", "the timer's interval (default: 1h)")
         .argParser(duration)
         .implies({ timer: true }),
+    )
+    .addOption(
+      new Option(
+        "--worker",
+        "a template unit for workers, in place of the daemon's",
+      ).conflicts(["timer", "every"]),
     )
     .option("--name <name>", "the unit's name, for a second archive", plainName)
     .option("--install", "write the units where systemd finds them")

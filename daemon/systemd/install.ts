@@ -20,10 +20,10 @@ export const unitFolder = (system: boolean): string =>
 const id = async (flag: string, account: string): Promise<string> =>
   (await promisify(execFile)("id", [flag, "--", account])).stdout.trim();
 
-/** Who a system unit runs as: the archive's owner, else whoever asks. */
-export const defaultAccount = (archive: string) =>
+/** Who a system unit runs as: the owner of the path, else whoever asks. */
+export const defaultAccount = (path: string) =>
   Effect.promise(async () => {
-    const owner = await stat(archive).catch(() => undefined);
+    const owner = await stat(path).catch(() => undefined);
     const uid = String(
       owner?.uid ?? process.env.SUDO_UID ?? process.getuid?.(),
     );
@@ -44,6 +44,7 @@ const makeArchive = Effect.fnUntraced(function* ({
         `There is no account "${account}". Make it with "useradd --system ${account}", or give another as --run-as.`,
       ),
   });
+  if (archive === undefined) return;
   const owner = yield* onDisk(archive, async () => {
     if (await mkdir(archive, { recursive: true }))
       await chown(archive, Number(uid), Number(gid));

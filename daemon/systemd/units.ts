@@ -7,7 +7,8 @@ export interface UnitOptions {
   readonly account: string | undefined;
   /** Node and the script. */
   readonly program: ReadonlyArray<string>;
-  readonly archive: string;
+  /** Undefined for the workers' template, which needs none. */
+  readonly archive: string | undefined;
   readonly config: string;
   /** Paths by the credential's name. */
   readonly credentials: ReadonlyMap<string, string>;
@@ -50,7 +51,7 @@ const restrictions = [
 
 /** These need the system's manager. */
 const confinement = ({ account, archive, config, program }: UnitOptions) => {
-  const inTemporary = [archive, config, ...program].some((path) =>
+  const inTemporary = [archive ?? "", config, ...program].some((path) =>
     /^(\/var)?\/tmp\//.test(path),
   );
   return [
@@ -58,7 +59,7 @@ const confinement = ({ account, archive, config, program }: UnitOptions) => {
     "CapabilityBoundingSet=",
     "ProtectSystem=strict",
     "ProtectHome=read-only",
-    `ReadWritePaths=${word(archive)}`,
+    ...(archive ? [`ReadWritePaths=${word(archive)}`] : []),
     inTemporary ? "ReadWritePaths=/tmp" : "PrivateTmp=yes",
     "PrivateDevices=yes",
     "ProtectClock=yes",
@@ -71,6 +72,12 @@ const confinement = ({ account, archive, config, program }: UnitOptions) => {
   ];
 };
 
+const restarts = [
+  "Restart=on-failure",
+  "RestartSec=30",
+  "RestartPreventExitStatus=2",
+];
+
 const daemonLines = [
   "Type=notify",
   // The messages come from a child process, systemd-notify.
@@ -79,9 +86,7 @@ const daemonLines = [
   "ExecReload=kill -HUP $MAINPID",
   "WatchdogSec=3min",
   "TimeoutStartSec=5min",
-  "Restart=on-failure",
-  "RestartSec=30",
-  "RestartPreventExitStatus=2",
+  ...restarts,
 ];
 
 const unit = (name: string, sections: Record<string, string[]>): Unit => ({
@@ -97,27 +102,24 @@ const unit = (name: string, sections: Record<string, string[]>): Unit => ({
 export const environmentFile = (config: string): string =>
   join(dirname(config), "bump.env");
 
-/** The daemon's service, or a service and its timer. The last is the one to enable. */
-export const renderUnits = (options: UnitOptions): Unit[] => {
-  const { name, account, program, archive, config, timer } = options;
+/** The sections of a service, around the lines that say what it runs. */
+const serviceOf = (
+  options: UnitOptions,
+  description: string,
+  running: ReadonlyArray<string>,
+) => {
+  const { account, archive, config } = options;
   const system = account !== undefined;
-  const paths = ["--archive", archive, "--config", config];
-  const once = timer === undefined ? [] : ["--once"];
-  const description = "Description=bump: keep imageboard mirrors fresh";
-  const service = {
+  return {
     Unit: [
       description,
       ...(system
         ? ["Wants=network-online.target", "After=network-online.target"]
         : []),
-      ...(system ? [`RequiresMountsFor=${word(archive)}`] : []),
+      ...(system && archive ? [`RequiresMountsFor=${word(archive)}`] : []),
     ],
     Service: [
-      `ExecStart=${commandLine([...program, "daemon", ...once, ...paths])}`,
-      // Status 3 leaves work to the next round.
-      ...(timer === undefined
-        ? daemonLines
-        : ["Type=oneshot", "SuccessExitStatus=3"]),
+      ...running,
       "TimeoutStopSec=15",
       "SyslogIdentifier=bump",
       `EnvironmentFile=-${literal(environmentFile(config))}`,
@@ -128,10 +130,34 @@ export const renderUnits = (options: UnitOptions): Unit[] => {
       ...restrictions,
     ],
   };
-  if (timer === undefined) {
-    const Install = [`WantedBy=${system ? "multi-user" : "default"}.target`];
-    return [unit(`${name}.service`, { ...service, Install })];
+};
+
+/** The daemon's service, a service and its timer, or the workers' template. The last is the one to enable. */
+export const renderUnits = (options: UnitOptions): Unit[] => {
+  const { name, account, program, archive, config, timer } = options;
+  const Install = [`WantedBy=${account ? "multi-user" : "default"}.target`];
+  if (archive === undefined) {
+    const command = commandLine([...program, "worker", "--config", config]);
+    const worker = serviceOf(options, "Description=bump: download worker %i", [
+      `ExecStart=${command} --name %H-%i --work-dir %C`,
+      "CacheDirectory=bump-worker",
+      "Type=exec",
+      ...restarts,
+    ]);
+    return [unit(`${name}@.service`, { ...worker, Install })];
   }
+  const paths = ["--archive", archive, "--config", config];
+  const once = timer === undefined ? [] : ["--once"];
+  const description = "Description=bump: keep imageboard mirrors fresh";
+  const service = serviceOf(options, description, [
+    `ExecStart=${commandLine([...program, "daemon", ...once, ...paths])}`,
+    // Status 3 leaves work to the next round.
+    ...(timer === undefined
+      ? daemonLines
+      : ["Type=oneshot", "SuccessExitStatus=3"]),
+  ]);
+  if (timer === undefined)
+    return [unit(`${name}.service`, { ...service, Install })];
   const seconds = Math.ceil(timer / 1000);
   return [
     unit(`${name}.service`, service),

@@ -1,5 +1,4 @@
 import { randomUUID } from "node:crypto";
-import { Queue as JobQueue } from "bullmq";
 import * as Effect from "effect/Effect";
 import * as Either from "effect/Either";
 import * as Option from "effect/Option";
@@ -7,9 +6,10 @@ import * as Queue from "effect/Queue";
 import type { HostGate } from "../net/gate.ts";
 import { inform, warn } from "../reporter.ts";
 import { count } from "../units.ts";
+import { jobQueue } from "./job-queue.ts";
 import { beatInterval, roster } from "./presence.ts";
 import { type Envelope, type Job, ToOwner, type ToWorker } from "./protocol.ts";
-import { openMailbox, openRedis, queueName } from "./redis.ts";
+import { openMailbox, openRedis } from "./redis.ts";
 import type { PoolSettings } from "./settings.ts";
 import { supervise } from "./supervise.ts";
 
@@ -17,7 +17,7 @@ import { supervise } from "./supervise.ts";
 export const openDispatcher = Effect.fnUntraced(function* (
   settings: PoolSettings,
 ) {
-  const { prefix, lease } = settings;
+  const { lease } = settings;
   const line = yield* openRedis(settings);
   const inboxes = new Map<string, Queue.Enqueue<ToOwner>>();
   const reply = ({ job, call, worker }: ToOwner, answer: number | null) => {
@@ -29,19 +29,7 @@ export const openDispatcher = Effect.fnUntraced(function* (
     },
     broken: () => inboxes.clear(),
   });
-
-  // BullMQ gives up for good on a connection that is down when it first sees it.
-  let made: JobQueue | undefined;
-  const jobs = () => {
-    made ??= new JobQueue(queueName, {
-      connection: line.client,
-      prefix,
-      skipVersionCheck: true,
-      skipMetasUpdate: true,
-      defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
-    }).on("error", () => {});
-    return made;
-  };
+  const jobs = jobQueue(settings, line);
 
   let staffed = false;
   let said: string | undefined;
@@ -77,7 +65,7 @@ export const openDispatcher = Effect.fnUntraced(function* (
       if (Option.isSome(first)) return first.value;
       if (!waiting || !staffed || !inboxes.has(id)) return undefined;
       // A job that has just left the queue gets one more wait for its worker's word.
-      waiting = (yield* line.ask(() => jobs().getJobState(id))) === "waiting";
+      waiting = (yield* line.ask(() => jobs.getJobState(id))) === "waiting";
     }
   });
 
@@ -94,16 +82,12 @@ export const openDispatcher = Effect.fnUntraced(function* (
       Effect.sync(() => {
         inboxes.delete(id);
         // If it stays, the worker that takes it is told that nobody waits.
-        if (!first) made?.remove(id).catch(() => {});
+        if (!first) jobs.remove(id).catch(() => {});
       }),
     );
     const job: Job = { ...task, id, owner: mailbox.id, lease };
     first = yield* line
-      .ask((redis) =>
-        redis.status === "ready"
-          ? jobs().add("download", job, { jobId: id })
-          : Promise.reject(),
-      )
+      .ask(() => jobs.add("download", job, { jobId: id }))
       .pipe(
         Effect.zipRight(pickUp(id, inbox)),
         Effect.orElseSucceed(() => undefined),

@@ -7,8 +7,6 @@ import { type BumpError, failure, messageOf } from "../error.ts";
 import { excerpt } from "../printable.ts";
 import type { PoolSettings } from "./settings.ts";
 
-export const queueName = "files";
-
 /** A connection that reconnects for ever. While it is down, commands fail at once. */
 export const openRedis = Effect.fnUntraced(function* (
   settings: PoolSettings,

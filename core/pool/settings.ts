@@ -7,7 +7,8 @@ import { toMillis } from "../units.ts";
 
 const shortestLease = 1000;
 
-export const poolSettings = Effect.gen(function* () {
+/** The sections that workers need, checked as far as can be without their secrets. */
+export const poolSections = Effect.gen(function* () {
   const { file, data } = yield* Configuration;
   const { pool, store } = data;
   const wrong = (text: string) => failure("config", `${file}: ${text}`);
@@ -21,6 +22,11 @@ export const poolSettings = Effect.gen(function* () {
     return yield* wrong('pool.timeout must be "1s" or more.');
   if (!URL.canParse(pool.redis))
     return yield* wrong("pool.redis is no valid address.");
+  return { file, pool, store, lease };
+});
+
+export const poolSettings = Effect.gen(function* () {
+  const { file, pool, store, lease } = yield* poolSections;
   const username =
     pool.username && (yield* reveal("pool.username", pool.username));
   const password =

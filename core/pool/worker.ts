@@ -13,11 +13,12 @@ import { openBucket } from "../store/bucket.ts";
 import { ownerOf } from "../store/marker.ts";
 import { s3Blobs } from "../store/s3-blobs.ts";
 import { count } from "../units.ts";
+import { queueName } from "./job-queue.ts";
 import { type OwnerLine, openOwnerLine } from "./owner-line.ts";
 import { perform } from "./perform.ts";
 import { beatInterval, roster } from "./presence.ts";
 import { Envelope, Job, type Report, ToWorker } from "./protocol.ts";
-import { openMailbox, openRedis, queueName } from "./redis.ts";
+import { openMailbox, openRedis } from "./redis.ts";
 import { type PoolSettings, poolSettings } from "./settings.ts";
 
 const decodeEnvelope = Schema.decodeUnknownOption(Envelope);
@@ -147,20 +148,22 @@ export const runWorker = Effect.fnUntraced(function* (
   yield* Effect.forkScoped(
     Effect.forever(Effect.zipRight(sweepStaging, Effect.sleep("1 day"))),
   );
-  let joined: boolean | undefined;
   // Its answer also shows that the reports of the jobs which were stopped have left.
   yield* Effect.addFinalizer(() => leave(mailbox.id));
   yield* consume(settings, take);
-  while (true) {
-    const outcome = yield* Effect.either(present);
-    if (Either.isLeft(outcome) && joined !== false) {
-      yield* joined ? warn(outcome.left.message) : tolerate(outcome.left);
-    } else if (Either.isRight(outcome) && !joined) {
+  for (let said: string | undefined; ; ) {
+    const error = Either.getLeft(yield* Effect.either(present)).pipe(
+      Option.getOrUndefined,
+    );
+    const state = error?.reason ?? "joined";
+    if (error && said === undefined) yield* tolerate(error);
+    else if (error && state !== said) yield* warn(error.message);
+    else if (state !== said) {
       yield* inform(
         `${name} has joined the pool at ${settings.redis}, and takes ${count(settings.jobs, "file")} at once for ${bucket.place}.`,
       );
     }
-    joined = Either.isRight(outcome);
+    said = state;
     yield* Effect.sleep(beatInterval(settings.lease));
   }
 }, Effect.scoped);

@@ -55,6 +55,7 @@ const startServer = async (command, ready: string) => {
     folder,
     start,
     kill,
+    pid: () => child.pid,
     pause: () => child.kill("SIGSTOP"),
     resume: () => child.kill("SIGCONT"),
     close: async () => {

@@ -204,7 +204,7 @@ describe.for(["this process", "a pool"])("downloads by %s", (who) => {
     async () => {
       const { once } = boardWith(12);
       site.intercept = answering(isMedia, 429, "", { "retry-after": "3600" });
-      const { errors, pendingFiles } = await once({ concurrency: 2 });
+      const { errors, pendingFiles } = await once({ rate: 1 });
       expect([errors[0].reason, pendingFiles]).toEqual(["throttled", 12]);
       expect(media().length).toBeLessThanOrEqual(4);
       site.requests.length = 0;

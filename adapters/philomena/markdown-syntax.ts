@@ -97,6 +97,9 @@ markdown.linkify
   .set({ fuzzyLink: false, fuzzyEmail: false })
   .add("//", null)
   .add("mailto:", null);
+// One reference can repeat its address as often as the text has room.
+const { validateLink } = markdown;
+markdown.validateLink = (url) => url.length <= 4096 && validateLink(url);
 // Addresses are kept as they were typed.
 markdown.normalizeLink = (url) => url;
 markdown.normalizeLinkText = (url) => url;

@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { diskError } from "../core/disk.ts";
 import { commandFirst } from "./command-line.ts";
 import { commands } from "./commands.ts";
 import { makeProgram } from "./program.ts";
@@ -6,6 +7,11 @@ import { makeProgram } from "./program.ts";
 // A reader such as `head` that has seen enough is no failure.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   if (error.code === "EPIPE") process.exit(0);
+  // A script must not take a cut result for the whole.
+  process.stderr.write(
+    `bump: ${diskError("standard output", error).message}\n`,
+  );
+  process.exit(1);
 });
 process.stderr.on("error", () => {});
 

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import * as Cause from "effect/Cause";
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
@@ -68,6 +69,9 @@ export const run = async <A>(
     Effect.runFork(Fiber.interrupt(fiber));
   };
   process.once("SIGINT", stop).once("SIGTERM", stop);
+  // With memory to spare, V8 lets garbage grow to four times what is live. The
+  // flag waits, because it slows the loading of Node's own modules.
+  setTimeout(() => setFlagsFromString("--heap-growing-percent=40"), 2000);
   // Node would end a process that only waits on a fiber.
   setInterval(() => {}, 2 ** 30);
   const exit = await Effect.runPromise(Fiber.await(fiber));

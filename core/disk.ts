@@ -7,6 +7,9 @@ import { BumpError, failure, messageOf } from "./error.ts";
 const full = /ENOSPC|EDQUOT|EFBIG|No space left|quota exceeded|File too large/;
 const denied = /EROFS|EACCES|EPERM|Read-only file system|Permission denied/;
 
+export const isDenied = (cause: unknown): boolean =>
+  denied.test(messageOf(cause));
+
 /** Names a failure to read or write `path`, and its remedy. */
 export const diskError = (path: string, cause: unknown): BumpError => {
   if (cause instanceof BumpError) return cause;
@@ -18,7 +21,7 @@ export const diskError = (path: string, cause: unknown): BumpError => {
       `The disk that holds ${path} is full. Nothing stored is damaged: free some space and run the command again.`,
     );
   }
-  const remedy = denied.test(text)
+  const remedy = isDenied(inner)
     ? "It is read-only or belongs to another user; fix its permissions or choose another folder."
     : "Check the path and the disk, then run the command again.";
   return failure("storage", `Cannot use ${path} (${text}). ${remedy}`);

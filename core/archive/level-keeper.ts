@@ -2,7 +2,7 @@ import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import type * as Scope from "effect/Scope";
 import { Level } from "level";
-import { diskError, onDisk } from "../disk.ts";
+import { diskError, isDenied, onDisk } from "../disk.ts";
 import { type BumpError, codeOf, failure } from "../error.ts";
 import { changePrefix, resolveBatches } from "./batches.ts";
 import type { Keeper, Page, Range, Write } from "./keeper.ts";
@@ -25,6 +25,12 @@ const open = async (path: string): Promise<Database> => {
   const db = new Level<string, string>(path, { maxOpenFiles: 74 });
   await db.open().catch((error: unknown) => {
     const cause = error instanceof Error ? error.cause : undefined;
+    if (isDenied(cause)) {
+      throw failure(
+        "storage",
+        `${path} is read-only or belongs to another user, and LevelDB must write to it even to read. Run bump as its owner, or copy the archive to a writable disk.`,
+      );
+    }
     if (codeOf(cause) !== "LEVEL_LOCKED") throw error;
     throw failure(
       "in-use",

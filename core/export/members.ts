@@ -29,5 +29,5 @@ export const checkBlob = (expected: string, found: string) =>
     ? Effect.void
     : failure(
         "damaged",
-        `The stored file ${expected} no longer has that hash. Run "bump verify --repair", then export again.`,
+        `The stored file ${expected} no longer has that hash. Run "bump verify --bytes --repair", mirror the board, then export again.`,
       );

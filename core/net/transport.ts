@@ -76,7 +76,7 @@ const ratesFor = ({ settings, manners }: Transport, url: URL) => {
   return [...slower, [url.host, settings.rate] as const];
 };
 
-/** One request in the host's turn, which lasts until `read` has finished. */
+/** One request in the host's turn, which lasts for the scope. */
 export const exchange = Effect.fnUntraced(function* <A>(
   transport: Transport,
   request: Request,
@@ -123,7 +123,7 @@ export const exchange = Effect.fnUntraced(function* <A>(
     },
     catch: (cause) => networkError(url, cause),
   });
-}, Effect.scoped);
+});
 
 /** A reply that is wanted only for its status and a few words. */
 export const briefReply = async (response: Response): Promise<Reply> => {
@@ -163,8 +163,8 @@ export const retrieve = Effect.fnUntraced(function* <A>(
   expected: ReadonlyArray<number>,
   read: (response: Response) => Promise<A>,
 ): Effect.fn.Return<Outcome<A>, BumpError> {
-  let { url } = request;
-  for (let hops = 0; hops <= maxRedirects; hops++) {
+  // The turn is kept until a pause is on record, or the next in line would slip through.
+  const hop = Effect.fnUntraced(function* (url: URL) {
     const outcome = yield* exchange(
       transport,
       { ...request, url },
@@ -177,14 +177,18 @@ export const retrieve = Effect.fnUntraced(function* <A>(
       return outcome;
     const { reply } = outcome;
     const location = header(reply.headers, "location") ?? "";
-    if (reply.status < 400 && location && URL.canParse(location, url.href)) {
-      url = new URL(location, url);
-      continue;
-    }
+    if (reply.status < 400 && location && URL.canParse(location, url.href))
+      return new URL(location, url);
     const pause = yield* heed(transport, reply);
     if (pause !== undefined)
       return yield* throttled(url.host, pause, reply.status);
     return yield* wallOf(request.url, reply) ?? statusError(request.url, reply);
+  }, Effect.scoped);
+
+  let next: URL | Outcome<A> = request.url;
+  for (let hops = 0; hops <= maxRedirects; hops++) {
+    next = yield* hop(next);
+    if (!(next instanceof URL)) return next;
   }
   return yield* failure(
     "malformed",

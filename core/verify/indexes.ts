@@ -2,7 +2,7 @@ import * as Chunk from "effect/Chunk";
 import * as Effect from "effect/Effect";
 import * as Option from "effect/Option";
 import * as Stream from "effect/Stream";
-import type { Write } from "../archive/keeper.ts";
+import { Keeper, type Write } from "../archive/keeper.ts";
 import {
   commit,
   type Key,
@@ -20,7 +20,7 @@ import {
 } from "../archive/tables.ts";
 import { blobsOf } from "../model/file.ts";
 import type { Post } from "../model/post.ts";
-import type { PostRef } from "../model/thread.ts";
+import { type FullThread, type PostRef, postRef } from "../model/thread.ts";
 import { postName } from "./files.ts";
 import type { Finding } from "./finding.ts";
 
@@ -43,37 +43,44 @@ const confirmed = Effect.fnUntraced(function* (
   return finding;
 });
 
-/** Checks that each entry which follows from a post is there. */
-export const checkEntries = Effect.fnUntraced(function* (
-  ref: PostRef,
-  post: Post,
-) {
-  const findings: Finding[] = [];
-  const expect = Effect.fnUntraced(function* <V>(
-    table: Table<V>,
-    key: Key,
-    value: V,
-    what: string,
-  ) {
-    if ((yield* table.get(key)) !== undefined) return;
-    const finding = yield* confirmed(ref, post, what, table.put(key, value));
-    if (finding) findings.push(finding);
-  });
-  yield* expect(numbers, numberEntryKey(ref), ref, "its number is not indexed");
-  for (const [position, file] of post.files.entries()) {
-    for (const blob of blobsOf(file)) {
-      yield* expect(
-        uses,
-        [blob, ...postKey(ref)],
-        ref,
-        `its use of ${blob} is not indexed`,
-      );
-    }
+const entriesOf = (ref: PostRef, post: Post) => [
+  {
+    key: numbers.keyOf(numberEntryKey(ref)),
+    value: ref,
+    what: "its number is not indexed",
+  },
+  ...[...new Set(post.files.flatMap(blobsOf))].map((blob) => ({
+    key: uses.keyOf([blob, ...postKey(ref)]),
+    value: ref,
+    what: `its use of ${blob} is not indexed`,
+  })),
+  ...post.files.flatMap((file, position) => {
     const job = { post: ref, position, attempts: 0 };
-    if (file.state === "pending")
-      yield* expect(queue, jobKey(job), job, "a pending file is not queued");
-  }
-  return findings;
+    const what = "a pending file is not queued";
+    return file.state === "pending"
+      ? { key: queue.keyOf(jobKey(job)), value: job, what }
+      : [];
+  }),
+];
+
+/** Checks that each entry which follows from a thread's posts is there, and counts those that are. */
+export const checkEntries = Effect.fnUntraced(function* (thread: FullThread) {
+  const expected = thread.posts.flatMap((post) =>
+    entriesOf(postRef(thread, post), post).map((entry) => ({ post, ...entry })),
+  );
+  const stored = yield* (yield* Keeper).read(expected.map(({ key }) => key));
+  const absent = expected.filter((_, at) => stored[at] === null);
+  const findings = yield* Effect.forEach(absent, ({ post, key, value, what }) =>
+    confirmed(postRef(thread, post), post, what, {
+      type: "put",
+      key,
+      value: JSON.stringify(value),
+    }),
+  );
+  return {
+    present: expected.length - absent.length,
+    findings: findings.filter((finding) => finding !== undefined),
+  };
 });
 
 const strays = <V>(
@@ -118,4 +125,14 @@ export const strayEntries: Scanning<Finding> = Stream.concatAll(
       "a file is queued that is not pending",
     ),
   ),
+);
+
+/** If it is no more than the posts account for, there are no strays to look for. */
+export const countEntries = Effect.map(
+  Effect.all([
+    Stream.runCount(numbers.values([])),
+    Stream.runCount(uses.values([])),
+    Stream.runCount(queue.values([])),
+  ]),
+  (sizes) => sizes.reduce((sum, size) => sum + size),
 );

@@ -14,7 +14,7 @@ import { progress } from "../reporter.ts";
 import { surveyBlobs } from "./blobs.ts";
 import { checkFiles } from "./files.ts";
 import type { Finding } from "./finding.ts";
-import { checkEntries, strayEntries } from "./indexes.ts";
+import { checkEntries, countEntries, strayEntries } from "./indexes.ts";
 import { checkTotals } from "./totals.ts";
 
 export interface VerifyOptions {
@@ -45,6 +45,8 @@ export const verify = Effect.fnUntraced(function* (
     repaired: 0,
   };
 
+  let accounted = 0;
+
   const take = Effect.fnUntraced(function* ({ repair, ...finding }: Finding) {
     const repaired = options.repair === true && repair !== undefined;
     if (repaired) yield* repair;
@@ -61,14 +63,16 @@ export const verify = Effect.fnUntraced(function* (
       boardThreads(ref),
       Effect.fnUntraced(function* (thread) {
         countThread(sums, thread);
+        const { present, findings } = yield* checkEntries(thread);
+        accounted += present;
         for (const post of thread.posts) {
-          const at = postRef(thread, post);
           countPost(sums, post);
-          for (const finding of yield* checkEntries(at, post))
-            yield* take(finding);
-          for (const finding of yield* checkFiles(at, post, altered))
-            yield* take(finding);
+          if (post.files.length > 0)
+            findings.push(
+              ...(yield* checkFiles(postRef(thread, post), post, altered)),
+            );
         }
+        yield* Effect.forEach(findings, take);
         yield* progress({
           label: `${boardName(ref)}: posts`,
           done: sums.posts,
@@ -86,6 +90,7 @@ export const verify = Effect.fnUntraced(function* (
 
   for (const board of yield* boards.list([]))
     yield* checkBoard(boardRef(board));
-  yield* Stream.runForEach(strayEntries, take);
+  if (totals.found > 0 || accounted !== (yield* countEntries))
+    yield* Stream.runForEach(strayEntries, take);
   return { ...totals, ...survey, problems };
 });

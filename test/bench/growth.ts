@@ -1,9 +1,9 @@
-// npm run build && npx tsx test/bench/growth.ts [posts] [step...]
+// npm run build && npx tsx test/bench/growth.ts [posts] [folder in which to keep the archive] [step...]
 // Time and memory of each command on one large board.
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
-import { rmSync } from "node:fs";
-import { join } from "node:path";
+import { rmSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
 import { adaptersWith } from "../../adapters/index.ts";
 import { picture } from "../../cli/demo/picture.ts";
 import { seeded } from "../support/random.ts";
@@ -12,7 +12,7 @@ import { wordAt, zipf } from "./big-archive.ts";
 import { inScratch, measure } from "./measure.ts";
 
 const posts = Number(process.argv[2] ?? 100_000);
-const chosen = process.argv.slice(3);
+const [kept, ...chosen] = process.argv.slice(3);
 const threadLength = 100;
 const timeOf = (no: number) => 1_500_000_000 + no * 60;
 
@@ -75,36 +75,33 @@ const site = await listen(({ url }, response) => {
 
 await inScratch(async (home) => {
   const step = async (name: string, ...args: string[]) => {
-    if (name !== "mirror" && chosen.length > 0 && !chosen.includes(name))
-      return;
+    if (chosen.length > 0 && !chosen.includes(name)) return;
     const { stdout, cost } = await measure(home, [
       ...args,
       "--archive",
-      "archive",
+      kept ? resolve(kept) : "archive",
       "--json",
     ]);
     console.log(JSON.stringify({ posts, step: name, ...cost }));
     rmSync(join(home, "out"), { recursive: true, force: true });
     return JSON.parse(stdout);
   };
-  const mirror = [
-    "mirror",
-    `${site.url}b/`,
-    "--rate",
-    "0",
-    "--concurrency",
-    "8",
-  ];
-  const [board] = (await step("mirror", ...mirror)).boards;
-  assert.deepEqual(
-    [board.newPosts, board.storedFiles],
-    [posts, posts / threadLength],
+  writeFileSync(
+    join(home, "sites.json"),
+    JSON.stringify({ sites: { big: { url: site.url } } }),
   );
+  const mirror = ["mirror", "big/b", "--rate", "0", "--concurrency", "8"];
+  const [board] = (await step("mirror", ...mirror))?.boards ?? [];
+  if (board)
+    assert.deepEqual(
+      [board.newPosts, board.storedFiles],
+      [posts, posts / threadLength],
+    );
   await step("again", ...mirror);
   await step("status", "status");
   await step("verify", "verify", "--bytes");
   for (const { name } of adaptersWith().formats) {
-    await step(name, "export", `${site.host}/b`, "--to", name, "--out", "out");
+    await step(name, "export", "big/b", "--to", name, "--out", "out");
   }
 });
 await site.close();

@@ -131,6 +131,16 @@ describe("Retry-After", () => {
     );
   });
 
+  test("requests that wait for a connection do not slip through", async () => {
+    const site = await asking(3600);
+    await using(site.url, { concurrency: 1 }, (client) =>
+      Effect.all(Array(9).fill(Effect.either(client.json("a"))), {
+        concurrency: 9,
+      }),
+    );
+    expect(site.requests).toHaveLength(1);
+  });
+
   test("a long one holds in the next run too", async () => {
     const site = await asking(3600);
     const home = scratch();

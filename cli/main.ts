@@ -1,5 +1,4 @@
 #!/usr/bin/env node
-import { diskError } from "../core/disk.ts";
 import { commandFirst } from "./command-line.ts";
 import { commands } from "./commands.ts";
 import { makeProgram } from "./program.ts";
@@ -9,7 +8,7 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   if (error.code === "EPIPE") process.exit(0);
   // A script must not take a cut result for the whole.
   process.stderr.write(
-    `bump: ${diskError("standard output", error).message}\n`,
+    `bump: Cannot write to standard output (${error.message}). If the disk is full, free some space and run the command again.\n`,
   );
   process.exit(1);
 });

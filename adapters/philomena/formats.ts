@@ -1,4 +1,12 @@
 import type { Format } from "../../core/adapter/exporter.ts";
+import { taggingFlags } from "../booru/export-flags.ts";
 
-// NOT BUILT YET
-export const formats: ReadonlyArray<Format> = [];
+export const formats: ReadonlyArray<Format> = [
+  {
+    name: "philomena",
+    summary: "Philomena's JSON records with the media, as a static tree",
+    container: "folder",
+    flags: taggingFlags,
+    load: async () => (await import("./exporter.ts")).exporter,
+  },
+];

@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import * as Effect from "effect/Effect";
 import type { Reply, Upload } from "../../core/adapter/client.ts";
 import type {
@@ -7,7 +6,6 @@ import type {
   Outcome,
   Poster,
 } from "../../core/adapter/poster.ts";
-import { onDisk } from "../../core/disk.ts";
 import type { BumpError } from "../../core/error.ts";
 import { layerLimits } from "../../core/port/limits.ts";
 import { openForm } from "../booru/open-form.ts";
@@ -39,6 +37,7 @@ import {
 import { checkKey, everythingFilter } from "./filter.ts";
 import { parseMarkdown } from "./markdown.ts";
 import { renderMarkdown } from "./render-markdown.ts";
+import { sha512Of } from "./sha512.ts";
 import { vocabulary } from "./vocabulary.ts";
 import { readImage, removalOf } from "./wire.ts";
 
@@ -54,15 +53,6 @@ const fixedLimits = {
     "video/webm",
   ],
 };
-
-const sha512Of = (upload: Upload) =>
-  Effect.flatMap(upload.open, (chunks) =>
-    onDisk(upload.filename, async () => {
-      const hash = createHash("sha512");
-      for await (const chunk of chunks) hash.update(chunk);
-      return hash.digest("hex");
-    }),
-  );
 
 /** A tag that is missing from an image of our own was an alias: the engine drops no other. */
 const outcomeOn = (
@@ -156,7 +146,8 @@ const submit = Effect.fnUntraced(function* (
 ) {
   const api = underFilter(site, yield* everythingFilter(site));
   const original = draft.fields.originalSha512?.match(/^[0-9a-f]{128}$/) ?? [];
-  const hashes = new Set([yield* sha512Of(upload), ...original]);
+  const own = yield* sha512Of(upload.filename, yield* upload.open);
+  const hashes = new Set([own, ...original]);
   const known = yield* findByHash(api, [...hashes]);
   if (known) return yield* duplicateOf(api, draft, known);
   const reply = yield* api.client.send(yield* site.address("images"), {

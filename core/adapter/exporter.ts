@@ -64,6 +64,7 @@ export interface Exporter {
   readonly answer?: (
     view: BoardView,
     path: string,
+    query?: URLSearchParams,
   ) => Effect.Effect<Entry | undefined, BumpError, Archive>;
 }
 

@@ -25,7 +25,7 @@ const answererOf = Effect.fnUntraced(function* (engine: string) {
   if (answer) return answer;
   return yield* failure(
     "not-found",
-    `"${excerpt(engine, 40)}" is no engine whose read API can be served. Try vichan, lynxchan or jschan.`,
+    `"${excerpt(engine, 40)}" is no engine whose read API can be served. Try vichan, lynxchan, jschan, philomena or danbooru.`,
   );
 });
 
@@ -68,7 +68,7 @@ export const engineRoute: BytesRoute = {
       const view = yield* openView(boardRef(board), {
         includeDeleted: visit.includeDeleted,
       });
-      const entry = yield* answer(view, path);
+      const entry = yield* answer(view, path, visit.query);
       if (entry) return yield* entryResponse(visit, entry);
     }
     return yield* absent(`page ${excerpt(path)} on ${excerpt(site)}`);

@@ -71,7 +71,7 @@ export const run = async <A>(
   process.once("SIGINT", stop).once("SIGTERM", stop);
   // With memory to spare, V8 lets garbage grow to four times what is live. The
   // flag waits, because it slows the loading of Node's own modules.
-  setTimeout(() => setFlagsFromString("--heap-growing-percent=40"), 2000);
+  setTimeout(() => setFlagsFromString("--heap-growing-percent=30"), 2000);
   // Node would end a process that only waits on a fiber.
   setInterval(() => {}, 2 ** 30);
   const exit = await Effect.runPromise(Fiber.await(fiber));

@@ -36,8 +36,7 @@ const withMetricsAt =
 const forever = Effect.fnUntraced(function* (
   options: GlobalOptions & { metrics?: number },
 ) {
-  // Left alone, V8 lets the heap grow to four times what is in use, and keeps it.
-  setFlagsFromString("--heap-growing-percent=30");
+  // A daemon would keep a large young heap for good; it trades a little CPU for that memory.
   setFlagsFromString("--semi-space-growth-factor=1");
   const file = configPath(options.config);
   const requests = yield* reloadRequests(file);

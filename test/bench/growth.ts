@@ -14,13 +14,16 @@ import { inScratch, measure } from "./measure.ts";
 const posts = Number(process.argv[2] ?? 100_000);
 const [kept, ...chosen] = process.argv.slice(3);
 const threadLength = 100;
+const vocabulary = Array.from({ length: 50_000 }, (_, rank) => wordAt(rank));
+const pictureAt = (no: number) => picture(no, 12, 8);
 const timeOf = (no: number) => 1_500_000_000 + no * 60;
 
 // The board is computed for each request, so that its size costs the server nothing.
 const postAt = (no: number, thread: number) => {
   const random = seeded(no);
-  const words = Array.from({ length: 25 }, () =>
-    wordAt(zipf(random, 50_000)),
+  const words = Array.from(
+    { length: 25 },
+    () => vocabulary[zipf(random, 50_000)],
   ).join(" ");
   const post = { no, name: "Anonymous", time: timeOf(no) };
   if (no > thread) {
@@ -30,14 +33,14 @@ const postAt = (no: number, thread: number) => {
       com: `<a href="/b/res/${thread}.html#${no - 1}">&gt;&gt;${no - 1}</a><br/>${words}`,
     };
   }
-  const bytes = picture(no);
+  const bytes = pictureAt(no);
   const file = {
     tim: `${no}`,
     ext: ".png",
     filename: "hills",
     fsize: bytes.length,
-    w: 48,
-    h: 32,
+    w: 12,
+    h: 8,
   };
   return {
     ...post,
@@ -48,22 +51,21 @@ const postAt = (no: number, thread: number) => {
   };
 };
 
-const catalog = () =>
-  Array.from({ length: posts / threadLength }, (_, at) => {
-    const no = posts - (at + 1) * threadLength + 1;
-    return {
-      ...postAt(no, no),
-      replies: threadLength - 1,
-      last_modified: timeOf(no + threadLength - 1),
-    };
-  });
+const threads = Array.from({ length: posts / threadLength }, (_, at) => {
+  const no = posts - (at + 1) * threadLength + 1;
+  return {
+    ...postAt(no, no),
+    replies: threadLength - 1,
+    last_modified: timeOf(no + threadLength - 1),
+  };
+});
 
 const site = await listen(({ url }, response) => {
   const [, no, kind] = /^\/b\/(?:res|src)\/(\d+)\.(json|png)$/.exec(url) ?? [];
   if (url === "/b/catalog.json")
-    return response.end(JSON.stringify([{ page: 0, threads: catalog() }]));
+    return response.end(JSON.stringify([{ page: 0, threads }]));
   if (kind === undefined) return response.writeHead(404).end();
-  if (kind === "png") return response.end(picture(+no));
+  if (kind === "png") return response.end(pictureAt(+no));
   response.end(
     JSON.stringify({
       posts: Array.from({ length: threadLength }, (_, at) =>

@@ -6,7 +6,7 @@ import type {
   Outcome,
   Poster,
 } from "../../core/adapter/poster.ts";
-import type { BumpError } from "../../core/error.ts";
+import { type BumpError, failure } from "../../core/error.ts";
 import { layerLimits } from "../../core/port/limits.ts";
 import { commentId } from "../booru/boards.ts";
 import { openForm } from "../booru/open-form.ts";
@@ -94,6 +94,11 @@ export const poster: Poster = {
       request,
     );
     yield* requireKey(client);
+    if (!(yield* client.secret("username")))
+      return yield* failure(
+        "config",
+        `Danbooru takes an API key only with its account's name. Give --username, or give ${client.site.name} a "username" in sites.json.`,
+      );
     const message = yield* wallFor(client);
     const uploadAndPost = makeUploader(client);
     const desk: Desk = {

@@ -94,11 +94,13 @@ const findByHash = Effect.fnUntraced(function* (
   api: Api,
   hashes: ReadonlyArray<string>,
 ) {
-  const q = ["orig_sha512_hash", "sha512_hash"]
-    .map((field) => anyOf(field, hashes))
-    .join(" || ");
+  const fields = ["orig_sha512_hash", "sha512_hash"];
+  const q = fields.map((field) => anyOf(field, hashes)).join(" || ");
   const { records } = yield* api.images({ q, del: 1, sf: "id", sd: "asc" });
-  return idOf(records.find((raw) => !removalOf(raw)) ?? records[0])?.toString();
+  // A stub has no hashes. Any other record must show that it is the file.
+  const hasFile = (raw: unknown) =>
+    fields.some((field) => hashes.includes(String(recordOf(raw)[field])));
+  return idOf(records.find(hasFile) ?? records.find(removalOf))?.toString();
 });
 
 const formOf = ({ fields, shows }: Draft, upload: Upload) => {

@@ -2,7 +2,7 @@ import { Readable } from "node:stream";
 import * as Effect from "effect/Effect";
 import type { Upload } from "../adapter/client.ts";
 import type { Draft, Outcome } from "../adapter/poster.ts";
-import { Blobs, lostBlob } from "../archive/blobs.ts";
+import { Blobs } from "../archive/blobs.ts";
 import type { BumpError } from "../error.ts";
 import { masking } from "../net/transport.ts";
 import { fingerprintOf, sketchOf } from "./fingerprint.ts";
@@ -30,9 +30,6 @@ const uploadsOf = Effect.fnUntraced(function* ({ files }: Draft) {
   const blobs = yield* Blobs;
   const uploads: Upload[] = [];
   for (const { name, mime, size, sha256, bytes } of files) {
-    // A blob of another size would leave the request hanging, half sent.
-    if (!bytes && (yield* blobs.size(sha256)) !== size)
-      return yield* lostBlob(sha256);
     const open = bytes
       ? Effect.sync(() => Readable.from([bytes]))
       : blobs.read(sha256);

@@ -4,19 +4,11 @@ import { mapOf, setting, Words } from "../values.ts";
 /** Settings of a site or a board. */
 export const tagFields = {
   tagMap: setting(
-    mapOf(
-      Schema.Union(Schema.NonEmptyString, Words, Schema.Null).annotations({
-        title: "a tag, a list of tags, or null to leave the tag out",
-      }),
-    ),
+    mapOf(Schema.Union(Schema.NonEmptyString, Words, Schema.Null)),
     "For ports into this booru: the tag or tags that a tag becomes; null leaves it out.",
   ),
   namespaceMap: setting(
-    mapOf(
-      Schema.NullOr(Schema.String).annotations({
-        title: 'a namespace or category, "" for none, or null to leave it out',
-      }),
-    ),
+    mapOf(Schema.NullOr(Schema.String)),
     "For ports into this booru: what a namespace or category becomes; null leaves its tags out.",
   ),
   ratingMap: setting(

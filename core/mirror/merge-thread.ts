@@ -1,11 +1,22 @@
+import { type File, withoutBytes } from "../model/file.ts";
 import {
   isSage,
   namelessPrefix,
   type Post,
   type PostSnapshot,
 } from "../model/post.ts";
-import type { FullThread, ThreadRef, ThreadSnapshot } from "../model/thread.ts";
+import type {
+  FullThread,
+  Thread,
+  ThreadRef,
+  ThreadSnapshot,
+} from "../model/thread.ts";
 import { inState, mergePost, newPost } from "./merge-post.ts";
+
+export interface Served extends ThreadSnapshot {
+  /** No later than this the site wrote the reply, by its own clock. */
+  readonly asOf?: number;
+}
 
 const emptyThread = (
   ref: ThreadRef,
@@ -29,17 +40,40 @@ const emptyThread = (
 });
 
 /** A number that returns with another time is another post, unless one is odd. */
-const counterpart = (
-  namesakes: ReadonlyArray<Post>,
-  served: PostSnapshot,
-): Post | undefined =>
-  served.problem === null
-    ? (namesakes.find((post) => post.time === served.time) ??
-      namesakes.find((post) => post.problem !== null))
-    : namesakes.at(-1);
+const makeCounterparts = () => {
+  const known = new Map<string, Post>();
+  return {
+    remember: (post: Post): void => {
+      known.set(`${post.time} ${post.id}`, post);
+      known.set(`last ${post.id}`, post);
+      if (post.problem !== null) known.set(`odd ${post.id}`, post);
+    },
+    counterpart: ({ id, time, problem }: PostSnapshot): Post | undefined =>
+      problem === null
+        ? (known.get(`${time} ${id}`) ?? known.get(`odd ${id}`))
+        : known.get(`last ${id}`),
+  };
+};
+
+/** A file that answered 404 while its post was away is worth asking for again. */
+const returned = (post: Post): Post =>
+  post.files.some(isLost)
+    ? {
+        ...post,
+        files: post.files.map((file) =>
+          isLost(file) ? withoutBytes(file, "pending") : file,
+        ),
+      }
+    : post;
+
+const isLost = ({ state, removed, urls }: File): boolean =>
+  state === "missing" && !removed && urls.length > 0;
+
+export const isServed = ({ state }: Pick<Thread, "state">): boolean =>
+  state === "live" || state === "archived";
 
 /** Marks a post that was not served, as far as the snapshot can tell its fate. */
-const markAbsent = (served: ThreadSnapshot, cyclic: boolean, now: number) => {
+const markAbsent = (served: Served, cyclic: boolean, now: number) => {
   const named = new Set(served.deletedPosts);
   // A record without a number could be any of the absent posts.
   const complete =
@@ -49,6 +83,8 @@ const markAbsent = (served: ThreadSnapshot, cyclic: boolean, now: number) => {
   return (post: Post): Post => {
     if (named.has(post.id)) return inState(post, "deleted", now);
     if (!complete || post.state !== "present") return post;
+    // A cache's old copy knows nothing of what was posted since.
+    if (post.time > (served.asOf ?? post.time)) return post;
     return inState(
       post,
       cyclic && post.time <= oldestReply ? "pruned" : "deleted",
@@ -64,25 +100,26 @@ const markAbsent = (served: ThreadSnapshot, cyclic: boolean, now: number) => {
 export const mergeThread = (
   ref: ThreadRef,
   held: FullThread | undefined,
-  served: ThreadSnapshot,
+  served: Served,
   now: number,
 ): FullThread => {
   const base = held ?? emptyThread(ref, served.posts[0]?.id ?? ref.id, now);
-  const byId = new Map<string, Post[]>();
+  const { remember, counterpart } = makeCounterparts();
   const absent = new Set(base.posts);
-  const remember = (post: Post) =>
-    byId.set(post.id, [...(byId.get(post.id) ?? []), post]);
+  const revives =
+    !isServed(base) && served.extent !== "replies" && !served.removed;
   base.posts.forEach(remember);
 
   const posts: Post[] = [];
   for (const snapshot of served.posts) {
-    const known = counterpart(byId.get(snapshot.id) ?? [], snapshot);
+    const known = counterpart(snapshot);
     if (known === undefined) {
       const post = newPost(snapshot, now);
       remember(post);
       posts.push(post);
     } else if (absent.delete(known)) {
-      posts.push(mergePost(known, snapshot, now));
+      const post = mergePost(known, snapshot, now);
+      posts.push(revives || known.state !== "present" ? returned(post) : post);
     }
   }
   const flag = (name: keyof ThreadSnapshot["flags"]) =>

@@ -1,7 +1,7 @@
 import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
 import type { Write } from "../archive/keeper.ts";
-import { newestThread, threadsNumbered } from "../archive/read.ts";
+import { threadsNumbered } from "../archive/read.ts";
 import { commit } from "../archive/table.ts";
 import { updateThread } from "../archive/write.ts";
 import { failure } from "../error.ts";
@@ -15,7 +15,7 @@ import type {
 import { excerpt } from "../printable.ts";
 import { warn } from "../reporter.ts";
 import { inState } from "./merge-post.ts";
-import { mergeThread } from "./merge-thread.ts";
+import { isServed, mergeThread, type Served } from "./merge-thread.ts";
 import { type Tally, tallyUpdate } from "./tally.ts";
 
 /** Where served threads go. */
@@ -25,6 +25,11 @@ export interface Intake {
   /** Whether a thread that is not yet held is to be kept. */
   readonly wanted?: (thread: FullThread) => boolean;
 }
+
+/** Files are matched pair by pair, and each download rewrites its post. */
+const maxFiles = 1000;
+/** Of one thread. The tally counts them all. */
+const oddPostsNamed = 20;
 
 /** The time that, with its number, says which thread was served. */
 const openingTime = (
@@ -53,7 +58,7 @@ const setState = Effect.fnUntraced(function* (
   tallyUpdate(intake.tally, yield* updateThread(thread, mark, also));
 });
 
-/** Gives the newest thread of this number a state, and commits `also` with it. */
+/** Gives the thread that last had this number a state, and commits `also` with it. */
 export const markThread = Effect.fnUntraced(function* (
   intake: Intake,
   id: string,
@@ -61,7 +66,9 @@ export const markThread = Effect.fnUntraced(function* (
   note: string | null = null,
   also: ReadonlyArray<Write> = [],
 ) {
-  const thread = yield* newestThread(intake.ref, id);
+  const namesakes = yield* threadsNumbered(intake.ref, id);
+  // A thread that is moved in keeps its time, so the newest need not be the last.
+  const thread = namesakes.findLast(isServed) ?? namesakes.at(-1);
   // A second 404 says less than the first, and must not undo a deletion.
   const kept = thread?.state === "deleted" && state === "gone";
   if (thread && !kept) yield* setState(intake, thread, state, note, also);
@@ -75,7 +82,7 @@ export const markThread = Effect.fnUntraced(function* (
  */
 export const saveThread = Effect.fnUntraced(function* (
   intake: Intake,
-  served: ThreadSnapshot,
+  served: Served,
   also: ReadonlyArray<Write> = [],
 ) {
   if (served.extent !== "replies" && served.posts.length === 0) {
@@ -84,29 +91,42 @@ export const saveThread = Effect.fnUntraced(function* (
       `thread ${excerpt(served.id)} was served with no posts. Nothing was changed; run the command again.`,
     );
   }
+  const crowded = served.posts.find(({ files }) => files.length > maxFiles);
+  if (crowded) {
+    return yield* failure(
+      "too-large",
+      `post ${excerpt(crowded.id)} lists more than ${maxFiles} files, which no engine allows. Its thread was not changed; check the site's engine and "fields" in sites.json.`,
+    );
+  }
   const namesakes = yield* threadsNumbered(intake.ref, served.id);
   const time = openingTime(namesakes, served);
   if (time === undefined) return yield* Effect.as(commit(also), undefined);
-  for (const other of namesakes) {
-    const serving = other.state === "live" || other.state === "archived";
-    if (serving && other.time !== time)
+  // A cache's copy from before a wipe does not take the number back.
+  const superseded = namesakes.some(
+    (other) => other.time > (served.asOf ?? other.time),
+  );
+  for (const other of superseded ? [] : namesakes) {
+    if (isServed(other) && other.time !== time)
       yield* setState(intake, other, "gone", null, []);
   }
   const ref = { ...intake.ref, id: served.id, time };
   const now = yield* Clock.currentTimeMillis;
   const merge = (held?: FullThread) => {
     const merged = mergeThread(ref, held, served, now);
-    return held || (intake.wanted?.(merged) ?? true) ? merged : undefined;
+    if (!held && intake.wanted?.(merged) === false) return undefined;
+    if (!superseded) return merged;
+    const { state = "gone", stateSince = now, note = null } = held ?? {};
+    return { ...merged, state, stateSince, note };
   };
   const update = yield* updateThread(ref, merge, also);
   tallyUpdate(intake.tally, update);
-  for (const { id, problem } of served.posts) {
-    if (problem === null) continue;
+  const odd = served.posts.filter(({ problem }) => problem !== null);
+  for (const { id, problem } of odd.slice(0, oddPostsNamed)) {
     const kept = update.after?.posts.find((post) => post.id === id);
     const fate =
       kept?.problem === null ? "Its stored copy stands" : "It is kept raw";
     yield* warn(
-      `${boardName(ref)}: post ${excerpt(id)} cannot be read (${excerpt(problem)}). ${fate}.`,
+      `${boardName(ref)}: post ${excerpt(id)} cannot be read (${excerpt(problem ?? "")}). ${fate}.`,
     );
   }
   return update.after;

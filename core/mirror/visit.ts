@@ -35,6 +35,12 @@ const bumpAfter = (
   };
 };
 
+/** The end of the second that `Last-Modified` names, unless the reply's own posts belie it. */
+const writtenBy = (lastModified = "", { posts }: ThreadSnapshot) => {
+  const time = Date.parse(lastModified) + 999;
+  return posts.every((post) => post.time <= time) ? time : undefined;
+};
+
 /** A thread goes on where it left off only between its rechecks. */
 const resumption = (pass: Pass, { entry, bump }: Visit, now: number) => {
   const { recheck, where } = pass.link.client.settings;
@@ -84,6 +90,7 @@ export const visitThread = Effect.fnUntraced(function* (
     flags: { ...entry?.flags, ...thread.flags },
     bumped: thread.bumped ?? entry?.bumped,
     archived: thread.archived || departed !== undefined,
+    asOf: writtenBy(fetched.validators?.lastModified, thread),
   };
   const facts = {
     checkedAt,

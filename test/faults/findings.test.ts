@@ -1,0 +1,110 @@
+import { expect, test } from "vitest";
+import { vichan } from "../sites/engines.ts";
+import { pictureFile } from "../sites/model.ts";
+import { serveSite } from "../sites/site.ts";
+import { answering, isMedia } from "../support/mirror.ts";
+import { scratch } from "../support/scratch.ts";
+import { makeMachine } from "./machine.ts";
+
+// Orders of events that a short run of the model is unlikely to meet.
+
+const board = async () => {
+  const site = await serveSite(vichan);
+  const url = site.boardUrl("b");
+  const { run, records } = makeMachine(scratch(), { site, url, board: "b" });
+  return {
+    site,
+    run,
+    /** Mirrors, and gives each post's text with its state and its thread's. */
+    states: async () => {
+      await run();
+      return (await records()).map(
+        ({ text, state, threadState }) => `${text}: ${state}, ${threadState}`,
+      );
+    },
+    files: async () =>
+      (await records()).flatMap(({ files }) => files.map(({ state }) => state)),
+    /** Keeps thread 1 as it is now, for a cache to answer with. */
+    cached: async (headers = {}) => {
+      const reply = await fetch(`${url}res/1.json`);
+      return answering(
+        (path) => path === "/b/res/1.json",
+        200,
+        await reply.text(),
+        { "last-modified": reply.headers.get("last-modified"), ...headers },
+      );
+    },
+  };
+};
+
+test("a cache's old copy does not delete what was posted since", async () => {
+  const { site, states, cached } = await board();
+  site.post("b", { text: "first" });
+  const old = await cached();
+  site.post("b", { thread: 1, text: "later" });
+  await states();
+  site.archive("b", 1);
+  site.intercept = old;
+  expect(await states()).toEqual([
+    "first: present, archived",
+    "later: present, archived",
+  ]);
+});
+
+test("a Last-Modified that is older than the reply's own posts hides no deletion", async () => {
+  const { site, states, cached } = await board();
+  site.post("b", { text: "first" });
+  site.post("b", { thread: 1, text: "later" });
+  await states();
+  site.deletePost("b", 2);
+  site.intercept = await cached({ "last-modified": new Date(0).toUTCString() });
+  expect(await states()).toContain("later: deleted, live");
+});
+
+test("a cache's copy from before a wipe does not take the number back", async () => {
+  const { site, states, cached } = await board();
+  site.post("b", { text: "old" });
+  const old = await cached();
+  await states();
+  site.wipe("b");
+  site.post("b", { text: "new" });
+  await states();
+  site.archive("b", 1);
+  site.intercept = old;
+  const [before, after] = await states();
+  expect(before).toBe("old: present, gone");
+  expect(after).toMatch(/^new: present, (live|archived)/);
+});
+
+test("an old thread that is moved onto a used number can end", async () => {
+  const { site, states } = await board();
+  site.post("c", { text: "moved" });
+  site.post("b", { text: "wiped" });
+  await states();
+  site.wipe("b");
+  site.move("c", 1, "b");
+  await states();
+  site.deleteThread("b", 1);
+  expect(await states()).toEqual([
+    "moved: present, gone",
+    "wiped: present, gone",
+  ]);
+});
+
+test.each([
+  ["post", 2],
+  ["thread", 1],
+])("a file that was missing returns with its %s", async (_, no) => {
+  const { site, run, files } = await board();
+  site.post("b", { text: "first" });
+  site.post("b", { thread: 1, files: [pictureFile(1)] });
+  site.intercept = answering(isMedia, 500);
+  await run();
+  site.intercept = undefined;
+  site.deletePost("b", no);
+  await run();
+  expect(await files()).toEqual(["missing"]);
+  site.restore("b", no);
+  await run();
+  expect(await files()).toEqual(["stored"]);
+});

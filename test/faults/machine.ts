@@ -1,0 +1,84 @@
+import { join } from "node:path";
+import * as Clock from "effect/Clock";
+import * as Deferred from "effect/Deferred";
+import * as Duration from "effect/Duration";
+import * as Effect from "effect/Effect";
+import * as Stream from "effect/Stream";
+import { mirrorStatus } from "../../cli/mirror-report.ts";
+import { Keeper } from "../../core/archive/keeper.ts";
+import { boardThreads } from "../../core/archive/read.ts";
+import { mirror } from "../../core/mirror/mirror.ts";
+import { resolvePlace, targetsAt } from "../../core/mirror/resolve.ts";
+import { postRecord } from "../../core/model/record.ts";
+import { verify } from "../../core/verify/verify.ts";
+import { inArchive } from "../support/archive.ts";
+import { startBump } from "../support/command.ts";
+
+/** A clock that can be set, and on which a wait passes at once. */
+const settableClock = () => {
+  const clock = Object.assign(Object.create(Clock.make()), {
+    ahead: 0,
+    unsafeCurrentTimeMillis: () => Date.now() + clock.ahead,
+    currentTimeMillis: Effect.sync(() => clock.unsafeCurrentTimeMillis()),
+    sleep: (duration) =>
+      Effect.sync(() => {
+        clock.ahead += Math.ceil(Duration.toMillis(duration));
+      }),
+  });
+  return clock;
+};
+
+/** Ends `work` as a kill would: after so many writes, no other reaches the database. */
+const dyingAfter = (writes: number, work) =>
+  Effect.flatMap(Deferred.make(), (death) => {
+    let left = writes;
+    const die = Effect.andThen(Deferred.succeed(death, null), Effect.never);
+    return Effect.raceFirst(
+      Effect.updateService(work, Keeper, (keeper) => ({
+        ...keeper,
+        commit: (batch) =>
+          Effect.suspend(() =>
+            left-- > 0 ? keeper.commit(batch) : Effect.interruptible(die),
+          ),
+      })),
+      Deferred.await(death),
+    );
+  });
+
+/** The machine that mirrors a world. Each run opens the archive anew. */
+export const makeMachine = (home: string, { site, url, board }) => {
+  const archive = join(home, "archive");
+  const clock = settableClock();
+  const pass = resolvePlace(url, site.engine).pipe(
+    Effect.flatMap((place) => targetsAt(place)),
+    Effect.matchEffect({
+      onFailure: (error) => Effect.succeed(mirrorStatus([], [error])),
+      onSuccess: (targets) =>
+        Effect.map(mirror(targets), (results) => mirrorStatus(results, [])),
+    }),
+    Effect.withClock(clock),
+  );
+  return {
+    clock,
+    /** The exit status of a mirror; null if it was killed. */
+    run: (settings = {}, writes = Infinity) =>
+      inArchive(archive, dyingAfter(writes, pass), {
+        engines: { [site.engine]: { rate: 0, ...settings } },
+      }),
+    /** Starts the built command, for a real SIGKILL. */
+    start: () =>
+      startBump(home, ["mirror", url, "--engine", site.engine, "--rate", "0"]),
+    records: () =>
+      inArchive(
+        archive,
+        boardThreads({ site: site.host, board }).pipe(
+          Stream.mapConcat((thread) =>
+            thread.posts.map((post) => postRecord(thread, post)),
+          ),
+          Stream.runCollect,
+          Effect.map((records) => [...records]),
+        ),
+      ),
+    verify: () => inArchive(archive, verify({ bytes: true })),
+  };
+};

@@ -1,5 +1,4 @@
-import { type CheerioAPI, load } from "cheerio/slim";
-import { DomHandler } from "htmlparser2";
+import { DomHandler, DomUtils } from "htmlparser2";
 import type { Flag } from "../../core/model/post.ts";
 import { ShallowParser } from "../imageboard/shallow-parser.ts";
 import { banNotice } from "../imageboard/wire.ts";
@@ -27,6 +26,18 @@ export interface ThreadPage {
 }
 
 const maxPageDepth = 128;
+/** Enough for 5,000 posts. Each tag costs some hundred bytes of memory. */
+const maxPageTags = 250_000;
+
+/** A post beyond the cut is still read from the JSON. */
+const leadingPart = (html: string): string => {
+  let at = -1;
+  for (let tags = 0; tags <= maxPageTags; tags++) {
+    at = html.indexOf("<", at + 1);
+    if (at < 0) return html;
+  }
+  return html.slice(0, at);
+};
 
 class PageHandler extends DomHandler {
   readonly isFull = () => this.tagStack.length > maxPageDepth;
@@ -48,46 +59,61 @@ const flagOf = (image: Readonly<Record<string, string>>): Flag | undefined => {
 
 type Draft<A> = { -readonly [Key in keyof A]: A[Key] };
 
-const parts = [
-  "div[id]",
-  "img.flag",
-  "p.fileinfo",
-  "p.fileinfo a[href]",
-  "p.fileinfo .unimportant",
-  "img.post-image",
-  "span.public_ban",
-].join();
+// A selector engine is quadratic in the elements at the top of a page.
+
+type Element = ReturnType<typeof DomUtils.findAll>[number];
+
+const hasClass = ({ attribs }: Element, name: string): boolean =>
+  attribs.class?.split(/\s+/).includes(name) ?? false;
+
+const isA = (element: Element, tag: string, name: string): boolean =>
+  element.name === tag && hasClass(element, name);
+
+const inFileInfo = ({ parent }: Element): boolean =>
+  parent !== null &&
+  "attribs" in parent &&
+  (isA(parent, "p", "fileinfo") || inFileInfo(parent));
 
 /** Goes by the order of the elements: an admin's raw HTML can break their nesting. */
-const postsOf = ($: CheerioAPI): Map<string, PagePost> => {
+const postsOf = (elements: ReadonlyArray<Element>): Map<string, PagePost> => {
   const posts = new Map<string, Draft<PagePost> & { files: PageFile[] }>();
   let post: ReturnType<typeof posts.get>;
   let file: Draft<PageFile> | undefined;
-  for (const element of $(parts)) {
-    if (!("attribs" in element)) continue;
-    const { id = "", class: classes = "", href, src = "" } = element.attribs;
-    const is = (name: string) => classes.split(/\s+/).includes(name);
+  for (const element of elements) {
+    const { id = "", href, src = "" } = element.attribs;
+    const is = (tag: string, name: string) => isA(element, tag, name);
     // An opening post's files stand before it, just inside its thread.
     const number = /^(?:thread|op|reply)_(\d+)$/.exec(id)?.[1];
-    if (number !== undefined) {
+    if (number !== undefined && element.name === "div") {
       post = posts.get(number) ?? { files: [] };
       posts.set(number, post);
     }
     if (post === undefined) continue;
-    if (is("flag")) {
+    if (is("img", "flag")) {
       post.flag = flagOf(element.attribs);
-    } else if (is("public_ban")) {
-      post.banMessage = banNotice($(element).text());
-    } else if (is("fileinfo")) {
+    } else if (is("span", "public_ban")) {
+      post.banMessage = banNotice(DomUtils.textContent(element));
+    } else if (is("p", "fileinfo")) {
       file = { href: "", spoiler: false };
       post.files.push(file);
-    } else if (file && href !== undefined) {
+    } else if (
+      file &&
+      element.name === "a" &&
+      href !== undefined &&
+      inFileInfo(element)
+    ) {
       file.href ||= href;
       file.name ??= element.attribs.download;
-    } else if (file && is("unimportant")) {
-      file.spoiler ||= /^\s*\(\s*Spoiler Image\s*,/.test($(element).text());
-    } else if (file && is("post-image")) {
-      if (!is("deleted")) {
+    } else if (
+      file &&
+      hasClass(element, "unimportant") &&
+      inFileInfo(element)
+    ) {
+      file.spoiler ||= /^\s*\(\s*Spoiler Image\s*,/.test(
+        DomUtils.textContent(element),
+      );
+    } else if (file && is("img", "post-image")) {
+      if (!is("img", "deleted")) {
         file.spoiler ||= /spoiler[^/]{0,50}$/i.test(src);
         const isIcon = file.spoiler || /(?:^|\/)static\//.test(src);
         file.thumbnail = isIcon ? undefined : src;
@@ -101,14 +127,20 @@ const postsOf = ($: CheerioAPI): Map<string, PagePost> => {
 /** Reads a thread's page. Any other page adds nothing. */
 export const readPage = (html: string): ThreadPage => {
   const handler = new PageHandler();
-  new ShallowParser(handler, handler.isFull).end(html);
-  const $ = load(handler.root);
-  const header = $("header:first");
-  const heading = /^\/[^/]+\/ - (.+)$/s.exec(header.children("h1").text());
-  const subtitle = header.children(".subtitle").contents().not("p, a");
+  new ShallowParser(handler, handler.isFull).end(leadingPart(html));
+  const elements = DomUtils.findAll(() => true, handler.root.children);
+  const header = elements.find(({ name }) => name === "header");
+  const lines = header?.children.filter(DomUtils.isTag) ?? [];
+  const heading = /^\/[^/]+\/ - (.+)$/s.exec(
+    DomUtils.textContent(lines.filter(({ name }) => name === "h1")),
+  );
+  const subtitle = lines
+    .flatMap((line) => (hasClass(line, "subtitle") ? line.children : []))
+    .filter((node) => !DomUtils.isTag(node) || !/^[pa]$/.test(node.name));
   return {
     title: heading?.[1]?.trim(),
-    description: (heading && subtitle.text().trim()) || undefined,
-    posts: postsOf($),
+    description:
+      (heading && DomUtils.textContent(subtitle).trim()) || undefined,
+    posts: postsOf(elements),
   };
 };

@@ -4,9 +4,6 @@ import type { ReplyHeaders } from "../adapter/client.ts";
 import { failure } from "../error.ts";
 import { formatBytes } from "../units.ts";
 
-/** Above any real reply; deeper JSON would overflow the stack when stored. */
-export const maxJsonDepth = 64;
-
 export const header = (
   headers: ReplyHeaders,
   name: string,
@@ -63,20 +60,4 @@ export const readText = async (
     );
   }
   return decoderFor(headers).decode(Buffer.concat(chunks));
-};
-
-/** Whether JSON text nests deeper than `maxJsonDepth`. */
-export const nestsTooDeep = (text: string): boolean => {
-  let depth = 0;
-  let quoted = false;
-  for (let at = 0; at < text.length; at++) {
-    const code = text.charCodeAt(at);
-    if (code === 0x22) quoted = !quoted;
-    else if (quoted) at += code === 0x5c ? 1 : 0;
-    else if (code === 0x5d || code === 0x7d) depth--;
-    else if ((code === 0x5b || code === 0x7b) && ++depth > maxJsonDepth) {
-      return true;
-    }
-  }
-  return false;
 };

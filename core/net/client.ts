@@ -82,7 +82,8 @@ export const makeClient = Effect.fnUntraced(function* (
     root,
     get: (path, options = {}) =>
       ask(path, options, (_, reply) => Effect.succeed(reply)),
-    json: (path, options = {}) => ask(path, options, parseJson),
+    json: (path, options = {}) =>
+      ask(path, options, (url, reply) => parseJson(transport, url, reply)),
     send: (path, options = {}) =>
       Effect.gen(function* () {
         const url = yield* resolveUrl(path, root());

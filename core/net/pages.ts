@@ -9,7 +9,8 @@ import type {
 } from "../adapter/client.ts";
 import { BumpError, failure, located } from "../error.ts";
 import { toBytes, toMillis } from "../units.ts";
-import { header, maxJsonDepth, nestsTooDeep, readText } from "./body.ts";
+import { header, readText } from "./body.ts";
+import { excessIn } from "./json-limits.ts";
 import { isPage, pageInstead, shown } from "./refusals.ts";
 import { type Response, retrieve, type Transport } from "./transport.ts";
 
@@ -87,16 +88,13 @@ export const getPage = (
 };
 
 export const parseJson = (
+  { settings }: Transport,
   asked: URL,
   reply: Reply,
 ): Effect.Effect<unknown, BumpError> => {
   if (isPage(reply.text)) return pageInstead(asked, reply);
-  if (nestsTooDeep(reply.text)) {
-    return failure(
-      "too-large",
-      `${shown(asked)} nests its JSON more than ${maxJsonDepth} deep, which no engine does. Check the address and the site's engine.`,
-    );
-  }
+  const excess = excessIn(reply.text, toBytes(settings.maxReplySize));
+  if (excess) return failure("too-large", `${shown(asked)} ${excess}`);
   return Effect.try({
     try: (): unknown => JSON.parse(reply.text),
     // vichan rewrites its files in place, so a read can catch one half written.

@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import * as Effect from "effect/Effect";
 import { readTextFile } from "../config/text-file.ts";
-import { failure } from "../error.ts";
+import { type BumpError, failure } from "../error.ts";
 import { excerpt } from "../printable.ts";
 import { readHash } from "../query/hash.ts";
 import type { Target } from "./target.ts";
@@ -16,9 +16,8 @@ const cellsOf = (line: string): string[] =>
 const isHeading = (cells: ReadonlyArray<string>): boolean =>
   !cells.some((cell) => /[0-9a-f]{16}|^[\d.]+e\+\d+$/i.test(cell));
 
-/** Reads hashes as lists have them: one a line, `sha256sum` output, or CSV. */
-export const readBlocklist = Effect.fnUntraced(function* (path: string) {
-  const text = yield* readTextFile(path, "the blocklist");
+/** Reads hashes as lists have them: one a line, `sha256sum` output, or CSV. Throws at a bad line. */
+export const parseBlocklist = (path: string, text: string): Target => {
   const hashes = new Set<string>();
   for (const [at, line] of text.split(/\r\n|[\r\n]/).entries()) {
     const cells = cellsOf(line.replaceAll("\x1a", ""));
@@ -26,20 +25,21 @@ export const readBlocklist = Effect.fnUntraced(function* (path: string) {
     for (const hash of found) hashes.add(hash);
     if (found.length > 0 || cells.length === 0) continue;
     if (hashes.size === 0 && isHeading(cells)) continue;
-    return yield* failure(
+    throw failure(
       "config",
       `${path}:${at + 1}: "${excerpt(line, 80)}" holds no MD5 (32 hex digits) or SHA-256 (64). Mend the line, or put # before it. Nothing was blocked.`,
     );
   }
   if (hashes.size === 0)
-    return yield* failure(
+    throw failure(
       "config",
       `${path} holds no hash. Give a file with one MD5 or SHA-256 a line.`,
     );
-  const target: Target = {
-    kind: "hashes",
-    name: basename(path),
-    hashes: [...hashes],
-  };
-  return target;
-});
+  return { kind: "hashes", name: basename(path), hashes: [...hashes] };
+};
+
+export const readBlocklist = (path: string): Effect.Effect<Target, BumpError> =>
+  Effect.tryMap(readTextFile(path, "the blocklist"), {
+    try: (text) => parseBlocklist(path, text),
+    catch: (cause) => cause as BumpError,
+  });

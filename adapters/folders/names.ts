@@ -1,11 +1,11 @@
+import { normalized } from "../../core/normalized.ts";
+
 /** Leaves room below the usual 255 for a namesake's number and a sidecar's suffix. */
 export const maxNameBytes = 200;
 
 /** Text without what Windows forbids in a name, or what would disguise one. */
 export const safeText = (text: string): string =>
-  text
-    .toWellFormed()
-    .normalize("NFC")
+  normalized(text, "NFC")
     .replace(/[\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff]/g, "")
     .replace(/[<>:"/\\|?*\p{Cc}\p{Noncharacter_Code_Point}]/gu, "_");
 

@@ -115,21 +115,11 @@ export class Manifest {
     }
   }
 
-  async *#text(): AsyncGenerator<string> {
-    let text = "";
-    for await (const [, line] of this.#spill.entries("kept ")) {
-      text += `${line}\n`;
-      if (text.length < 1 << 16) continue;
-      yield text;
-      text = "";
-    }
-    yield text;
-  }
-
   /** Replaces the list with what this run kept. */
   async save(): Promise<void> {
     await rm(this.draft, { force: true });
-    await writeFile(this.draft, this.#text(), { flag: "wx" });
+    const lines = this.#spill.lines((_, line) => line, "kept ");
+    await writeFile(this.draft, lines, { flag: "wx" });
     await rename(this.draft, this.#file);
   }
 

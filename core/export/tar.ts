@@ -11,7 +11,7 @@ import { diskError, onDisk } from "../disk.ts";
 import { bytesOf, type Container } from "./container.ts";
 import { writeFile } from "./file.ts";
 import { checkBlob, heldBytes, leadsOut, staysInside } from "./members.ts";
-import { inScratch, openSpill, type Spill, scratchFolder } from "./spill.ts";
+import { inScratch, openSpill, scratchFolder } from "./spill.ts";
 
 /** The last member of every tar, in the form that `sha256sum -c` reads. */
 export const sumsName = "SHA256SUMS";
@@ -50,10 +50,6 @@ const measure = Effect.fnUntraced(function* (entry: Entry, spool: string) {
   return { size, source: yield* blobs.read(entry.blob) };
 });
 
-async function* sumLines(sums: Spill) {
-  for await (const [path, hash] of sums.entries()) yield `${hash}  ${path}\n`;
-}
-
 /** Of several entries with one path, the first is written. */
 export const writeTar: Container = Effect.fnUntraced(function* (entries, out) {
   const spool = join(yield* scratchFolder, "member");
@@ -73,11 +69,9 @@ export const writeTar: Container = Effect.fnUntraced(function* (entries, out) {
   });
   const manifest: Entry = {
     path: sumsName,
-    chunks: Stream.fromAsyncIterable(sumLines(sums), (cause) =>
-      diskError(spool, cause),
-    ).pipe(
-      Stream.grouped(1000),
-      Stream.map((lines) => [...lines].join("")),
+    chunks: Stream.fromAsyncIterable(
+      sums.lines((path, hash) => `${hash}  ${path}`),
+      (cause) => diskError(spool, cause),
     ),
   };
   const fill = Stream.runForEach(entries, add).pipe(

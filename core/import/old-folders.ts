@@ -71,7 +71,8 @@ const wgetThreads = async (path: string): Promise<OldThread[]> => {
 
 const layouts = { threads: bumpThreads, res: wgetThreads, thread: wgetThreads };
 
-const hostName = /^([\w-]+(?:\.[\w-]+)+|localhost)(?:[:+](\d+))?$/;
+const hostName =
+  /^((?:[\w-]+\.)+[a-z][\w-]+|\d+(?:\.\d+){3}|localhost)(?:[:+](\d+))?$/i;
 
 /** The nearest folder above that is named like a host, or else the next above. */
 const siteOf = (path: string, top: string): Pick<OldBoard, "site" | "url"> => {

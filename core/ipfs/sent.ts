@@ -39,14 +39,8 @@ export const loadSent = Effect.fnUntraced(function* (
 });
 
 async function* textOf(root: string, used: Spill) {
-  let text = "";
-  for await (const [key, value] of used.entries()) {
-    text += `${key} ${value}\n`;
-    if (text.length < 1 << 16) continue;
-    yield text;
-    text = "";
-  }
-  yield `${text}root ${root}\n`;
+  yield* used.lines((key, value) => `${key} ${value}`);
+  yield `root ${root}\n`;
 }
 
 export const saveSent = (place: Placement, root: string, used: Spill) =>

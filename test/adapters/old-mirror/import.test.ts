@@ -11,9 +11,11 @@ import { expect, test } from "vitest";
 import { doubts, matchSaved } from "../../../core/import/match-saved.ts";
 import { makeAttachment } from "../../../core/model/file.ts";
 import { archivist, filesIn, sha256 } from "../../core/import/copies.ts";
-import { engines } from "../../sites/engines.ts";
+import { targetEntry, textsOn, unhurried } from "../../core/port/porting.ts";
+import { engines, vichan } from "../../sites/engines.ts";
 import { pictureFile } from "../../sites/model.ts";
 import { serveSite } from "../../sites/site.ts";
+import { serveTarget } from "../../sites/target.ts";
 import { newUser } from "../../support/command.ts";
 import { captures, lacksCaptures } from "../../support/needs.ts";
 import { serve } from "../../support/server.ts";
@@ -171,10 +173,17 @@ test.each(Object.values(engines).map((engine) => [engine.name, engine]))(
     expect(filesIn(join(user.archive, "blobs"))).toHaveLength(3);
     expect(await user.ok("import", board)).toContain("no post or file is new");
 
+    const target = await serveTarget(vichan, { ...unhurried, maxImages: 4 });
     user.configure({
-      sites: { "example.org": { url: site.url } },
+      sites: {
+        "example.org": { url: site.url },
+        fresh: targetEntry(target, user.home),
+      },
       defaults: { rate: 0 },
     });
+    await user.ok("port", "example.org/b", "fresh/new", "--no-header", "--yes");
+    expect(textsOn(target).flat()).toHaveLength(records.length);
+
     await user.ok("mirror", "example.org/b", "--force");
     expect((await user.records("example.org/b"))[1]).toMatchObject({
       revisions: [],

@@ -1,5 +1,5 @@
 import { type Cheerio, load } from "cheerio/slim";
-import { DomHandler } from "htmlparser2";
+import { DomHandler, DomUtils } from "htmlparser2";
 import { decodedSegment } from "../imageboard/locate.ts";
 import { ShallowParser } from "../imageboard/shallow-parser.ts";
 
@@ -89,13 +89,15 @@ export const recordsFromPage = (page: string): unknown => {
   const handler = new ShallowHandler();
   new ShallowParser(handler, handler.isFull).end(page);
   const $ = load(handler.root);
-  const thread = /^op_(\d+)$/.exec($(".post.op").attr("id") ?? "")?.[1];
+  // A selector over the whole page is quadratic in its top-level elements.
+  const found = DomUtils.findAll(
+    ({ attribs }) => /^(op|reply)_\d+$/.test(attribs.id ?? ""),
+    handler.root.children,
+  );
+  const thread = /^op_(\d+)$/.exec(found[0]?.attribs.id ?? "")?.[1];
   if (thread === undefined) return undefined;
-  const posts = $(".post[id]")
-    .toArray()
-    .flatMap((element) => {
-      const no = /^(?:op|reply)_(\d+)$/.exec(element.attribs.id ?? "")?.[1];
-      return no ? postRecord($(element), no, thread) : [];
-    });
+  const posts = found.map((post) =>
+    postRecord($(post), post.attribs.id?.split("_")[1] ?? "", thread),
+  );
   return { posts };
 };

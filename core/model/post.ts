@@ -75,7 +75,7 @@ export type PostState = typeof PostState.Type;
 /** A post as the archive holds it. */
 export const Post = Schema.Struct({
   ...postFields,
-  /** Only ever appended to, so a position names a file for good. */
+  /** A mirror only appends to it, so a position names a file to the queue. */
   files: Schema.Array(File),
   state: PostState,
   stateSince: Time,

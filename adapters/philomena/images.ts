@@ -80,8 +80,10 @@ export const openImages = Effect.fnUntraced(function* (
     const counts = new Map(
       wanted.flatMap((raw) => {
         const id = String(idOf(raw));
-        const same =
-          held.get(id)?.posts[0]?.details.comments === commentCount(raw);
+        const [image, ...comments] = held.get(id)?.posts ?? [];
+        // A cache can answer a new count with an old list.
+        const short = pass === "full" && comments.length < commentCount(raw);
+        const same = image?.details.comments === commentCount(raw) && !short;
         return removalOf(raw) || idOf(raw) === undefined || (same && !renews)
           ? []
           : [[id, commentCount(raw)] as const];

@@ -42,7 +42,7 @@ const keeper = async () => {
 
 const full = {
   status: 1,
-  stderr: expect.stringMatching(/disk that holds .* is full/),
+  stderr: expect.stringMatching(/disk .*is full.*free some space/),
 };
 
 // A limit on file size makes writes fail as a full disk does.

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { serveBooru, twibooru } from "../sites/boorus.ts";
 import { vichan } from "../sites/engines.ts";
 import { pictureFile } from "../sites/model.ts";
 import { serveSite } from "../sites/site.ts";
@@ -107,4 +108,19 @@ test.each([
   site.restore("b", no);
   await run();
   expect(await files()).toEqual(["stored"]);
+});
+
+test("a comment that a cache left out on Twibooru comes with the next full pass", async () => {
+  const site = await serveBooru(twibooru);
+  const world = { site, url: site.searchUrl("*"), board: "images" };
+  const { run, records, clock } = makeMachine(scratch(), world);
+  site.addComment(site.addImage().id);
+  const isList = (path: string) => path.includes("/comments");
+  site.intercept = answering(isList, 200, '{"comments":[]}');
+  await run();
+  expect(await records()).toHaveLength(1);
+  site.intercept = undefined;
+  clock.ahead += 8 * 86_400_000;
+  await run();
+  expect(await records()).toHaveLength(2);
 });

@@ -170,6 +170,29 @@ describe("vichan's dialects", () => {
     expect(isSpoiler({ ...square, h: 300 })).toBe(false);
   });
 
+  test("lainchan: three files, a document's thumbnail and orange text", () => {
+    const post = opening("vichan", {
+      ...file,
+      extra_files: [
+        { tim: "15-1", ext: ".pdf", filename: "notes" },
+        { tim: "15-2", ext: ".txt", filename: "list" },
+      ],
+      com: '<span class="orangeQuote">&lt;hello</span>',
+    });
+    expect(post).toMatchObject({
+      body: [{ type: "pinktext", children: [{ text: "<hello" }] }],
+      files: [
+        { urls: ["b/src/15.jpg"] },
+        {
+          name: "notes.pdf",
+          urls: ["b/src/15-1.pdf"],
+          thumbnailUrls: ["b/thumb/15-1.jpg", "b/thumb/15-1.png"],
+        },
+        { urls: ["b/src/15-2.txt"], thumbnailUrls: [] },
+      ],
+    });
+  });
+
   test("4chan", () => {
     const fields = {
       ...file,

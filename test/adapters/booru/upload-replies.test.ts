@@ -6,7 +6,7 @@ import { answer } from "../../sites/booru/site.ts";
 import { danbooru, philomena } from "../../sites/boorus.ts";
 import { imageJson } from "../../sites/philomena/records.ts";
 import { captures, lacksCaptures } from "../../support/needs.ts";
-import { image, lost, porting } from "./porting.ts";
+import { image, lost, porting, tagged } from "./porting.ts";
 
 const reply = (engine, name: string) =>
   JSON.parse(
@@ -62,6 +62,28 @@ describe.skipIf(lacksCaptures())("the replies in the captures", () => {
     expect((await fails()).message).toContain("No file or source given");
     expect(polls).toEqual([]);
   });
+
+  it.each([
+    ["tags-2016", "blue_reflection"],
+    ["tags-2023", "holding_book"],
+  ])(
+    "show in Danbooru's %s that %s must keep its category",
+    async (list, name) => {
+      const { site, hold, port } = await porting(danbooru);
+      await hold([
+        image(1, { tags: tagged(`${name}@character`, "ann@artist") }),
+      ]);
+      const body = JSON.parse(
+        readFileSync(captures("danbooru", `${list}.json`), "utf8"),
+      );
+      site.intercept = (request, response) =>
+        request.url.startsWith("/tags.json") && answer(response, { body });
+      const report = await port();
+      expect(report.sent.posts).toBe(1);
+      // Sent without its prefix, it is a general tag to the stand-in.
+      expect(lost(report, /target has in another/)).toEqual(["1"]);
+    },
+  );
 });
 
 it("takes no other image for a duplicate where a search by hash is loose", async () => {

@@ -11,9 +11,7 @@ export const lazyBooru = (
   locate: Importer["locate"],
   load: () => Promise<{ reader: BooruReader }>,
 ): Importer => ({
-  ...lazyImporter(locate, async () => ({
-    reader: { ...(await load()).reader, archived: () => Effect.succeed([]) },
-  })),
+  ...lazyImporter(locate, load),
   archived: undefined,
   feed: {
     board: imagesBoard,

@@ -7,14 +7,14 @@ import type {
 import { leafText } from "../../core/model/text.ts";
 
 /** Outermost first: the order in which renderers nest them. */
-export const inlineStyles = [
+const inlineStyles = [
   "spoiler",
   "strike",
   "underline",
   "bold",
   "italic",
 ] as const;
-export type InlineStyle = (typeof inlineStyles)[number];
+type InlineStyle = (typeof inlineStyles)[number];
 
 export interface Run {
   readonly styles: ReadonlyArray<InlineStyle>;

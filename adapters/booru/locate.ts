@@ -1,5 +1,6 @@
 import { everything } from "../../core/adapter/feed.ts";
 import type { Location } from "../../core/adapter/importer.ts";
+import { decodedSegment } from "../imageboard/locate.ts";
 import { imagesBoard } from "./boards.ts";
 
 export type Place = Omit<Location, "root">;
@@ -20,14 +21,6 @@ export const imagePlace = ([id]: string[]): Place => ({
   thread: String(Number(id)),
 });
 
-const decoded = (part = ""): string => {
-  try {
-    return decodeURIComponent(part);
-  } catch {
-    return part;
-  }
-};
-
 /** Boorus rarely live in a folder, so each folder is tried only after the one above. */
 export const locateBy =
   (routes: ReadonlyArray<Route>) =>
@@ -41,7 +34,11 @@ export const locateBy =
         .join("/")
         .replace(/\.json$/, "");
       const [pattern, place] = all.find(([one]) => one.test(path)) ?? [];
-      const found = pattern?.exec(path)?.slice(1).map(decoded) ?? [];
+      const found =
+        pattern
+          ?.exec(path)
+          ?.slice(1)
+          .map((part = "") => decodedSegment(part)) ?? [];
       return place ? [{ root, ...place(found, url.searchParams) }] : [];
     });
   };

@@ -4,12 +4,8 @@ import type { Draft, Outcome } from "../../core/adapter/poster.ts";
 import { failure } from "../../core/error.ts";
 import type { PostSnapshot, Tag } from "../../core/model/post.ts";
 import { differences, fingerprintOf } from "../../core/port/fingerprint.ts";
-import {
-  type Fields,
-  fieldsOf,
-  fileRefused,
-  wordsOf,
-} from "../imageboard/posting.ts";
+import { fileRefused, wordsOf } from "../imageboard/posting.ts";
+import { listOf, recordOf, type WireRecord } from "../imageboard/wire.ts";
 
 /** bump posts as nobody but the owner of a key. */
 export const requireKey = Effect.fnUntraced(function* (client: SiteClient) {
@@ -30,9 +26,9 @@ export const tagsIn = ({ fields }: Draft): ReadonlyArray<Tag> =>
   JSON.parse(fields.tags ?? "[]");
 
 /** Both engines refuse with `{"errors": {field: [messages]}}`. */
-export const complaintsIn = ({ errors }: Fields): string =>
+export const complaintsIn = ({ errors }: WireRecord): string =>
   wordsOf(
-    Object.entries(fieldsOf(errors))
+    Object.entries(listOf(errors) ?? recordOf(errors))
       .flatMap(([field, messages]) =>
         [messages].flat().map((message) => `${field} ${message}`),
       )

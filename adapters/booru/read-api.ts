@@ -17,13 +17,14 @@ import {
 import { boardRef } from "../../core/model/board.ts";
 import { blankPicture } from "../imageboard/looks.ts";
 import { type ServedFile, unreported } from "../imageboard/numbered.ts";
-import { makeLookup, type Search } from "./lookup.ts";
+import { makeLookup } from "./lookup.ts";
 import {
   type Comment,
   type Gallery,
   type Picture,
   picturesOf,
 } from "./pictures.ts";
+import type { Search } from "./served-search.ts";
 import { checkedTable, type Vocabulary } from "./tag-table.ts";
 
 type Making<A> = Effect.Effect<A, BumpError, Archive>;
@@ -39,7 +40,7 @@ interface Kind<A> {
 }
 
 /** The paths and records of one booru's read API. */
-export interface BooruDialect {
+export interface ApiDialect {
   readonly vocabulary: Vocabulary;
   readonly pictures: Kind<Picture>;
   readonly comments: Kind<Comment>;
@@ -56,7 +57,7 @@ export interface BooruDialect {
 const numberings = reusedScans<Numbering>();
 
 const openGallery = Effect.fnUntraced(function* (
-  { vocabulary }: BooruDialect,
+  { vocabulary }: ApiDialect,
   view: BoardView,
   { tags = [], rating }: ExportRequest["options"] = {},
 ): Effect.fn.Return<Gallery, BumpError, Archive> {
@@ -99,7 +100,7 @@ const listEntry = <A>(
 });
 
 /** By path. */
-const mediaOf = (dialect: BooruDialect, picture: Picture) => {
+const mediaOf = (dialect: ApiDialect, picture: Picture) => {
   const media = new Map<string, Making<Entry>>();
   const { file } = picture;
   if (file === undefined) return media;
@@ -116,7 +117,7 @@ const mediaOf = (dialect: BooruDialect, picture: Picture) => {
 };
 
 const entries = Effect.fnUntraced(function* (
-  dialect: BooruDialect,
+  dialect: ApiDialect,
   { view, options, losses }: ExportRequest,
 ) {
   const gallery = yield* openGallery(dialect, view, options);
@@ -175,7 +176,7 @@ const answerOf = Effect.fnUntraced(function* <A extends { id: number }>(
 });
 
 const answer = Effect.fnUntraced(function* (
-  dialect: BooruDialect,
+  dialect: ApiDialect,
   view: BoardView,
   whole: string,
   query = new URLSearchParams(),
@@ -199,7 +200,7 @@ const answer = Effect.fnUntraced(function* (
 });
 
 /** A booru's records and media, as a static tree and one path at a time. */
-export const booruApi = (dialect: BooruDialect): Exporter => ({
+export const readApi = (dialect: ApiDialect): Exporter => ({
   entries: (request) => Stream.unwrap(entries(dialect, request)),
   answer: (view, path, query) => answer(dialect, view, path, query),
 });

@@ -48,7 +48,3 @@ export const headOf = (
   ...raised(before, records, now),
   digest: digest([facts, records.map((raw) => [idOf(raw), updatedAt(raw)])]),
 });
-
-/** RFC 3339, in whole seconds. */
-export const timeText = (time: number): string =>
-  new Date(time).toISOString().replace(/\.\d+/, "");

@@ -2,6 +2,7 @@ import * as Schema from "effect/Schema";
 import type { PostSnapshot } from "../../core/model/post.ts";
 import type { ThreadSnapshot } from "../../core/model/thread.ts";
 import { dateOf, needed, numberOf, recordOf } from "../imageboard/wire.ts";
+import { commentId } from "./boards.ts";
 import type { Setting } from "./tree.ts";
 
 /** A site's roots, the one that relative links are taken against first. */
@@ -22,6 +23,10 @@ export const instantOf = (value: unknown): number | undefined =>
     ? dateOf(hasZone(value) ? value : `${value}Z`)
     : undefined;
 
+/** RFC 3339, in whole seconds. */
+export const timeText = (time: number): string =>
+  new Date(time).toISOString().replace(/\.\d+/, "");
+
 export const Instant = needed(instantOf, "a time");
 
 export const scoreOf = (value: unknown): number | undefined =>
@@ -35,6 +40,10 @@ export const idOf = (raw: unknown): number | undefined => {
   const id = Number(numberOf(recordOf(raw).id));
   return Number.isSafeInteger(id) ? id : undefined;
 };
+
+/** Tells records apart where pages overlap, those that have no id too. */
+export const recordKey = (raw: unknown): number | string =>
+  idOf(raw) ?? JSON.stringify(raw);
 
 export const idsOf = (records: ReadonlyArray<unknown>): number[] =>
   records.flatMap((raw) => idOf(raw) ?? []);
@@ -52,14 +61,6 @@ export const fileAddress = (roots: Roots, address: string): string => {
   return own ? url.pathname + url.search : address;
 };
 
-/** Facts without those that the site left out, so that none that is held is lost. */
-export const detailsOf = (
-  facts: Record<string, unknown>,
-): Record<string, unknown> =>
-  Object.fromEntries(
-    Object.entries(facts).filter(([, value]) => value !== undefined),
-  );
-
 /** Some of a thread's replies, and those that the site names as removed. */
 export interface Replies {
   readonly posts: ReadonlyArray<PostSnapshot>;
@@ -70,6 +71,12 @@ export const noReplies: Replies = { posts: [], deletedPosts: [] };
 
 /** A reply as it is served: its post, or its id if moderators removed it. */
 export type Reply = PostSnapshot | string;
+
+/** A message as an image's comment. One with no number keeps its stand-in id. */
+export const asComment = (post: PostSnapshot, removed: boolean): Reply => {
+  const id = numberOf(post.id) ? commentId(post.id) : post.id;
+  return removed ? id : { ...post, id };
+};
 
 export const repliesOf = (replies: ReadonlyArray<Reply>): Replies => ({
   posts: replies.filter((reply) => typeof reply !== "string"),

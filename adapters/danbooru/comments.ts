@@ -6,10 +6,9 @@ import {
   noWatermark,
   raised,
   sinceOf,
-  timeText,
   type Watermark,
 } from "../booru/watermark.ts";
-import { addition, byThread, repliesOf } from "../booru/wire.ts";
+import { addition, byThread, repliesOf, timeText } from "../booru/wire.ts";
 import { eachPage, list, recordsPerPage, wholeList } from "./api.ts";
 import { readComment } from "./wire.ts";
 

@@ -7,11 +7,11 @@ import {
   type Picture,
   titledBody,
 } from "../booru/pictures.ts";
-import { booruApi } from "../booru/read-api.ts";
+import { readApi } from "../booru/read-api.ts";
 import { sizeOf } from "../imageboard/looks.ts";
 import type { ServedFile } from "../imageboard/numbered.ts";
 import { amountOf } from "../imageboard/wire.ts";
-import { renderDText } from "./render-dtext.ts";
+import { render } from "./render.ts";
 import { commentSearch, hasCursor, postSearch } from "./served-search.ts";
 import { typedTitle } from "./title.ts";
 import { ratingLetter, vocabulary } from "./vocabulary.ts";
@@ -46,7 +46,7 @@ const commentaryOf = ({ id, post, body, sources }: Picture) => {
   return {
     post_id: id,
     original_title: typedTitle(post.subject ?? ""),
-    original_description: renderDText(text),
+    original_description: render(text),
     translated_title: "",
     translated_description: "",
   };
@@ -102,7 +102,7 @@ const commentRecord = (comment: Comment) => {
   return Effect.succeed({
     ...commonFields(comment),
     post_id: comment.picture,
-    body: renderDText(titledBody(comment)),
+    body: render(titledBody(comment)),
     creator_id: id,
     updater_id: id,
     is_sticky: false,
@@ -111,7 +111,7 @@ const commentRecord = (comment: Comment) => {
   });
 };
 
-export const exporter = booruApi({
+export const exporter = readApi({
   vocabulary,
   pictures: {
     record: postRecord,

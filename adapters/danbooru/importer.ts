@@ -1,38 +1,16 @@
 import * as Effect from "effect/Effect";
 import type { Fetching, SiteClient } from "../../core/adapter/client.ts";
-import type { Catalog, ThreadRead } from "../../core/adapter/importer.ts";
+import type { ThreadRead } from "../../core/adapter/importer.ts";
 import { imagesBoard } from "../booru/boards.ts";
 import type { BooruReader } from "../booru/lazy.ts";
 import { noSuchBoard, notAList } from "../booru/requests.ts";
-import { idOf } from "../booru/wire.ts";
 import { listOf, recordOf } from "../imageboard/wire.ts";
-import { get, wholeList } from "./api.ts";
+import { get } from "./api.ts";
+import { openFeed, threadsOf } from "./feed.ts";
 import { forumBoard } from "./forum-board.ts";
-import { openPosts, threadsOf } from "./posts.ts";
-import { readTopic, readTopicPosts } from "./wire.ts";
+import { fetchTopics, topicThread } from "./forums.ts";
 
 const otherBoard = () => noSuchBoard(`${imagesBoard.id} and ${forumBoard.id}`);
-
-const topics = (client: SiteClient): Fetching<Catalog> =>
-  Effect.map(wholeList(client, "forum_topics", {}), (all) => {
-    const threads = all
-      .flatMap((raw) => readTopic(raw) ?? [])
-      .sort((a, b) => (b.bumped ?? 0) - (a.bumped ?? 0));
-    return { kind: "ok", value: { board: forumBoard, threads } };
-  });
-
-const topicThread = Effect.fnUntraced(function* (
-  client: SiteClient,
-  topic: unknown,
-) {
-  const only =
-    "id,topic_id,creator_id,updater_id,body,is_deleted,created_at,updated_at,creator[name]";
-  const posts = yield* wholeList(client, "forum_posts", {
-    "search[topic_id]": idOf(topic),
-    only,
-  });
-  return [readTopicPosts(topic, posts, client.site.addresses)];
-});
 
 const thread = (
   client: SiteClient,
@@ -68,8 +46,8 @@ export const reader: BooruReader = {
         listOf(posts)?.every((raw) => "tag_string" in recordOf(raw)) ?? false,
     ),
   boards: () => Effect.succeed([imagesBoard, forumBoard]),
-  open: openPosts,
+  open: openFeed,
   catalog: (client, board) =>
-    board === forumBoard.id ? topics(client) : otherBoard(),
+    board === forumBoard.id ? fetchTopics(client) : otherBoard(),
   thread,
 };

@@ -15,8 +15,8 @@ import { idOf } from "../booru/wire.ts";
 import { jsonOf, stopAt } from "../imageboard/posting.ts";
 import { isOn, recordOf } from "../imageboard/wire.ts";
 import { get } from "./api.ts";
-import { parseDText } from "./dtext.ts";
-import { renderDText } from "./render-dtext.ts";
+import { parseBody } from "./markup.ts";
+import { render } from "./render.ts";
 import { typedTitle } from "./title.ts";
 import { makeUploader } from "./upload.ts";
 import { vocabulary } from "./vocabulary.ts";
@@ -77,8 +77,8 @@ export const poster: Poster = {
     const compose = yield* openForm(
       {
         vocabulary,
-        render: renderDText,
-        parse: parseDText,
+        render,
+        parse: parseBody,
         descriptionFits: ({ length }) => length <= textLength,
         commentFits: ({ length }) =>
           length <= Math.min(textLength, longestComment),

@@ -1,16 +1,14 @@
 import { fromPlainText } from "../../core/model/text.ts";
 import { imagesBoard } from "../booru/boards.ts";
-import { parseDText } from "./dtext.ts";
-import { renderDText } from "./render-dtext.ts";
+import { parseBody } from "./markup.ts";
+import { render } from "./render.ts";
 
 /** A commentary's title is DText, but clients show it raw: it is escaped only if it must be. */
 export const typedTitle = (title: string): string => {
-  const [read, ...more] = parseDText(title, {
+  const [read, ...more] = parseBody(title, {
     root: "",
     board: imagesBoard.id,
   });
   const isPlain = read?.type === "text" && read.text === title;
-  return isPlain && more.length === 0
-    ? title
-    : renderDText(fromPlainText(title));
+  return isPlain && more.length === 0 ? title : render(fromPlainText(title));
 };

@@ -1,5 +1,4 @@
 import * as Schema from "effect/Schema";
-import type { CatalogEntry } from "../../core/adapter/importer.ts";
 import { typeOfName } from "../../core/media/type.ts";
 import { digest } from "../../core/mirror/searches.ts";
 import { makeAttachment } from "../../core/model/file.ts";
@@ -9,10 +8,9 @@ import {
   type Tag,
 } from "../../core/model/post.ts";
 import type { ThreadSnapshot } from "../../core/model/thread.ts";
-import { commentId, imagesBoard } from "../booru/boards.ts";
+import { imagesBoard } from "../booru/boards.ts";
 import {
-  addition,
-  detailsOf,
+  asComment,
   fileAddress,
   Instant,
   type Reply,
@@ -24,6 +22,7 @@ import {
 } from "../booru/wire.ts";
 import {
   amountOf,
+  detailsOf,
   hint,
   isOn,
   needed,
@@ -35,8 +34,7 @@ import {
   type WireRecord,
   Written,
 } from "../imageboard/wire.ts";
-import { parseDText } from "./dtext.ts";
-import { forumBoard } from "./forum-board.ts";
+import { parseBody } from "./markup.ts";
 
 export const ratings: Readonly<Record<string, string>> = {
   g: "general",
@@ -104,7 +102,7 @@ const bodyOf = (
   board: string,
   markup: string | null | undefined,
 ) => ({
-  body: parseDText(markup ?? "", settingOf(roots, board)),
+  body: parseBody(markup ?? "", settingOf(roots, board)),
   markup,
 });
 
@@ -176,7 +174,7 @@ const Message = Schema.Struct({
 });
 
 /** A comment or a forum post. */
-const readMessage = (
+export const readMessage = (
   raw: unknown,
   roots: Roots,
   board: string,
@@ -195,15 +193,13 @@ const readMessage = (
   );
 };
 
-const isDeleted = (raw: unknown): boolean => isOn(recordOf(raw).is_deleted);
+export const isDeleted = (raw: unknown): boolean =>
+  isOn(recordOf(raw).is_deleted);
 
-export const readComment = (raw: unknown, roots: Roots): Reply => {
-  const post = readMessage(raw, roots, imagesBoard.id);
-  const id = numberOf(post.id) ? commentId(post.id) : post.id;
-  return isDeleted(raw) ? id : { ...post, id };
-};
+export const readComment = (raw: unknown, roots: Roots): Reply =>
+  asComment(readMessage(raw, roots, imagesBoard.id), isDeleted(raw));
 
-const removalOf = (raw: unknown) =>
+export const removalOf = (raw: unknown) =>
   isDeleted(raw) ? { removed: { note: null } } : {};
 
 /** A post as a thread, with all its comments if they are given. A deleted post is still served whole. */
@@ -225,46 +221,4 @@ export const readPost = (
     deletedPosts,
     ...removalOf(raw),
   };
-};
-
-export const readTopic = (raw: unknown): CatalogEntry | undefined => {
-  const topic = recordOf(raw);
-  const id = numberOf(topic.id);
-  const flags = {
-    sticky: isOn(topic.is_sticky),
-    locked: isOn(topic.is_locked),
-  };
-  const bumped = updatedAt(topic);
-  return id
-    ? {
-        id,
-        flags,
-        bumped,
-        fingerprint: digest([
-          bumped,
-          topic.response_count,
-          flags,
-          isDeleted(topic),
-        ]),
-      }
-    : undefined;
-};
-
-/** A topic from its record and all its posts, by rising id. */
-export const readTopicPosts = (
-  raw: unknown,
-  posts: ReadonlyArray<unknown>,
-  roots: Roots,
-): ThreadSnapshot => {
-  const { id = "", flags = {}, bumped } = readTopic(raw) ?? {};
-  const topic = recordOf(raw);
-  const replies = posts.map((one, place): Reply => {
-    const post = readMessage(one, roots, forumBoard.id);
-    if (place > 0) return isDeleted(one) ? post.id : post;
-    const details = detailsOf({ ...post.details, category: topic.category_id });
-    return { ...post, subject: textOf(topic.title) ?? null, details };
-  });
-  // Of a deleted topic the site may withhold any post, the first too.
-  if (isDeleted(raw)) return { ...addition(id), flags, ...removalOf(raw) };
-  return { id, flags, bumped, extent: "whole", ...repliesOf(replies) };
 };

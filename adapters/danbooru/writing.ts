@@ -8,13 +8,13 @@ import type { Outcome } from "../../core/adapter/poster.ts";
 import type { BumpError } from "../../core/error.ts";
 import { complaintsIn, keyRefused } from "../booru/posting.ts";
 import {
-  fieldsOf,
   jsonOf,
   positive,
   stopAt,
   unanswered,
   wordsOf,
 } from "../imageboard/posting.ts";
+import { recordOf } from "../imageboard/wire.ts";
 import { authorization } from "./api.ts";
 
 export const create = Effect.fnUntraced(function* (
@@ -30,7 +30,7 @@ export const create = Effect.fnUntraced(function* (
 const refillTime = (reply: Reply): number | undefined => {
   const text = String(reply.headers["x-rate-limit"]);
   const { rate, limits } = jsonOf({ ...reply, text });
-  const points = Math.min(0, ...Object.values(fieldsOf(limits)).map(Number));
+  const points = Math.min(0, ...Object.values(recordOf(limits)).map(Number));
   const perSecond = positive(rate);
   return perSecond && positive(Math.ceil(((1 - points) / perSecond) * 1000));
 };

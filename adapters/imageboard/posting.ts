@@ -1,20 +1,15 @@
 import * as Effect from "effect/Effect";
-import { Parser } from "htmlparser2";
 import type { Reply, SiteClient } from "../../core/adapter/client.ts";
 import type { Outcome } from "../../core/adapter/poster.ts";
 import { type BumpError, failure } from "../../core/error.ts";
 import { statusError, wallOf } from "../../core/net/refusals.ts";
 import { excerpt } from "../../core/printable.ts";
-
-export type Fields = Readonly<Record<string, unknown>>;
-
-export const fieldsOf = (value: unknown): Fields =>
-  typeof value === "object" && value !== null ? { ...value } : {};
+import { recordOf, type WireRecord } from "./wire.ts";
 
 /** A reply's JSON object; empty if it is anything else. */
-export const jsonOf = ({ text }: Reply): Fields => {
+export const jsonOf = ({ text }: Reply): WireRecord => {
   try {
-    return fieldsOf(JSON.parse(text));
+    return recordOf(JSON.parse(text));
   } catch {
     return {};
   }
@@ -24,7 +19,7 @@ export const positive = (value: unknown): number | undefined =>
   Number(value) > 0 ? Number(value) : undefined;
 
 /** A post's number, as an engine's reply gives it. */
-export const numberOf = (value: unknown): string | undefined =>
+export const postedNumber = (value: unknown): string | undefined =>
   /^[1-9]\d*$/.test(String(value)) ? String(value) : undefined;
 
 /** An engine's message, which may hold HTML, as one line of text. */
@@ -35,18 +30,6 @@ export const wordsOf = (message: unknown): string =>
       .replace(/<[^<>]*>/g, ""),
     200,
   );
-
-/** The attributes of a page's form controls, by name; the first of each. */
-export const controlsOf = (html: string) => {
-  const controls = new Map<string, Readonly<Record<string, string>>>();
-  const onopentag = (tag: string, attributes: Record<string, string>) => {
-    const { name } = attributes;
-    if (/^(input|select)$/.test(tag) && name && !controls.has(name))
-      controls.set(name, attributes);
-  };
-  new Parser({ onopentag }).end(html);
-  return controls;
-};
 
 /** What a reply that is not the engine's own says of the site. */
 export const troubleIn = (reply: Reply): BumpError => {

@@ -11,7 +11,7 @@ import { type BumpError, failure, isLocalFault } from "../../core/error.ts";
 import type { BoardInfo } from "../../core/model/board.ts";
 import { shown } from "../../core/net/refusals.ts";
 import { excerpt } from "../../core/printable.ts";
-import { listOf, textOf } from "./wire.ts";
+import { textOf } from "./wire.ts";
 
 /** A path by the site's own template, if it has one, else by the engine's. */
 export const pathsOf =
@@ -66,49 +66,6 @@ export const optionally = <A>(effect: Effect.Effect<A, BumpError>) =>
     (error) => !isLocalFault(error),
     () => Effect.succeed(undefined),
   );
-
-/** Whether a reply shows the engine, shows another one, or does not tell. */
-export type Sign = Effect.Effect<boolean | undefined, BumpError>;
-
-export const sign = (
-  client: SiteClient,
-  path: string,
-  judge: (json: unknown) => boolean | undefined,
-): Sign =>
-  Effect.map(ifServed(client.json(path)), (json) =>
-    json === undefined ? undefined : judge(json),
-  );
-
-/** The first sign that tells. A page or a refusal at one path does not end the search. */
-export const firstSign = Effect.fnUntraced(function* (
-  signs: ReadonlyArray<Sign | false>,
-) {
-  let trouble: BumpError | undefined;
-  for (const next of signs) {
-    if (!next) continue;
-    const told = yield* Effect.either(next);
-    if (told._tag === "Right") {
-      if (told.right !== undefined) return told.right;
-    } else if (told.left.status && told.left.reason !== "throttled") {
-      trouble ??= told.left;
-    } else {
-      return yield* told.left;
-    }
-  }
-  return trouble ? yield* trouble : false;
-});
-
-/** A catalog as a sign. An empty array is any engine's, so `others` then decide. */
-export const catalogSign = (
-  client: SiteClient,
-  path: string,
-  read: (json: unknown) => unknown,
-  others: ReadonlyArray<Sign> = [],
-): Sign =>
-  Effect.flatMap(ifServed(client.json(path)), (json): Sign => {
-    if (listOf(json)?.length === 0) return firstSign(others);
-    return Effect.succeed(json === undefined ? undefined : Boolean(read(json)));
-  });
 
 /** A board, if it has a name that can stand in a path. */
 export const boardInfo = (

@@ -145,12 +145,14 @@ export const withoutField = (
   return rest;
 };
 
-/** A post's `details`: the facts that it has. */
-export const detailsOf = (
-  facts: Readonly<Record<string, string | undefined>>,
-): WireRecord =>
-  Object.fromEntries(Object.entries(facts).filter(([, fact]) => fact));
-
 /** A public ban notice without the brackets that engines put round it. */
 export const banNotice = (text: string | undefined): string | undefined =>
   text?.trim().replace(/^\((.*)\)$/s, "$1");
+
+/** Facts without those that the site left out, so that none that is held is lost. */
+export const detailsOf = (
+  facts: Record<string, unknown>,
+): Record<string, unknown> =>
+  Object.fromEntries(
+    Object.entries(facts).filter(([, value]) => value !== undefined),
+  );

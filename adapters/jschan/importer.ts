@@ -3,13 +3,11 @@ import type { Fetching, SiteClient } from "../../core/adapter/client.ts";
 import type { Reader } from "../imageboard/lazy.ts";
 import {
   allPages,
-  catalogSign,
   fetchAs,
-  firstSign,
   ifServed,
   optionally,
-  sign,
 } from "../imageboard/requests.ts";
+import { catalogSign, firstSign, sign } from "../imageboard/signs.ts";
 import { sourceOf } from "../imageboard/source.ts";
 import { listOf, recordOf } from "../imageboard/wire.ts";
 import { isThread, readThread } from "./thread.ts";

@@ -15,7 +15,7 @@ import {
   inSession,
   jsonOf,
   loggedOut,
-  numberOf,
+  postedNumber,
   stopAt,
   troubleIn,
   unanswered,
@@ -81,7 +81,7 @@ const outcomeOf = (
   reply: Reply,
 ): Effect.Effect<Outcome | typeof loggedOut, BumpError> => {
   const answer = jsonOf(reply);
-  const id = numberOf(answer.postId);
+  const id = postedNumber(answer.postId);
   if (id) return Effect.succeed({ kind: "posted", id });
   if (isLoggedOut(reply)) return Effect.succeed(loggedOut);
   const said = complaintIn(answer);

@@ -3,16 +3,15 @@ import { fillPath, type SiteClient } from "../../core/adapter/client.ts";
 import type { Limits } from "../../core/adapter/poster.ts";
 import { staffLogin } from "../../core/port/credentials.ts";
 import { layerLimits } from "../../core/port/limits.ts";
+import { controlsOf } from "../imageboard/controls.ts";
 import {
-  controlsOf,
-  type Fields,
-  fieldsOf,
   jsonOf,
   loginFailed,
   positive,
   troubleIn,
   wordsOf,
 } from "../imageboard/posting.ts";
+import { recordOf, type WireRecord } from "../imageboard/wire.ts";
 
 /** With these the engine answers a form in JSON. */
 export const formHeaders = (client: SiteClient) => ({
@@ -21,7 +20,7 @@ export const formHeaders = (client: SiteClient) => ({
 });
 
 /** What an error says, in whichever of three fields. */
-export const complaintIn = (answer: Fields): string | undefined => {
+export const complaintIn = (answer: WireRecord): string | undefined => {
   const said = answer.message ?? answer.error ?? answer.errors;
   return said === undefined ? undefined : wordsOf([said].flat().join("; "));
 };
@@ -56,7 +55,7 @@ const defaults = {
 } satisfies Limits;
 
 /** Nothing if "other" types are on: which those are is not published. */
-const typesIn = (allowed: Fields): string[] | undefined =>
+const typesIn = (allowed: WireRecord): string[] | undefined =>
   allowed.other === false
     ? ["image", "video", "audio"]
         .filter((kind) => allowed[kind])
@@ -93,7 +92,7 @@ export const readSettings = Effect.fnUntraced(function* (
       bumps: value("bump_limit"),
       textLength: lengths.length > 0 ? Math.min(...lengths) : undefined,
       files: open.maxFiles === 0 ? 0 : positive(open.maxFiles),
-      types: typesIn(fieldsOf(open.allowedFileTypes)),
+      types: typesIn(recordOf(open.allowedFileTypes)),
     },
     client.settings,
   );

@@ -4,7 +4,7 @@ import { postRecord } from "../../core/model/record.ts";
 import type { FullThread } from "../../core/model/thread.ts";
 import { toJson } from "../../core/printable.ts";
 
-export const threadLines = (thread: FullThread): string =>
+const threadLines = (thread: FullThread): string =>
   thread.posts.map((post) => `${toJson(postRecord(thread, post))}\n`).join("");
 
 export const exporter: Exporter = {

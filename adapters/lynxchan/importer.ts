@@ -8,15 +8,8 @@ import type { ThreadRead } from "../../core/adapter/importer.ts";
 import { failure } from "../../core/error.ts";
 import { excerpt } from "../../core/printable.ts";
 import type { Reader } from "../imageboard/lazy.ts";
-import {
-  allPages,
-  catalogSign,
-  fetchAs,
-  firstSign,
-  notA,
-  optionally,
-  sign,
-} from "../imageboard/requests.ts";
+import { allPages, fetchAs, notA, optionally } from "../imageboard/requests.ts";
+import { catalogSign, firstSign, sign } from "../imageboard/signs.ts";
 import { sourceOf } from "../imageboard/source.ts";
 import { listOf, numberOf, recordOf, textOf } from "../imageboard/wire.ts";
 import { isThread, readThread } from "./thread.ts";

@@ -11,7 +11,7 @@ import {
   inSession,
   jsonOf,
   loggedOut,
-  numberOf,
+  postedNumber,
   stopAt,
   tooLarge,
   troubleIn,
@@ -71,7 +71,7 @@ const outcomeOf = (
   reply: Reply,
 ): Effect.Effect<Outcome, BumpError> => {
   const { status, data } = jsonOf(reply);
-  const id = status === "ok" ? numberOf(data) : undefined;
+  const id = status === "ok" ? postedNumber(data) : undefined;
   if (id) return Effect.succeed({ kind: "posted", id });
   if (status === "maintenance") {
     return failure(

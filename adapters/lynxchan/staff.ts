@@ -10,13 +10,13 @@ import { staffLogin } from "../../core/port/credentials.ts";
 import { layerLimits } from "../../core/port/limits.ts";
 import { toBytes } from "../../core/units.ts";
 import {
-  fieldsOf,
   jsonOf,
   loginFailed,
   positive,
   troubleIn,
   wordsOf,
 } from "../imageboard/posting.ts";
+import { recordOf } from "../imageboard/wire.ts";
 
 /** Without a Referer of its own host, the engine takes staff for a visitor. */
 export const sendForm = (
@@ -89,9 +89,9 @@ export const readSettings = Effect.fnUntraced(function* (
   // A board that is not there is named by the plan.
   if (managed.status === "error" && "threads" in page)
     return yield* loginFailed(client, wordsOf(managed.data));
-  const own = fieldsOf(managed.data);
+  const own = recordOf(managed.data);
   // Only the site's root account is shown these.
-  const site = fieldsOf((yield* read("globalSettings.js?json=1")).data);
+  const site = recordOf((yield* read("globalSettings.js?json=1")).data);
   const switches = words(own.settings) ?? words(page.settings);
   const has = (name: string) => switches?.includes(name);
 

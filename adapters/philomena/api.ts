@@ -106,3 +106,12 @@ export const anyOf = (
   field: string,
   values: ReadonlyArray<string | number>,
 ): string => values.map((value) => `${field}:${value}`).join(" || ");
+
+/** Whether the site answers a search as one of the family does. */
+export const answersSearch = (api: Api) => {
+  const many = `${api.routes.image}s`;
+  return Effect.map(
+    api.get(`search/${many}`, { q: "*", per_page: 1 }),
+    (reply) => Array.isArray(reply?.[many]),
+  );
+};

@@ -8,7 +8,6 @@ import {
   noWatermark,
   raised,
   sinceOf,
-  timeText,
   type Watermark,
 } from "../booru/watermark.ts";
 import {
@@ -18,7 +17,9 @@ import {
   idsOf,
   type Replies,
   type Reply,
+  recordKey,
   repliesOf,
+  timeText,
   updatedAt,
 } from "../booru/wire.ts";
 import { numberOf, recordOf } from "../imageboard/wire.ts";
@@ -77,8 +78,7 @@ export const listComments = Effect.fnUntraced(function* (
   const found = new Map<unknown, unknown>();
   const keep: Use = (comments) =>
     Effect.sync(() => {
-      for (const raw of comments)
-        found.set(idOf(raw) ?? JSON.stringify(raw), raw);
+      for (const raw of comments) found.set(recordKey(raw), raw);
     });
   if (images.length > 0)
     yield* eachComment(api, anyOf("image_id", images), keep);

@@ -3,21 +3,19 @@ import * as Effect from "effect/Effect";
 import { Blobs } from "../../core/archive/blobs.ts";
 import { extensionFor } from "../../core/media/type.ts";
 import { type Comment, type Picture, titledBody } from "../booru/pictures.ts";
-import { booruApi } from "../booru/read-api.ts";
+import { readApi } from "../booru/read-api.ts";
+import { timeText } from "../booru/wire.ts";
 import { sizeOf } from "../imageboard/looks.ts";
 import type { ServedFile } from "../imageboard/numbered.ts";
 import { amountOf, textOf } from "../imageboard/wire.ts";
 import { philomenaRoutes } from "./api.ts";
-import { renderMarkdown } from "./render-markdown.ts";
+import { render } from "./render.ts";
 import { commentSearch, imageSearch, tagNames } from "./served-search.ts";
 import { sha512Of } from "./sha512.ts";
 import { vocabulary } from "./vocabulary.ts";
 
-const timeOf = (time: number): string =>
-  new Date(time).toISOString().replace(/\.\d+Z$/, "Z");
-
 const folderOf = ({ post }: Picture): string =>
-  timeOf(post.time).slice(0, 10).split("-").map(Number).join("/");
+  timeText(post.time).slice(0, 10).split("-").map(Number).join("/");
 
 const filePath = (picture: Picture, { extension }: ServedFile) =>
   `img/view/${folderOf(picture)}/${picture.id}.${extension}`;
@@ -51,9 +49,9 @@ const imageRecord = Effect.fnUntraced(function* (picture: Picture) {
   const count = (name: string) => amountOf(post.details[name]) ?? 0;
   return {
     id,
-    created_at: timeOf(post.time),
-    updated_at: timeOf(post.edited ?? post.time),
-    first_seen_at: timeOf(post.time),
+    created_at: timeText(post.time),
+    updated_at: timeText(post.edited ?? post.time),
+    first_seen_at: timeText(post.time),
     name: listed.name,
     format: file?.extension ?? extensionFor(listed),
     mime_type: file?.mime ?? listed.mime,
@@ -68,7 +66,7 @@ const imageRecord = Effect.fnUntraced(function* (picture: Picture) {
     tags,
     tag_ids: tags.map(tagId),
     tag_count: tags.length,
-    description: renderMarkdown(titledBody(picture)),
+    description: render(titledBody(picture)),
     source_url: sources[0] ?? "",
     source_urls: sources,
     uploader: post.name,
@@ -100,10 +98,10 @@ const commentRecord = (comment: Comment) => {
     author: name ?? "Anonymous",
     user_id: amountOf(details.userId) ?? null,
     avatar: null,
-    body: renderMarkdown(titledBody(comment)),
-    created_at: timeOf(time),
-    updated_at: timeOf(edited ?? time),
-    edited_at: edited === null ? null : timeOf(edited),
+    body: render(titledBody(comment)),
+    created_at: timeText(time),
+    updated_at: timeText(edited ?? time),
+    edited_at: edited === null ? null : timeText(edited),
     edit_reason: textOf(details.editReason) ?? null,
     ...(comment.deleted && { hidden_from_users: true }),
   });
@@ -111,7 +109,7 @@ const commentRecord = (comment: Comment) => {
 
 const { base } = philomenaRoutes;
 
-export const exporter = booruApi({
+export const exporter = readApi({
   vocabulary,
   pictures: {
     record: imageRecord,

@@ -15,7 +15,7 @@ import type { BoardInfo } from "../../core/model/board.ts";
 import type { ThreadSnapshot } from "../../core/model/thread.ts";
 import { forumPrefix } from "../booru/boards.ts";
 import { notAList } from "../booru/requests.ts";
-import { idOf, instantOf, repliesOf } from "../booru/wire.ts";
+import { instantOf, recordKey, repliesOf } from "../booru/wire.ts";
 import { isOn, listOf, recordOf, textOf } from "../imageboard/wire.ts";
 import type { Api } from "./api.ts";
 import { isHidden, readMessage, type Source } from "./wire.ts";
@@ -170,7 +170,7 @@ const readPages = Effect.fnUntraced(function* (
       outcome._tag === "Right" ? outcome.right : { records: [], total };
     const held = posts.size;
     for (const raw of listing.records) {
-      posts.set(idOf(raw) ?? JSON.stringify(raw), raw);
+      posts.set(recordKey(raw), raw);
       ended ||= instantOf(recordOf(raw).created_at) === lastReply;
     }
     if (posts.size > held) resume = `${page} ${before + held}`;

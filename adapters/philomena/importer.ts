@@ -4,18 +4,19 @@ import { forumPrefix, imagesBoard } from "../booru/boards.ts";
 import type { BooruReader } from "../booru/lazy.ts";
 import { noSuchBoard } from "../booru/requests.ts";
 import { repliesOf } from "../booru/wire.ts";
-import { type Api, makeApi, philomenaRoutes, underFilter } from "./api.ts";
+import {
+  type Api,
+  answersSearch,
+  makeApi,
+  philomenaRoutes,
+  underFilter,
+} from "./api.ts";
 import { commentsOf, commentTrail, listComments } from "./comments.ts";
+import { type Dialect, openFeed } from "./feed.ts";
 import { checkKey, chooseFilter, everythingFilter } from "./filter.ts";
 import { fetchTopic, fetchTopics, listForums } from "./forums.ts";
-import {
-  answersSearch,
-  commentCount,
-  type Dialect,
-  fetchImage,
-  openImages,
-} from "./images.ts";
-import { readComment } from "./wire.ts";
+import { fetchImage } from "./image.ts";
+import { commentCount, readComment } from "./wire.ts";
 
 const apiOf = (client: SiteClient): Api => makeApi(client, philomenaRoutes);
 
@@ -55,7 +56,7 @@ export const reader: BooruReader = {
   open: (client, request) =>
     Effect.zipRight(
       checkKey(apiOf(client)),
-      openImages(apiOf(client), request, dialect),
+      openFeed(apiOf(client), request, dialect),
     ),
   catalog: Effect.fnUntraced(function* (client, board, since) {
     const api = apiOf(client);

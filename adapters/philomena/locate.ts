@@ -25,7 +25,7 @@ export const tagOfSlug = (slug: string): string =>
     );
 
 /** A search for exactly this tag. */
-export const tagTerm = (name: string): string =>
+const tagTerm = (name: string): string =>
   name.replace(/[\\*?~^,()"]|^[-!]|(?<= )(?:&&|\|\|)/g, "\\$&");
 
 /** A search keeps the filter of its address, as `safe&filter_id=2`. */
@@ -37,7 +37,10 @@ export const splitSearch = (
   return { query, filter };
 };
 
-const filtered = (search: string | null, query: URLSearchParams): Place => {
+export const filteredPlace = (
+  search: string | null,
+  query: URLSearchParams,
+): Place => {
   const place = searchPlace(search);
   const filter = query.get("filter_id")?.match(/^\d+$/)?.[0];
   return filter
@@ -53,14 +56,17 @@ export const imageRoutes: ReadonlyArray<Route> = [
   ],
   [
     /^(?:api\/v1\/json\/|api\/v3\/)?search(?:\/(?:images|posts|index))?$/,
-    (_, query) => filtered(query.get("q"), query),
+    (_, query) => filteredPlace(query.get("q"), query),
   ],
-  [/^images$/, (_, query) => filtered(null, query)],
+  [/^images$/, (_, query) => filteredPlace(null, query)],
   [
     /^tags\/([^/]+)$/,
-    ([slug = ""], query) => filtered(tagTerm(tagOfSlug(slug)), query),
+    ([slug = ""], query) => filteredPlace(tagTerm(tagOfSlug(slug)), query),
   ],
-  [/^galleries\/(\d+)$/, ([id], query) => filtered(`gallery_id:${id}`, query)],
+  [
+    /^galleries\/(\d+)$/,
+    ([id], query) => filteredPlace(`gallery_id:${id}`, query),
+  ],
 ];
 
 const forumPlace = ([forum, thread]: string[]): Place => ({

@@ -35,8 +35,8 @@ import {
   underFilter,
 } from "./api.ts";
 import { checkKey, everythingFilter } from "./filter.ts";
-import { parseMarkdown } from "./markdown.ts";
-import { renderMarkdown } from "./render-markdown.ts";
+import { parseBody } from "./markup.ts";
+import { render } from "./render.ts";
 import { sha512Of } from "./sha512.ts";
 import { vocabulary } from "./vocabulary.ts";
 import { readImage, removalOf } from "./wire.ts";
@@ -171,8 +171,8 @@ export const poster: Poster = {
     const compose = yield* openForm(
       {
         vocabulary,
-        render: renderMarkdown,
-        parse: parseMarkdown,
+        render,
+        parse: parseBody,
         descriptionFits: (typed) => Buffer.byteLength(typed) <= textLength,
         title: () => undefined,
         mostSources: 15,

@@ -1,12 +1,12 @@
 import * as Effect from "effect/Effect";
 import type { BumpError } from "../../core/error.ts";
+import type { Picture } from "../booru/pictures.ts";
 import {
   type Search,
   unbounded,
   unsupported,
   wholeNumber,
-} from "../booru/lookup.ts";
-import type { Picture } from "../booru/pictures.ts";
+} from "../booru/served-search.ts";
 import { pageSize } from "./api.ts";
 
 export const tagNames = ({ ratings, tags }: Picture): string[] => [

@@ -1,14 +1,7 @@
 import type { RichText, Style } from "../../core/model/rich-text.ts";
 import { imagesBoard } from "../booru/boards.ts";
-import {
-  makeTree,
-  postLink,
-  type Rule,
-  type Setting,
-  scan,
-  trimAddress,
-  urlLeaf,
-} from "../booru/tree.ts";
+import { type Rule, scan, trimAddress } from "../booru/scan.ts";
+import { makeTree, postLink, type Setting, urlLeaf } from "../booru/tree.ts";
 import { linkLeaves } from "./links.ts";
 
 const marks: Readonly<Record<string, Style>> = {

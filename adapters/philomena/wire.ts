@@ -2,10 +2,10 @@ import * as Schema from "effect/Schema";
 import { makeAttachment } from "../../core/model/file.ts";
 import { makePost, type PostSnapshot } from "../../core/model/post.ts";
 import type { ThreadSnapshot } from "../../core/model/thread.ts";
-import { commentId, imagesBoard } from "../booru/boards.ts";
+import { imagesBoard } from "../booru/boards.ts";
 import {
   addition,
-  detailsOf,
+  asComment,
   fileAddress,
   hasZone,
   Instant,
@@ -20,6 +20,7 @@ import {
 } from "../booru/wire.ts";
 import {
   amountOf,
+  detailsOf,
   hint,
   numberOf,
   PostNumber,
@@ -29,7 +30,7 @@ import {
   type WireRecord,
   Written,
 } from "../imageboard/wire.ts";
-import { parseMarkdown } from "./markdown.ts";
+import { parseBody } from "./markup.ts";
 import { parseTextile } from "./textile.ts";
 
 /** What a record does not say of itself. */
@@ -47,9 +48,7 @@ const bodyOf = (
   text: string | null | undefined,
 ) => {
   const parse =
-    source.textile || !hasZone(record.created_at)
-      ? parseTextile
-      : parseMarkdown;
+    source.textile || !hasZone(record.created_at) ? parseTextile : parseBody;
   return {
     body: parse(text ?? "", settingOf(source.roots, board)),
     markup: text,
@@ -236,8 +235,8 @@ export const isHidden = (raw: unknown): boolean => {
   return body === null || hidden_from_users === true;
 };
 
-export const readComment = (raw: unknown, source: Source): Reply => {
-  const post = readMessage(raw, source, imagesBoard.id);
-  const id = numberOf(post.id) ? commentId(post.id) : post.id;
-  return isHidden(raw) ? id : { ...post, id };
-};
+export const readComment = (raw: unknown, source: Source): Reply =>
+  asComment(readMessage(raw, source, imagesBoard.id), isHidden(raw));
+
+export const commentCount = (raw: unknown): number =>
+  amountOf(recordOf(raw).comment_count) ?? 0;

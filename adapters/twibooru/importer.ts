@@ -5,18 +5,19 @@ import { excerpt } from "../../core/printable.ts";
 import { imagesBoard } from "../booru/boards.ts";
 import type { BooruReader } from "../booru/lazy.ts";
 import { noSuchBoard } from "../booru/requests.ts";
-import { idOf, repliesOf } from "../booru/wire.ts";
+import { recordKey, repliesOf } from "../booru/wire.ts";
 import { listOf } from "../imageboard/wire.ts";
-import { type Api, makeApi, pageSize, type Routes } from "../philomena/api.ts";
-import type { Choose } from "../philomena/filter.ts";
 import {
+  type Api,
   answersSearch,
-  commentCount,
-  type Dialect,
-  fetchImage,
-  openImages,
-} from "../philomena/images.ts";
-import { readComment } from "../philomena/wire.ts";
+  makeApi,
+  pageSize,
+  type Routes,
+} from "../philomena/api.ts";
+import { type Dialect, openFeed } from "../philomena/feed.ts";
+import type { Choose } from "../philomena/filter.ts";
+import { fetchImage } from "../philomena/image.ts";
+import { commentCount, readComment } from "../philomena/wire.ts";
 
 // Twibooru descends from Philomena's ancestor, and shares most of its records.
 
@@ -65,7 +66,7 @@ const commentsOn = Effect.fnUntraced(function* (
       per_page: pageSize,
     });
     for (const raw of listOf(reply?.comments) ?? [])
-      if (raw !== null) found.set(idOf(raw) ?? JSON.stringify(raw), raw);
+      if (raw !== null) found.set(recordKey(raw), raw);
   }
   return repliesOf(
     [...found.values()].map((raw) => readComment(raw, api.source)),
@@ -86,7 +87,7 @@ const dialect: Dialect = {
 export const reader: BooruReader = {
   recognize: (client) => answersSearch(apiOf(client)),
   boards: () => Effect.succeed([imagesBoard]),
-  open: (client, request) => openImages(apiOf(client), request, dialect),
+  open: (client, request) => openFeed(apiOf(client), request, dialect),
   catalog: () => noSuchBoard(imagesBoard.id),
   thread: (client, board, id) => {
     const api = apiOf(client);

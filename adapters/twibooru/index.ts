@@ -1,8 +1,7 @@
 import type { Adapter } from "../../core/adapter/adapter.ts";
 import type { ReplyHeaders } from "../../core/adapter/client.ts";
 import { lazyBooru } from "../booru/lazy.ts";
-import { locateBy, searchPlace } from "../booru/locate.ts";
-import { imageRoutes } from "../philomena/locate.ts";
+import { locate } from "./locate.ts";
 
 const minute = 60_000;
 
@@ -34,8 +33,5 @@ export const twibooru: Adapter = {
     ],
     backOff,
   },
-  importer: lazyBooru(
-    locateBy([...imageRoutes, [/^posts$/, () => searchPlace(null)]]),
-    () => import("./importer.ts"),
-  ),
+  importer: lazyBooru(locate, () => import("./importer.ts")),
 };

@@ -7,15 +7,8 @@ import type {
 import type { ThreadRead } from "../../core/adapter/importer.ts";
 import { type BumpError, failure } from "../../core/error.ts";
 import type { Reader } from "../imageboard/lazy.ts";
-import {
-  catalogSign,
-  fetchAs,
-  firstSign,
-  ifServed,
-  notA,
-  optionally,
-  sign,
-} from "../imageboard/requests.ts";
+import { fetchAs, ifServed, notA, optionally } from "../imageboard/requests.ts";
+import { catalogSign, firstSign, sign } from "../imageboard/signs.ts";
 import { sourceOf } from "../imageboard/source.ts";
 import { listOf, numberOf } from "../imageboard/wire.ts";
 import { isThread, openingOf, readThread } from "./thread.ts";

@@ -13,15 +13,15 @@ import type {
 import type { BumpError } from "../../core/error.ts";
 import { composeFor } from "../../core/port/imageboard/compose.ts";
 import { layerLimits } from "../../core/port/limits.ts";
+import { controlsOf } from "../imageboard/controls.ts";
 import {
-  controlsOf,
   duplicate,
   fileRefused,
   inSession,
   jsonOf,
   loggedOut,
-  numberOf,
   positive,
+  postedNumber,
   stopAt,
   tooLarge,
   unanswered,
@@ -108,7 +108,7 @@ const outcomeOf = (
   reply: Reply,
 ): Effect.Effect<Outcome | typeof loggedOut, BumpError> => {
   const answer = jsonOf(reply);
-  const id = numberOf(answer.id);
+  const id = postedNumber(answer.id);
   if (id) return Effect.succeed({ kind: "posted", id });
   if (answer.banned)
     return stopAt(client, "has banned this address", "lift the ban");

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { readTopicPosts as readDanbooruTopic } from "../../../adapters/danbooru/forums.ts";
 import * as danbooru from "../../../adapters/danbooru/wire.ts";
 import { hidesNothing } from "../../../adapters/philomena/filter.ts";
 import {
@@ -11,7 +12,11 @@ import { tagOfSlug } from "../../../adapters/philomena/locate.ts";
 import { readComment, readImage } from "../../../adapters/philomena/wire.ts";
 import { leaves, plainText, quotedIds } from "../../../core/model/text.ts";
 import { answer } from "../../sites/booru/site.ts";
-import { philomena, serveBooru } from "../../sites/boorus.ts";
+import {
+  danbooru as danbooruSite,
+  philomena,
+  serveBooru,
+} from "../../sites/boorus.ts";
 import { captures, lacksCaptures } from "../../support/needs.ts";
 import { visitor } from "./mirroring.ts";
 
@@ -215,7 +220,7 @@ describe
         url: "https://booru.example/wiki_pages/cloud",
         label: "cloud",
       });
-      const { posts } = danbooru.readTopicPosts(
+      const { posts } = readDanbooruTopic(
         { id: 3, title: "Hello" },
         load("danbooru/constructed/forum-posts"),
         roots,
@@ -251,5 +256,24 @@ test.skipIf(lacksCaptures())(
       "artist:fleet-wing": "origin",
       "oc:shield wing": "oc",
     });
+  },
+);
+
+test.skipIf(lacksCaptures())(
+  "Danbooru's refusal of a page is not taken for the end of the list",
+  async () => {
+    const site = await serveBooru(danbooruSite);
+    site.addImage();
+    const user = visitor(site);
+    const body = load("danbooru/constructed/error-410");
+    site.intercept = ({ url }, response) =>
+      url.includes("page=a") && answer(response, { status: 410, body });
+    const { status, said } = await user.attempt(site.searchUrl("hills"));
+    expect(status).not.toBe(0);
+    expect(said).toContain("posts.json does not answer with the list");
+
+    site.intercept = undefined;
+    await user.mirror(site.searchUrl("hills"));
+    expect(Object.keys(await user.held())).toEqual(["1"]);
   },
 );

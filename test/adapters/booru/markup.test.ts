@@ -1,9 +1,9 @@
 import * as Schema from "effect/Schema";
 import { describe, expect, test } from "vitest";
-import { parseDText } from "../../../adapters/danbooru/dtext.ts";
-import { renderDText } from "../../../adapters/danbooru/render-dtext.ts";
-import { parseMarkdown } from "../../../adapters/philomena/markdown.ts";
-import { renderMarkdown } from "../../../adapters/philomena/render-markdown.ts";
+import { parseBody as parseDText } from "../../../adapters/danbooru/markup.ts";
+import { render as renderDText } from "../../../adapters/danbooru/render.ts";
+import { parseBody as parseMarkdown } from "../../../adapters/philomena/markup.ts";
+import { render as renderMarkdown } from "../../../adapters/philomena/render.ts";
 import { parseTextile } from "../../../adapters/philomena/textile.ts";
 import { RichText } from "../../../core/model/rich-text.ts";
 import {

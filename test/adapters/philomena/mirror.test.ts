@@ -220,3 +220,17 @@ test("Twibooru: a paste is kept, and every page of comments is read", async () =
   });
   expect(Object.keys(held)).toHaveLength(61);
 });
+
+test.each([
+  ["images", adapter],
+  ["images", twibooruAdapter],
+  ["posts", twibooruAdapter],
+])(
+  "the list /%s keeps the filter of its address (%#)",
+  (path, { importer }) => {
+    const [place] = importer.locate(
+      new URL(`https://a.example/${path}?filter_id=7`),
+    );
+    expect(place).toMatchObject({ board: "images", search: "*&filter_id=7" });
+  },
+);

@@ -9,8 +9,8 @@ import {
   toLines,
   transition,
 } from "../booru/lines.ts";
-import { entities } from "./dtext.ts";
 import { forumBoard } from "./forum-board.ts";
+import { entities } from "./markup.ts";
 
 const idLink = ({
   id,
@@ -117,7 +117,7 @@ const quoteTags = (from: number, to: number): string[] =>
  * A tree as DText. A quote becomes a link to the post or comment of that
  * number, so a port maps or flattens quotes first.
  */
-export const renderDText = (body: RichText): string => {
+export const render = (body: RichText): string => {
   const lines = toLines(body, supports);
   return [
     ...lines.flatMap((line, at) => [

@@ -143,7 +143,7 @@ const rowsOf = (line: Line): string[] => {
  * A tree as Philomena's Markdown. A quote becomes a link to the image or
  * comment of that number, so a port maps or flattens quotes first.
  */
-export const renderMarkdown = (body: RichText): string =>
+export const render = (body: RichText): string =>
   toLines(body, supports)
     .flatMap((line) => rowsOf(line).map((row) => "> ".repeat(line.depth) + row))
     .join("\n");

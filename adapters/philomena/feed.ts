@@ -1,6 +1,4 @@
-import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
-import type { Fetched } from "../../core/adapter/client.ts";
 import type {
   FeedPage,
   FeedReader,
@@ -8,25 +6,21 @@ import type {
   Store,
   Trail,
 } from "../../core/adapter/feed.ts";
-import type { ThreadRead } from "../../core/adapter/importer.ts";
 import type { BumpError } from "../../core/error.ts";
 import type { FullThread } from "../../core/model/thread.ts";
-import { imagesBoard } from "../booru/boards.ts";
-import { cursorIgnored, notAList } from "../booru/requests.ts";
+import { cursorIgnored } from "../booru/requests.ts";
 import {
   type Head,
   headOf,
   noWatermark,
   sinceOf,
-  timeText,
   type Watermark,
 } from "../booru/watermark.ts";
-import { idOf, idsOf, type Replies } from "../booru/wire.ts";
-import { amountOf, recordOf } from "../imageboard/wire.ts";
+import { idOf, idsOf, type Replies, timeText } from "../booru/wire.ts";
 import { type Api, type Listing, underFilter } from "./api.ts";
 import { makeCategories } from "./categories.ts";
 import { type Choose, filterInForce } from "./filter.ts";
-import { readImage, removalOf } from "./wire.ts";
+import { commentCount, readImage, removalOf } from "./wire.ts";
 
 /** How a site of the family gives what a search for images does not. */
 export interface Dialect {
@@ -46,11 +40,8 @@ interface Cursor extends Head {
   readonly walk?: { readonly after: number; readonly head: Head };
 }
 
-export const commentCount = (raw: unknown): number =>
-  amountOf(recordOf(raw).comment_count) ?? 0;
-
 /** One search of images, for one pass. */
-export const openImages = Effect.fnUntraced(function* (
+export const openFeed = Effect.fnUntraced(function* (
   site: Api,
   request: FeedRequest,
   dialect: Dialect,
@@ -196,44 +187,3 @@ export const openImages = Effect.fnUntraced(function* (
     trails: comments ? { images, comments } : { images },
   };
 });
-
-/** One image by its number, to which no filter applies. `whole` says that no comment was left out. */
-export const fetchImage = Effect.fnUntraced(function* (
-  api: Api,
-  id: string,
-  commentsOn: (
-    image: unknown,
-  ) => Effect.Effect<Replies & { whole?: boolean }, BumpError>,
-): Effect.fn.Return<Fetched<ThreadRead>, BumpError> {
-  const path = `${api.routes.image}s/${encodeURIComponent(id)}`;
-  const reply = /^\d+$/.test(id) ? yield* api.get(path) : undefined;
-  if (reply === undefined) return { kind: "absent" };
-  const image = reply[api.routes.image];
-  if (idOf(image) === undefined)
-    return yield* notAList(api.client, api.routes.base + path);
-  const removal = removalOf(image);
-  if (removal)
-    return { kind: "absent", removed: true, note: removal.note ?? "deleted" };
-  const categories = yield* makeCategories(api, yield* Clock.currentTimeMillis)(
-    [image],
-    "stale",
-  );
-  const { whole, ...comments } = yield* commentsOn(image);
-  const thread = readImage(image, api.source, categories, comments);
-  return {
-    kind: "ok",
-    value: {
-      board: imagesBoard,
-      thread: whole ? { ...thread, extent: "whole" } : thread,
-    },
-  };
-});
-
-/** Whether the site answers a search as one of the family does. */
-export const answersSearch = (api: Api) => {
-  const many = `${api.routes.image}s`;
-  return Effect.map(
-    api.get(`search/${many}`, { q: "*", per_page: 1 }),
-    (reply) => Array.isArray(reply?.[many]),
-  );
-};

@@ -68,7 +68,7 @@ const readInline = (
 };
 
 /** Philomena's Markdown as a tree. Lists and tables, which it lacks, become lines of text. */
-export const parseMarkdown = (source: string, setting: Setting): RichText => {
+export const parseBody = (source: string, setting: Setting): RichText => {
   const tree = makeTree();
   const lists: Token[] = [];
   let bullets = "";

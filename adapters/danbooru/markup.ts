@@ -1,13 +1,11 @@
 import type { RichText, Style } from "../../core/model/rich-text.ts";
 import { commentId, imagesBoard } from "../booru/boards.ts";
+import { type Rule, scan, trimAddress } from "../booru/scan.ts";
 import {
   makeTree,
   postLink,
-  type Rule,
   type Setting,
-  scan,
   type Tree,
-  trimAddress,
   urlLeaf,
 } from "../booru/tree.ts";
 import { forumBoard } from "./forum-board.ts";
@@ -291,7 +289,7 @@ const inlineRules = (tree: Tree): Rule[] => [
 ];
 
 /** DText as a tree. Lists, tables and folds, which it lacks, become lines of text. */
-export const parseDText = (typed: string, setting: Setting): RichText => {
+export const parseBody = (typed: string, setting: Setting): RichText => {
   const source = typed.replace(/\r\n?/g, "\n");
   const tree = makeTree();
   return scan(source, tree, [

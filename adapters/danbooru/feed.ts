@@ -7,13 +7,13 @@ import type {
   Store,
   Trail,
 } from "../../core/adapter/feed.ts";
-import { type BumpError, failure } from "../../core/error.ts";
+import type { BumpError } from "../../core/error.ts";
 import { digest } from "../../core/mirror/searches.ts";
-import { excerpt } from "../../core/printable.ts";
 import { type Head, headOf, noWatermark, sinceOf } from "../booru/watermark.ts";
 import { idOf, idsOf, updatedAt } from "../booru/wire.ts";
-import { isOn, recordOf, textOf } from "../imageboard/wire.ts";
-import { eachPage, get, list, pageAbove, postsPerPage } from "./api.ts";
+import { recordOf } from "../imageboard/wire.ts";
+import { accountNotice } from "./account.ts";
+import { eachPage, list, pageAbove, postsPerPage } from "./api.ts";
 import { commentsOf, commentTrail } from "./comments.ts";
 import { broaderSearch, plainSearch } from "./search.ts";
 import { readPost } from "./wire.ts";
@@ -53,63 +53,13 @@ export const threadsOf = Effect.fnUntraced(function* (
   });
 });
 
-type Notice = NonNullable<FeedReader["notice"]>;
-
-const describeAccount = Effect.fnUntraced(function* (
-  client: SiteClient,
-): Effect.fn.Return<Notice, BumpError> {
-  const keyed = client.settings.apiKey !== undefined;
-  const profile = keyed ? yield* get(client, "profile") : undefined;
-  const { id, name, level_string, enable_safe_mode } = recordOf(profile);
-  if (profile !== undefined && !id) {
-    return yield* failure(
-      "refused",
-      `the site treats bump as anonymous despite the API key. Check that its "url" is the address that it redirects to, and that no proxy drops the Authorization header.`,
-    );
-  }
-  if (
-    isOn(enable_safe_mode) ||
-    new URL(client.root()).hostname.startsWith("safebooru.")
-  ) {
-    return {
-      hides: true,
-      text: "the filter of safe mode is in force, and hides every post that is not rated general. To lift it, mirror the site's main address, and turn it off in the account's settings.",
-    };
-  }
-  const level = textOf(level_string)
-    ? ` (${excerpt(String(level_string), 30)})`
-    : "";
-  const who = keyed
-    ? `as ${excerpt(textOf(name) ?? "the key's account", 60)}${level}`
-    : "with no account";
-  return {
-    hides: false,
-    text: `no filter is in force. Read ${who}, restricted posts may come without their files; for those, give the "username" and "apiKey" of an account that sees them in sites.json.`,
-  };
-});
-
-/** The account is checked with each full pass. A wrong key fails every request by itself. */
-const accountNotice = Effect.fnUntraced(function* (
-  client: SiteClient,
-  account: string,
-  thorough: boolean,
-) {
-  const note = `account ${account}`;
-  const known = thorough ? undefined : yield* client.recall(note);
-  const notice: Notice = known
-    ? JSON.parse(known)
-    : yield* describeAccount(client);
-  yield* client.remember(note, JSON.stringify(notice));
-  return notice;
-});
-
 /** `broad` is set where the search leaves no room for `order:`, which counts as a tag. */
 interface Edits extends Head {
   readonly broad: boolean;
 }
 
 /** One search of posts, for one pass. */
-export const openPosts = Effect.fnUntraced(function* (
+export const openFeed = Effect.fnUntraced(function* (
   client: SiteClient,
   request: FeedRequest,
 ): Effect.fn.Return<FeedReader, BumpError> {

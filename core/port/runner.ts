@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect";
 import type { Draft } from "../adapter/poster.ts";
 import { postKey, queue } from "../archive/tables.ts";
 import { failure } from "../error.ts";
+import { shownPost } from "../export/shown-post.ts";
 import type { Post } from "../model/post.ts";
 import {
   type FullThread,
@@ -169,9 +170,12 @@ export const sendAll = Effect.fnUntraced(function* (
 
   const sendPost = Effect.fnUntraced(function* (
     thread: FullThread,
-    source: Post,
+    queued: Post,
   ) {
-    const ref = postRef(thread, source);
+    const ref = postRef(thread, queued);
+    // The thread may have been read hours ago, before a purge or a deletion.
+    const source = (yield* shownPost(ref, request))?.post;
+    if (source === undefined) return true;
     if (request.awaitFiles && (yield* awaitsFiles(ref, source))) return false;
     const losses = new Set<string>();
     const lose = (what: string) => void losses.add(what);
@@ -201,7 +205,7 @@ export const sendAll = Effect.fnUntraced(function* (
               draft,
               entry: { ...entry, resumeAt: draft.resumeAt, losses: made },
               after: copy?.last ?? (yield* room.check),
-              lastBump: source === lastBump && entry.parts.length === 0,
+              lastBump: queued === lastBump && entry.parts.length === 0,
             });
       if (!("kind" in result)) {
         entry = result;

@@ -5,19 +5,13 @@ import type { Use } from "../../adapters/html/file-page.ts";
 import type { Found } from "../../adapters/html/found.ts";
 import { farQuotes, supersededAmong } from "../../adapters/html/resolve.ts";
 import type { Reading, Scanning } from "../../core/archive/table.ts";
-import {
-  postKey,
-  posts,
-  threadKey,
-  threads,
-  uses,
-} from "../../core/archive/tables.ts";
+import { uses } from "../../core/archive/tables.ts";
+import { shownPost } from "../../core/export/shown-post.ts";
 import { openView } from "../../core/export/view.ts";
 import { boardName } from "../../core/model/board.ts";
 import { blobsOf, isStored } from "../../core/model/file.ts";
 import type { PostLink } from "../../core/model/rich-text.ts";
 import type { PostRef, ThreadRef } from "../../core/model/thread.ts";
-import { publicPost } from "../../core/model/visibility.ts";
 import { excerpt } from "../../core/printable.ts";
 import { viewerLinks } from "./addresses.ts";
 import { type Audience, absent, type Visit } from "./route.ts";
@@ -31,20 +25,6 @@ export const boardOf = (visit: Visit) => {
     () => absent(`board ${excerpt(boardName(ref))}`),
   );
 };
-
-/** The post and its thread, if the audience may see them. */
-export const shownPost = (
-  ref: PostRef,
-  audience: Audience,
-): Reading<Found | undefined> =>
-  Effect.gen(function* () {
-    const thread = yield* threads.get(threadKey(ref.thread));
-    const held = yield* posts.get(postKey(ref));
-    if (thread === undefined || held === undefined) return undefined;
-    if (audience.includeDeleted) return { thread, post: held };
-    const post = thread.state !== "deleted" && publicPost(held);
-    return post ? { thread, post } : undefined;
-  });
 
 /** The posts in which the audience may see a blob, as a file or its thumbnail. */
 export const usesOf = (sha256: string, audience: Audience): Scanning<Use> =>

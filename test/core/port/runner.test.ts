@@ -6,13 +6,19 @@ import { picture } from "../../../cli/demo/picture.ts";
 import { Blobs } from "../../../core/archive/blobs.ts";
 import { Keeper } from "../../../core/archive/keeper.ts";
 import { boards, sites } from "../../../core/archive/tables.ts";
+import { openJob } from "../../../core/port/job.ts";
+import { planPort } from "../../../core/port/plan.ts";
+import { sendAll } from "../../../core/port/runner.ts";
+import { planPurge } from "../../../core/takedown/plan.ts";
+import { purge } from "../../../core/takedown/purge.ts";
+import { resolveTarget } from "../../../core/takedown/resolve.ts";
 import { engines, jschan, lynxchan, vichan } from "../../sites/engines.ts";
 import { liveThreads } from "../../sites/model.ts";
-import { epoch, file, post, thread } from "../../support/archive.ts";
+import { epoch, file, post, seed, thread } from "../../support/archive.ts";
 import { porting, textsOn, whats } from "./porting.ts";
 
-const png = (seed: number, more = {}) =>
-  file(`${seed}.png`, picture(seed), more);
+const png = (number: number, more = {}) =>
+  file(`${number}.png`, picture(number), more);
 const quoting = (id, ...links) =>
   post(id, "", {
     body: links.flatMap((link) => [
@@ -289,6 +295,35 @@ it("keeps back what moderators removed, and names what they remove later", async
   );
   await port({ includeDeleted: true });
   expect(textsOn(site)).toEqual([["a", "c", "b"]]);
+});
+
+it("sends nothing that is purged or deleted while it runs", async () => {
+  const { site, hold, run } = await porting(jschan);
+  const bytes = picture(1);
+  const [a, b, c] = [post(1, "a"), post(2, "purged"), post(3, "deleted")];
+  const d = post(4, "d", { files: [file("d.png", bytes)] });
+  await hold([thread([a, b, c, d])]);
+  const takeDown = (given: string) =>
+    resolveTarget(given).pipe(Effect.flatMap(planPurge), Effect.flatMap(purge));
+  const meanwhile = Effect.all([
+    takeDown("old/b/2"),
+    takeDown(createHash("sha256").update(bytes).digest("hex")),
+    seed("old/b", [thread([a, d])]),
+  ]);
+  const sent = await run(
+    Effect.gen(function* () {
+      const source = { site: "old", board: "b" };
+      const request = { source, target: "fresh/new", header: false, tags: [] };
+      const job = yield* openJob(request);
+      const once = yield* Effect.once(meanwhile);
+      const submit = (...args) =>
+        Effect.zipLeft(job.desk.submit(...args), once);
+      const interrupted = { ...job, desk: { ...job.desk, submit } };
+      return yield* sendAll(interrupted, yield* planPort(interrupted));
+    }),
+  );
+  expect(textsOn(site)).toEqual([["a", "d"]]);
+  expect(sent).toMatchObject({ posts: 2, files: 0, whole: true });
 });
 
 it("finds by reading back what the target changed or dropped without a word", async () => {

@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect";
 import * as Option from "effect/Option";
 import * as Stream from "effect/Stream";
 import { postKey, posts, uses } from "../../core/archive/tables.ts";
+import { isUsed } from "../../core/archive/uses.ts";
 import { failure } from "../../core/error.ts";
 import {
   intensitiesOf,
@@ -26,7 +27,7 @@ import { amount, wholeNumber } from "../values.ts";
 
 /** Only SHA-256 has a table. For another hash, posts are read until one has it. */
 const blobWith = Effect.fnUntraced(function* (hash: string) {
-  if ((yield* uses.list([hash], { limit: 1 })).length > 0) return hash;
+  if (yield* isUsed(hash)) return hash;
   if (hash.length === 64) return undefined;
   const found = yield* postsWithFiles(() =>
     Effect.succeed(

@@ -5,7 +5,8 @@ import { Keeper } from "../archive/keeper.ts";
 import { localFile } from "../archive/local-file.ts";
 import { changesAfter, lastSequence } from "../archive/read.ts";
 import { commit, table } from "../archive/table.ts";
-import { posts, threadKey, uses } from "../archive/tables.ts";
+import { posts, threadKey } from "../archive/tables.ts";
+import { isUsed } from "../archive/uses.ts";
 import { isStored } from "../model/file.ts";
 import { progress } from "../reporter.ts";
 import type { Intensities } from "./intensities.ts";
@@ -16,14 +17,13 @@ import { forgetIntensities, intensities, intensityWrites } from "./similar.ts";
 const measuredUpTo = table<number>("measured");
 
 /** Stores what was measured of a blob that a post uses; null if it is no picture. */
-export const storeIntensities = Effect.fnUntraced(function* (
+const storeIntensities = Effect.fnUntraced(function* (
   sha256: string,
   measured: Intensities | null,
 ) {
   yield* commit(intensityWrites(sha256, measured));
   // A purge may have come while it was being measured.
-  if ((yield* uses.list([sha256], { limit: 1 })).length === 0)
-    yield* forgetIntensities(sha256);
+  if (!(yield* isUsed(sha256))) yield* forgetIntensities(sha256);
 });
 
 /** A blob's intensities, measured now if need be; null if it is no picture, or is lost. */

@@ -3,7 +3,7 @@ import type { Sharp, SharpOptions } from "sharp";
 import { sniffLength, sniffType } from "./type.ts";
 
 /** Above any camera's; a decoder would need gigabytes for more. */
-export const maxPixels = 268_402_689;
+const maxPixels = 268_402_689;
 
 const photographic = /^image\/(?!svg)/;
 const maxDrawingBytes = 32 << 20;

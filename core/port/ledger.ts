@@ -1,8 +1,7 @@
-import * as Chunk from "effect/Chunk";
 import * as Effect from "effect/Effect";
-import * as Stream from "effect/Stream";
 import type { Placed } from "../adapter/poster.ts";
-import { commit, type Key, type Table, table } from "../archive/table.ts";
+import { clear } from "../archive/clear.ts";
+import { commit, type Key, table } from "../archive/table.ts";
 import { boardKey, postKey, sortable, threadKey } from "../archive/tables.ts";
 import type { BoardRef } from "../model/board.ts";
 import type { PostRef, ThreadFlags, ThreadRef } from "../model/thread.ts";
@@ -153,14 +152,6 @@ export const withPlaced = (
 /** Drops all that is known of a port. The target is not touched. */
 export const forget = Effect.fnUntraced(function* (port: Port) {
   yield* commit([ports.del(portKey(port))]);
-  const tables: Array<Pick<Table<unknown>, "entries" | "del">> = [
-    portedThreads,
-    entries,
-  ];
-  for (const records of tables) {
-    yield* Stream.runForEachChunk(
-      Stream.map(records.entries([port.id]), ([key]) => records.del(key)),
-      (batch) => commit(Chunk.toReadonlyArray(batch)),
-    );
-  }
+  yield* clear(portedThreads, [port.id]);
+  yield* clear(entries, [port.id]);
 });

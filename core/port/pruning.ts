@@ -9,7 +9,7 @@ export interface Arrivals {
 }
 
 /** Whether the engine deletes a thread that stands at `place`, counted from 0. */
-export const isPruned = (
+const isPruned = (
   place: number,
   replies: number,
   { threads = Number.POSITIVE_INFINITY, earlyPruning }: Limits,

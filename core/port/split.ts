@@ -8,7 +8,7 @@ const unitsOf = (leaf: Leaf): string => {
 };
 
 /** The part of a tree between two offsets, with its styles. */
-export const sliceText = (
+const sliceText = (
   body: RichText,
   from: number,
   to = Number.POSITIVE_INFINITY,

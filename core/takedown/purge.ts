@@ -7,6 +7,7 @@ import {
   lookUp,
   screenFiles,
 } from "../archive/blocks.ts";
+import { clear } from "../archive/clear.ts";
 import type { Write } from "../archive/keeper.ts";
 import { withdrawPurged } from "../ipfs/withdraw.ts";
 import type { File } from "../model/file.ts";
@@ -23,7 +24,6 @@ import {
 import type { Plan } from "./plan.ts";
 import { removeFreed } from "./remove-bytes.ts";
 import {
-  clear,
   cut,
   removeBoard,
   removeFile,

@@ -3,16 +3,15 @@ import * as Stream from "effect/Stream";
 import { Blobs } from "../archive/blobs.ts";
 import { blockedFile, hashBlock, isBlocked } from "../archive/blocks.ts";
 import { commit } from "../archive/table.ts";
-import { uses } from "../archive/tables.ts";
+import { posts, threadKey, uses } from "../archive/tables.ts";
+import { isUsed } from "../archive/uses.ts";
 import { forgetIntensities } from "../media/similar.ts";
 import { forgetThumbnail } from "../media/thumbnail-cache.ts";
 import type { File } from "../model/file.ts";
+import type { PostRef } from "../model/thread.ts";
 import { addBlocks } from "./add-blocks.ts";
 import { type Freed, freed } from "./journal.ts";
 import { cut, mapFiles } from "./remove-records.ts";
-
-const isUsed = (sha256: string) =>
-  Effect.map(uses.list([sha256], { limit: 1 }), (found) => found.length > 0);
 
 /** Removes a blob with all that was made from it, unless a post uses it. */
 export const removeUnused = Effect.fnUntraced(function* (sha256: string) {
@@ -27,9 +26,21 @@ const takeFromPosts = ({ sha256, by }: Freed) => {
     if (file.sha256 === sha256) return blockedFile(file, sha256);
     return file.thumbnail === sha256 ? { ...file, thumbnail: null } : file;
   };
-  return Stream.runForEach(uses.values([sha256]), ({ thread }) =>
-    cut(thread, { by, fate: "remove" }, (held) => mapFiles(held, strip)),
-  );
+  const takeFrom = Effect.fnUntraced(function* ({ thread }: PostRef) {
+    // bump's own thumbnail of a video is a copy of the site's.
+    const forgetCopies = Effect.forEach(
+      (yield* posts.list(threadKey(thread))).flatMap(({ files }) => files),
+      (file) =>
+        file.thumbnail === sha256 && file.sha256 !== null
+          ? forgetThumbnail(file.sha256)
+          : Effect.void,
+    );
+    yield* forgetCopies;
+    yield* cut(thread, { by, fate: "remove" }, (held) => mapFiles(held, strip));
+    // A viewer may have made one again meanwhile.
+    yield* forgetCopies;
+  });
+  return Stream.runForEach(uses.values([sha256]), takeFrom);
 };
 
 const applyFate = Effect.fnUntraced(function* (blob: Freed) {

@@ -1,9 +1,10 @@
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { health } from "../archive/boards.ts";
+import { clear } from "../archive/clear.ts";
 import { Keeper } from "../archive/keeper.ts";
 import { readThread } from "../archive/read.ts";
-import { commit, type Key, type Table } from "../archive/table.ts";
+import { commit, type Key } from "../archive/table.ts";
 import { boardKey, boards, counts, threads } from "../archive/tables.ts";
 import { updateThread } from "../archive/write.ts";
 import { bumps, catalogs } from "../mirror/bump-map.ts";
@@ -93,15 +94,6 @@ export const removeFile = (ref: PostRef, position: number, job: Job) =>
         ? withoutBytes(file, "blocked", "moderators removed it")
         : file,
     ),
-  );
-
-/** Deletes every entry below a key. */
-export const clear = (
-  table: Pick<Table<unknown>, "entries" | "del">,
-  prefix: Key,
-) =>
-  Stream.runForEachChunk(table.entries(prefix), (page) =>
-    commit([...page].map(([key]) => table.del(key))),
   );
 
 /** Tables with one entry for a board, and tables with many. */

@@ -204,6 +204,37 @@ test.each(["example.org/b/2", "example.org/b", own.md5])(
   },
 );
 
+test("the hash of a site's thumbnail takes bump's copy of it too", () =>
+  inArchive(
+    scratch(),
+    Effect.gen(function* () {
+      const video = Buffer.from(secret("video"));
+      yield* seed("example.org/b", [
+        thread(
+          [1, 2].map((id) =>
+            post(id, "", {
+              files: [file("a.webm", Buffer.concat([video, Buffer.of(id)]))],
+            }),
+          ),
+        ),
+      ]);
+      const { sha256: thumbnail } = yield* storeBytes([own.bytes]);
+      const first = yield* held();
+      for (const one of first.posts) {
+        yield* updatePost(postRef(first, one), (was) => ({
+          ...was,
+          files: [{ ...was.files[0], thumbnail }],
+        }));
+      }
+      const shown = Effect.flatMap(held(), ({ posts }) =>
+        Effect.forEach(posts, ({ files }) => cachedThumbnail(files[0])),
+      );
+      expect((yield* shown).map(Boolean)).toEqual([true, true]);
+      yield* takeDown(thumbnail);
+      expect(yield* shown).toEqual([undefined, undefined]);
+    }),
+  ));
+
 test("a number that two posts have had must be told apart by time", () =>
   inArchive(
     scratch(),

@@ -5,19 +5,18 @@ import { inform } from "../../core/reporter.ts";
 import { readBlocklist } from "../../core/takedown/blocklist.ts";
 import { isUnfinished } from "../../core/takedown/journal.ts";
 import {
-  type BlockGroup,
   findBlocks,
   liftBlocks,
   listBlocks,
 } from "../../core/takedown/lift.ts";
-import { type Plan, planPurge } from "../../core/takedown/plan.ts";
+import { planPurge } from "../../core/takedown/plan.ts";
 import { finishPurges, purge } from "../../core/takedown/purge.ts";
 import { resolveTarget } from "../../core/takedown/resolve.ts";
 import type { Target } from "../../core/takedown/target.ts";
-import { count, formatBytes } from "../../core/units.ts";
 import type { BareCommand, GlobalOptions } from "../commands.ts";
 import { confirm } from "../confirm.ts";
-import { columns, print, report } from "../output.ts";
+import { print, report } from "../output.ts";
+import { describeGroups, describePlan, groupRecord } from "../purge-report.ts";
 import { archived, exitStatus, run } from "../run.ts";
 import { repeated } from "../values.ts";
 
@@ -36,56 +35,6 @@ Examples:
   bump purge example.org/tech          a board
   bump purge --blocklist hashes.txt    every file on a list, now and in future
   bump purge --lift example.org/tech   let it be mirrored again`;
-
-const amounts = (...counted: Array<[number, string, string?]>): string =>
-  counted
-    .flatMap(([amount, one, many]) =>
-      amount > 0 ? count(amount, one, many) : [],
-    )
-    .join(", ");
-
-const describeTarget = (target: Target): string => {
-  if (target.kind !== "hashes") return `${target.kind} ${target.name}`;
-  return target.hashes[0] === target.name
-    ? `file ${target.name}`
-    : `blocklist ${target.name} (${count(target.hashes.length, "hash", "hashes")})`;
-};
-
-const some = (shown: ReadonlyArray<string>, total: number): string[] => [
-  ...shown.map((line) => `    ${line}`),
-  ...(total > shown.length ? [`    and ${total - shown.length} more`] : []),
-];
-
-const describePlan = ({ targets, summary }: Plan): string => {
-  const { files, postsLosingFiles, sharedFiles } = summary;
-  const removed = amounts(
-    [summary.threads, "thread"],
-    [summary.posts, "post"],
-    [summary.revisions, "revision"],
-    [files, "file"],
-  );
-  return [
-    ...new Set(
-      targets.map((target) => `Purge and block ${describeTarget(target)}`),
-    ),
-    removed
-      ? `  Removes ${removed}${files > 0 ? ` (${formatBytes(summary.bytes)})` : ""}.`
-      : "  Nothing stored matches.",
-    ...(postsLosingFiles > 0
-      ? [`  Takes a file from ${count(postsLosingFiles, "post")}:`]
-      : []),
-    ...some(summary.losing, postsLosingFiles),
-    ...(sharedFiles > 0
-      ? [
-          `  Keeps ${count(sharedFiles, "file")} that other posts use; purge a hash to remove it everywhere:`,
-        ]
-      : []),
-    ...some(
-      summary.shared.map(({ sha256, post }) => `${sha256} in ${post}`),
-      sharedFiles,
-    ),
-  ].join("\n");
-};
 
 const takeDown = Effect.fnUntraced(function* (
   given: ReadonlyArray<string>,
@@ -127,28 +76,6 @@ const takeDown = Effect.fnUntraced(function* (
   );
   return withdrawn ? exitStatus.done : exitStatus.partly;
 });
-
-const groupRecord = (group: BlockGroup) => ({
-  ...group,
-  since: new Date(group.since).toISOString(),
-});
-
-const describeGroups = (groups: ReadonlyArray<BlockGroup>): string =>
-  groups.length === 0
-    ? "Nothing is blocked."
-    : columns([
-        ["NAME", "SINCE", "BLOCKS"],
-        ...groups.map((group) => [
-          group.name,
-          groupRecord(group).since.slice(0, 10),
-          amounts(
-            [group.boards, "board"],
-            [group.threads, "thread"],
-            [group.posts, "post"],
-            [group.hashes, "hash", "hashes"],
-          ),
-        ]),
-      ]);
 
 const list = (flags: PurgeFlags) =>
   Effect.flatMap(listBlocks, (groups) =>

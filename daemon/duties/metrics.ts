@@ -11,9 +11,8 @@ import type { ArchiveServices } from "../services.ts";
 import { gatherBoards, statusLine } from "../status/boards.ts";
 import { gatherStatus } from "../status/index.ts";
 import { exposition, metricsOf } from "../status/prometheus.ts";
+import { isLoopback } from "../web/hosts.ts";
 import type { Duty } from "./duty.ts";
-
-const loopback = "127.0.0.1";
 
 const pages = new Map([
   ["/healthz", Effect.map(gatherBoards, (all) => `ok\n${statusLine(all)}\n`)],
@@ -37,7 +36,7 @@ const answer = (path: string) => {
 };
 
 const duty: Duty = Effect.fnUntraced(function* () {
-  const { host = loopback, port = 0 } =
+  const { host = "127.0.0.1", port = 0 } =
     (yield* Configuration).data.daemon?.metrics ?? {};
   const fork = yield* FiberSet.makeRuntime<ArchiveServices>();
   const server = createServer(({ url = "", headers }, response) => {
@@ -45,7 +44,7 @@ const duty: Duty = Effect.fnUntraced(function* () {
       const type = "text/plain; version=0.0.4; charset=utf-8";
       response.writeHead(status, { "content-type": type }).end(text);
     };
-    if (host === loopback && !isLocalName(headers.host))
+    if (isLoopback(host) && !isLocalName(headers.host))
       send([403, "Ask for it by its address, or as localhost.\n"]);
     else fork(Effect.map(answer(url), send));
   });

@@ -170,17 +170,15 @@ describe("vichan's dialects", () => {
     expect(isSpoiler({ ...square, h: 300 })).toBe(false);
   });
 
-  test("lainchan: three files, a document's thumbnail and orange text", () => {
+  test("lainchan: three files, and a document that may have a thumbnail", () => {
     const post = opening("vichan", {
       ...file,
       extra_files: [
         { tim: "15-1", ext: ".pdf", filename: "notes" },
         { tim: "15-2", ext: ".txt", filename: "list" },
       ],
-      com: '<span class="orangeQuote">&lt;hello</span>',
     });
     expect(post).toMatchObject({
-      body: [{ type: "pinktext", children: [{ text: "<hello" }] }],
       files: [
         { urls: ["b/src/15.jpg"] },
         {

@@ -1,0 +1,80 @@
+import { setTimeout } from "node:timers/promises";
+import { runInNewContext } from "node:vm";
+import { expect, test } from "vitest";
+import { mergeThread } from "../../core/mirror/merge-thread.ts";
+import { post, thread } from "../support/archive.ts";
+import { seeded } from "../support/random.ts";
+import { feed, mixture, pumped, subjects } from "./subjects.ts";
+
+test.each(Object.keys(subjects))("%s: no mix of scraps crashes it", (name) => {
+  const random = seeded(1);
+  for (let round = 0; round < 200; round++) {
+    const text = mixture(name, random, 1 + random.below(30));
+    expect(() => feed(name, text), JSON.stringify(text)).not.toThrow();
+  }
+});
+
+/** Linear work on so many takes a second or two, and quadratic work minutes. */
+const times = 120_000;
+
+/** The runner's own time-out cannot stop a loop or a regular expression. */
+const finishes = async (work: () => unknown) => {
+  // The runner gives up on a process that answers nothing for a minute.
+  await setTimeout(10);
+  return runInNewContext("work()", { work }, { timeout: 55_000 });
+};
+
+const marks = "\u0301\u0316";
+
+test.each([
+  ["vichan markup", "", "<b>", "a", "</i>"],
+  ["vichan markup", "", "http://("],
+  ["4chan markup", "", "<svg>"],
+  ["LynxChan markup", '<img class="emote" src="', "/a.a", '!">'],
+  ["jschan markup", "<b", " a=1", ">"],
+  ["vichan embed", "", "<a>"],
+  ["vichan page", "", "<br><br>"],
+  ["vichan page", '<div id="reply_1">', '<p class="fileinfo">'],
+  ["Markdown", "", "||a "],
+  ["Markdown", "", "[", "a", "]("],
+  ["Markdown", "", "> "],
+  ["Markdown", "[a]: /", "a", "\n\n", "[a]"],
+  ["DText", "", "[b]", "a", "[/i]"],
+  ["DText", "", "```\n["],
+  ["DText", "http://a", ")"],
+  ["Textile", "", " *a"],
+  ["typing for vichan", "", "| ".repeat(4)],
+  ["typing for vichan", "<h1>", "<i>a</i>"],
+  ["typing for vichan", '<a href="http://a/', "(", '">a</a>'],
+  ["typing for LynxChan", "", "'"],
+  ["typing for jschan", "", "`|"],
+  ["typing Markdown", "<code>", "` "],
+  ["typing DText", "<code>", "[/code]"],
+  ["stored HTML", "<blockquote>", "<br>", "a"],
+  ["viewer HTML", "", "a<br>"],
+  ["query", "", "(", "a", ")"],
+  ["query", "", "-"],
+  ["indexed text", "a", marks.repeat(5)],
+  ["template", "", '{"'],
+  ["file name", "a", marks.repeat(5)],
+  ["file name", "", ". ".repeat(4), "a"],
+  ["cookies", "a=1;", " ".repeat(8), "a"],
+  ["blocklist", "", "1.".repeat(4)],
+  ["address", "", "1/"],
+  ["error page", "<", "<title"],
+  ["error page", "", " ".repeat(8)],
+])("%s is linear in %j, then many %j", async (name, ...shape) => {
+  expect(await finishes(() => feed(name, pumped(shape, times)))).toBeTypeOf(
+    "string",
+  );
+});
+
+test("merging is linear in posts that share a number", async () => {
+  const one = post(1);
+  const posts = Array.from({ length: times }, (_, time) => ({ ...one, time }));
+  const ref = { site: "s", board: "b", id: "1", time: 0 };
+  const merged = await finishes(() =>
+    mergeThread(ref, undefined, thread(posts), 0),
+  );
+  expect(merged.posts).toHaveLength(times);
+});

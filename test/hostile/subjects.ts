@@ -1,0 +1,154 @@
+import { parseDText } from "../../adapters/danbooru/dtext.ts";
+import { renderDText } from "../../adapters/danbooru/render-dtext.ts";
+import { safeName } from "../../adapters/folders/names.ts";
+import { parseTemplate, partsOf } from "../../adapters/folders/template.ts";
+import { renderBody } from "../../adapters/html/body.ts";
+import { storedHtml } from "../../adapters/imageboard/stored-html.ts";
+import { adaptersWith } from "../../adapters/index.ts";
+import { html as jschanHtml } from "../../adapters/jschan/html.ts";
+import { parseBody as parseJschan } from "../../adapters/jschan/markup.ts";
+import { render as typeJschan } from "../../adapters/jschan/render.ts";
+import { html as lynxchanHtml } from "../../adapters/lynxchan/html.ts";
+import { parseBody as parseLynxchan } from "../../adapters/lynxchan/markup.ts";
+import { render as typeLynxchan } from "../../adapters/lynxchan/render.ts";
+import { parseMarkdown } from "../../adapters/philomena/markdown.ts";
+import { renderMarkdown } from "../../adapters/philomena/render-markdown.ts";
+import { parseTextile } from "../../adapters/philomena/textile.ts";
+import { html as vichanHtml } from "../../adapters/vichan/html.ts";
+import {
+  embedAddress,
+  parseFourChanBody,
+  parseBody as parseVichan,
+} from "../../adapters/vichan/markup.ts";
+import { readPage } from "../../adapters/vichan/page.ts";
+import { render as typeVichan } from "../../adapters/vichan/render.ts";
+import { BumpError } from "../../core/error.ts";
+import { makeLosses } from "../../core/export/losses.ts";
+import { extensionOf, sniffType } from "../../core/media/type.ts";
+import { keepCookies, parseCookiesFile } from "../../core/net/cookies.ts";
+import { retryAfter, statusError, wallOf } from "../../core/net/refusals.ts";
+import { excerpt, toJson } from "../../core/printable.ts";
+import { highlights } from "../../core/query/highlight.ts";
+import { parseQuery } from "../../core/query/parse.ts";
+import { wordsOf } from "../../core/query/words.ts";
+import { parseBlocklist } from "../../core/takedown/blocklist.ts";
+
+/** Scraps of a language. `·` parts them, as most hold spaces. */
+const scraps = (text: string) => [
+  ...text.split("·"),
+  ...["a", "1", " ", "\n", ".", "é", "\ud83d", "\0"],
+];
+
+const html = scraps(
+  '<b>·</b>·<br>·<p>·<·>·"·&·&#·&gt;·&gt;&gt;1·<!--·<a href="·<a href="http://a/">·</a>·<pre>·<code>·<svg>·</x>·<b x· y=1·http://·(·)·/·<span class="quote">·<span class="greenText">·<span class="code">·<img class="emote" src="·<iframe src="//a">·</a> <small>(·\u2060',
+);
+const page = scraps(
+  '<div id="reply_1">·</div>·<header>·<h1>·/b/ - ·<div class="subtitle">·<p class="fileinfo">·<a href="a">·</a>·<br>·<span class="unimportant">·<span class="public_ban">·<img class="flag" src="·<img class="post-image" src="·">·/·spoiler·<svg>',
+);
+const markdown = scraps(
+  "*·**·_·~~·||·|·`·```·[·]·](·)·(·![·<·>·> ·>>1·- ·1. ·#·\\·&·http://a.b/·http://·@·[a]·[a]: /·|-·\n\n·\t·:",
+);
+const dtext = scraps(
+  '[b]·[/b]·[quote]·[/quote]·[code]·[/code]·[code=·[nodtext]·[expand ·[td ·[·]·[[·]]·{{·}}·|·<·>·"·":·":[·/·http://·(·)·[url]·[url=/·](·```·h1·#·*·post #·<a ·&·\t',
+);
+const textile = scraps(
+  '*·_·+·-·@·!·"·":·/·[==·==]·[bq]·[/bq]·[bq="·[spoiler]·http://·)·>>1·#post_',
+);
+/** Text that means something to some engine, in HTML that makes a tree of it. */
+const trees = scraps(
+  "<b>·</b>·<i>a</i>·<blockquote>·<h1>·<br>·<code>·<code>`</code>·<pre>·<a>&gt;&gt;1</a>·<a href=\"http://a/·\">·</a>·&gt;·&lt;·**·''·==·__·||·~~·`·[·]·](·(·)·[code]·[/code]·http://·--·#·@·\\·&amp;·%·\t",
+);
+const words = scraps("\u0301·\u0316·½·写·🙂·ß·-·_·'·/·\x1b[·\u202e·\t");
+
+const setting = { root: "http://booru.example/", board: "images" };
+const asked = new URL(setting.root);
+const stored = (dialect) => (body) =>
+  storedHtml(
+    dialect,
+    { id: "1", body, quotes: new Map() },
+    { uri: "b", root: "/", losses: makeLosses() },
+  );
+const renderer = (render) => [trees, (text) => render(parseJschan(text))];
+const importers = adaptersWith().engines.map(({ importer }) => importer);
+const query = parseQuery('a* "a a 1" é', 0);
+
+/** By name: the scraps that its inputs are made of, and what reads one. */
+export const subjects = {
+  "vichan markup": [html, parseVichan],
+  "4chan markup": [html, parseFourChanBody],
+  "LynxChan markup": [html, parseLynxchan],
+  "jschan markup": [html, parseJschan],
+  "vichan embed": [html, embedAddress],
+  "vichan page": [page, readPage],
+  Markdown: [markdown, (text) => parseMarkdown(text, setting)],
+  DText: [dtext, (text) => parseDText(text, setting)],
+  Textile: [textile, (text) => parseTextile(text, setting)],
+  "typing for vichan": renderer((body) => typeVichan(body, { code: true })),
+  "typing for LynxChan": renderer((body) => typeLynxchan(body, { code: true })),
+  "typing for jschan": renderer(typeJschan),
+  "typing Markdown": renderer(renderMarkdown),
+  "typing DText": renderer(renderDText),
+  "stored HTML": renderer((body) =>
+    [vichanHtml, lynxchanHtml, jschanHtml].map((one) => stored(one)(body)),
+  ),
+  "viewer HTML": renderer((body) =>
+    renderBody(body, { quote: () => "", board: () => undefined }),
+  ),
+  query: [
+    scraps('(·)·"·-·*·\\· OR ·,·:·..·>·tag:·id:·date:·size:·name:·NOT '),
+    (text) => parseQuery(text, 0),
+  ],
+  "indexed text": [words, (text) => [wordsOf(text), highlights(query, text)]],
+  template: [
+    scraps("{·}·{{·{id}·{id·{if id}·{else}·{end}·|·:·?·/·%Y·<·>·\\"),
+    (text) => partsOf(parseTemplate(text)),
+  ],
+  "file name": [
+    words,
+    (text) => [safeName(text), extensionOf(text), excerpt(text), toJson(text)],
+  ],
+  cookies: [
+    scraps("\t·TRUE\t·#·#HttpOnly_·=·;·; expires=·; max-age=·/·\r"),
+    (text) => [keepCookies(new Map(), text), parseCookiesFile("file", text)],
+  ],
+  blocklist: [
+    scraps(`${"0f".repeat(16)}·#·,·"·e+·=·md5:·\r`),
+    (text) => parseBlocklist("file", text),
+  ],
+  address: [
+    scraps("/·res/·thread/·images/·posts·forums/·search·?·q=·&·#·%·+·.html·-"),
+    (text) =>
+      importers.map(({ locate }) => locate(new URL(setting.root + text))),
+  ],
+  "error page": [
+    scraps("<·<title·>·<!--·-->·<?xml·proof·age·GMT"),
+    (text) => {
+      const headers = { "retry-after": text };
+      const reply = { url: asked.href, status: 503, headers, text };
+      return [
+        wallOf(asked, reply),
+        statusError(asked, reply),
+        retryAfter(reply),
+        sniffType(Buffer.from(text)),
+      ];
+    },
+  ],
+};
+
+/** Has a subject read a text, and stores the result as the archive would. A refusal is no crash. */
+export const feed = (name: string, text: string) => {
+  try {
+    return JSON.stringify(subjects[name][1](text));
+  } catch (thrown) {
+    if (!(thrown instanceof BumpError)) throw thrown;
+    return thrown.message;
+  }
+};
+
+/** A text whose second and fourth parts are repeated. */
+export const pumped = ([head, up, middle = "", down = ""], times: number) =>
+  head + up.repeat(times) + middle + down.repeat(times);
+
+/** Some of a subject's scraps in a row. */
+export const mixture = (name: string, random, count: number): string =>
+  Array.from({ length: count }, () => random.pick(subjects[name][0])).join("");

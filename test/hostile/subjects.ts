@@ -1,5 +1,5 @@
-import { parseDText } from "../../adapters/danbooru/dtext.ts";
-import { renderDText } from "../../adapters/danbooru/render-dtext.ts";
+import { parseBody as parseDText } from "../../adapters/danbooru/markup.ts";
+import { render as renderDText } from "../../adapters/danbooru/render.ts";
 import { safeName } from "../../adapters/folders/names.ts";
 import { parseTemplate, partsOf } from "../../adapters/folders/template.ts";
 import { renderBody } from "../../adapters/html/body.ts";
@@ -11,8 +11,8 @@ import { render as typeJschan } from "../../adapters/jschan/render.ts";
 import { html as lynxchanHtml } from "../../adapters/lynxchan/html.ts";
 import { parseBody as parseLynxchan } from "../../adapters/lynxchan/markup.ts";
 import { render as typeLynxchan } from "../../adapters/lynxchan/render.ts";
-import { parseMarkdown } from "../../adapters/philomena/markdown.ts";
-import { renderMarkdown } from "../../adapters/philomena/render-markdown.ts";
+import { parseBody as parseMarkdown } from "../../adapters/philomena/markup.ts";
+import { render as renderMarkdown } from "../../adapters/philomena/render.ts";
 import { parseTextile } from "../../adapters/philomena/textile.ts";
 import { html as vichanHtml } from "../../adapters/vichan/html.ts";
 import {

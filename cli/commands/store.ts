@@ -57,8 +57,7 @@ const move = Effect.fnUntraced(function* (
 });
 
 const claim = Effect.fnUntraced(function* (options: GlobalOptions) {
-  const { claim, address } = yield* (yield* openStores).s3;
-  yield* claim;
+  const address = yield* (yield* openStores).adopt;
   yield* report(
     options,
     { claimed: address },
@@ -72,7 +71,7 @@ export default (command: BareCommand) =>
     .addArgument(
       new Argument(
         "[action]",
-        "show where the files are, move them, or claim a bucket that has lost its marker",
+        "show where the files are, move them, or claim the configured bucket and prefix for this archive",
       )
         .choices(["show", "move", "claim"] as const)
         .default("show" as const),

@@ -17,7 +17,7 @@ import type { Link } from "../net/link.ts";
 import { shown } from "../net/refusals.ts";
 import { excerpt } from "../printable.ts";
 import { warn } from "../reporter.ts";
-import { archiveId, readHome } from "../store/home.ts";
+import { archiveId, asWriter, readHome } from "../store/home.ts";
 import { openStores } from "../store/stores.ts";
 import { toBytes } from "../units.ts";
 import {
@@ -38,7 +38,11 @@ const shared = Schema.decodeSync(SharedSettings);
 const accept = Effect.fnUntraced(function* (
   { report, offer }: Account,
   settings: LayeredSettings,
-): Effect.fn.Return<Delivery | string, BumpError, Blobs> {
+): Effect.fn.Return<
+  Delivery | string,
+  BumpError,
+  Blobs | Keeper | Scope.Scope
+> {
   if (report.kind === "absent" || report.kind === "too-large") return report;
   if (report.kind === "returned") return "it is stopping.";
   if (report.kind === "declined") return report.message;
@@ -50,6 +54,9 @@ const accept = Effect.fnUntraced(function* (
   if (offer === undefined) return "it reports a file that it never offered.";
   const { blob, verdict } = offer;
   if (verdict === verdicts.discard) return { kind: "ok", blob };
+  // A move that has switched to disk meanwhile has not seen this blob.
+  yield* asWriter;
+  if ((yield* readHome)?.side !== "s3") return "the files have moved to disk.";
   if (
     blob.size > toBytes(settings.maxFileSize) ||
     (yield* (yield* Blobs).size(blob.sha256)) !== blob.size
@@ -60,7 +67,7 @@ const accept = Effect.fnUntraced(function* (
       ? intensityWrites(blob.sha256, report.intensities)
       : [];
   return { kind: "ok", blob, also };
-});
+}, Effect.scoped);
 
 /** Has workers download. What none of them can do, this process does itself. */
 export const poolDownloader = Effect.gen(function* () {

@@ -57,9 +57,21 @@ export const openStores = Effect.gen(function* () {
   }).pipe(Effect.provide(services));
   let connected: Effect.Effect.Success<typeof connect> | undefined;
   const s3 = Effect.gen(function* () {
-    connected ??= yield* connect;
+    if (connected) return connected;
+    const [found, home] = [yield* connect, yield* readHome];
+    // A prefix that it has left may still bear its marker, and old copies.
+    if (home?.side === "s3" && home.address !== found.address) {
+      return yield* failure(
+        "config",
+        `This archive's files are in ${home.address}, but ${file} names ${found.address}. Correct it; or, if you have copied them there yourself, run "bump store claim".`,
+      );
+    }
+    connected = found;
     return connected;
-  }).pipe(Effect.unsafeMakeSemaphore(1).withPermits(1));
+  }).pipe(
+    Effect.provide(services),
+    Effect.unsafeMakeSemaphore(1).withPermits(1),
+  );
 
   const on = (side: Side): Effect.Effect<Blobs["Type"], BumpError> =>
     side === "disk"
@@ -84,7 +96,17 @@ export const openStores = Effect.gen(function* () {
     yield* writeHome({ side: "s3", address, moving: false });
   }).pipe(Effect.scoped, Effect.provide(services));
 
-  return { disk, s3, on, settle };
+  /** Takes the user's word that the configured prefix is this archive's. */
+  const adopt = Effect.gen(function* () {
+    const { address, claim } = yield* connect;
+    yield* claim;
+    yield* withoutWriters;
+    const home = yield* readHome;
+    if (home) yield* writeHome({ ...home, address });
+    return address;
+  }).pipe(Effect.scoped);
+
+  return { disk, s3, on, settle, adopt };
 });
 
 export type Stores = Effect.Effect.Success<typeof openStores>;

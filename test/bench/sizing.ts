@@ -4,6 +4,7 @@
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import * as Effect from "effect/Effect";
+import Database from "libsql";
 import sharp from "sharp";
 import { Keeper } from "../../core/archive/keeper.ts";
 import { listenBooru, philomena } from "../sites/boorus.ts";
@@ -15,7 +16,7 @@ import { wordAt, zipf } from "./big-archive.ts";
 import { cpuOf, withPool } from "./pool-rig.ts";
 
 const [posts = 20_000] = process.argv.slice(2).map(Number);
-const [images, files] = [posts / 5, posts / 50];
+const [images, files, warming] = [posts / 5, posts / 50, 20];
 const random = seeded(1);
 const words = (count: number, most = 50_000) =>
   Array.from({ length: count }, () => wordAt(zipf(random, most)));
@@ -35,12 +36,12 @@ const photo = await sharp({
 })
   .jpeg({ quality: 90 })
   .toBuffer();
-for (let at = 0; at < files; at++) {
-  const bytes = Buffer.concat([photo, Buffer.from(String(at))]);
-  board.post("files", {
-    thread: at ? 1 : undefined,
-    files: [{ name: "a.jpg", bytes }],
-  });
+for (const [name, count] of Object.entries({ warm: warming, one: 1, files })) {
+  for (let at = 0; at < count; at++) {
+    const bytes = Buffer.concat([photo, Buffer.from(name + at)]);
+    const thread = at === 0 ? undefined : 1;
+    board.post(name, { thread, files: [{ name: "a.jpg", bytes }] });
+  }
 }
 
 const bytesIn = (folder: string) =>
@@ -50,39 +51,58 @@ const bytesIn = (folder: string) =>
   );
 
 const measure = async ({ bump, workers, redis, archive }) => {
-  const timed = async (args: string[]) => {
-    const before = cpuOf(process.pid, true);
-    await bump(...args);
-    return cpuOf(process.pid, true) - before;
-  };
-  // A second run has nothing to do, and so shows what starting costs.
-  const cost = async (...args: string[]) =>
-    (await timed(args)) - (await timed(args));
-  const held = { records: 0, index: 0 };
-  const step = async (name: string, count: number, ...args: string[]) => {
+  const totals = async (work: string[]) => {
+    const timed = async (...args: string[]) => {
+      const before = cpuOf(process.pid, true);
+      await bump(...args);
+      return cpuOf(process.pid, true) - before;
+    };
     const others = () =>
       [workers[0].child.pid, redis.pid()].map((pid) => cpuOf(pid));
     const before = others();
-    const mirror = await cost("mirror", ...args);
+    const mirror = await timed("mirror", ...work);
     const [worker, queue] = others().map((cpu, at) => cpu - before[at]);
-    const indexing = await cost("search", "kato", "--limit", "1");
+    const index = await timed("search", "kato", "--limit", "1");
     await inArchive(
       archive,
       Effect.flatMap(Keeper, (keeper) => keeper.compact),
     );
-    const records = bytesIn(join(archive, "db"));
-    const index = bytesIn(join(archive, "cache"));
-    const millis = (seconds: number) => ((seconds * 1000) / count).toFixed(2);
-    const bytes = (grown: number) => Math.round(grown / count);
-    console.log(
-      `${name} (${count}): CPU ms: mirror ${millis(mirror)}, index ${millis(indexing)}, worker ${millis(worker)}, Redis ${millis(queue)}; bytes: records ${bytes(records - held.records)}, index ${bytes(index - held.index)}`,
+    const cache = join(archive, "cache");
+    const [file] = readdirSync(cache, { recursive: true }).filter((name) =>
+      /\.(db|sqlite)$/.test(name),
     );
-    Object.assign(held, { records, index });
+    const database = new Database(join(cache, file));
+    database.exec("PRAGMA wal_checkpoint(TRUNCATE)");
+    database.close();
+    return {
+      cpu: { mirror, index, worker, Redis: queue },
+      bytes: { records: bytesIn(join(archive, "db")), index: bytesIn(cache) },
+    };
   };
-  await step("post", posts, "board/text");
-  await step("booru image", images, "booru/images", "--no-media");
-  await step("post with a file", files, "board/files", "--no-media");
-  await step(`its file of ${photo.length >> 10} KB`, files, "board/files");
+  await bump("mirror", "board/warm");
+  // A board of one file shows what starting costs.
+  const start = await totals(["board/one"]);
+  let held = start.bytes;
+  for (const [name, count, ...work] of [
+    [`post with a file of ${photo.length >> 10} KB`, files, "board/files"],
+    ["post", posts, "board/text"],
+    ["booru image, without its file", images, "booru/images", "--no-media"],
+  ]) {
+    const { cpu, bytes } = await totals(work);
+    const idle =
+      work[0] === "board/files" ? start.cpu : { index: start.cpu.index };
+    const millis = Object.entries(cpu).map(
+      ([key, seconds]) =>
+        `${key} ${(((seconds - (idle[key] ?? 0)) * 1000) / count).toFixed(2)}`,
+    );
+    const grown = Object.entries(bytes).map(
+      ([key, size]) => `${key} ${Math.round((size - held[key]) / count)}`,
+    );
+    console.log(
+      `${name} (${count})\n  CPU ms: ${millis.join(", ")}\n  bytes: ${grown.join(", ")}`,
+    );
+    held = bytes;
+  }
 };
 
 const sites = {

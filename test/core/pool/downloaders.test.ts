@@ -202,11 +202,11 @@ describe.for(["this process", "a pool"])("downloads by %s", (who) => {
   check(
     "a pause that one download meets holds for all, and for the text",
     async () => {
-      const { once } = boardWith(12);
+      const { once } = boardWith(6);
       site.intercept = answering(isMedia, 429, "", { "retry-after": "3600" });
-      const { errors, pendingFiles } = await once({ rate: 1 });
-      expect([errors[0].reason, pendingFiles]).toEqual(["throttled", 12]);
-      expect(media().length).toBeLessThanOrEqual(4);
+      const { errors, pendingFiles } = await once({ rate: 2 });
+      expect([errors[0].reason, pendingFiles]).toEqual(["throttled", 6]);
+      expect(media().length).toBeLessThanOrEqual(3);
       site.requests.length = 0;
       expect((await once()).errors[0].reason).toBe("throttled");
       expect(site.requests).toEqual([]);

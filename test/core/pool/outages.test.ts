@@ -14,7 +14,7 @@ import {
   withBackends,
 } from "./pooled.ts";
 
-const [total, rate, concurrency] = [5000, 100, 8];
+const [total, rate, concurrency] = [5000, 60, 8];
 const patience = 1_500_000;
 
 describe.skipIf(lacksPool())("three workers", () => {
@@ -28,7 +28,7 @@ describe.skipIf(lacksPool())("three workers", () => {
       const files = Array.from({ length: total }, (_, at) =>
         at % 50 === 0
           ? pictureFile(at)
-          : { name: `${at}.png`, bytes: Buffer.from(`File ${at}`) },
+          : { name: `${at}.bin`, bytes: Buffer.from(`File ${at}`) },
       );
       let thread: number | undefined;
       for (let at = 0; at < total; at += 4) {

@@ -228,8 +228,7 @@ describe.skipIf(noS3)("the S3 store", () => {
         false,
         /has files in s3:\/\/bump\/archives\/a\d+\/, .* no "store" section/,
       ],
-      [s3.section(), /has no bump-store.json/],
-      [{ ...store, bucket: "other" }, /NoSuchBucket.*Create the bucket/],
+      [s3.section(), /files are in s3:.*, but .* names s3:/],
       [{ ...store, accessKey: "nobody" }, /HTTP 403.*keys/],
       [{ ...store, secretKey: { env: "UNSET" } }, /UNSET, which is not set/],
       [{ ...store, endpoint: closed, retries: 0 }, /ECONNREFUSED/],
@@ -238,6 +237,9 @@ describe.skipIf(noS3)("the S3 store", () => {
     expect(await refusal(store, archiveWith(store).run)).toMatch(
       /belongs to another archive/,
     );
+    expect(
+      await refusal({ ...store, bucket: "other" }, archiveWith(store).run),
+    ).toMatch(/NoSuchBucket.*Create the bucket/);
     expect(s3.hashes(store)).toHaveLength(1);
     rmSync(s3.pathOf(store, s3.hashes(store)[0]));
     await run(function* () {

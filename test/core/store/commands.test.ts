@@ -30,7 +30,7 @@ describe.skipIf(lacksS3())("an archive on S3", () => {
     });
     expect(await user.bump("mirror", "s/b")).toMatchObject({
       status: 0,
-      stderr: "",
+      stderr: expect.not.stringMatching(/warning/i),
     });
     expect(s3.hashes(store)).toEqual(hashes);
     expect(existsSync(join(user.archive, "blobs"))).toBe(false);

@@ -1,5 +1,11 @@
-import { existsSync, readdirSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import {
+  existsSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
+import { dirname, join } from "node:path";
 import * as Effect from "effect/Effect";
 import * as Fiber from "effect/Fiber";
 import * as Stream from "effect/Stream";
@@ -167,15 +173,21 @@ describe.skipIf(lacksS3())("a move", () => {
     },
   );
 
-  test("a marker that was lost is made again by claim", async () => {
-    const { user, store, run, sound } = await prepared(1);
+  test("made by hand counts once it is claimed", async () => {
+    const { user, store, run } = await prepared(1);
     await run(moveStore("s3"));
+    const renamed = { ...store, prefix: "renamed" };
     rmSync(s3.pathOf(store, "bump-store.json"));
+    renameSync(
+      dirname(s3.pathOf(store, "key")),
+      dirname(s3.pathOf(renamed, "key")),
+    );
+    user.configure({ store: renamed });
     expect(await user.bump("verify", "--repair")).toMatchObject({
       status: 2,
       stderr: expect.stringContaining('run "bump store claim"'),
     });
     await user.ok("store", "claim");
-    await sound();
+    expect(await user.ok("verify", "--bytes")).toContain("and 1 file,");
   });
 });

@@ -17,7 +17,7 @@ const isHeading = (cells: ReadonlyArray<string>): boolean =>
   !cells.some((cell) => /[0-9a-f]{16}|^[\d.]+e\+\d+$/i.test(cell));
 
 /** Reads hashes as lists have them: one a line, `sha256sum` output, or CSV. Throws at a bad line. */
-const parseBlocklist = (path: string, text: string): Target => {
+export const parseBlocklist = (path: string, text: string): Target => {
   const hashes = new Set<string>();
   for (const [at, line] of text.split(/\r\n|[\r\n]/).entries()) {
     const cells = cellsOf(line.replaceAll("\x1a", ""));

@@ -2,16 +2,24 @@ import * as Either from "effect/Either";
 import { ArrayFormatter } from "effect/ParseResult";
 import * as Schema from "effect/Schema";
 import { type BumpError, failure } from "../error.ts";
+import { shapeOf } from "../json-shape.ts";
 import { type File, isStored } from "../model/file.ts";
 import { maxStyleDepth } from "../model/text.ts";
 import { excerpt } from "../printable.ts";
-import { Header, layoutVersion, ThreadRecord } from "./layout.ts";
+import {
+  Header,
+  layoutVersion,
+  maxRecordBytes,
+  ThreadRecord,
+} from "./layout.ts";
 import { identity } from "./unite-thread.ts";
 
 export const damaged = (what: string): BumpError =>
   failure("damaged", `${what}. Nothing was imported; get another copy.`);
 
 const maxDepth = 500;
+/** No record that bump writes is so dense. */
+const maxValues = maxRecordBytes / 8;
 
 /** Deeper values would overflow the stack of whatever walks them later. */
 export const isTooDeep = (value: unknown, depth = 0, styles = 0): boolean => {
@@ -23,13 +31,19 @@ export const isTooDeep = (value: unknown, depth = 0, styles = 0): boolean => {
 
 /** Throws `damaged` for what is not JSON of a safe depth. */
 const parseJson = (path: string, bytes: Uint8Array): unknown => {
-  const value = Either.getOrThrowWith(
-    Either.try(() =>
-      JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(bytes)),
-    ),
-    () => damaged(`${excerpt(path)} is not JSON`),
+  const orNotJson = <A>(read: () => A): A =>
+    Either.getOrThrowWith(Either.try(read), () =>
+      damaged(`${excerpt(path)} is not JSON`),
+    );
+  const text = orNotJson(() =>
+    new TextDecoder("utf-8", { fatal: true }).decode(bytes),
   );
-  if (isTooDeep(value)) throw damaged(`${excerpt(path)} is nested too deeply`);
+  const { depth, values } = shapeOf(text);
+  if (values > maxValues) throw damaged(`${excerpt(path)} has too many values`);
+  const tooDeep = () => damaged(`${excerpt(path)} is nested too deeply`);
+  if (depth > maxDepth) throw tooDeep();
+  const value: unknown = orNotJson(() => JSON.parse(text));
+  if (isTooDeep(value)) throw tooDeep();
   return value;
 };
 

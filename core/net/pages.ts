@@ -8,9 +8,9 @@ import type {
   Validators,
 } from "../adapter/client.ts";
 import { BumpError, failure, located } from "../error.ts";
+import { shapeOf } from "../json-shape.ts";
 import { toBytes, toMillis } from "../units.ts";
 import { header, readText } from "./body.ts";
-import { excessIn } from "./json-limits.ts";
 import { isPage, pageInstead, shown } from "./refusals.ts";
 import { type Response, retrieve, type Transport } from "./transport.ts";
 
@@ -85,6 +85,24 @@ export const getPage = (
       return { kind: value.status === 304 ? "unchanged" : "absent" };
     }),
   );
+};
+
+/** Above any real reply; deeper JSON would overflow the stack when stored. */
+const maxJsonDepth = 64;
+
+/** Why JSON text is not to be parsed under a limit of so many bytes, if it is not. */
+const excessIn = (text: string, limit: number): string | undefined => {
+  const { depth, values, longest } = shapeOf(text);
+  if (depth > maxJsonDepth)
+    return `nests its JSON more than ${maxJsonDepth} deep, which no engine does. Check the address and the site's engine.`;
+  const maxItems = Math.ceil(Math.max(limit / 1024, 10_000));
+  const maxValues = Math.ceil(Math.max(limit / 32, 100_000));
+  if (longest <= maxItems && values <= maxValues) return undefined;
+  const excess =
+    longest > maxItems
+      ? `a list of more than ${maxItems} items`
+      : `more than ${maxValues} values and tags`;
+  return `has ${excess}. If the site's pages really are that large, raise "maxReplySize" in sites.json.`;
 };
 
 export const parseJson = (

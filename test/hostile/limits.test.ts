@@ -4,7 +4,7 @@ import { Readable } from "node:stream";
 import { crc32, gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { picture } from "../../cli/demo/picture.ts";
-import { filesIn, sha256 } from "../core/import/copies.ts";
+import { filesIn, retar, sha256 } from "../core/import/copies.ts";
 import { vichan } from "../sites/engines.ts";
 import { pictureFile } from "../sites/model.ts";
 import { serveSite } from "../sites/site.ts";
@@ -136,4 +136,15 @@ test("a pixel bomb is kept as bytes, and never decoded", async () => {
   const [{ site }] = JSON.parse(await user.ok("status", "--json")).boards;
   const pages = ["export", `${site}/b`, "--to", "html", "--out", "pages"];
   expect((await user.bump(...pages)).status).toBe(0);
+});
+
+test("a small pack that unfolds into a flood of values is refused", async () => {
+  const user = frugal();
+  const flood = `[${"{},".repeat(2e7)}1]`;
+  const pack = await retar([["records/1-0.json", flood]]);
+  writeFileSync(join(user.home, "b.tar.gz"), gzipSync(pack));
+  expect(await user.bump("import", "b.tar.gz")).toEqual({
+    status: 1,
+    said: expect.stringMatching(/too many values.*Nothing was imported/),
+  });
 });

@@ -17,6 +17,7 @@ import { Reporter } from "../core/reporter.ts";
 import { archiveLayer, configLayer } from "../daemon/services.ts";
 import type { GlobalOptions } from "./commands.ts";
 import { clearProgress, terminalReporter } from "./terminal.ts";
+import { checkTrust } from "./trust.ts";
 
 export const exitStatus = { done: 0, failed: 1, usage: 2, partly: 3 } as const;
 export type ExitStatus = (typeof exitStatus)[keyof typeof exitStatus];
@@ -94,7 +95,10 @@ export const run = async <A>(
 /** sites.json and the adapters, with the settings given as flags on top. */
 export const configured = (options: GlobalOptions, flags?: Settings) =>
   Layer.unwrapEffect(
-    Effect.map(loadConfiguration(options.config, flags), configLayer),
+    loadConfiguration(options.config, flags).pipe(
+      Effect.tap((config) => checkTrust(config, options.config)),
+      Effect.map(configLayer),
+    ),
   );
 
 /** `configured`, and the archive, which is made only if `create` is set. */

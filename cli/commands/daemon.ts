@@ -19,6 +19,7 @@ import { watchedIn } from "../../daemon/watched.ts";
 import type { BareCommand, GlobalOptions } from "../commands.ts";
 import { report } from "../output.ts";
 import { archived, exitStatus, run } from "../run.ts";
+import { checkTrust } from "../trust.ts";
 import { wholeNumber } from "../values.ts";
 
 const withMetricsAt =
@@ -43,12 +44,17 @@ const forever = Effect.fnUntraced(function* (
   const load = (given?: string) =>
     Effect.map(loadConfiguration(given), withMetricsAt(options.metrics));
   const first = yield* load(options.config);
+  yield* checkTrust(first, options.config);
+  // Nobody waits at a running daemon's terminal to answer a question.
+  const reload = Effect.tap(load(file), (config) =>
+    checkTrust(config, options.config, () => undefined),
+  );
   const path = archivePath(options.archive);
   const archive = Layer.provideMerge(
     keeperLayer(path),
     Layer.effect(ArchiveFolder, openFolder(path, true)),
   );
-  yield* runDaemon(first, load(file), requests).pipe(
+  yield* runDaemon(first, reload, requests).pipe(
     Effect.scoped,
     Effect.provide(archive),
   );

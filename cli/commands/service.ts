@@ -26,6 +26,7 @@ import {
 import type { BareCommand, GlobalOptions } from "../commands.ts";
 import { report } from "../output.ts";
 import { run } from "../run.ts";
+import { checkTrust } from "../trust.ts";
 import { duration } from "../values.ts";
 
 interface Options extends GlobalOptions {
@@ -104,6 +105,9 @@ const unitOptions = Effect.fnUntraced(function* (options: Options) {
       loadConfiguration(config),
     );
   }
+  // The unit names the file, so the service will not ask.
+  if (existsSync(config))
+    yield* checkTrust(yield* loadConfiguration(config), options.config);
   const usualName = options.worker ? "bump-worker" : "bump";
   const chosen: UnitOptions = {
     name: options.name ?? (options.timer ? "bump-once" : usualName),

@@ -26,13 +26,16 @@ export const archivePath = (given?: string): string =>
     given || process.env.BUMP_ARCHIVE || xdg("XDG_DATA_HOME", ".local/share"),
   );
 
+/** The user's own folder of settings. */
+export const configHome = (): string => xdg("XDG_CONFIG_HOME", ".config");
+
 export const configPath = (given?: string): string =>
   resolve(
     given ||
       process.env.BUMP_CONFIG ||
       (existsSync("sites.json")
         ? "sites.json"
-        : join(xdg("XDG_CONFIG_HOME", ".config"), "sites.json")),
+        : join(configHome(), "sites.json")),
   );
 
 /** A path that sites.json names: relative to that file, or to `~/`. */

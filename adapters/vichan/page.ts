@@ -1,4 +1,5 @@
-import { DomHandler, DomUtils } from "htmlparser2";
+import { type CheerioAPI, load } from "cheerio/slim";
+import { DomHandler } from "htmlparser2";
 import type { Flag } from "../../core/model/post.ts";
 import { ShallowParser } from "../imageboard/shallow-parser.ts";
 import { banNotice } from "../imageboard/wire.ts";
@@ -59,61 +60,46 @@ const flagOf = (image: Readonly<Record<string, string>>): Flag | undefined => {
 
 type Draft<A> = { -readonly [Key in keyof A]: A[Key] };
 
-// A selector engine is quadratic in the elements at the top of a page.
-
-type Element = ReturnType<typeof DomUtils.findAll>[number];
-
-const hasClass = ({ attribs }: Element, name: string): boolean =>
-  attribs.class?.split(/\s+/).includes(name) ?? false;
-
-const isA = (element: Element, tag: string, name: string): boolean =>
-  element.name === tag && hasClass(element, name);
-
-const inFileInfo = ({ parent }: Element): boolean =>
-  parent !== null &&
-  "attribs" in parent &&
-  (isA(parent, "p", "fileinfo") || inFileInfo(parent));
+const parts = [
+  "div[id]",
+  "img.flag",
+  "p.fileinfo",
+  "p.fileinfo a[href]",
+  "p.fileinfo .unimportant",
+  "img.post-image",
+  "span.public_ban",
+].join();
 
 /** Goes by the order of the elements: an admin's raw HTML can break their nesting. */
-const postsOf = (elements: ReadonlyArray<Element>): Map<string, PagePost> => {
+const postsOf = ($: CheerioAPI): Map<string, PagePost> => {
   const posts = new Map<string, Draft<PagePost> & { files: PageFile[] }>();
   let post: ReturnType<typeof posts.get>;
   let file: Draft<PageFile> | undefined;
-  for (const element of elements) {
-    const { id = "", href, src = "" } = element.attribs;
-    const is = (tag: string, name: string) => isA(element, tag, name);
+  for (const element of $(parts)) {
+    if (!("attribs" in element)) continue;
+    const { id = "", class: classes = "", href, src = "" } = element.attribs;
+    const is = (name: string) => classes.split(/\s+/).includes(name);
     // An opening post's files stand before it, just inside its thread.
     const number = /^(?:thread|op|reply)_(\d+)$/.exec(id)?.[1];
-    if (number !== undefined && element.name === "div") {
+    if (number !== undefined) {
       post = posts.get(number) ?? { files: [] };
       posts.set(number, post);
     }
     if (post === undefined) continue;
-    if (is("img", "flag")) {
+    if (is("flag")) {
       post.flag = flagOf(element.attribs);
-    } else if (is("span", "public_ban")) {
-      post.banMessage = banNotice(DomUtils.textContent(element));
-    } else if (is("p", "fileinfo")) {
+    } else if (is("public_ban")) {
+      post.banMessage = banNotice($(element).text());
+    } else if (is("fileinfo")) {
       file = { href: "", spoiler: false };
       post.files.push(file);
-    } else if (
-      file &&
-      element.name === "a" &&
-      href !== undefined &&
-      inFileInfo(element)
-    ) {
+    } else if (file && href !== undefined) {
       file.href ||= href;
       file.name ??= element.attribs.download;
-    } else if (
-      file &&
-      hasClass(element, "unimportant") &&
-      inFileInfo(element)
-    ) {
-      file.spoiler ||= /^\s*\(\s*Spoiler Image\s*,/.test(
-        DomUtils.textContent(element),
-      );
-    } else if (file && is("img", "post-image")) {
-      if (!is("img", "deleted")) {
+    } else if (file && is("unimportant")) {
+      file.spoiler ||= /^\s*\(\s*Spoiler Image\s*,/.test($(element).text());
+    } else if (file && is("post-image")) {
+      if (!is("deleted")) {
         file.spoiler ||= /spoiler[^/]{0,50}$/i.test(src);
         const isIcon = file.spoiler || /(?:^|\/)static\//.test(src);
         file.thumbnail = isIcon ? undefined : src;
@@ -128,19 +114,16 @@ const postsOf = (elements: ReadonlyArray<Element>): Map<string, PagePost> => {
 export const readPage = (html: string): ThreadPage => {
   const handler = new PageHandler();
   new ShallowParser(handler, handler.isFull).end(leadingPart(html));
-  const elements = DomUtils.findAll(() => true, handler.root.children);
-  const header = elements.find(({ name }) => name === "header");
-  const lines = header?.children.filter(DomUtils.isTag) ?? [];
-  const heading = /^\/[^/]+\/ - (.+)$/s.exec(
-    DomUtils.textContent(lines.filter(({ name }) => name === "h1")),
-  );
-  const subtitle = lines
-    .flatMap((line) => (hasClass(line, "subtitle") ? line.children : []))
-    .filter((node) => !DomUtils.isTag(node) || !/^[pa]$/.test(node.name));
+  // A search is quadratic in the nodes that it starts from, so it gets just one.
+  const $ = load("<main></main>");
+  const [top] = $("main");
+  if (top) top.children = handler.root.children;
+  const header = $("header").first();
+  const heading = /^\/[^/]+\/ - (.+)$/s.exec(header.children("h1").text());
+  const subtitle = header.children(".subtitle").contents().not("p, a");
   return {
     title: heading?.[1]?.trim(),
-    description:
-      (heading && DomUtils.textContent(subtitle).trim()) || undefined,
-    posts: postsOf(elements),
+    description: (heading && subtitle.text().trim()) || undefined,
+    posts: postsOf($),
   };
 };

@@ -152,5 +152,3 @@ export const openClient = Effect.fnUntraced(function* (section: StoreSection) {
 
   return { client, place, file, ask, backOff, explain };
 });
-
-export type StoreClient = Effect.Effect.Success<ReturnType<typeof openClient>>;

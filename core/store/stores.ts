@@ -108,5 +108,3 @@ export const openStores = Effect.gen(function* () {
 
   return { disk, s3, on, settle, adopt };
 });
-
-export type Stores = Effect.Effect.Success<typeof openStores>;

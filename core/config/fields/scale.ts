@@ -41,7 +41,6 @@ const Pool = Schema.Struct({
   jobs: setting(between(1, 256), "The files that a worker takes at once."),
   timeout: setting(Duration, "After this silence a worker counts as lost."),
 });
-export type PoolSection = typeof Pool.Type;
 
 /** Top-level sections. */
 export const scaleSections = {

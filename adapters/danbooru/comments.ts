@@ -55,7 +55,9 @@ export const commentTrail = (
     });
     // Only this page raises the mark, or a change during the walk could fall behind it.
     const next = raised(cursor, latest, now);
-    if (!isRaised(cursor, next)) return yield* save(latest);
+    // It is saved too, since a cache may answer the walk with older pages.
+    yield* save(latest);
+    if (!isRaised(cursor, next)) return;
     yield* eachPage(client, "comments", changed, save);
     yield* store([], next);
   }),

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { serveBooru, twibooru } from "../sites/boorus.ts";
+import { danbooru, serveBooru, twibooru } from "../sites/boorus.ts";
 import { vichan } from "../sites/engines.ts";
 import { pictureFile } from "../sites/model.ts";
 import { serveSite } from "../sites/site.ts";
@@ -121,6 +121,19 @@ test("a comment that a cache left out on Twibooru comes with the next full pass"
   expect(await records()).toHaveLength(1);
   site.intercept = undefined;
   clock.ahead += 8 * 86_400_000;
+  await run();
+  expect(await records()).toHaveLength(2);
+});
+
+test("a comment that moves Danbooru's cursor is kept, though a cache hides it from the walk", async () => {
+  const site = await serveBooru(danbooru);
+  const world = { site, url: site.searchUrl("*"), board: "images" };
+  const { run, records } = makeMachine(scratch(), world);
+  const { id } = site.addImage();
+  await run();
+  site.addComment(id);
+  const isWalk = (path: string) => /^\/comments.*page=a/.test(path);
+  site.intercept = answering(isWalk, 200, "[]");
   await run();
   expect(await records()).toHaveLength(2);
 });

@@ -1,5 +1,7 @@
+import { closeSync, fdatasync, fsync, openSync } from "node:fs";
 import { open, rename } from "node:fs/promises";
 import { dirname } from "node:path";
+import { promisify } from "node:util";
 import * as Effect from "effect/Effect";
 import { BumpError, failure, messageOf } from "./error.ts";
 
@@ -34,11 +36,17 @@ export const onDisk = <A>(
 ): Effect.Effect<A, BumpError> =>
   Effect.tryPromise({ try: work, catch: (cause) => diskError(path, cause) });
 
+// On the path of every file only the syncs go to the thread pool: the other
+// calls touch the page cache, and take less time than the hand-over would.
+export const syncData: (descriptor: number) => Promise<void> =
+  promisify(fdatasync);
+const syncAll = promisify(fsync);
+
 /** Makes a rename in the folder survive a power cut. */
 export const syncFolder = async (path: string): Promise<void> => {
   if (process.platform === "win32") return;
-  const folder = await open(path, "r");
-  await folder.sync().finally(() => folder.close());
+  const folder = openSync(path, "r");
+  await syncAll(folder).finally(() => closeSync(folder));
 };
 
 /** Replaces a small file so that a reader sees the old or the new, whole. */

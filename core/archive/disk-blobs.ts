@@ -1,4 +1,5 @@
-import { mkdir, open, readdir, rename, rm, stat } from "node:fs/promises";
+import { mkdirSync, renameSync } from "node:fs";
+import { open, readdir, rm, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import * as Stream from "effect/Stream";
 import { onDisk, syncFolder } from "../disk.ts";
@@ -35,8 +36,8 @@ export const diskBlobs = (archive: string): Blobs["Type"] => {
       onDisk(root, async () => {
         const path = pathOf(staged.sha256);
         const folder = dirname(path);
-        const firstMade = await mkdir(folder, { recursive: true });
-        await rename(staged.path, path);
+        const firstMade = mkdirSync(folder, { recursive: true });
+        renameSync(staged.path, path);
         const changed = [folder];
         for (let at = folder; firstMade && at !== dirname(firstMade); ) {
           at = dirname(at);

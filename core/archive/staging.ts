@@ -1,15 +1,23 @@
 import { createHash, randomUUID } from "node:crypto";
-import { createReadStream } from "node:fs";
-import { type FileHandle, mkdir, open, rm } from "node:fs/promises";
+import {
+  appendFileSync,
+  closeSync,
+  createReadStream,
+  existsSync,
+  mkdirSync,
+  openSync,
+} from "node:fs";
+import { rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import * as Effect from "effect/Effect";
-import { diskError, onDisk } from "../disk.ts";
+import { diskError, onDisk, syncData } from "../disk.ts";
 import { codeOf } from "../error.ts";
 import { sniffLength, sniffType } from "../media/type.ts";
 import { type BlobInfo, Blobs, type Staged } from "./blobs.ts";
 import { ArchiveFolder } from "./folder.ts";
 
-const bufferBytes = 1 << 20;
+/** Syncing this often keeps a large file from filling the page cache, which would stall writes. */
+const bytesPerSync = 16 << 20;
 
 /** A file being written to the staging folder, and hashed on the way. */
 export class Stage {
@@ -18,9 +26,9 @@ export class Stage {
   #sha256 = createHash("sha256");
   #md5 = createHash("md5");
   #head = Buffer.alloc(0);
-  #buffered: Uint8Array[] = [];
-  #written = 0;
-  #file: FileHandle | undefined;
+  #unsynced = 0;
+  #file: number | undefined;
+  #syncing: Promise<void> | undefined;
 
   constructor(folder: string) {
     this.path = join(folder, `${process.pid}-${randomUUID()}`);
@@ -43,7 +51,6 @@ export class Stage {
   /** Takes up what an earlier attempt left at `path`. */
   async adopt(): Promise<void> {
     for await (const chunk of createReadStream(this.path)) this.#measure(chunk);
-    this.#written = this.size;
   }
 
   /** Forgets what it holds, for a sender that starts from the beginning. */
@@ -53,42 +60,49 @@ export class Stage {
     this.#sha256 = createHash("sha256");
     this.#md5 = createHash("md5");
     this.#head = Buffer.alloc(0);
-    this.#buffered = [];
-    this.#written = this.size = 0;
+    this.size = 0;
   }
 
-  async #open(): Promise<FileHandle> {
-    return open(this.path, "a").catch(async (cause: unknown) => {
-      if (codeOf(cause) !== "ENOENT") throw cause;
-      await mkdir(dirname(this.path), { recursive: true });
-      return open(this.path, "a");
-    });
-  }
-
-  async #flush(sync: boolean): Promise<void> {
+  #open(): number {
     try {
-      this.#file ??= await this.#open();
-      const bytes = Buffer.concat(this.#buffered);
-      this.#buffered = [];
-      await this.#file.appendFile(bytes);
-      this.#written = this.size;
-      if (sync) await this.#file.datasync();
+      return openSync(this.path, "a");
+    } catch (cause) {
+      if (codeOf(cause) !== "ENOENT") throw cause;
+      mkdirSync(dirname(this.path), { recursive: true });
+      return openSync(this.path, "a");
+    }
+  }
+
+  async #append(chunk: Uint8Array, sync: boolean): Promise<void> {
+    try {
+      this.#file ??= this.#open();
+      appendFileSync(this.#file, chunk);
+      this.#measure(chunk);
+      this.#unsynced = sync ? 0 : this.#unsynced + chunk.length;
+      if (!sync) return;
+      this.#syncing = syncData(this.#file);
+      await this.#syncing;
     } catch (cause) {
       throw diskError(this.path, cause);
     }
   }
 
-  async write(chunk: Uint8Array): Promise<void> {
-    this.#measure(chunk);
-    this.#buffered.push(chunk);
-    if (this.size - this.#written >= bufferBytes) await this.#flush(false);
+  write(chunk: Uint8Array): Promise<void> {
+    return this.#append(chunk, this.#unsynced >= bytesPerSync);
+  }
+
+  /** A descriptor's number is reused at once, so no sync may still be waiting on it. */
+  async #release(): Promise<void> {
+    const file = this.#file;
+    this.#file = undefined;
+    await this.#syncing?.catch(() => {});
+    if (file !== undefined) closeSync(file);
   }
 
   /** Syncs and closes the file, whole or not. */
   async close(): Promise<void> {
-    await this.#flush(true);
-    await this.#file?.close();
-    this.#file = undefined;
+    await this.#append(new Uint8Array(), true);
+    await this.#release();
   }
 
   async finish(): Promise<Staged> {
@@ -103,9 +117,8 @@ export class Stage {
   }
 
   async discard(): Promise<void> {
-    await this.#file?.close();
-    this.#file = undefined;
-    await rm(this.path, { force: true });
+    await this.#release();
+    if (existsSync(this.path)) await rm(this.path, { force: true });
   }
 }
 

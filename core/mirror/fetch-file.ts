@@ -3,6 +3,7 @@ import type * as Scope from "effect/Scope";
 import { type BlobInfo, Blobs } from "../archive/blobs.ts";
 import {
   blockedFile,
+  blocks,
   fileBlocks,
   hashBlock,
   isBlocked,
@@ -59,9 +60,8 @@ const fromAny = Effect.fnUntraced(function* (
 
 /** The hash by which a blob is blocked, if it is. */
 const blobBlocked = ({ sha256, md5 }: BlobInfo) =>
-  Effect.map(
-    Effect.filter([sha256, md5], (hash) => isBlocked([hashBlock(hash)])),
-    ([hash]) => hash,
+  Effect.map(blocks.getMany([sha256, md5].map(hashBlock)), (found) =>
+    [sha256, md5].find((_, at) => found[at]),
   );
 
 /** A picture's thumbnail can be made later; a video's may not. It is no loss if it fails. */

@@ -12,6 +12,7 @@ import {
   queue,
 } from "../archive/tables.ts";
 import type { BumpError } from "../error.ts";
+import { inLanes } from "../lanes.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
 import type { File } from "../model/file.ts";
 import { openLink } from "../net/link.ts";
@@ -141,8 +142,7 @@ export const mirrorFiles = Effect.fnUntraced(function* (
     yield* queue.values(within).pipe(
       Stream.takeWhile(() => !troubles.stopped()),
       Stream.filter(isUp),
-      Stream.mapEffect(work, { concurrency: lanes, unordered: true }),
-      Stream.runDrain,
+      inLanes(lanes, work),
     );
     attempts = next;
   }

@@ -46,8 +46,13 @@ export const archiveGate = Layer.effect(
     return {
       hold: keeper.hold,
       pace: keeper.pace,
+      // Before every request, so the usual answer takes no more than the read.
       paused: (host) =>
-        Effect.map(read(host), ([held, now]) => pauseLeft(held, now)),
+        Effect.flatMap(keeper.read([pauses.keyOf([host])]), ([stored]) =>
+          stored
+            ? Effect.map(read(host), ([held, now]) => pauseLeft(held, now))
+            : Effect.succeed(0),
+        ),
       pause: (host, millis) =>
         transact(
           Effect.map(read(host), ([held, now]) => {

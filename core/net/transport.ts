@@ -200,19 +200,30 @@ const passing = (error: BumpError): boolean =>
   error.reason === "unreachable" ||
   (error.reason === "throttled" && (error.retryAfter ?? 0) <= patience);
 
+const backOff = Schedule.exponential(400).pipe(
+  Schedule.jittered,
+  Schedule.upTo(patience),
+);
+
 /** Tries again for some seconds. What still fails waits for a later pass. */
 export const briefly = <A, R>(
   { retries }: LayeredSettings,
   attempt: Effect.Effect<A, BumpError, R>,
 ): Effect.Effect<A, BumpError, R> =>
-  Effect.retry(attempt, {
-    times: retries,
-    while: passing,
-    schedule: Schedule.exponential(200).pipe(
-      Schedule.jittered,
-      Schedule.upTo(patience),
-    ),
-  });
+  // Most requests succeed at once, and a schedule is dear to set up.
+  Effect.catchIf(
+    attempt,
+    (error) => retries > 0 && passing(error),
+    () =>
+      Effect.zipRight(
+        Effect.sleep(200),
+        Effect.retry(attempt, {
+          times: retries - 1,
+          while: passing,
+          schedule: backOff,
+        }),
+      ),
+  );
 
 /** Takes the site's secrets out of a failure, should the site have echoed one. */
 export const masking =

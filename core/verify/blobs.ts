@@ -4,6 +4,7 @@ import * as Stream from "effect/Stream";
 import { Blobs } from "../archive/blobs.ts";
 import { uses } from "../archive/tables.ts";
 import { bytesOf } from "../export/container.ts";
+import { inLanes } from "../lanes.ts";
 import { progress } from "../reporter.ts";
 
 /** Walks the store: counts the blobs that no post uses, and rehashes the rest if asked. */
@@ -42,11 +43,6 @@ export const surveyBlobs = Effect.fnUntraced(function* (rehash: boolean) {
       bytes: survey.bytesHashed,
     });
   });
-  yield* Stream.runDrain(
-    Stream.mapEffect((yield* Blobs).list, look, {
-      concurrency: 4,
-      unordered: true,
-    }),
-  );
+  yield* inLanes(4, look)((yield* Blobs).list);
   return survey;
 });

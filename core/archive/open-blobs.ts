@@ -20,10 +20,11 @@ export const openBlobs: Effect.Effect<
   const stores = yield* openStores;
   const withKeeper = Effect.provideService(Keeper, yield* Keeper);
   let side: Side = "disk";
-  const refresh = Effect.map(withKeeper(readHome), (home) => {
+  const noteHome = Effect.map(readHome, (home) => {
     side = home?.side ?? "disk";
     return { side, moving: home?.moving ?? false };
   });
+  const refresh = withKeeper(noteHome);
   yield* refresh;
 
   /** A blob that is not found may have moved, so only then is the record read again. */
@@ -37,7 +38,7 @@ export const openBlobs: Effect.Effect<
     return yield* now === tried ? found : Effect.flatMap(stores.on(now), look);
   });
 
-  const writing = Effect.zipRight(withKeeper(asWriter), refresh);
+  const writing = withKeeper(Effect.zipRight(asWriter, noteHome));
 
   return {
     put: Effect.fnUntraced(function* (staged) {

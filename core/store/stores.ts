@@ -87,14 +87,17 @@ export const openStores = Effect.gen(function* () {
   });
 
   /** An archive that has no files yet starts out in the configured store. */
-  const settle = Effect.gen(function* () {
-    if (data.store === undefined || !(yield* isNew)) return;
-    yield* withoutWriters;
-    if (!(yield* isNew)) return;
-    const { address, claim } = yield* s3;
-    yield* claim;
-    yield* writeHome({ side: "s3", address, moving: false });
-  }).pipe(Effect.scoped, Effect.provide(services));
+  const settle =
+    data.store === undefined
+      ? Effect.void
+      : Effect.gen(function* () {
+          if (!(yield* isNew)) return;
+          yield* withoutWriters;
+          if (!(yield* isNew)) return;
+          const { address, claim } = yield* s3;
+          yield* claim;
+          yield* writeHome({ side: "s3", address, moving: false });
+        }).pipe(Effect.scoped, Effect.provide(services));
 
   /** Takes the user's word that the configured prefix is this archive's. */
   const adopt = Effect.gen(function* () {

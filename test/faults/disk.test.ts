@@ -26,7 +26,7 @@ const keeper = async () => {
     seed("chan/b", [thread([post(1, "findable", { files })])]),
   );
   /** Runs the command as `"$@"` in a line of shell. */
-  const inShell = (line: string, args: string, options = {}) =>
+  const inShell = (line: string, args: string) =>
     spawnSync(
       "sh",
       ["-c", line, "sh", process.execPath, bundle, ...args.split(" ")],
@@ -34,7 +34,6 @@ const keeper = async () => {
         cwd: user.home,
         env: { HOME: user.home, BUMP_ARCHIVE: user.archive },
         encoding: "utf8",
-        ...options,
       },
     );
   return { ...user, inShell };
@@ -75,10 +74,11 @@ test("a read-only archive is named as such, and is not touched", async () => {
   const before = filesIn(archive);
   execFileSync("chmod", ["-R", "a+rX,a-w", home]);
   onTestFinished(() => void execFileSync("chmod", ["-R", "u+w", home]));
-  // No permission binds root.
-  const nobody = process.getuid() === 0 ? { uid: 65_534, gid: 65_534 } : {};
+  // Permissions bind root only once it has given up this capability.
+  const bound =
+    process.getuid() === 0 ? "setpriv --bounding-set -dac_override" : "";
   for (const args of ["status", "verify", "export chan/b --to jsonl"]) {
-    expect(inShell('"$@"', args, nobody), args).toMatchObject({
+    expect(inShell(`${bound} "$@"`, args), args).toMatchObject({
       status: 1,
       stderr: expect.stringMatching(/read-only.*even to read.*copy/),
     });

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { placeOf } from "../facts.ts";
 import type { Scope } from "../options.ts";
 import {
@@ -35,6 +36,12 @@ const mostValues = 100;
 const fewRows = 4000;
 /** Asking FTS5 about one row costs as much as reading this many. */
 const probeCost = 20;
+/** Up to this many matches are sorted outright. */
+const fewMatches = 1000;
+/** Up to this many are gathered first, as too few of an order's leaders would be among them. */
+const someMatches = 50_000;
+
+const isOpening = label("mark", "op");
 
 const limitOf = (most: number): string =>
   Number.isSafeInteger(most) ? `LIMIT ${most}` : "";
@@ -85,12 +92,13 @@ const select = (search: Search, candidates?: number[]): Ranked[] => {
 };
 
 /** Reads a number's own index: the rows of posts, each with its value. */
-const walk = ({ index, scope }: Search, column: string, rest: string) => {
+const walk = ({ index, conditions }: Search, column: string, rest: string) => {
+  const openings = conditions.some((one) => isDeepStrictEqual(one, isOpening));
   const source = {
     p: `p.n AS row, ${column} FROM post p`,
     f: `f.post AS row, ${column} FROM file f`,
     t: `p.n AS row, ${column} FROM thread t CROSS JOIN post p
-        ON p.thread = t.n ${scope.openings ? "AND p.reply = 0" : ""}`,
+        ON p.thread = t.n ${openings ? "AND p.reply = 0" : ""}`,
   }[column.charAt(0)];
   return index.rows<[number, number]>(`SELECT ${source} WHERE ${rest}`);
 };
@@ -113,13 +121,13 @@ const narrowest = (search: Search): number[] | undefined => {
 };
 
 /** Tries the posts that lead the order, in the hope that they fill the page. */
-const amongLeaders = (search: Search): Ranked[] | undefined => {
+const amongLeaders = (search: Search, among = "1"): Ranked[] | undefined => {
   const { order, most } = search;
   const column = columnOf(order.field, search.scope.public);
   const [way, sign] = order.descending ? ["DESC", 1] : ["ASC", -1];
   const budget = Math.max(fewRows, most * 2);
   for (let count = most * 2; count <= budget; count *= 4) {
-    const rest = `${column} IS NOT NULL ORDER BY ${column} ${way}, row ${way} LIMIT ${count}`;
+    const rest = `${column} IS NOT NULL AND ${among} ORDER BY ${column} ${way}, row ${way} LIMIT ${count}`;
     const leaders = walk(search, column, rest);
     const [lastRow = 0, lastValue = 0] = leaders.at(-1) ?? [];
     // A leader may match only with a file of its that ranks lower.
@@ -135,19 +143,25 @@ const amongLeaders = (search: Search): Ranked[] | undefined => {
   }
 };
 
-const matchesFew = ({ index, match }: Search): boolean =>
-  match !== undefined &&
-  index.column(
-    `SELECT 1 FROM text WHERE text MATCH ${literal(match)} LIMIT 1 OFFSET ${fewRows * 2}`,
-  ).length === 0;
+const byNumber = (search: Search): Ranked[] | undefined => {
+  if (search.match === undefined) return amongLeaders(search);
+  const matching = `SELECT rowid FROM text WHERE text MATCH ${literal(search.match)}`;
+  const [[matches] = [0]] = search.index.rows<[number]>(
+    `SELECT count(*) FROM (${matching} LIMIT ${someMatches})`,
+  );
+  if (matches < fewMatches) return undefined;
+  // The plus keeps SQLite on the number's index.
+  return amongLeaders(
+    search,
+    matches < someMatches ? `+row IN (${matching})` : undefined,
+  );
+};
 
 const rank = (search: Search): Ranked[] => {
   const candidates = narrowest(search);
   if (candidates) return select(search, candidates);
   const sorted = search.order.field !== "date" && search.most < 100_000;
-  return (
-    (sorted && !matchesFew(search) && amongLeaders(search)) || select(search)
-  );
+  return (sorted && byNumber(search)) || select(search);
 };
 
 /** The rows of the first `most` posts that match, in the query's order. */
@@ -160,7 +174,7 @@ export const findPosts = (
   const condition = all([
     query.condition,
     ...(scope.board ? [label("place", placeOf(scope.board))] : []),
-    ...(scope.openings ? [label("mark", "op")] : []),
+    ...(scope.openings ? [isOpening] : []),
   ]);
   const expand = (field: string, glob: string) => {
     const values = index.rows<[string]>(

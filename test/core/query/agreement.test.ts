@@ -290,3 +290,50 @@ test.each([1, 2, 3])(
     expect(withHits).toBeGreaterThan(300);
   },
 );
+
+test("they agree on an order by number where there are thousands of matches", () =>
+  inArchive(
+    scratch(),
+    Effect.gen(function* () {
+      const random = seeded(4);
+      let id = 0;
+      const somePost = () =>
+        post(++id, random.chance(0.8) ? "often" : "seldom", {
+          score: random.chance(0.9) ? random.below(500) : null,
+          files: Array.from({ length: random.below(3) }, () =>
+            file("a.png", undefined, {
+              width: random.below(900),
+              height: random.below(900),
+            }),
+          ),
+        });
+      yield* seed(
+        boards[0],
+        Array.from({ length: 1400 }, () =>
+          thread(Array.from({ length: 1 + random.below(3) }, somePost)),
+        ),
+      );
+      const held = [
+        ...(yield* Stream.runCollect(boardThreads(refOf(boards[0])))),
+      ];
+      for (const text of [
+        "often order:width",
+        "often height:>450 order:width",
+        "often order:score",
+        "is:op order:replies",
+        "often is:op order:replies",
+        "often order:id",
+      ]) {
+        const query = parseQuery(text, now);
+        const { hits } = yield* searchPosts(query, {
+          public: false,
+          offset: 0,
+          limit: 20,
+        });
+        expect(
+          hits.map((hit) => nameOf(hit.thread, hit.post)),
+          text,
+        ).toEqual(plainly(query, held).slice(0, 20));
+      }
+    }),
+  ));

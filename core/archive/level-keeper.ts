@@ -52,6 +52,12 @@ const scan = async (db: Database, range: Range): Promise<Page> => {
     const done =
       entries.length === 0 ||
       (entries.length < range.limit && (await iterator.next()) === undefined);
+    // The binding keeps a copy of its last page until the iterator is collected,
+    // in memory that the collector cannot see. An empty page takes its place.
+    if (entries.length > 16) {
+      iterator.seek(range.reverse ? range.gt : range.lt);
+      await iterator.nextv(1);
+    }
     return { entries, done };
   } finally {
     await iterator.close();

@@ -421,7 +421,7 @@ test("a lost blob is reported and mended by a pack; a rotten one stops the expor
     );
     expect([status, stderr]).toEqual([
       1,
-      expect.stringContaining("verify --repair"),
+      expect.stringContaining("verify --bytes --repair"),
     ]);
     expect(
       filesIn(user.home).filter((name) => /^(bad|\.bump)/.test(name)),

@@ -38,7 +38,9 @@ export const terminalReporter = (): Reporting => {
   const live = process.stderr.isTTY === true && process.env.TERM !== "dumb";
   const interval = live ? 100 : 5000;
   const began = new Map<string, number>();
-  let lastShown = live ? Number.NEGATIVE_INFINITY : performance.now();
+  let lastShown = performance.now();
+  // Work of unknown length never says that it has ended.
+  const stale = setTimeout(clearProgress, 10_000).unref();
   return {
     notice: (level, text) => {
       clearProgress();
@@ -52,7 +54,7 @@ export const terminalReporter = (): Reporting => {
       began.set(state.label, start);
       const finished = state.done === state.total;
       if (finished) began.delete(state.label);
-      if (now - lastShown < interval && !finished) return;
+      if (now - Math.max(lastShown, start) < interval && !finished) return;
       if (finished && state.total === 0) return;
       lastShown = now;
       const line = printable(progressLine(state, now - start, live)).replace(
@@ -60,6 +62,7 @@ export const terminalReporter = (): Reporting => {
         " ",
       );
       barShown = live;
+      stale.refresh();
       process.stderr.write(
         live
           ? `\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`

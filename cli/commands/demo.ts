@@ -23,6 +23,10 @@ import { describeMirrored, mirrorRecord } from "../mirror-report.ts";
 import { print, printJson } from "../output.ts";
 import { exitStatus, run } from "../run.ts";
 
+/** In a checkout, `bump` is not on the path. */
+const invocation =
+  process.env.npm_lifecycle_event === "demo" ? "npm run bump --" : "bump";
+
 const quoted = (content: Content): string =>
   `"${excerpt(plainText(content.body), 60)}"`;
 
@@ -109,7 +113,7 @@ const demo = Effect.fnUntraced(function* (options: GlobalOptions) {
       ),
     );
     yield* say(
-      `\nThe archive is ${archive}. To read it in a browser:\n   bump serve --archive ${archive}`,
+      `\nThe archive is ${archive}. To read it in a browser:\n   ${invocation} serve --archive ${archive}`,
     );
     if (process.stdin.isTTY && process.stdout.isTTY) yield* offerViewer;
   }).pipe(Effect.provide(services));

@@ -80,7 +80,7 @@ test.each([
       watch: true,
       boards: { i: { watchSearches: ["x"], watchThreads: ["1"] } },
     },
-    ['s/i search "x"', "s/i thread 1"],
+    ["s/i thread 1", 's/i search "x"'],
   ],
 ])("%j watches %j", (entry, names) => {
   expect(watched(withSite(entry))).toEqual(names);

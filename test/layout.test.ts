@@ -13,7 +13,7 @@ const importsOf = (layer: string) =>
     .flatMap((file) =>
       [
         ...readFileSync(file, "utf8").matchAll(
-          /(?:from |import\(\s*)"([^"]+)"/g,
+          /(?:from |import\(\s*)"([^"\s]+)"/g,
         ),
       ].map(([, target]) => ({
         file: relative(root, file),

@@ -1,4 +1,4 @@
-import { describe, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { adaptersWith } from "../../adapters/index.ts";
 import { importerContract } from "../../core/contract/index.ts";
 import { jschan, lynxchan, vichan } from "../sites/engines.ts";
@@ -17,6 +17,12 @@ describe.each([
   const { engines } = adaptersWith();
   const adapter = engines.find(({ name }) => name === engine.name);
   const open = () => openFixture(engine, options);
-  for (const { name, run } of importerContract(adapter, open))
-    test(name, async ({ skip }) => skip((await run()) === "skipped"));
+  // Plain vichan has no list of boards. Every other check must apply.
+  const unlisted = engine === vichan && options.dialect === undefined;
+  for (const { name, run } of importerContract(adapter, open)) {
+    const idle = unlisted && name === "names the board, if it lists any";
+    test(name, async () =>
+      expect(await run()).toBe(idle ? "skipped" : "passed"),
+    );
+  }
 });

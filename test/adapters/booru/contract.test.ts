@@ -1,4 +1,4 @@
-import { describe, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { adaptersWith } from "../../../adapters/index.ts";
 import {
   type Fixture,
@@ -32,6 +32,12 @@ const openImages = async (engine, options): Promise<Fixture> => {
   };
 };
 
+/** A feed has no catalog. Every other check must apply. */
+const aboutCatalogs = [
+  "reports a board that never was as absent",
+  "keeps the fingerprint of a thread that has not changed",
+];
+
 describe.each([
   ["Philomena", philomena, {}],
   ["Philomena of 2020", philomena, { old: true }],
@@ -45,6 +51,7 @@ describe.each([
   for (const { name, run } of importerContract(adapter, () =>
     openImages(engine, options),
   )) {
-    test(name, async ({ skip }) => skip((await run()) === "skipped"));
+    const outcome = aboutCatalogs.includes(name) ? "skipped" : "passed";
+    test(name, async () => expect(await run()).toBe(outcome));
   }
 });

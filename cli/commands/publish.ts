@@ -5,11 +5,7 @@ import { findBoard } from "../../core/archive/find.ts";
 import { sites } from "../../core/archive/tables.ts";
 import { Configuration } from "../../core/config/configuration.ts";
 import { failure } from "../../core/error.ts";
-import {
-  forget,
-  type Placement,
-  publications,
-} from "../../core/ipfs/publications.ts";
+import { type Placement, publications } from "../../core/ipfs/publications.ts";
 import { ipfsSettings, pinSettings } from "../../core/ipfs/settings.ts";
 import { boardName } from "../../core/model/board.ts";
 import { formatBytes } from "../../core/units.ts";
@@ -34,10 +30,10 @@ const withdraw = Effect.fnUntraced(function* (
   place: Placement,
   options: PublishOptions,
 ) {
-  if (options.forget) yield* forget(place);
-  const unpinned = options.forget
-    ? []
-    : yield* (yield* publisher).unpublish(place);
+  const { forget, unpublish } = yield* publisher;
+  const unpinned = yield* options.forget
+    ? Effect.as(forget(place), [])
+    : unpublish(place);
   const result = {
     board: boardName(place),
     api: place.api,
@@ -127,7 +123,7 @@ export default (command: BareCommand) =>
         "drop the record of a node that is gone",
       ).conflicts([...publishing, "unpin"]),
     )
-    .option("--yes", "do not ask before the first publication")
+    .option("-y, --yes", "do not ask before the first publication")
     .action((board, options) =>
       run(
         options,

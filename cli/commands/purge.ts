@@ -105,7 +105,7 @@ export default (command: BareCommand) =>
       "[target...]",
       "a hash, site/board/number, site/board, or the address of any of them",
     )
-    .option("--yes", "do not ask")
+    .option("-y, --yes", "do not ask")
     .option("--dry-run", "only show what would be removed")
     .option(
       "--blocklist <file>",

@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect";
-import { commit, type Key, table, transact } from "../archive/table.ts";
+import { type Key, table, transact } from "../archive/table.ts";
 import type { BoardRef } from "../model/board.ts";
 
 /** A board on one node. */
@@ -58,9 +58,6 @@ export const amend = (
       ];
     }),
   );
-
-export const forget = (place: Placement) =>
-  commit([publications.del(placementKey(place))]);
 
 /** Whether the node may hold anything of the board. */
 export const isPublic = ({ root, stale }: Publication): boolean =>

@@ -5,6 +5,7 @@ import { formatNamed } from "../adapter/adapter.ts";
 import type { Entries } from "../adapter/exporter.ts";
 import { holdsBoard } from "../archive/boards.ts";
 import { Keeper } from "../archive/keeper.ts";
+import { commit } from "../archive/table.ts";
 import { Configuration } from "../config/configuration.ts";
 import type { BumpError } from "../error.ts";
 import { makeLosses } from "../export/losses.ts";
@@ -16,7 +17,6 @@ import { batching } from "./block.ts";
 import { type IpfsNode, openNode } from "./node.ts";
 import {
   amend,
-  forget,
   isPublic,
   type Placement,
   type Publication,
@@ -122,6 +122,13 @@ const publishHeld = Effect.fnUntraced(function* (
   };
 });
 
+/** Drops all that the archive knows of a publication. The node is not asked. */
+export const forget = (place: Placement) =>
+  Effect.andThen(
+    dropSent(place),
+    commit([publications.del(placementKey(place))]),
+  );
+
 const unpinAll = Effect.fnUntraced(function* (held: Publication) {
   const roots = [...held.stale, ...(held.root ? [held.root] : [])];
   if (isPublic(held)) {
@@ -134,7 +141,6 @@ const unpinAll = Effect.fnUntraced(function* (held: Publication) {
       yield* node.point(keyName(held), root.cid);
     }
   }
-  yield* dropSent(held);
   yield* forget(held);
   return roots;
 });

@@ -37,6 +37,15 @@ export const startNode = async () => {
         roots.push(CID.decode(cid.bytes).toString());
       return roots;
     },
+    /** The SHA-256 of every block that it holds, pinned or not. */
+    blocks: async () => {
+      const hashes: string[] = [];
+      for await (const { ref } of client.refs.local())
+        hashes.push(
+          Buffer.from(CID.parse(ref).multihash.digest).toString("hex"),
+        );
+      return hashes;
+    },
     stop: async () => {
       child.kill("SIGKILL");
       await ended;

@@ -150,6 +150,57 @@ describe.skipIf(lacksNode())("with a real node", () => {
     expect(await status()).toBeUndefined();
   });
 
+  test.each([false, true])(
+    "with ipfs.gc %s, a purged file leaves the node only if that is set",
+    async (gc) => {
+      const bytes = noise(`gc ${gc}`, 1000);
+      const board = `chan/gc-${gc}`;
+      const posts = [
+        post(1, "stays", { files: [file("a.bin", noise("stays", 1000))] }),
+        post(2, "goes", { files: [file("b.bin", bytes)] }),
+      ];
+      const { user, publish } = await publisher(board, [thread(posts)], { gc });
+      const isHeld = async (content) =>
+        (await node.blocks()).includes(
+          createHash("sha256").update(content).digest("hex"),
+        );
+      await publish();
+      expect(await isHeld(bytes)).toBe(true);
+      const { status, stderr } = await user.bump(
+        "purge",
+        `${board}/2`,
+        "--yes",
+      );
+      expect(status).toBe(0);
+      expect(stderr.includes("ipfs repo gc")).toBe(!gc);
+      expect(await isHeld(bytes)).toBe(!gc);
+      expect(await isHeld(noise("stays", 1000))).toBe(true);
+    },
+  );
+
+  test("--forget drops the record of a node that is gone, which a purge then no longer waits for", async () => {
+    const posts = [post(1, "stays"), post(2, "goes")];
+    const { front, user, publish } = await publisher("chan/f", [thread(posts)]);
+    const { root } = await publish();
+    front.down = true;
+    expect((await user.bump("publish", "chan/f", "--unpin")).status).toBe(3);
+    const asked = front.server.requests.length;
+    expect(await publish("--forget")).toMatchObject({
+      root: null,
+      unpinned: [],
+    });
+    await user.ok("purge", "chan/f/2", "--yes");
+    expect(front.server.requests).toHaveLength(asked);
+    expect(await node.pins()).toContain(root);
+    expect(JSON.parse(await user.ok("status", "--json")).ipfs).toBeUndefined();
+    expect(filesIn(join(user.archive, "cache", "ipfs"))).toEqual([]);
+    const again = await user.bump("publish", "chan/f", "--forget");
+    expect([again.status, again.stderr]).toEqual([
+      1,
+      expect.stringContaining("is not published"),
+    ]);
+  });
+
   test("the daemon mirrors while the node is down, and pins once it is up", async () => {
     const front = await frontOf(node);
     const site = await serveSite(vichan);

@@ -10,9 +10,9 @@ import {
   numberKey,
   postKey,
   posts,
-  uses,
 } from "../archive/tables.ts";
 import { makeTurns } from "../archive/turns.ts";
+import { isUsed } from "../archive/uses.ts";
 import { type Update, updateThread } from "../archive/write.ts";
 import { bumps } from "../mirror/bump-map.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
@@ -155,8 +155,7 @@ export const makeAbsorber = Effect.fnUntraced(function* (ref: BoardRef) {
     // A purge may have come between the screening and the record.
     const used = blobsIn(update.after);
     for (const { sha256 } of wanted.filter((one) => !used.has(one.sha256))) {
-      const others = yield* uses.list([sha256], { limit: 1 });
-      if (others.length === 0) yield* blobs.remove(sha256);
+      if (!(yield* isUsed(sha256))) yield* blobs.remove(sha256);
     }
     if (hasCatalog && !held && united.state === "live")
       yield* expectOnSite(united);

@@ -1,5 +1,4 @@
 import type { BoardRef } from "../model/board.ts";
-import type { ThreadState } from "../model/thread.ts";
 
 export interface Paging {
   /** Leaves out what moderators removed, as if it had never been held. */
@@ -20,5 +19,4 @@ export interface ListOptions extends Paging {
   readonly board: BoardRef;
   /** Largest first. By `bumped`, live sticky threads lead. */
   readonly order: "bumped" | "id" | "date" | "replies";
-  readonly states?: ReadonlyArray<ThreadState>;
 }

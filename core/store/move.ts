@@ -7,7 +7,7 @@ import type { Blobs } from "../archive/blobs.ts";
 import { ArchiveFolder } from "../archive/folder.ts";
 import { Keeper } from "../archive/keeper.ts";
 import { commit, table } from "../archive/table.ts";
-import { uses } from "../archive/tables.ts";
+import { isUsed } from "../archive/uses.ts";
 import { Configuration } from "../config/configuration.ts";
 import { type BumpError, failure } from "../error.ts";
 import { progress } from "../reporter.ts";
@@ -43,9 +43,6 @@ interface Move {
   readonly to: Blobs["Type"];
   readonly tally: { -readonly [Key in keyof Moved]: Moved[Key] };
 }
-
-const isUsed = (hash: string) =>
-  Effect.map(uses.list([hash], { limit: 1 }), (found) => found.length > 0);
 
 interface Entry {
   readonly hash: string;

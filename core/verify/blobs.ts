@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { Blobs } from "../archive/blobs.ts";
-import { uses } from "../archive/tables.ts";
+import { isUsed } from "../archive/uses.ts";
 import { bytesOf } from "../export/container.ts";
 import { inLanes } from "../lanes.ts";
 import { progress } from "../reporter.ts";
@@ -17,7 +17,7 @@ export const surveyBlobs = Effect.fnUntraced(function* (rehash: boolean) {
   };
   const look = Effect.fnUntraced(function* (blob: string) {
     survey.blobs += 1;
-    if ((yield* uses.list([blob], { limit: 1 })).length === 0) {
+    if (!(yield* isUsed(blob))) {
       survey.unused += 1;
     } else if (rehash) {
       const hash = createHash("sha256");

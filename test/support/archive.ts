@@ -14,7 +14,7 @@ import { networkLayer } from "../../daemon/network.ts";
 import { archiveLayer, configLayer } from "../../daemon/services.ts";
 
 /** Every service, on the archive at `path`, with `data` as its sites.json. */
-export const services = (path: string, data = {}) =>
+const services = (path: string, data = {}) =>
   networkLayer.pipe(
     Layer.provideMerge(archiveLayer(path, true)),
     Layer.provideMerge(

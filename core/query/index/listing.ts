@@ -1,12 +1,12 @@
 import type { PostRef } from "../../model/thread.ts";
 import { placeOf } from "../facts.ts";
 import type { ListOptions } from "../options.ts";
-import { type Index, literal } from "./database.ts";
+import type { Index } from "./database.ts";
 
 /** The rows of the first `most` threads' opening posts. */
 export const findThreads = (
   index: Index,
-  { board, order, states, public: isPublic }: ListOptions,
+  { board, order, public: isPublic }: ListOptions,
   most: number,
 ): number[] => {
   const keys = {
@@ -20,7 +20,7 @@ export const findThreads = (
     `SELECT (
        SELECT n FROM post WHERE thread = t.n ${visible} ORDER BY reply, n LIMIT 1
      ) FROM thread t
-     WHERE place = ? ${visible} ${states ? `AND state IN (${states.map(literal)})` : ""}
+     WHERE place = ? ${visible}
      ORDER BY ${keys.map((key) => `${key} DESC`)} LIMIT ?`,
     placeOf(board),
     Math.min(most, Number.MAX_SAFE_INTEGER),

@@ -200,7 +200,7 @@ test("the public cannot find, count or order by what moderators removed", () =>
       const list = (more) =>
         listThreads({ ...page, board, order: "replies", ...more });
       expect(idsOf(yield* list({}))).toBe("1,4,6");
-      expect(idsOf(yield* list({ order: "id", states: ["live"] }))).toBe("4,1");
+      expect(idsOf(yield* list({ order: "id" }))).toBe("6,4,1");
       expect((yield* list({ public: true })).hits).toMatchObject([
         { post: { id: "4" }, replies: 1 },
         {

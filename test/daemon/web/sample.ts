@@ -25,7 +25,7 @@ const inline = (line: string) =>
     });
 
 /** A body from `>>5`, `>greentext`, `**spoilers**` and `code` in backticks. */
-export const typed = (text: string) =>
+const typed = (text: string) =>
   text
     .split("\n")
     .flatMap((line, at) => [

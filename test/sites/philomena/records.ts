@@ -8,7 +8,7 @@ import {
   type Topic,
 } from "../booru/state.ts";
 
-export const timeJson = (site: Served, time: number) =>
+const timeJson = (site: Served, time: number) =>
   new Date(time).toISOString().replace(/\.\d+Z/, site.old ? "" : "Z");
 
 export const folderOf = ({ created }: Image) => {

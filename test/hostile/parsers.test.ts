@@ -38,6 +38,7 @@ test.each([
   ["Markdown", "", "||a "],
   ["Markdown", "", "[", "a", "]("],
   ["Markdown", "", "> "],
+  ["Markdown", "", "http://a.b/"],
   ["Markdown", "[a]: /", "a", "\n\n", "[a]"],
   ["DText", "", "[b]", "a", "[/i]"],
   ["DText", "", "```\n["],

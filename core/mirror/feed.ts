@@ -23,6 +23,7 @@ import {
   digest,
   type FullPass,
   isFullPassDue,
+  type Member,
   memberKey,
   members,
   pagesAllowed,
@@ -71,8 +72,8 @@ const saveThreads = Effect.fnUntraced(function* (
     threads,
     (thread, at) => {
       const { id, extent } = thread;
-      const joins =
-        extent !== "replies" && /^\d+$/.test(id) && known[at]?.scope !== scope;
+      const settled = known[at]?.scope === scope && !known[at].skips;
+      const joins = extent !== "replies" && /^\d+$/.test(id) && !settled;
       return saveThread(
         pass,
         thread,
@@ -111,9 +112,12 @@ const followTrails = Effect.fnUntraced(function* (run: Run) {
   }
 });
 
+/** A cache or a lagging index may skip a thread that belongs, but not for ever. */
+const maxSkips = 3;
+
 /**
  * A thread that the search once showed, and that its page now skips, was
- * retagged out of the search or wiped. It is asked for once more, to see which.
+ * retagged out of the search or wiped. It is asked for, to see which.
  */
 const settleStrays = (
   { pass, key, saved }: Run,
@@ -121,17 +125,17 @@ const settleStrays = (
   page: FeedPage,
 ) => {
   const listed = new Set(page.threads.map(({ id }) => id));
-  const settle = Effect.fnUntraced(function* ({
-    id,
-    scope,
-  }: {
-    id: string;
-    scope: string;
-  }) {
+  const settle = Effect.fnUntraced(function* (member: Member) {
+    const { id, scope } = member;
+    const skips = (member.skips ?? 0) + 1;
     const leaving = [members.del(memberKey(key, id))];
     const held = scope === saved.scope && (yield* newestThread(pass.ref, id));
     const visited = held ? yield* visitThread(pass, { id }) : undefined;
-    if (visited?.found !== false) return yield* Effect.asVoid(commit(leaving));
+    if (visited?.found !== false) {
+      const staying = [members.put(memberKey(key, id), { ...member, skips })];
+      const stays = visited !== undefined && skips < maxSkips;
+      return yield* Effect.asVoid(commit(stays ? staying : leaving));
+    }
     // Nothing expires from a feed: while others live on, somebody removed it.
     const removed = visited.removed || full.threads + listed.size > 0;
     yield* markThread(

@@ -25,10 +25,19 @@ export interface SavedSearch {
   readonly finished?: Pick<FullPass, "began" | "pages">;
 }
 
+/** A thread that a search has shown. */
+export interface Member {
+  readonly id: string;
+  /** The scope in which it was shown. */
+  readonly scope: string;
+  /** Full passes in a row that have left it out. */
+  readonly skips?: number;
+}
+
 /** By `searchKey`. */
 export const searches = table<SavedSearch>("feed");
-/** By `searchKey` and a thread's number: the scope in which the search showed it. */
-export const members = table<{ id: string; scope: string }>("member");
+/** By `searchKey` and a thread's number. */
+export const members = table<Member>("member");
 
 export const digest = (value: unknown): string =>
   createHash("sha256").update(JSON.stringify(value)).digest("hex").slice(0, 16);

@@ -82,16 +82,19 @@ describe.each([philomena, twibooru, danbooru])("$name", (engine) => {
     expect(held[3].revisions.map(({ tags }) => tags.sort())).toEqual([
       ["hills", "safe", "sky"],
     ]);
-    // It has left the search, and is asked for once to learn why.
+    // It has left the search, and is asked for to learn why.
     expect(held[4]).toMatchObject({
       threadState: "live",
       tags: ["safe", "sea"],
     });
     expect(held[5].revisions).toEqual([]);
     expect(downloads).toEqual([]);
-    expect(
-      (await user.mirror(site.searchUrl("hills"), { recheck: 0 })).paths.join(),
-    ).not.toMatch(/(images|posts)\/4\b/);
+    const asksAgain = async () =>
+      (await user.mirror(site.searchUrl("hills"), { recheck: 0 })).paths.some(
+        (path) => /(images|posts)\/4\b/.test(path),
+      );
+    for (const expected of [true, true, false])
+      expect(await asksAgain()).toBe(expected);
   });
 
   test("a removal marks the copy, and a return undoes that", async () => {

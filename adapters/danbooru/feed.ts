@@ -23,6 +23,9 @@ const query = (...terms: string[]) => ({
   limit: postsPerPage,
 });
 
+/** A number alone may since have passed to another post, by a wipe. */
+const identity = (raw: unknown) => `${idOf(raw)} ${recordOf(raw).created_at}`;
+
 /**
  * Posts as whole threads. What a post can embed is asked for apart, because
  * `only` would drop every field that it does not name.
@@ -30,21 +33,28 @@ const query = (...terms: string[]) => ({
 export const threadsOf = Effect.fnUntraced(function* (
   client: SiteClient,
   posts: ReadonlyArray<unknown>,
+  held?: FeedRequest["held"],
 ) {
   const ids = idsOf(posts);
   const roots = client.site.addresses;
   if (ids.length === 0) return posts.map((raw) => readPost(raw, roots));
-  const only = "id,uploader[name],artist_commentary,notes";
+  const only = "id,created_at,uploader[name],artist_commentary,notes";
   const embedded = yield* list(client, "posts", {
     ...query(`id:${ids.join(",")}`),
     only,
   });
-  const extras = new Map(embedded.map((raw) => [idOf(raw), recordOf(raw)]));
+  const extras = new Map(embedded.map((raw) => [identity(raw), recordOf(raw)]));
+  // A post that went between the two requests has not had its commentary erased.
+  const went = idsOf(posts.filter((raw) => !extras.has(identity(raw))));
+  const kept = held && (yield* held(went.map(String)));
+  for (const { posts } of kept?.values() ?? [])
+    extras.set(identity(posts[0]?.raw), recordOf(posts[0]?.raw));
   const comments = yield* commentsOf(client, ids);
   return posts.map((raw) => {
     const id = idOf(raw);
     if (id === undefined) return readPost(raw, roots);
-    const { uploader, artist_commentary, notes } = extras.get(id) ?? {};
+    const { uploader, artist_commentary, notes } =
+      extras.get(identity(raw)) ?? {};
     return readPost(
       { uploader, artist_commentary, notes, ...recordOf(raw) },
       roots,
@@ -80,13 +90,17 @@ export const openFeed = Effect.fnUntraced(function* (
     const changed = posts.filter(
       (raw) => heldAs(raw)?.details.updated !== updatedAt(raw),
     );
-    if (!broad) return yield* threadsOf(client, changed);
+    if (!broad) return yield* threadsOf(client, changed, request.held);
     const unheld = idsOf(changed.filter((raw) => !heldAs(raw)));
     const joined =
       unheld.length > 0
         ? yield* list(client, "posts", query(search, `id:${unheld.join(",")}`))
         : [];
-    return yield* threadsOf(client, [...changed.filter(heldAs), ...joined]);
+    return yield* threadsOf(
+      client,
+      [...changed.filter(heldAs), ...joined],
+      request.held,
+    );
   });
 
   const added: Trail<number> = {
@@ -173,7 +187,7 @@ export const openFeed = Effect.fnUntraced(function* (
       query(search),
       after ?? 0,
     );
-    return { threads: yield* threadsOf(client, records), last };
+    return { threads: yield* threadsOf(client, records, request.held), last };
   });
 
   return {

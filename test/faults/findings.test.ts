@@ -38,6 +38,12 @@ const board = async () => {
   };
 };
 
+const gallery = async (engine) => {
+  const site = await serveBooru(engine);
+  const world = { site, url: site.searchUrl("*"), board: "images" };
+  return { site, ...makeMachine(scratch(), world) };
+};
+
 test("a cache's old copy does not delete what was posted since", async () => {
   const { site, states, cached } = await board();
   site.post("b", { text: "first" });
@@ -111,9 +117,7 @@ test.each([
 });
 
 test("a comment that a cache left out on Twibooru comes with the next full pass", async () => {
-  const site = await serveBooru(twibooru);
-  const world = { site, url: site.searchUrl("*"), board: "images" };
-  const { run, records, clock } = makeMachine(scratch(), world);
+  const { site, run, records, clock } = await gallery(twibooru);
   site.addComment(site.addImage().id);
   const isList = (path: string) => path.includes("/comments");
   site.intercept = answering(isList, 200, '{"comments":[]}');
@@ -126,9 +130,7 @@ test("a comment that a cache left out on Twibooru comes with the next full pass"
 });
 
 test("a comment that moves Danbooru's cursor is kept, though a cache hides it from the walk", async () => {
-  const site = await serveBooru(danbooru);
-  const world = { site, url: site.searchUrl("*"), board: "images" };
-  const { run, records } = makeMachine(scratch(), world);
+  const { site, run, records } = await gallery(danbooru);
   const { id } = site.addImage();
   await run();
   site.addComment(id);
@@ -136,4 +138,49 @@ test("a comment that moves Danbooru's cursor is kept, though a cache hides it fr
   site.intercept = answering(isWalk, 200, "[]");
   await run();
   expect(await records()).toHaveLength(2);
+});
+
+test("an image that a cache left out of a full pass is still followed", async () => {
+  const { site, run, records, clock } = await gallery(twibooru);
+  const fullPass = () => {
+    clock.ahead += 8 * 86_400_000;
+    return run();
+  };
+  site.addImage();
+  await run();
+  const isPage = (path: string) => path.includes("id.gte");
+  site.intercept = answering(isPage, 200, '{"posts":[],"total":0}');
+  await fullPass();
+  site.intercept = undefined;
+  site.addImage();
+  site.expunge(1);
+  await fullPass();
+  expect(await records()).toMatchObject([
+    { threadState: "deleted" },
+    { threadState: "live" },
+  ]);
+});
+
+test.each([
+  ["is expunged", (site) => site.expunge(1)],
+  [
+    "gives its number to another",
+    (site) => {
+      site.wipe();
+      site.addImage({ description: "other" });
+    },
+  ],
+])("a Danbooru post that %s while it is read keeps its text", async (_, go) => {
+  const { site, run, records } = await gallery(danbooru);
+  site.addImage({ description: "kept" });
+  await run();
+  site.edit(1, { score: 1 });
+  site.intercept = ({ url }) => {
+    if (!url.includes("artist_commentary")) return;
+    site.intercept = undefined;
+    go(site);
+  };
+  await run();
+  expect(site.intercept).toBeUndefined();
+  expect((await records())[0]).toMatchObject({ text: "kept", revisions: [] });
 });

@@ -11,7 +11,7 @@ import {
   nameIn,
   unfinished,
 } from "./promises.ts";
-import { sha256, wordsIn, worlds } from "./worlds.ts";
+import { postOf, sha256, wordsIn, worlds } from "./worlds.ts";
 
 const hour = 3_600_000;
 const jumps = [1, 30, 30, 30, -1, -30, 24 * 400, -24 * 400, -24 * 365 * 20];
@@ -29,6 +29,8 @@ const play = async (story: Story, world, machine, random, log: string[]) => {
   const owed = new Set<string>();
   const withheld = new Set<string>();
   const hashes = new Set<string>();
+  /** By comment, its image. */
+  const carriers = new Map<string, string>();
   let delivered: Array<{ path: string; things: string[] }> = [];
   /** A booru's first pass also reads pages only to place its cursors. */
   let following = false;
@@ -37,14 +39,22 @@ const play = async (story: Story, world, machine, random, log: string[]) => {
     log.push(`  ${decodeURIComponent(path)}: ${fate}`);
     if (reply?.status === 404) withheld.add(nameIn(path));
     if (reply?.status !== 200 || (fate === "stale" && !world.isUnit)) return;
+    if (world.isProbe?.(path)) return;
     const hash = sha256(reply.body);
     const things = hashes.has(hash) ? [hash] : wordsIn(reply.body.toString());
     delivered.push({ path, things });
   });
+  const survey = () => {
+    for (const { word, files, on } of world.served()) {
+      for (const hash of files) hashes.add(hash);
+      if (on) carriers.set(word, on);
+    }
+  };
   const change = () => {
-    log.push(world.change());
-    for (const hash of world.served().flatMap(({ files }) => files))
-      hashes.add(hash);
+    const done = world.change();
+    log.push(done);
+    if (world.emptiesCache?.(done)) network.emptyCache();
+    survey();
   };
   const jump = (hours = random.pick(jumps)) => {
     log.push(`the clock moves by ${hours} h`);
@@ -58,12 +68,17 @@ const play = async (story: Story, world, machine, random, log: string[]) => {
     delivered = [];
     const status = await run;
     log.push(`the run ends with ${status ?? "a kill"}`);
+    const records = await machine.records();
+    const posts = new Set([...holdings(records)].map(postOf));
+    // A booru lists the comments of all its images, even those of no search.
+    const hasPlace = (one) =>
+      !carriers.has(one) || posts.has(carriers.get(one));
     for (const { path, things } of status === null ? [] : delivered) {
       const isWhole = world.isUnit?.(path) ?? (following && status === 0);
-      for (const one of things) if (isWhole || hashes.has(one)) owed.add(one);
+      for (const one of things.filter(hasPlace))
+        if (isWhole || hashes.has(one)) owed.add(one);
     }
     following ||= status === 0;
-    const records = await machine.records();
     const broken = [
       ...losses(records, owed),
       ...(status === 0 ? unfinished(records) : []),
@@ -91,6 +106,7 @@ const play = async (story: Story, world, machine, random, log: string[]) => {
     return machine.run(settings, writes);
   };
 
+  survey();
   for (let round = 1; round <= story.rounds; round++) {
     for (let left = random.below(8); left > 0; left--) change();
     if (random.chance(0.4)) jump();

@@ -66,7 +66,12 @@ const replaysInARow = 2;
  */
 export const faultyNetwork = (site, random, observe) => {
   const caches = new Map<string, { replies: Reply[]; replays: number }>();
-  const network = { faults: 0, staleness: 0, onRequest: () => {} };
+  const network = {
+    faults: 0,
+    staleness: 0,
+    onRequest: () => {},
+    emptyCache: () => caches.clear(),
+  };
   site.intercept = ({ url: path, headers }, response) => {
     network.onRequest();
     if (!caches.has(path)) caches.set(path, { replies: [], replays: 0 });

@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { picture } from "../../cli/demo/picture.ts";
 import { danbooru, listenBooru, philomena, twibooru } from "../sites/boorus.ts";
 import { engines } from "../sites/engines.ts";
 import { liveFiles, liveThreads, pictureFile } from "../sites/model.ts";
@@ -142,13 +143,24 @@ const booru = async (engine, random) => {
   // Twibooru gives no sign of a changed comment, so only --force finds one.
   const changeable = () => (engine === twibooru ? [] : comments());
   const on = (items, change) => () => withOne(random, items(), change);
-  const upload = () => site.addImage({ description: word() }).id;
+  const upload = () =>
+    site.addImage({ description: word(), bytes: picture(made, 24, 16) }).id;
+  // A day passes, or a file's address, which holds only a date and a number, would be reused too.
+  const wipe = () => {
+    site.wipe();
+    time += 86_400_000;
+    return upload();
+  };
   // Some boorus begin with more images than a page of Philomena holds.
   for (let left = random.chance(0.2) ? 60 : 1; left > 0; left--) upload();
   return {
     site,
     url: site.searchUrl("*"),
     board: "images",
+    /** Such a page is asked for its total, or its number, and perhaps under no filter. */
+    isProbe: (path: string) => /\bper_page=1&/.test(path),
+    /** A comment names its image only by number, so no reader could tell an old list from a new one. */
+    emptiesCache: (change: string) => change.startsWith("wipe"),
     change: changing(random, [
       [14, "upload", upload],
       [
@@ -198,6 +210,7 @@ const booru = async (engine, random) => {
         ),
       ],
       [1, "expunge", on(images, ({ id }) => site.expunge(id))],
+      [1, "wipe, then upload", () => random.chance(0.5) && wipe()],
     ]),
     served: () => [
       ...images().map(({ description, bytes, tags }) => ({
@@ -205,7 +218,11 @@ const booru = async (engine, random) => {
         files: [sha256(bytes)],
         tag: tags.at(-1),
       })),
-      ...comments().map(({ body }) => ({ word: body, files: [] })),
+      ...comments().map(({ body, image }) => ({
+        word: body,
+        files: [],
+        on: postOf(site.images.get(image).description),
+      })),
     ],
   };
 };

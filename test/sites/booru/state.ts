@@ -176,6 +176,13 @@ export const makeBooru = ({ now = steppingClock(), retagIsUpdate = false }) => {
       edit(id, { deleted: { reason: null, into } }),
     restore: (id: number) => edit(id, { deleted: undefined }),
     expunge: (id: number) => images.delete(id),
+    /** Empties the gallery, whose numbers then begin again. */
+    wipe: () => {
+      images.clear();
+      counts.clear();
+      comments.length = 0;
+      last.image = 0;
+    },
     addComment: (image: number, given: Partial<Comment> = {}): Comment => {
       const comment = { image, ...message(comments.length + 1, given) };
       comments.push(comment);

@@ -1,3 +1,4 @@
+import { stat } from "node:fs/promises";
 import { Option } from "@commander-js/extra-typings";
 import * as Effect from "effect/Effect";
 import { adaptersWith } from "../../adapters/index.ts";
@@ -54,6 +55,34 @@ const checkUsage = (format: Format, out: string | undefined, flags: Flags) => {
   return Effect.void;
 };
 
+const statOf = (path: string) =>
+  Effect.promise(() => stat(path, { bigint: true }).catch(() => undefined));
+
+/** Asked before the board is read, which can take hours. */
+const checkOut = Effect.fnUntraced(function* (
+  format: Format,
+  out: string,
+  flags: Flags,
+) {
+  const there = yield* statOf(out);
+  const kind = format.container === "folder" ? "folder" : "file";
+  const isFolder = there ? there.isDirectory() : out.endsWith("/");
+  if (out === "" || (kind === "file" ? isFolder : there && !isFolder)) {
+    return yield* failure(
+      "usage",
+      `--to ${format.name} writes a ${kind}, and "${out}" is none. Name one with --out.`,
+    );
+  }
+  if (there === undefined) return;
+  for (const earlier of yield* Effect.forEach(flags.since ?? [], statOf)) {
+    if (earlier?.dev !== there.dev || earlier.ino !== there.ino) continue;
+    return yield* failure(
+      "usage",
+      `${out} is what --since names, and an increment in its place would lose all that it holds. Give --out another name.`,
+    );
+  }
+});
+
 const exportBoard = Effect.fnUntraced(function* (
   board: string,
   options: ExportOptions,
@@ -62,6 +91,7 @@ const exportBoard = Effect.fnUntraced(function* (
   const format = yield* formatNamed(options.to);
   const out = options.out === "-" ? undefined : options.out;
   yield* checkUsage(format, out, flags);
+  if (out !== undefined) yield* checkOut(format, out, flags);
   const ref = yield* findBoard(board);
   const view = yield* openView(ref, {
     includeDeleted: format.backup || options.includeDeleted,

@@ -1,4 +1,6 @@
+import { existsSync } from "node:fs";
 import { stat } from "node:fs/promises";
+import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import { sweepStaging } from "../../core/archive/sweep.ts";
 import { Configuration } from "../../core/config/configuration.ts";
@@ -8,6 +10,7 @@ import type { Loss } from "../../core/export/losses.ts";
 import type { Imported } from "../../core/import/absorb.ts";
 import type { Renaming } from "../../core/import/destination.ts";
 import { isCar, isTar, openInput } from "../../core/import/input.ts";
+import { headerName, marksName } from "../../core/import/layout.ts";
 import { ipfsSettings } from "../../core/ipfs/settings.ts";
 import { excerpt } from "../../core/printable.ts";
 import { count } from "../../core/units.ts";
@@ -62,7 +65,14 @@ const jobFor = Effect.fnUntraced(function* (
   const stats = yield* Effect.promise(() =>
     stat(source).catch(() => undefined),
   );
-  if (stats?.isDirectory()) return fromFolder(source, options);
+  if (stats?.isDirectory()) {
+    if (![headerName, marksName].every((one) => existsSync(join(source, one))))
+      return fromFolder(source, options);
+    return yield* failure(
+      "usage",
+      'it is an unpacked pack. Import its tar, or run "tar c . | bump import -" in it.',
+    );
+  }
   if (stats === undefined && source !== "-") {
     const cid = cidPattern.exec(source)?.[1];
     if (cid) return fromNode(cid, options);
@@ -84,9 +94,12 @@ const jobFor = Effect.fnUntraced(function* (
     );
     return importCar(input, options);
   }
+  const remedy = input.head.toString().startsWith('{"site":')
+    ? 'JSON Lines cannot be imported; make a copy with "bump export --to pack".'
+    : "If it is compressed other than by gzip, unpack it first.";
   return yield* failure(
     "damaged",
-    "it is neither a pack nor a CAR file. If it is compressed other than by gzip, unpack it first.",
+    `it is neither a pack nor a CAR file. ${remedy}`,
   );
 });
 

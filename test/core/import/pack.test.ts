@@ -119,6 +119,53 @@ test("two partial mirrors make one fuller board, in either order", async () => {
   await bob.ok("verify");
 });
 
+test("an increment never takes the place of the pack that it follows", async () => {
+  const { user } = await boardWithHistory();
+  const full = await save(user, "pack", "0.tar");
+  const bytes = readFileSync(full);
+  const refused = await user.bump(
+    ...["export", "chan/b", "--to", "pack", "--since", full, "--out", "0.tar"],
+  );
+  expect([refused.status, refused.stderr]).toEqual([
+    2,
+    expect.stringContaining("Give --out another name"),
+  ]);
+  expect(readFileSync(full).equals(bytes)).toBe(true);
+});
+
+test("an --out of the wrong kind is wrong usage", async () => {
+  const { user } = await boardWithHistory();
+  for (const [format, out, kind] of [
+    ["pack", "archive", "file"],
+    ["car", "new/", "file"],
+    ["jsonl", "", "file"],
+    ["html", "sites.json", "folder"],
+  ]) {
+    const { status, stderr } = await user.bump(
+      ...["export", "chan/b", "--to", format, "--out", out],
+    );
+    expect([status, stderr]).toEqual([
+      2,
+      expect.stringContaining(`writes a ${kind}, and "${out}" is none`),
+    ]);
+  }
+});
+
+test("JSON Lines and an unpacked pack are named, with what to import in their place", async () => {
+  const { user } = await boardWithHistory();
+  const lines = await user.bump("import", await save(user, "jsonl", "b.jsonl"));
+  expect(lines.stderr).toContain("JSON Lines cannot be imported");
+  const folder = scratch();
+  const members = await untar(await save(user, "pack", "b.tar"));
+  for (const name of ["bump.json", "marks.txt"])
+    writeFileSync(join(folder, name), members.get(name));
+  const unpacked = await user.bump("import", folder);
+  expect([unpacked.status, unpacked.stderr]).toEqual([
+    2,
+    expect.stringContaining("it is an unpacked pack"),
+  ]);
+});
+
 test("increments hold only what is new, chain, and import in any order", async () => {
   const { site, user, op, keep } = await boardWithHistory();
   const full = await save(user, "pack", "0.tar");

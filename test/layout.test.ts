@@ -35,6 +35,14 @@ test.each(layers)(
   },
 );
 
+test("the boorus build on adapters/imageboard, and it on no other adapter", () => {
+  const imports = importsOf("adapters/imageboard");
+  expect(imports.length).toBeGreaterThan(10);
+  expect(
+    imports.filter(({ target }) => /^adapters.(?!imageboard)/.test(target)),
+  ).toEqual([]);
+});
+
 test("no adapter reaches the disk or the network by itself", () => {
   const direct = /^(node:(fs|net|https?|child_process|timers)|undici|level)\b/;
   expect(

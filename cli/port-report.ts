@@ -23,7 +23,8 @@ const limitWords: {
   textLength: (most) => `${count(most, "character")} in a post`,
   files: (most) => `${count(most, "file")} in a post`,
   postSize: (most) => `${formatBytes(most)} in a post`,
-  types: (types) => types.map((type) => type.replace(/.*\//, "")).join(" "),
+  types: (types) =>
+    [...new Set(types.map((type) => type.replace(/.*\//, "")))].join(" "),
   uniqueFiles: (on) => (on ? "no file twice" : "a file may stand twice"),
   code: (on) => (on ? "code tags" : "no code tags"),
   interval: (time) =>

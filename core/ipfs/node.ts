@@ -28,7 +28,10 @@ const nodeError = (api: string, cause: unknown): BumpError => {
     status === 500
       ? "See the node's log."
       : "Check that this is its RPC address and not its gateway, and set ipfs.authorization if it needs a login.";
-  return failure("refused", `The IPFS node at ${api} says: ${said}. ${remedy}`);
+  return failure(
+    "refused",
+    `The IPFS node at ${api} says: ${said || `HTTP ${status}`}. ${remedy}`,
+  );
 };
 
 const drain = async <A>(answers: AsyncIterable<A>): Promise<number> => {

@@ -94,6 +94,15 @@ const findTarget = ({ target, engine, source }: PortRequest) =>
     ({ reason }) =>
       reason === "not-found" && /^(\w+:\/\/)?[^/]+\/?$/.test(target),
     () => resolvePlace(`${target.replace(/\/$/, "")}/${source.board}/`, engine),
+  ).pipe(
+    Effect.mapError((error) =>
+      error.reason === "not-found"
+        ? failure(
+            "not-found",
+            `${error.message} A port makes no board: if the site lacks it, create it there first.`,
+          )
+        : error,
+    ),
   );
 
 /** Finds the target, waits for its turn and logs in. Nothing is written. */

@@ -138,6 +138,19 @@ const setUp = async (engine, old, more = {}) => {
   return { user, site };
 };
 
+it("says to create a board that the target lacks", async () => {
+  const user = newUser();
+  const [old, site] = [await oldSite(vichan), await serveTarget(jschan)];
+  await user.ok("mirror", old.boardUrl("b"), "--rate", "0");
+  const { status, stderr } = await user.bump(
+    ...["port", old.boardUrl("b"), site.boardUrl("lacking"), "--rate", "0"],
+  );
+  expect([status, stderr]).toEqual([
+    1,
+    expect.stringContaining("create it there first"),
+  ]);
+});
+
 it("shows the plan, asks, and writes the report and the number map", async () => {
   const { user, site } = await setUp(lynxchan, await oldSite(vichan));
   await user.ok("mirror", "old/b");

@@ -58,6 +58,12 @@ export class Keeper extends Context.Tag("bump/Keeper")<
       name: string,
       permits: number,
     ) => Effect.Effect<void, BumpError, Scope.Scope>;
+    /** Like `hold`, for as long as `work` takes. It costs far less than a scope. */
+    readonly holding: <A, E, R>(
+      name: string,
+      permits: number,
+      work: Effect.Effect<A, E, R>,
+    ) => Effect.Effect<A, E | BumpError, R>;
     /** Returns at least `interval` milliseconds after the last turn at `name`. */
     readonly pace: (
       name: string,

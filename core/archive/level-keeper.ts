@@ -6,12 +6,13 @@ import { diskError, isDenied, onDisk } from "../disk.ts";
 import { type BumpError, codeOf, failure } from "../error.ts";
 import { changePrefix, resolveBatches } from "./batches.ts";
 import type { Keeper, Page, Range, Write } from "./keeper.ts";
-import { makeTurns } from "./turns.ts";
 
 /** On Node `level` is classic-level, whose extras its types leave out. */
 type Database = Level<string, string> & {
   compactRange(start: string, end: string): Promise<void>;
 };
+
+export type Records = Omit<Keeper["Type"], "hold" | "holding" | "pace">;
 
 interface Waiting {
   readonly batch: ReadonlyArray<Write>;
@@ -122,7 +123,7 @@ const makeCommitter = (db: Database, path: string, lastSequence: number) => {
 /** Takes the archive's LevelDB for the scope, or fails with `in-use`. */
 export const openLevelKeeper = Effect.fnUntraced(function* (
   archive: string,
-): Effect.fn.Return<Keeper["Type"], BumpError, Scope.Scope> {
+): Effect.fn.Return<Records, BumpError, Scope.Scope> {
   const path = join(archive, "db");
   const db = yield* Effect.acquireRelease(
     onDisk(path, () => open(path)),
@@ -144,6 +145,5 @@ export const openLevelKeeper = Effect.fnUntraced(function* (
     scan: (range) => onDisk(path, () => scan(db, range)),
     commit: committer.commit,
     compact: onDisk(path, () => db.compactRange(" ", "\u{10ffff}")),
-    ...makeTurns(),
   };
 });

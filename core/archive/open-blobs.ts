@@ -5,9 +5,9 @@ import type * as Scope from "effect/Scope";
 import * as Stream from "effect/Stream";
 import type { Configuration } from "../config/configuration.ts";
 import type { BumpError } from "../error.ts";
-import { asWriter, opposite, readHome, type Side } from "../store/home.ts";
+import { homeFrom, opposite, type Side, whileWriting } from "../store/home.ts";
 import { openStores } from "../store/stores.ts";
-import type { Blobs } from "./blobs.ts";
+import type { Blobs, Staged } from "./blobs.ts";
 import type { ArchiveFolder } from "./folder.ts";
 import { Keeper } from "./keeper.ts";
 
@@ -18,13 +18,12 @@ export const openBlobs: Effect.Effect<
   ArchiveFolder | Keeper | Configuration | Scope.Scope
 > = Effect.gen(function* () {
   const stores = yield* openStores;
-  const withKeeper = Effect.provideService(Keeper, yield* Keeper);
+  const keeper = yield* Keeper;
   let side: Side = "disk";
-  const noteHome = Effect.map(readHome, (home) => {
+  const refresh = Effect.map(homeFrom(keeper), (home) => {
     side = home?.side ?? "disk";
     return { side, moving: home?.moving ?? false };
   });
-  const refresh = withKeeper(noteHome);
   yield* refresh;
 
   /** A blob that is not found may have moved, so only then is the record read again. */
@@ -38,20 +37,23 @@ export const openBlobs: Effect.Effect<
     return yield* now === tried ? found : Effect.flatMap(stores.on(now), look);
   });
 
-  const writing = withKeeper(Effect.zipRight(asWriter, noteHome));
+  const put = Effect.fnUntraced(function* (staged: Staged) {
+    const home = yield* refresh;
+    yield* (yield* stores.on(home.side)).put(staged);
+  });
+  const remove = Effect.fnUntraced(function* (hash: string) {
+    const home = yield* refresh;
+    yield* (yield* stores.on(home.side)).remove(hash);
+    if (home.moving)
+      yield* (yield* stores.on(opposite(home.side))).remove(hash);
+  });
 
   return {
     put: Effect.fnUntraced(function* (staged) {
       if (side === "disk") yield* stores.settle;
-      const home = yield* writing;
-      yield* (yield* stores.on(home.side)).put(staged);
-    }, Effect.scoped),
-    remove: Effect.fnUntraced(function* (hash) {
-      const home = yield* writing;
-      yield* (yield* stores.on(home.side)).remove(hash);
-      if (home.moving)
-        yield* (yield* stores.on(opposite(home.side))).remove(hash);
-    }, Effect.scoped),
+      yield* whileWriting(keeper, put(staged));
+    }),
+    remove: (hash) => whileWriting(keeper, remove(hash)),
     size: (hash) => find((blobs) => blobs.size(hash)),
     storedAt: (hash) => find((blobs) => blobs.storedAt(hash)),
     read: (hash, range) => find((blobs) => blobs.read(hash, range)),

@@ -1,13 +1,14 @@
 import { createHash, randomUUID } from "node:crypto";
 import {
-  appendFileSync,
+  close,
   closeSync,
   createReadStream,
   existsSync,
   mkdirSync,
   openSync,
+  rmSync,
+  writeSync,
 } from "node:fs";
-import { rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import * as Effect from "effect/Effect";
 import { diskError, onDisk, syncData } from "../disk.ts";
@@ -29,6 +30,7 @@ export class Stage {
   #unsynced = 0;
   #file: number | undefined;
   #syncing: Promise<void> | undefined;
+  #discarded = false;
 
   constructor(folder: string) {
     this.path = join(folder, `${process.pid}-${randomUUID()}`);
@@ -54,9 +56,13 @@ export class Stage {
   }
 
   /** Forgets what it holds, for a sender that starts from the beginning. */
-  async restart(): Promise<void> {
+  restart(): void {
     if (this.size === 0) return;
-    await this.discard();
+    try {
+      this.#remove();
+    } catch (cause) {
+      throw diskError(this.path, cause);
+    }
     this.#sha256 = createHash("sha256");
     this.#md5 = createHash("md5");
     this.#head = Buffer.alloc(0);
@@ -64,6 +70,7 @@ export class Stage {
   }
 
   #open(): number {
+    if (this.#discarded) throw new Error("it was discarded");
     try {
       return openSync(this.path, "a");
     } catch (cause) {
@@ -73,36 +80,54 @@ export class Stage {
     }
   }
 
-  async #append(chunk: Uint8Array, sync: boolean): Promise<void> {
+  async #sync(): Promise<void> {
     try {
       this.#file ??= this.#open();
-      appendFileSync(this.#file, chunk);
-      this.#measure(chunk);
-      this.#unsynced = sync ? 0 : this.#unsynced + chunk.length;
-      if (!sync) return;
+      this.#unsynced = 0;
       this.#syncing = syncData(this.#file);
       await this.#syncing;
     } catch (cause) {
       throw diskError(this.path, cause);
+    } finally {
+      this.#syncing = undefined;
     }
   }
 
-  write(chunk: Uint8Array): Promise<void> {
-    return this.#append(chunk, this.#unsynced >= bytesPerSync);
+  async write(chunk: Uint8Array): Promise<void> {
+    try {
+      this.#file ??= this.#open();
+      for (let at = 0; at < chunk.length; )
+        at += writeSync(this.#file, chunk, at);
+    } catch (cause) {
+      throw diskError(this.path, cause);
+    }
+    this.#measure(chunk);
+    this.#unsynced += chunk.length;
+    if (this.#unsynced >= bytesPerSync) await this.#sync();
   }
 
   /** A descriptor's number is reused at once, so no sync may still be waiting on it. */
-  async #release(): Promise<void> {
+  #release(): void {
     const file = this.#file;
     this.#file = undefined;
-    await this.#syncing?.catch(() => {});
-    if (file !== undefined) closeSync(file);
+    if (file === undefined) return;
+    const release = () => close(file, () => {});
+    if (this.#syncing) this.#syncing.then(release, release);
+    else closeSync(file);
+  }
+
+  #remove(): void {
+    try {
+      this.#release();
+    } finally {
+      if (existsSync(this.path)) rmSync(this.path, { force: true });
+    }
   }
 
   /** Syncs and closes the file, whole or not. */
   async close(): Promise<void> {
-    await this.#append(new Uint8Array(), true);
-    await this.#release();
+    await this.#sync();
+    this.#release();
   }
 
   async finish(): Promise<Staged> {
@@ -116,9 +141,12 @@ export class Stage {
     };
   }
 
-  async discard(): Promise<void> {
-    await this.#release();
-    if (existsSync(this.path)) await rm(this.path, { force: true });
+  /** What cannot be removed now is left to `sweepStaging`. */
+  discard(): void {
+    this.#discarded = true;
+    try {
+      this.#remove();
+    } catch {}
   }
 }
 
@@ -129,7 +157,7 @@ export const stageBytes = Effect.fnUntraced(function* (
   const { staging } = yield* ArchiveFolder;
   const stage = yield* Effect.acquireRelease(
     Effect.sync(() => new Stage(staging)),
-    (made) => Effect.ignore(onDisk(staging, () => made.discard())),
+    (made) => Effect.sync(() => made.discard()),
   );
   return yield* onDisk(staging, async (signal) => {
     for await (const chunk of source) {

@@ -20,6 +20,11 @@ export interface ScanOptions {
 export interface Table<V> {
   readonly keyOf: (key: Key) => string;
   readonly get: (key: Key) => Reading<V | undefined>;
+  /** `get`, for a service that has its keeper: providing one is dear. */
+  readonly getFrom: (
+    keeper: Keeper["Type"],
+    key: Key,
+  ) => Effect.Effect<V | undefined, BumpError>;
   readonly getMany: (
     keys: ReadonlyArray<Key>,
   ) => Reading<ReadonlyArray<V | undefined>>;
@@ -57,7 +62,11 @@ const readPage = Effect.fnUntraced(function* (range: Range) {
 
 /** Declares a table. docs/archive-format.md lists every one. */
 export const table = <V>(name: string): Table<V> => {
-  const keyOf = (key: Key) => [name, ...key.map(encodePart)].join("/");
+  const keyOf = (key: Key): string => {
+    let joined = name;
+    for (const part of key) joined += `/${encodePart(part)}`;
+    return joined;
+  };
   const parse = (value: string): V => JSON.parse(value);
   const rangeOf = (prefix: Key, options: ScanOptions = {}): Range => ({
     gt: `${keyOf(prefix)}/`,
@@ -75,16 +84,22 @@ export const table = <V>(name: string): Table<V> => {
         Option.fromNullable(rest),
       ]),
     );
-  const getMany = (keys: ReadonlyArray<Key>) =>
-    Effect.flatMap(Keeper, (keeper) => keeper.read(keys.map(keyOf))).pipe(
-      Effect.map((values) =>
-        values.map((value) => (value === null ? undefined : parse(value))),
-      ),
+  const found = (value: string | null | undefined) =>
+    typeof value === "string" ? parse(value) : undefined;
+  const getFrom: Table<V>["getFrom"] = (keeper, key) =>
+    Effect.flatMap(keeper.read([keyOf(key)]), (values) =>
+      Effect.succeed(found(values[0])),
     );
   return {
     keyOf,
-    getMany,
-    get: (key) => Effect.map(getMany([key]), ([value]) => value),
+    getFrom,
+    get: (key) => Effect.flatMap(Keeper, (keeper) => getFrom(keeper, key)),
+    getMany: (keys) =>
+      Effect.flatMap(Keeper, (keeper) =>
+        Effect.flatMap(keeper.read(keys.map(keyOf)), (values) =>
+          Effect.succeed(values.map(found)),
+        ),
+      ),
     entries: (prefix, options) =>
       Stream.map(stored(prefix, options), ([key, value]) => [
         key.split("/").slice(1).map(decodeURIComponent),

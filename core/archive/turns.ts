@@ -1,64 +1,92 @@
 import * as Clock from "effect/Clock";
-import * as Deferred from "effect/Deferred";
 import * as Effect from "effect/Effect";
-import * as Exit from "effect/Exit";
-import * as FiberId from "effect/FiberId";
+import { bracket } from "../bracket.ts";
 import type { Keeper } from "./keeper.ts";
 
-interface Waiter {
-  readonly permits: number;
-  readonly admitted: Deferred.Deferred<void>;
+interface Line {
+  readonly name: string;
+  holders: number;
+  readonly waiting: Place[];
 }
 
+interface Place {
+  readonly line: Line;
+  readonly permits: number;
+  admitted: boolean;
+  wake?: (admitted: Effect.Effect<void>) => void;
+}
+
+export interface Turns
+  extends Pick<Keeper["Type"], "hold" | "holding" | "pace"> {
+  readonly isHeld: (name: string) => boolean;
+}
+
+const admission = (place: Place): Effect.Effect<void> =>
+  Effect.async((wake) => {
+    if (place.admitted) wake(Effect.void);
+    else place.wake = wake;
+  });
+
 /** Named first-come queues and pacing, within one process. */
-export const makeTurns = (): Pick<Keeper["Type"], "hold" | "pace"> => {
-  const lines = new Map<string, { holders: Set<Waiter>; waiting: Waiter[] }>();
+export const makeTurns = (): Turns => {
+  const lines = new Map<string, Line>();
   const lastTurns = new Map<string, bigint>();
 
-  const admit = (name: string): void => {
-    const line = lines.get(name);
-    if (line === undefined) return;
+  const admit = (line: Line): void => {
     for (let next = line.waiting[0]; next; next = line.waiting[0]) {
-      if (line.holders.size >= next.permits) return;
+      if (line.holders >= next.permits) return;
       line.waiting.shift();
-      line.holders.add(next);
-      Deferred.unsafeDone(next.admitted, Exit.void);
+      line.holders += 1;
+      next.admitted = true;
+      next.wake?.(Effect.void);
     }
-    if (line.holders.size === 0) lines.delete(name);
+    if (line.holders === 0) lines.delete(line.name);
   };
 
-  const join = (name: string, permits: number) => {
-    const line = lines.get(name) ?? { holders: new Set(), waiting: [] };
-    const admitted = Deferred.unsafeMake<void>(FiberId.none);
-    const waiter = { permits, admitted };
+  const join = (name: string, permits: number): Place => {
+    const line = lines.get(name) ?? { name, holders: 0, waiting: [] };
+    const place = { line, permits, admitted: false };
     lines.set(name, line);
-    line.waiting.push(waiter);
-    admit(name);
-    const leave = () => {
-      if (!line.holders.delete(waiter)) {
-        line.waiting.splice(line.waiting.indexOf(waiter), 1);
-      }
-      admit(name);
-    };
-    return { admitted, leave };
+    line.waiting.push(place);
+    admit(line);
+    return place;
   };
 
-  const hold = (name: string, permits: number) =>
+  const leave = (place: Place): void => {
+    const { line } = place;
+    if (place.admitted) line.holders -= 1;
+    else line.waiting.splice(line.waiting.indexOf(place), 1);
+    admit(line);
+  };
+
+  const hold: Turns["hold"] = (name, permits) =>
     Effect.acquireRelease(
       Effect.sync(() => join(name, permits)),
-      (place) => Effect.sync(place.leave),
-    ).pipe(Effect.flatMap((place) => Deferred.await(place.admitted)));
+      (place) => Effect.sync(() => leave(place)),
+    ).pipe(Effect.flatMap(admission));
+
+  const holding: Turns["holding"] = (name, permits, work) =>
+    bracket(
+      () => join(name, permits),
+      (place) =>
+        place.admitted ? work : Effect.flatMap(admission(place), () => work),
+      leave,
+    );
 
   // The nanosecond clock is monotonic, so setting the date changes no pace.
-  const pace = Effect.fnUntraced(function* (name: string, interval: number) {
-    yield* hold(`pace ${name}`, 1);
+  const wait = Effect.fnUntraced(function* (name: string, interval: number) {
     const last = lastTurns.get(name);
     if (last !== undefined) {
       const waited = Number((yield* Clock.currentTimeNanos) - last) / 1e6;
       if (waited < interval) yield* Effect.sleep(Math.ceil(interval - waited));
     }
     lastTurns.set(name, yield* Clock.currentTimeNanos);
-  }, Effect.scoped);
+  });
 
-  return { hold, pace };
+  return {
+    hold,
+    holding,
+    pace: (name, interval) => holding(`pace ${name}`, 1, wait(name, interval)),
+    isHeld: (name) => lines.has(name),
+  };
 };

@@ -51,13 +51,14 @@ const postWrites = (
   before: Post | undefined,
   after: Post | undefined,
   sums: Counts,
+  guarded = true,
 ): Write[] => {
   if (before === after) return [];
   if (before) countPost(sums, before, -1);
   if (after) countPost(sums, after);
   const key = postKey(ref);
   return [
-    posts.expect(key, before),
+    ...(guarded ? [posts.expect(key, before)] : []),
     after ? posts.put(key, after) : posts.del(key),
     ...(before ? [] : [numbers.put(numberEntryKey(ref), ref)]),
     ...(after ? [] : [numbers.del(numberEntryKey(ref))]),
@@ -106,7 +107,8 @@ const threadWrites = (
   const writes = (after?.posts ?? []).flatMap((post) => {
     const held = left.get(identity(post));
     left.delete(identity(post));
-    return postWrites(postRef(ref, post), held, post, sums);
+    // No post is held without its thread, so the guard on that covers a new one.
+    return postWrites(postRef(ref, post), held, post, sums, Boolean(before));
   });
   for (const post of left.values()) {
     writes.push(...postWrites(postRef(ref, post), post, undefined, sums));

@@ -12,6 +12,7 @@ import type { Fetched, Validators } from "../adapter/client.ts";
 import { everything, type FeedPage, type Store } from "../adapter/feed.ts";
 import { Keeper } from "../archive/keeper.ts";
 import { openLevelKeeper } from "../archive/level-keeper.ts";
+import { makeTurns } from "../archive/turns.ts";
 import { Configuration } from "../config/configuration.ts";
 import type { Settings } from "../config/schema.ts";
 import type { BumpError } from "../error.ts";
@@ -50,7 +51,13 @@ export const openVisitor = async (
       Connections.layer,
       Layer.provideMerge(
         archiveGate,
-        Layer.scoped(Keeper, openLevelKeeper(folder)),
+        Layer.scoped(
+          Keeper,
+          Effect.map(openLevelKeeper(folder), (records) => ({
+            ...records,
+            ...makeTurns(),
+          })),
+        ),
       ),
       Layer.succeed(Adapters, { engines: [adapter], formats: [] }),
       Layer.succeed(Configuration, {

@@ -71,7 +71,7 @@ const stage = async (member: Member, folder: string, signal: AbortSignal) => {
     }
     return await file.finish();
   } catch (cause) {
-    await file.discard();
+    file.discard();
     throw cause;
   }
 };

@@ -1,4 +1,3 @@
-import { fileTypeFromBuffer } from "file-type";
 import mime from "mime/lite";
 
 /** How many leading bytes `sniffType` can use. */
@@ -8,8 +7,19 @@ const prologue = /^(?:\s|<\?xml[^>]*>|<!--(?:(?!-->)[\s\S])*-->)*/;
 const page = /^<(?:!doctype\s+html|html|head|body|title|script|meta|h1)[\s>]/i;
 const drawing = /^<(?:!doctype\s+svg|svg)[\s>]/i;
 
+/** Most files are one of these, and the library takes long over each. */
+const usualSignatures: ReadonlyArray<readonly [hex: RegExp, type: string]> = [
+  [/^ffd8ff(?!f7)/, "image/jpeg"],
+  [/^89504e470d0a1a0a0000000d49484452/, "image/png"],
+  [/^474946383[79]61/, "image/gif"],
+];
+
 /** The media type that bytes really have, whatever their name says. */
 export const sniffType = async (head: Uint8Array): Promise<string | null> => {
+  const start = Buffer.from(head.subarray(0, 16)).toString("hex");
+  const usual = usualSignatures.find(([hex]) => hex.test(start));
+  if (usual) return usual[1];
+  const { fileTypeFromBuffer } = await import("file-type");
   const found = await fileTypeFromBuffer(head).catch(() => undefined);
   if (found !== undefined && found.ext !== "xml") {
     // An animated PNG is a PNG to every engine and browser.

@@ -1,9 +1,9 @@
 import * as Context from "effect/Context";
 import * as Effect from "effect/Effect";
-import { type BlobInfo, Blobs } from "../archive/blobs.ts";
+import { type BlobInfo, Blobs, type Staged } from "../archive/blobs.ts";
 import { hashBlock, isBlocked } from "../archive/blocks.ts";
 import { ArchiveFolder } from "../archive/folder.ts";
-import { Keeper, type Write } from "../archive/keeper.ts";
+import type { Keeper, Write } from "../archive/keeper.ts";
 import type { BumpError } from "../error.ts";
 import type { BoardRef } from "../model/board.ts";
 import { download, type Wanted } from "../net/download.ts";
@@ -30,7 +30,7 @@ export class Downloader extends Context.Tag("bump/Downloader")<
       link: Link,
       board: BoardRef,
       wanted: Wanted,
-    ) => Effect.Effect<Delivery, BumpError>;
+    ) => Effect.Effect<Delivery, BumpError, Keeper>;
   }
 >() {}
 
@@ -38,27 +38,19 @@ export class Downloader extends Context.Tag("bump/Downloader")<
 export const localDownloader: Effect.Effect<
   Downloader["Type"],
   never,
-  ArchiveFolder | Blobs | Keeper
+  ArchiveFolder | Blobs
 > = Effect.gen(function* () {
   const { staging } = yield* ArchiveFolder;
   const blobs = yield* Blobs;
-  const withKeeper = Effect.provideService(Keeper, yield* Keeper);
+  const keep = Effect.fnUntraced(function* (staged: Staged) {
+    const { path: _, ...blob } = staged;
+    if (!(yield* isBlocked([blob.sha256, blob.md5].map(hashBlock))))
+      yield* blobs.put(staged);
+    return { kind: "ok", blob } as const;
+  });
   return {
     // While one file is being synced, the next one uses its connection.
     lanes: (link) => link.client.settings.concurrency * 3,
-    fetch: Effect.fnUntraced(function* (
-      link: Link,
-      _: BoardRef,
-      wanted: Wanted,
-    ) {
-      const outcome = yield* download(link.transport, staging, wanted);
-      if (outcome.kind !== "ok") return outcome;
-      const { path: __, ...blob } = outcome.staged;
-      const blocked = yield* withKeeper(
-        isBlocked([blob.sha256, blob.md5].map(hashBlock)),
-      );
-      if (!blocked) yield* blobs.put(outcome.staged);
-      return { kind: "ok", blob } as const;
-    }, Effect.scoped),
+    fetch: (link, _, wanted) => download(link.transport, staging, wanted, keep),
   };
 });

@@ -1,5 +1,4 @@
 import * as Effect from "effect/Effect";
-import type * as Scope from "effect/Scope";
 import { type BlobInfo, Blobs } from "../archive/blobs.ts";
 import {
   blockedFile,
@@ -10,6 +9,7 @@ import {
 } from "../archive/blocks.ts";
 import { fetched, fetchedKey } from "../archive/fetched.ts";
 import { Keeper, type Write } from "../archive/keeper.ts";
+import type { Key } from "../archive/table.ts";
 import { type FileJob, postKey, posts } from "../archive/tables.ts";
 import { updatePost } from "../archive/write.ts";
 import { asRoot } from "../config/layers.ts";
@@ -69,10 +69,7 @@ const siteThumbnail = Effect.fnUntraced(function* (
   link: Link,
   job: FileJob,
   file: File,
-  blob: BlobInfo,
 ) {
-  if (blob.mime?.startsWith("image/") || file.thumbnailUrls.length === 0)
-    return null;
   const delivery = yield* fromAny(link, job, file.thumbnailUrls, {
     claims: {},
     mime: "image/png",
@@ -103,22 +100,17 @@ const blocked = (hash: string, blobs: string[] = []): Settlement => ({
   blobs,
 });
 
-const settle = Effect.fnUntraced(function* (
+const obtain = Effect.fnUntraced(function* (
   link: Link,
   job: FileJob,
   file: File,
-): Effect.fn.Return<
-  Settlement,
-  BumpError,
-  Keeper | Blobs | Downloader | Scope.Scope
-> {
-  const { settings, site } = link.client;
+  key: Key | undefined,
+): Effect.fn.Return<Settlement, BumpError, Keeper | Blobs | Downloader> {
+  const { settings } = link.client;
   // Writing the post screens it, and so marks the file.
   if (yield* isBlocked(fileBlocks(file))) return { change: (held) => held };
   const reason = skipReason(file, settings);
   if (reason !== undefined) return without("skipped", reason);
-  const key = fetchedKey(site.name, file);
-  if (key) yield* (yield* Keeper).hold(fetched.keyOf(key), 1);
   const known = key && (yield* fetched.get(key));
   const knownBlock = known && (yield* blobBlocked(known));
   if (knownBlock) return blocked(knownBlock);
@@ -137,7 +129,10 @@ const settle = Effect.fnUntraced(function* (
   const { blob } = delivery;
   const block = yield* blobBlocked(blob);
   if (block) return blocked(block, [blob.sha256]);
-  const thumbnail = yield* siteThumbnail(link, job, file, blob);
+  const thumbnail =
+    blob.mime?.startsWith("image/") || file.thumbnailUrls.length === 0
+      ? null
+      : yield* siteThumbnail(link, job, file);
   return {
     blobs: [blob.sha256, ...(thumbnail ? [thumbnail] : [])],
     change: (held) => ({
@@ -152,17 +147,14 @@ const settle = Effect.fnUntraced(function* (
   };
 });
 
-/** Does one job, and gives the file as it then is; nothing if another process did it. */
-export const fetchFile = Effect.fnUntraced(function* (
+const settle = Effect.fnUntraced(function* (
   link: Link,
   job: FileJob,
+  file: File,
+  key: Key | undefined,
 ) {
   const { post, position } = job;
-  const key = postKey(post);
-  yield* (yield* Keeper).hold(`${posts.keyOf(key)} ${position}`, 1);
-  const file = (yield* posts.get(key))?.files[position];
-  if (file?.state !== "pending") return undefined;
-  const { change, also, blobs = [] } = yield* settle(link, job, file);
+  const { change, also, blobs = [] } = yield* obtain(link, job, file, key);
   const { after } = yield* updatePost(
     post,
     (held) => {
@@ -178,4 +170,19 @@ export const fetchFile = Effect.fnUntraced(function* (
   if (settled === undefined || settled.state === "blocked")
     yield* Effect.forEach(blobs, removeUnused);
   return settled;
-}, Effect.scoped);
+});
+
+/** Does one job, and gives the file as it then is; nothing if another process did it. */
+export const fetchFile = (link: Link, job: FileJob) =>
+  Effect.flatMap(Keeper, (keeper) => {
+    const ofPost = postKey(job.post);
+    const work = Effect.flatMap(posts.getFrom(keeper, ofPost), (post) => {
+      const file = post?.files[job.position];
+      if (file?.state !== "pending") return Effect.succeed(undefined);
+      const key = fetchedKey(link.client.site.name, file);
+      const settling = settle(link, job, file, key);
+      // A repost waits for the first copy, and then needs no download.
+      return key ? keeper.holding(fetched.keyOf(key), 1, settling) : settling;
+    });
+    return keeper.holding(`${posts.keyOf(ofPost)} ${job.position}`, 1, work);
+  });

@@ -100,13 +100,7 @@ export const mirrorFiles = Effect.fnUntraced(function* (
   const total = yield* countPending(ref, within);
   let done = 0;
 
-  const work = Effect.fnUntraced(function* (job: FileJob) {
-    if (options.admit) yield* options.admit;
-    if (options.background)
-      yield* keeper.hold(
-        `media ${site.name}`,
-        Math.max(1, settings.concurrency - 1),
-      );
+  const attempt = Effect.fnUntraced(function* (job: FileJob) {
     if (troubles.stopped()) return;
     const outcome = yield* Effect.either(fetchFile(link, job));
     if (outcome._tag === "Right") {
@@ -123,7 +117,14 @@ export const mirrorFiles = Effect.fnUntraced(function* (
       total: Math.max(total, done),
       bytes: tally.storedBytes,
     });
-  }, Effect.scoped);
+  });
+  const work = (job: FileJob) => {
+    const connections = Math.max(1, settings.concurrency - 1);
+    const inTurn = options.background
+      ? keeper.holding(`media ${site.name}`, connections, attempt(job))
+      : attempt(job);
+    return options.admit ? Effect.zipRight(options.admit, inTurn) : inTurn;
+  };
 
   // The least tried go first, so that files which always fail hold up no others.
   const now = yield* Clock.currentTimeMillis;

@@ -1,4 +1,4 @@
-import { pipeline, type Readable } from "node:stream";
+import { pipeline } from "node:stream";
 import { createBrotliDecompress, createUnzip } from "node:zlib";
 import type { ReplyHeaders } from "../adapter/client.ts";
 import { failure } from "../error.ts";
@@ -16,9 +16,9 @@ export const isCompressed = (headers: ReplyHeaders): boolean =>
   /^(x-gzip|gzip|deflate|br)$/i.test(header(headers, "content-encoding") ?? "");
 
 export const decompressed = (
-  body: Readable,
+  body: AsyncIterable<Buffer>,
   headers: ReplyHeaders,
-): Readable => {
+): AsyncIterable<Buffer> => {
   if (!isCompressed(headers)) return body;
   const brotli = header(headers, "content-encoding")?.toLowerCase() === "br";
   // An error reaches the reader through the last stream.
@@ -29,20 +29,20 @@ export const decompressed = (
   );
 };
 
-const decoderFor = (headers: ReplyHeaders) => {
+const decode = (bytes: Buffer, headers: ReplyHeaders): string => {
   const type = header(headers, "content-type") ?? "";
   // JSON is UTF-8 whatever a web server's default says.
   const label = /html.*charset="?([\w-]+)/i.exec(type)?.[1];
   try {
-    return new TextDecoder(label);
+    return new TextDecoder(label).decode(bytes);
   } catch {
-    return new TextDecoder();
+    return new TextDecoder().decode(bytes);
   }
 };
 
 /** Reads a body as text. Past `limit` bytes it fails, or with `cut`, stops. */
 export const readText = async (
-  body: Readable,
+  body: AsyncIterable<Buffer>,
   headers: ReplyHeaders,
   limit: number,
   cut = false,
@@ -59,5 +59,5 @@ export const readText = async (
       `the reply is larger than ${formatBytes(limit)}. If the site's pages really are that large, raise "maxReplySize" in sites.json.`,
     );
   }
-  return decoderFor(headers).decode(Buffer.concat(chunks));
+  return decode(Buffer.concat(chunks), headers);
 };

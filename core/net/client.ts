@@ -43,7 +43,8 @@ export const makeClient = Effect.fnUntraced(function* (
   memo?: Memo,
 ): Effect.fn.Return<SiteClient, never, Keeper> {
   const { settings, identity } = transport;
-  const withKeeper = Effect.provideService(Keeper, yield* Keeper);
+  const keeper = yield* Keeper;
+  const withKeeper = Effect.provideService(Keeper, keeper);
   const session = new Map<string, string>();
   const root = roots.current;
 
@@ -102,12 +103,15 @@ export const makeClient = Effect.fnUntraced(function* (
             `${site.name} would have a form sent to ${url.host}, another host. Set the site's "url" to the address that takes its forms.`,
           );
         }
-        const reply = yield* exchange(transport, request, (response) =>
-          readReply(transport, response),
+        return yield* exchange(
+          transport,
+          request,
+          (response) => readReply(transport, response),
+          (reply) => {
+            keepCookies(session, reply.headers["set-cookie"]);
+            return Effect.as(heed(transport, reply), reply);
+          },
         );
-        keepCookies(session, reply.headers["set-cookie"]);
-        yield* heed(transport, reply);
-        return reply;
       }).pipe(Effect.scoped, masked),
     secret: (name) => {
       const value = settings[name];
@@ -115,7 +119,7 @@ export const makeClient = Effect.fnUntraced(function* (
         ? Effect.succeed(undefined)
         : identity.secret(name, value);
     },
-    recall: (key) => withKeeper(notes.get([site.name, key])),
+    recall: (key) => notes.getFrom(keeper, [site.name, key]),
     remember: (key, value) =>
       Effect.flatMap(notes.get([site.name, key]), (held) =>
         commit(held === value ? [] : [notes.put([site.name, key], value)]),

@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect";
-import type * as Scope from "effect/Scope";
 import type { Reply } from "../adapter/client.ts";
 import type { Staged } from "../archive/blobs.ts";
+import { bracket } from "../bracket.ts";
 import { onDisk } from "../disk.ts";
 import { type BumpError, failure } from "../error.ts";
 import type { Claims } from "../model/file.ts";
@@ -31,8 +31,7 @@ export interface Wanted {
   readonly resume: boolean;
 }
 
-export type Downloaded =
-  | { readonly kind: "ok"; readonly staged: Staged }
+export type NotDownloaded =
   | { readonly kind: "absent"; readonly status: number }
   | { readonly kind: "too-large" };
 
@@ -65,7 +64,7 @@ const receive = async (
   const range = /^bytes (\d+)-\d+\/(\d+)$/.exec(
     header(headers, "content-range") ?? "",
   );
-  if (status !== 206) await stage.restart();
+  if (status !== 206) stage.restart();
   else if (Number(range?.[1]) !== stage.size) {
     partial.validator = undefined;
     throw cutOff(url, "sent another part than was asked for");
@@ -128,15 +127,9 @@ const attempt = Effect.fnUntraced(function* (
   transport: Transport,
   staging: string,
   wanted: Wanted,
-  resume: boolean,
-): Effect.fn.Return<Downloaded, BumpError, Scope.Scope> {
+  partial: Partial,
+): Effect.fn.Return<Staged | NotDownloaded, BumpError> {
   const { url } = wanted;
-  const partial = yield* Effect.acquireRelease(
-    resume
-      ? onDisk(staging, () => takePartial(staging, url))
-      : Effect.sync(() => freshPartial(staging)),
-    ({ stage }) => Effect.ignore(onDisk(staging, () => stage.discard())),
-  );
   const { stage, validator } = partial;
   const headers: Record<string, string> = validator
     ? { range: `bytes=${stage.size}-`, "if-range": validator }
@@ -168,20 +161,37 @@ const attempt = Effect.fnUntraced(function* (
       ? stage.head.toString()
       : "";
   const wrong = objection(wanted, staged, { ...outcome.read, text });
-  return wrong ? yield* wrong : { kind: "ok", staged };
+  return wrong ? yield* wrong : staged;
 });
 
-/** Streams a file into the staging folder, where it stays for the scope. */
-export const download = (
+/** Streams a file into the staging folder, where it stays while `keep` has it. */
+export const download = <A, R>(
   transport: Transport,
   staging: string,
   wanted: Wanted,
-): Effect.Effect<Downloaded, BumpError, Scope.Scope> => {
-  let tries = 0;
-  return briefly(
-    transport.settings,
-    Effect.suspend(() =>
-      attempt(transport, staging, wanted, tries++ > 0 || wanted.resume),
-    ),
-  ).pipe(masking(transport));
-};
+  keep: (staged: Staged) => Effect.Effect<A, BumpError, R>,
+): Effect.Effect<A | NotDownloaded, BumpError, R> =>
+  bracket(
+    (): Partial[] => [],
+    (tries) => {
+      const next = Effect.suspend(() => {
+        const partial = freshPartial(staging);
+        const resume = tries.length > 0 || wanted.resume;
+        tries.pop()?.stage.discard();
+        tries.push(partial);
+        const trying = attempt(transport, staging, wanted, partial);
+        if (!resume) return trying;
+        const take = () => takePartial(staging, wanted.url, partial);
+        return Effect.zipRight(
+          Effect.uninterruptible(onDisk(staging, take)),
+          trying,
+        );
+      });
+      return Effect.flatMap(
+        masking(transport)(briefly(transport.settings, next)),
+        (got): Effect.Effect<A | NotDownloaded, BumpError, R> =>
+          "kind" in got ? Effect.succeed(got) : keep(got),
+      );
+    },
+    (tries) => tries.pop()?.stage.discard(),
+  );

@@ -23,7 +23,7 @@ export const pauseLeft = (pause: Pause | undefined, now: number): number =>
 /** What every process that talks to a host shares: turns, pace and pauses. */
 export class HostGate extends Context.Tag("bump/HostGate")<
   HostGate,
-  Pick<Keeper["Type"], "hold" | "pace"> & {
+  Pick<Keeper["Type"], "holding" | "pace"> & {
     /** Milliseconds until the host may be asked again. */
     readonly paused: (host: string) => Effect.Effect<number, BumpError>;
     /** Never shortens a pause. */
@@ -39,18 +39,14 @@ export const archiveGate = Layer.effect(
   HostGate,
   Effect.map(Keeper, (keeper) => {
     const read = (host: string) =>
-      Effect.zip(
-        Effect.provideService(pauses.get([host]), Keeper, keeper),
-        Clock.currentTimeMillis,
-      );
+      Effect.zip(pauses.getFrom(keeper, [host]), Clock.currentTimeMillis);
     return {
-      hold: keeper.hold,
+      holding: keeper.holding,
       pace: keeper.pace,
-      // Before every request, so the usual answer takes no more than the read.
       paused: (host) =>
-        Effect.flatMap(keeper.read([pauses.keyOf([host])]), ([stored]) =>
-          stored
-            ? Effect.map(read(host), ([held, now]) => pauseLeft(held, now))
+        Effect.flatMap(pauses.getFrom(keeper, [host]), (held) =>
+          held
+            ? Effect.map(Clock.currentTimeMillis, (now) => pauseLeft(held, now))
             : Effect.succeed(0),
         ),
       pause: (host, millis) =>
@@ -85,12 +81,10 @@ export interface Turn {
   readonly rates: ReadonlyArray<readonly [name: string, rate: number]>;
 }
 
-/** Waits for the right to send one request, which lasts for the scope. */
-export const takeTurn = Effect.fnUntraced(function* (
+const awaitPace = Effect.fnUntraced(function* (
   gate: HostGate["Type"],
-  { host, connections, rates }: Turn,
+  { host, rates }: Turn,
 ) {
-  yield* gate.hold(`connection ${host}`, connections);
   let left = yield* gate.paused(host);
   do {
     if (left > patience) return yield* throttled(host, left);
@@ -100,3 +94,15 @@ export const takeTurn = Effect.fnUntraced(function* (
     left = yield* gate.paused(host);
   } while (left > 0);
 });
+
+/** Waits for the right to send one request, which lasts while `work` does. */
+export const withTurn = <A, R>(
+  gate: HostGate["Type"],
+  turn: Turn,
+  work: Effect.Effect<A, BumpError, R>,
+): Effect.Effect<A, BumpError, R> =>
+  gate.holding(
+    `connection ${turn.host}`,
+    turn.connections,
+    Effect.flatMap(awaitPace(gate, turn), () => work),
+  );

@@ -36,18 +36,19 @@ const conditional = ({ etag, lastModified }: Validators = {}) => ({
   ...(lastModified && { "if-modified-since": lastModified }),
 });
 
+const late = () => Object.assign(new Error("too slow"), { code: "ETIMEDOUT" });
+
 /** Reads a whole reply, within the limits on its size and time. */
 export const readReply = async (
   { settings }: Transport,
   response: Response,
 ): Promise<Reply> => {
   const { url, status, headers, body } = response;
-  const late = Object.assign(new Error("too slow"), { code: "ETIMEDOUT" });
   const allowed = Math.min(
     timeoutsPerPage * toMillis(settings.timeout) || 2 ** 30,
     2 ** 30,
   );
-  const timer = setTimeout(() => body.destroy(late), allowed);
+  const timer = setTimeout(() => body.cancel(late()), allowed);
   try {
     const text = await readText(body, headers, toBytes(settings.maxReplySize));
     return { url: url.href, status, headers, text };

@@ -26,18 +26,19 @@ export const freshPartial = (staging: string): Partial => ({
 export const takePartial = async (
   staging: string,
   url: URL,
-): Promise<Partial> => {
+  partial: Partial,
+): Promise<void> => {
   const path = pathFor(staging, url);
-  const stage = new Stage(staging);
+  const { stage } = partial;
   try {
     const validator = await readFile(`${path}.version`, "utf8");
     await rm(`${path}.version`);
     await rename(path, stage.path);
     await stage.adopt();
-    return { stage, validator };
+    partial.validator = validator;
   } catch {
-    await stage.discard();
-    return freshPartial(staging);
+    await rm(stage.path, { force: true });
+    stage.restart();
   }
 };
 

@@ -8,9 +8,10 @@ import { type BumpError, failure } from "../error.ts";
 import { toMillis } from "../units.ts";
 import { header, readText } from "./body.ts";
 import type { Connections } from "./connections.ts";
-import { type HostGate, patience, takeTurn, throttled } from "./gate.ts";
+import { type HostGate, patience, throttled, withTurn } from "./gate.ts";
 import { forbidden } from "./guard.ts";
 import type { HeaderMap, Identity } from "./identity.ts";
+import { Incoming } from "./incoming.ts";
 import {
   networkError,
   retryAfter,
@@ -43,7 +44,7 @@ export interface Response {
   readonly url: URL;
   readonly status: number;
   readonly headers: ReplyHeaders;
-  readonly body: Readable;
+  readonly body: Incoming;
 }
 
 const maxRedirects = 8;
@@ -76,32 +77,19 @@ const ratesFor = ({ settings, manners }: Transport, url: URL) => {
   return [...slower, [url.host, settings.rate] as const];
 };
 
-/** One request in the host's turn, which lasts for the scope. */
-export const exchange = Effect.fnUntraced(function* <A>(
-  transport: Transport,
+const send = <A>(
+  { identity, settings, connections }: Transport,
   request: Request,
   read: (response: Response) => Promise<A>,
-) {
-  const { identity, settings } = transport;
-  const { url } = request;
-  const refused = objection(url, identity);
-  if (refused) return yield* refused;
-  yield* takeTurn(transport.gate, {
-    host: url.host,
-    connections: settings.concurrency,
-    rates: ratesFor(transport, url),
-  });
-  const timeout = Math.ceil(toMillis(settings.timeout));
-  const route = {
-    proxy: identity.proxy,
-    trusted: identity.trusts(url),
-    timeout,
-  };
-  return yield* Effect.tryPromise({
-    try: async (signal) => {
-      const { statusCode, headers, body } = await transport.connections
-        .by(route)
-        .request({
+) =>
+  Effect.async<A, BumpError>((resume) => {
+    const { url } = request;
+    const timeout = Math.ceil(toMillis(settings.timeout));
+    const body = new Incoming();
+    const answer = async (): Promise<A> => {
+      const trusted = identity.trusts(url);
+      connections.by({ proxy: identity.proxy, trusted, timeout }).dispatch(
+        {
           origin: url.origin,
           path: url.pathname + url.search,
           method: request.method ?? "GET",
@@ -112,18 +100,47 @@ export const exchange = Effect.fnUntraced(function* <A>(
           body: request.body,
           headersTimeout: timeout,
           bodyTimeout: timeout,
-          signal,
-        });
-      body.on("error", () => {});
+        },
+        body,
+      );
+      const { status, headers } = await body.head();
       try {
-        return await read({ url, status: statusCode, headers, body });
+        return await read({ url, status, headers, body });
       } finally {
-        body.destroy();
+        body.cancel();
       }
-    },
-    catch: (cause) => networkError(url, cause),
+    };
+    answer().then(
+      (value) => resume(Effect.succeed(value)),
+      (cause: unknown) => resume(Effect.fail(networkError(url, cause))),
+    );
+    return Effect.sync(() => body.cancel());
   });
-});
+
+/**
+ * One request in the host's turn. The turn lasts through `judge`, so that a
+ * pause is on record before the next in line can slip through.
+ */
+export const exchange = <A, B>(
+  transport: Transport,
+  request: Request,
+  read: (response: Response) => Promise<A>,
+  judge: (answer: A) => Effect.Effect<B, BumpError>,
+): Effect.Effect<B, BumpError> => {
+  const { url } = request;
+  return (
+    objection(url, transport.identity) ??
+    withTurn(
+      transport.gate,
+      {
+        host: url.host,
+        connections: transport.settings.concurrency,
+        rates: ratesFor(transport, url),
+      },
+      Effect.flatMap(send(transport, request, read), judge),
+    )
+  );
+};
 
 /** A reply that is wanted only for its status and a few words. */
 export const briefReply = async (response: Response): Promise<Reply> => {
@@ -153,6 +170,21 @@ export const heed = Effect.fnUntraced(function* (
 
 export type Outcome<A> = { readonly read: A } | { readonly reply: Reply };
 
+/** Where a reply that was not expected leads, or else its failure. */
+const redirection = Effect.fnUntraced(function* (
+  transport: Transport,
+  asked: URL,
+  reply: Reply,
+) {
+  const location = header(reply.headers, "location") ?? "";
+  if (reply.status < 400 && location && URL.canParse(location, reply.url))
+    return new URL(location, reply.url);
+  const pause = yield* heed(transport, reply);
+  if (pause !== undefined)
+    return yield* throttled(new URL(reply.url).host, pause, reply.status);
+  return yield* wallOf(asked, reply) ?? statusError(asked, reply);
+});
+
 /**
  * A GET that follows redirects, each in its own host's turn. `read` gets a 2xx
  * reply; one with a status in `expected` is handed back; any other fails.
@@ -163,31 +195,20 @@ export const retrieve = Effect.fnUntraced(function* <A>(
   expected: ReadonlyArray<number>,
   read: (response: Response) => Promise<A>,
 ): Effect.fn.Return<Outcome<A>, BumpError> {
-  // The turn is kept until a pause is on record, or the next in line would slip through.
-  const hop = Effect.fnUntraced(function* (url: URL) {
-    const outcome = yield* exchange(
-      transport,
-      { ...request, url },
-      async (response): Promise<Outcome<A>> =>
-        response.status >= 200 && response.status < 300
-          ? { read: await read(response) }
-          : { reply: await briefReply(response) },
-    );
-    if ("read" in outcome || expected.includes(outcome.reply.status))
-      return outcome;
-    const { reply } = outcome;
-    const location = header(reply.headers, "location") ?? "";
-    if (reply.status < 400 && location && URL.canParse(location, url.href))
-      return new URL(location, url);
-    const pause = yield* heed(transport, reply);
-    if (pause !== undefined)
-      return yield* throttled(url.host, pause, reply.status);
-    return yield* wallOf(request.url, reply) ?? statusError(request.url, reply);
-  }, Effect.scoped);
+  const sort = async (response: Response): Promise<Outcome<A>> =>
+    response.status >= 200 && response.status < 300
+      ? { read: await read(response) }
+      : { reply: await briefReply(response) };
+  const judge = (
+    outcome: Outcome<A>,
+  ): Effect.Effect<URL | Outcome<A>, BumpError> =>
+    "read" in outcome || expected.includes(outcome.reply.status)
+      ? Effect.succeed(outcome)
+      : redirection(transport, request.url, outcome.reply);
 
   let next: URL | Outcome<A> = request.url;
   for (let hops = 0; hops <= maxRedirects; hops++) {
-    next = yield* hop(next);
+    next = yield* exchange(transport, { ...request, url: next }, sort, judge);
     if (!(next instanceof URL)) return next;
   }
   return yield* failure(

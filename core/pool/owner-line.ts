@@ -1,6 +1,7 @@
 import * as Deferred from "effect/Deferred";
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
+import { bracket } from "../bracket.ts";
 import type { HostGate } from "../net/gate.ts";
 import { beatInterval } from "./presence.ts";
 import type { Envelope, Request, ToOwner, ToWorker } from "./protocol.ts";
@@ -31,12 +32,12 @@ export const openOwnerLine = Effect.fnUntraced(function* (
 
   /** The turns at a host are the owner's to give. */
   const gate: HostGate["Type"] = {
-    hold: (name, permits) =>
-      Effect.acquireRelease(
-        Effect.sync(() => calls++),
-        (call) => Effect.sync(() => void tell({ kind: "release", call })),
-      ).pipe(
-        Effect.flatMap((call) => askAs(call, { kind: "hold", name, permits })),
+    holding: (name, permits, work) =>
+      bracket(
+        () => calls++,
+        (call) =>
+          Effect.zipRight(askAs(call, { kind: "hold", name, permits }), work),
+        (call) => void tell({ kind: "release", call }),
       ),
     pace: (name, interval) => ask({ kind: "pace", name, interval }),
     paused: (host) => ask({ kind: "paused", host }),

@@ -57,19 +57,23 @@ export const perform = (
   store: Pick<Blobs["Type"], "put">,
   staging: string,
 ) =>
-  Effect.gen(function* () {
-    const transport = yield* transportFor(job, line);
-    const outcome = yield* download(transport, staging, job.wanted);
-    if (outcome.kind !== "ok") return outcome;
-    const { path, ...blob } = outcome.staged;
-    const verdict = yield* line.ask({ kind: "offer", blob });
-    const intensities =
-      verdict === verdicts.measureAndStore
-        ? yield* Effect.orElseSucceed(measureFile(path), () => undefined)
-        : undefined;
-    if (verdict !== verdicts.discard) yield* store.put(outcome.staged);
-    return { kind: "ok", intensities } as const;
-  }).pipe(
-    Effect.scoped,
+  transportFor(job, line).pipe(
+    Effect.flatMap((transport) =>
+      download(
+        transport,
+        staging,
+        job.wanted,
+        Effect.fnUntraced(function* (staged) {
+          const { path, ...blob } = staged;
+          const verdict = yield* line.ask({ kind: "offer", blob });
+          const intensities =
+            verdict === verdicts.measureAndStore
+              ? yield* Effect.orElseSucceed(measureFile(path), () => undefined)
+              : undefined;
+          if (verdict !== verdicts.discard) yield* store.put(staged);
+          return { kind: "ok", intensities } as const;
+        }),
+      ),
+    ),
     Effect.match({ onSuccess: (done): Report => done, onFailure: reportOf }),
   );

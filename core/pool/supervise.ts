@@ -50,13 +50,12 @@ export const supervise = Effect.fnUntraced(function* (
     switch (request.kind) {
       case "hold":
         return yield* gate
-          .hold(request.name, request.permits)
-          .pipe(
-            Effect.zipRight(granted),
-            Effect.zipRight(Effect.never),
-            Effect.scoped,
-            FiberMap.run(turns, call),
-          );
+          .holding(
+            request.name,
+            request.permits,
+            Effect.zipRight(granted, Effect.never),
+          )
+          .pipe(FiberMap.run(turns, call));
       case "release":
         return yield* FiberMap.remove(turns, request.call);
       case "pace":

@@ -21,6 +21,8 @@ const homes = table<Home>("store");
 const ids = table<string>("store");
 
 export const readHome = homes.get(["home"]);
+export const homeFrom = (keeper: Keeper["Type"]) =>
+  homes.getFrom(keeper, ["home"]);
 export const writeHome = (home: Home) => commit([homes.put(["home"], home)]);
 
 /** What the archive is called in a bucket's marker. */
@@ -38,6 +40,12 @@ const writers = 64;
 export const asWriter = Effect.flatMap(Keeper, (keeper) =>
   keeper.hold("store", writers),
 );
+
+/** Like `asWriter`, for as long as `work` takes. */
+export const whileWriting = <A, E>(
+  keeper: Keeper["Type"],
+  work: Effect.Effect<A, E>,
+) => keeper.holding("store", writers, work);
 
 /** No process adds or removes a blob during the scope: this one has every permit. */
 export const withoutWriters = Effect.gen(function* () {

@@ -9,7 +9,7 @@ import { hungUp, visitKeeper } from "./guest.ts";
 import { makeReceipts } from "./receipts.ts";
 
 interface Session {
-  readonly desk: Desk;
+  readonly desk: Omit<Desk, "holding">;
   /** Undefined once this process is the keeper itself. */
   readonly closed?: Effect.Effect<void>;
 }
@@ -44,7 +44,10 @@ export const followKeeper = Effect.fnUntraced(function* (
   }).pipe(Effect.unsafeMakeSemaphore(1).withPermits(1));
 
   const call = <A, R>(
-    use: (desk: Desk, session: Session) => Effect.Effect<A, BumpError, R>,
+    use: (
+      desk: Session["desk"],
+      session: Session,
+    ) => Effect.Effect<A, BumpError, R>,
   ): Effect.Effect<A, BumpError, R> =>
     Effect.suspend(() => (session ? Effect.succeed(session) : renew)).pipe(
       Effect.flatMap((used) =>
@@ -70,6 +73,18 @@ export const followKeeper = Effect.fnUntraced(function* (
     }
   });
 
+  const hold: Desk["hold"] = (name, permits) =>
+    call((desk, granter) => Effect.as(desk.hold(name, permits), granter)).pipe(
+      Effect.flatMap((granter) =>
+        keep(name, granter).pipe(
+          Effect.ignore,
+          Effect.interruptible,
+          Effect.forkScoped,
+        ),
+      ),
+      Effect.asVoid,
+    );
+
   yield* call(() => Effect.void);
   const receipts = makeReceipts();
   yield* Effect.addFinalizer(() =>
@@ -87,18 +102,10 @@ export const followKeeper = Effect.fnUntraced(function* (
     compact: call((desk) => desk.compact),
     isHeld: (name) => call((desk) => desk.isHeld(name)),
     pace: (name, interval) => call((desk) => desk.pace(name, interval)),
-    hold: (name, permits) =>
-      call((desk, granter) =>
-        Effect.as(desk.hold(name, permits), granter),
-      ).pipe(
-        Effect.flatMap((granter) =>
-          keep(name, granter).pipe(
-            Effect.ignore,
-            Effect.interruptible,
-            Effect.forkScoped,
-          ),
-        ),
-        Effect.asVoid,
+    hold,
+    holding: (name, permits, work) =>
+      Effect.scopedWith((scope) =>
+        Effect.zipRight(Scope.extend(hold(name, permits), scope), work),
       ),
   };
 });

@@ -69,7 +69,7 @@ export const visitKeeper = Effect.fnUntraced(function* (
     );
   }
   const asMailbox = { asMailbox: true } as const;
-  const desk: Desk = {
+  const desk: Omit<Desk, "holding"> = {
     read: (keys) => answered(client.read({ keys })),
     scan: (range) =>
       answered(client.scan({ ...range, limit: finite(range.limit) })),

@@ -15,26 +15,25 @@ import { listenAt, socketPath } from "./socket.ts";
 /** How long the guests of the last keeper have to reclaim their holds. */
 const handover = 1500;
 
-const makeHolds = (settled: Effect.Latch) => {
+/** New requests wait until `open` is called, if they `wait`. */
+const makeHolds = (wait: boolean) => {
   const turns = makeTurns();
-  const holders = new Map<string, number>();
-  const count = (name: string, change: number) =>
-    Effect.sync(() => {
-      const sum = (holders.get(name) ?? 0) + change;
-      if (sum === 0) holders.delete(name);
-      else holders.set(name, sum);
-    });
-  const hold = (name: string, permits: number) =>
-    Effect.zipRight(
-      turns.hold(name, permits),
-      Effect.acquireRelease(count(name, 1), () => count(name, -1)),
-    );
-  return {
-    hold: (name, permits) => settled.whenOpen(hold(name, permits)),
-    pace: (name, interval) => settled.whenOpen(turns.pace(name, interval)),
-    isHeld: (name) => settled.whenOpen(Effect.sync(() => holders.has(name))),
-    reclaim: (name) => hold(name, Number.POSITIVE_INFINITY),
+  let latch = wait ? Effect.unsafeMakeLatch(false) : undefined;
+  const whenOpen = <A, E, R>(effect: Effect.Effect<A, E, R>) =>
+    latch ? latch.whenOpen(effect) : effect;
+  const holds = {
+    hold: (name, permits) => whenOpen(turns.hold(name, permits)),
+    holding: (name, permits, work) =>
+      whenOpen(turns.holding(name, permits, work)),
+    pace: (name, interval) => whenOpen(turns.pace(name, interval)),
+    isHeld: (name) => whenOpen(Effect.sync(() => turns.isHeld(name))),
+    reclaim: (name) => turns.hold(name, Number.POSITIVE_INFINITY),
   } satisfies Partial<Desk>;
+  const open = () => {
+    latch?.unsafeOpen();
+    latch = undefined;
+  };
+  return { holds, open };
 };
 
 /** Takes LevelDB and serves the socket for the scope, or fails with `in-use`. */
@@ -45,8 +44,8 @@ export const hostArchive = Effect.fnUntraced(function* (
   // The file outlives a keeper that had guests, and so warns the next one.
   const marker = join(archive, "control.busy");
   let expectsGuests = existsSync(marker);
-  const settled = Effect.unsafeMakeLatch(!expectsGuests);
-  const desk = { ...records, ...makeHolds(settled) };
+  const { holds, open } = makeHolds(expectsGuests);
+  const desk = { ...records, ...holds };
   const guests = new Set<Socket>();
   let closing = false;
   const mark = () => {
@@ -61,7 +60,7 @@ export const hostArchive = Effect.fnUntraced(function* (
     const timer = setTimeout(() => {
       expectsGuests = false;
       mark();
-      settled.unsafeOpen();
+      open();
     }, handover);
     yield* Effect.addFinalizer(() => Effect.sync(() => clearTimeout(timer)));
   }

@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import * as Effect from "effect/Effect";
 import type { Write } from "../../core/archive/keeper.ts";
+import type { Records } from "../../core/archive/level-keeper.ts";
 import { table } from "../../core/archive/table.ts";
-import type { Desk } from "./desk.ts";
 
 /** By time and a random name: a guest's commit that has been applied. */
 const receipts = table<true>("receipt");
@@ -29,7 +29,7 @@ export const makeReceipts = () => {
         ...batch,
       ];
       let tries = 0;
-      return Effect.fnUntraced(function* (desk: Desk) {
+      return Effect.fnUntraced(function* (desk: Records) {
         tries += 1;
         const applied =
           (yield* desk.commit(receipted)) ||
@@ -39,7 +39,7 @@ export const makeReceipts = () => {
       });
     },
     /** Clears the last receipts, and old ones that killed guests left. */
-    clear: Effect.fnUntraced(function* (desk: Desk) {
+    clear: Effect.fnUntraced(function* (desk: Records) {
       if (spent.length === 0) return;
       const { entries } = yield* desk.scan({
         gt: receipts.keyOf([""]),

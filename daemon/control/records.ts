@@ -2,11 +2,11 @@ import * as Effect from "effect/Effect";
 import * as Either from "effect/Either";
 import * as Exit from "effect/Exit";
 import * as Scope from "effect/Scope";
-import type { Keeper } from "../../core/archive/keeper.ts";
-import { openLevelKeeper } from "../../core/archive/level-keeper.ts";
+import {
+  openLevelKeeper,
+  type Records,
+} from "../../core/archive/level-keeper.ts";
 import type { BumpError } from "../../core/error.ts";
-
-export type Records = Omit<Keeper["Type"], "hold" | "pace">;
 
 const reopenAfter = 2000;
 

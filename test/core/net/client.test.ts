@@ -181,9 +181,9 @@ test("silence times out, and a file that is slow but steady does not", async () 
   const staging = scratch();
   expect(
     await using(site.url, { timeout: "2s" }, (_, link) =>
-      download(link.transport, staging, wanted),
+      download(link.transport, staging, wanted, Effect.succeed),
     ),
-  ).toMatchObject({ staged: { size: 300 } });
+  ).toMatchObject({ size: 300 });
 });
 
 test("an HTTP proxy is given the name, and its password", async () => {

@@ -9,6 +9,8 @@ export interface JsonShape {
 /** Beyond what any caller allows, so that the scan itself stays small. */
 const deepestFollowed = 1000;
 
+const inText = /["<\\]/g;
+
 /**
  * Measures JSON text without parsing it. Two bytes can become an object, so a
  * limit on bytes alone does not bound the memory.
@@ -17,12 +19,16 @@ export const shapeOf = (text: string): JsonShape => {
   /** The items so far of each list or record that encloses the current one. */
   const enclosing: number[] = [];
   let [depth, values, longest, items] = [0, 0, 0, 1];
-  let quoted = false;
   for (let at = 0; at < text.length && depth < deepestFollowed; at++) {
     const char = text[at];
-    if (char === '"') quoted = !quoted;
-    else if (quoted) {
-      if (char === "<" || (char === "\\" && text[++at] === "n")) values++;
+    if (char === '"') {
+      do {
+        inText.lastIndex = at + 1;
+        at = inText.test(text) ? inText.lastIndex - 1 : text.length;
+        if (text[at] === '"') break;
+        if (text[at] === "<" || (text[at] === "\\" && text[++at] === "n"))
+          values++;
+      } while (at < text.length);
     } else if (char === ",") {
       values++;
       longest = Math.max(longest, ++items);

@@ -102,8 +102,9 @@ const markers: Partial<Record<Style, string>> = {
  * A line is coloured by its first character. vichan puts the blank lines
  * before it inside the element, and colours a quote whose target is gone.
  */
-const settleLines = (body: RichText): RichText =>
-  body.flatMap((node) => {
+const settleLines = (body: RichText): RichText => {
+  if (!body.some((node) => "children" in node)) return body;
+  return body.flatMap((node) => {
     if (!("children" in node)) return node;
     const children = settleLines(node.children);
     const marker = markers[node.type];
@@ -125,6 +126,7 @@ const settleLines = (body: RichText): RichText =>
       { type: node.type, children: line },
     ];
   });
+};
 
 const elementsOf = (html: string, rules: Rules): RichText => {
   const root: RichNode[] = [];
@@ -136,10 +138,9 @@ const elementsOf = (html: string, rules: Rules): RichText => {
     if (last === "block") current().push(lineBreak);
   };
   const ruleFor = ({ name, classes }: Element) => {
-    const key = [...classes.map((one) => `.${one}`), name].find((one) =>
-      Object.hasOwn(rules, one),
-    );
-    return key === undefined ? undefined : rules[key];
+    const byClass = classes.find((one) => Object.hasOwn(rules, `.${one}`));
+    const key = byClass === undefined ? name : `.${byClass}`;
+    return Object.hasOwn(rules, key) ? rules[key] : undefined;
   };
   const parser = new ShallowParser(
     {

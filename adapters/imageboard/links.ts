@@ -37,7 +37,7 @@ const unlinked = new RegExp(`(${bareQuote.source}|${bareAddress.source})`);
 /** Finds the addresses that an engine has left as text, and its dead quotes. */
 export const linkBareText = (body: RichText): RichText =>
   mapLeaves(body, (leaf) =>
-    leaf.type === "text"
+    leaf.type === "text" && />>|:\/\//.test(leaf.text)
       ? leaf.text.split(unlinked).map((text, at): Leaf => {
           if (at % 2 === 0) return { type: "text", text };
           return quoteLink(text, true) ?? urlLink(text, "");

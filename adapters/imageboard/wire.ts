@@ -1,8 +1,9 @@
 import * as Either from "effect/Either";
-import { ArrayFormatter } from "effect/ParseResult";
+import * as ParseResult from "effect/ParseResult";
 import { isRecord } from "effect/Predicate";
 import * as Schema from "effect/Schema";
-import { oddPost, type PostSnapshot, Time } from "../../core/model/post.ts";
+import type { AST } from "effect/SchemaAST";
+import { isTime, oddPost, type PostSnapshot } from "../../core/model/post.ts";
 
 // Engines, forks and versions disagree on types: PHP sends numbers as strings
 // and digits as numbers, and an empty value is null, "" or left out.
@@ -42,8 +43,6 @@ export const numberOf = (value: unknown): string | undefined =>
 export const isOn = (value: unknown): boolean =>
   value === true || (amountOf(value) ?? 0) > 0;
 
-const isTime = Schema.is(Time);
-
 export const dateOf = (value: unknown): number | undefined => {
   // `Date.parse` makes a date of nearly any text with a digit in it.
   const isIso = typeof value === "string" && /^\d{4}-\d\d-\d\dT/.test(value);
@@ -54,65 +53,67 @@ export const dateOf = (value: unknown): number | undefined => {
 export const secondsOf = (value: unknown): number | undefined =>
   dateOf(Math.round((amountOf(value) ?? Number.NaN) * 1000));
 
-const readBy = <A, B>(
-  read: (value: unknown) => B,
-  result: Schema.Schema<A>,
-): Schema.Schema<A, unknown> =>
-  Schema.transform(Schema.Unknown, result, {
-    strict: false,
-    decode: read,
-    encode: (value) => value,
-  });
+/** One step of decoding. A transformation takes three, on every field of every post. */
+const readBy = <A>(
+  read: (value: unknown) => A,
+  objection?: (read: A) => string | undefined,
+): Schema.Schema<A, unknown> => {
+  const parser = () => (value: unknown, _: unknown, ast: AST) => {
+    const result = read(value);
+    const message = objection?.(result);
+    return message === undefined
+      ? Either.right(result)
+      : Either.left(new ParseResult.Type(ast, value, message));
+  };
+  return Schema.declare<A, unknown, []>([], { decode: parser, encode: parser });
+};
 
 /** A field that a post cannot do without. */
 export const needed = <A>(
   read: (value: unknown) => A | undefined,
   what: string,
 ) =>
-  readBy(
-    read,
-    Schema.declare((value): value is A => value !== undefined, {
-      message: () => `is not ${what}`,
-    }),
-  );
+  readBy(read, (result) =>
+    result === undefined ? `is not ${what}` : undefined,
+  ) as Schema.Schema<A, unknown>;
 
 /** A field that is taken as absent if it cannot be read. */
 export const hint = <A>(read: (value: unknown) => A | undefined) =>
-  Schema.optional(
-    readBy(
-      read,
-      Schema.declare((_): _ is A | undefined => true),
-    ),
-  );
+  Schema.optionalWith(readBy(read), { exact: true });
 
 export const PostNumber = needed(numberOf, "a post number");
 
 /** What a poster wrote. Taking a broken value as absent would be a false edit. */
-export const Written = Schema.optional(
+export const Written = Schema.optionalWith(
   needed(
     (value) =>
       textOf(value) ?? (value && typeof value === "object" ? undefined : null),
     "text",
   ),
+  { exact: true },
 );
 
 /** Reads a post, or keeps it raw with the reason why it cannot be read. */
-export const postReader =
-  <A, I>(schema: Schema.Schema<A, I>, idField: string) =>
-  (
+export const postReader = <A, I>(
+  schema: Schema.Schema<A, I>,
+  idField: string,
+) => {
+  const decode = Schema.decodeUnknownEither(schema);
+  return (
     raw: unknown,
     record: WireRecord,
     read: (wire: A) => PostSnapshot,
     knownId?: string,
   ): PostSnapshot =>
-    Either.match(Schema.decodeUnknownEither(schema)(record), {
+    Either.match(decode(record), {
       onRight: read,
       onLeft: (error) => {
-        const [issue] = ArrayFormatter.formatErrorSync(error);
+        const [issue] = ParseResult.ArrayFormatter.formatErrorSync(error);
         const problem = `"${issue?.path.join(".")}" ${issue?.message}`;
         return oddPost(raw, problem, knownId ?? numberOf(record[idField]));
       },
     });
+};
 
 /** A post's files. One that cannot be read makes the post odd, not the file removed. */
 export const filesOf = <A, I>(file: Schema.Schema<A, I>) =>

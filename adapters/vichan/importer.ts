@@ -11,6 +11,7 @@ import { fetchAs, ifServed, notA, optionally } from "../imageboard/requests.ts";
 import { catalogSign, firstSign, sign } from "../imageboard/signs.ts";
 import { sourceOf } from "../imageboard/source.ts";
 import { listOf, numberOf } from "../imageboard/wire.ts";
+import { readPage } from "./page.ts";
 import { isThread, openingOf, readThread } from "./thread.ts";
 import {
   type Dialect,
@@ -94,7 +95,6 @@ const fetchPage = Effect.fnUntraced(function* (
   );
   if (fetched?.kind !== "ok") return { failed: fetched === undefined };
   if (withheld.includes(fetched.value.status)) return { failed: true };
-  const { readPage } = yield* Effect.promise(() => import("./page.ts"));
   return { failed: false, page: readPage(fetched.value.text) };
 });
 

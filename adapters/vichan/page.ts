@@ -1,5 +1,4 @@
-import { type CheerioAPI, load } from "cheerio/slim";
-import { DomHandler } from "htmlparser2";
+import { DomHandler, DomUtils } from "htmlparser2";
 import type { Flag } from "../../core/model/post.ts";
 import { ShallowParser } from "../imageboard/shallow-parser.ts";
 import { banNotice } from "../imageboard/wire.ts";
@@ -22,7 +21,7 @@ export interface PagePost {
 export interface ThreadPage {
   readonly title?: string;
   readonly description?: string;
-  /** By number. */
+  /** By number. A post to which the page adds nothing may be left out. */
   readonly posts: ReadonlyMap<string, PagePost>;
 }
 
@@ -39,6 +38,16 @@ const leadingPart = (html: string): string => {
   }
   return html.slice(0, at);
 };
+
+const postStart = /(?=<div\s(?:[^<>]{0,200}\s)?id="(?:thread|op|reply)_\d)/;
+const telling = /fileinfo|post-image|flag|public_ban/;
+
+/** Most posts are text alone, which the JSON has, and parsing them is most of the work. */
+const withoutPlainPosts = (html: string): string =>
+  html
+    .split(postStart)
+    .filter((part, at) => at === 0 || telling.test(part))
+    .join("");
 
 class PageHandler extends DomHandler {
   readonly isFull = () => this.tagStack.length > maxPageDepth;
@@ -60,46 +69,53 @@ const flagOf = (image: Readonly<Record<string, string>>): Flag | undefined => {
 
 type Draft<A> = { -readonly [Key in keyof A]: A[Key] };
 
-const parts = [
-  "div[id]",
-  "img.flag",
-  "p.fileinfo",
-  "p.fileinfo a[href]",
-  "p.fileinfo .unimportant",
-  "img.post-image",
-  "span.public_ban",
-].join();
+type Element = ReturnType<typeof DomUtils.findAll>[number];
+
+const hasClass = ({ attribs }: Element, name: string): boolean =>
+  attribs.class?.includes(name) === true &&
+  attribs.class.split(/\s+/).includes(name);
+
+const isA = (element: Element, tag: string, name: string): boolean =>
+  element.name === tag && hasClass(element, name);
+
+const inFileInfo = ({ parent }: Element): boolean =>
+  parent !== null &&
+  DomUtils.isTag(parent) &&
+  (isA(parent, "p", "fileinfo") || inFileInfo(parent));
 
 /** Goes by the order of the elements: an admin's raw HTML can break their nesting. */
-const postsOf = ($: CheerioAPI): Map<string, PagePost> => {
+const postsOf = (elements: ReadonlyArray<Element>): Map<string, PagePost> => {
   const posts = new Map<string, Draft<PagePost> & { files: PageFile[] }>();
   let post: ReturnType<typeof posts.get>;
   let file: Draft<PageFile> | undefined;
-  for (const element of $(parts)) {
-    if (!("attribs" in element)) continue;
-    const { id = "", class: classes = "", href, src = "" } = element.attribs;
-    const is = (name: string) => classes.split(/\s+/).includes(name);
+  for (const element of elements) {
+    const { id, href, src = "" } = element.attribs;
     // An opening post's files stand before it, just inside its thread.
-    const number = /^(?:thread|op|reply)_(\d+)$/.exec(id)?.[1];
-    if (number !== undefined) {
+    const number =
+      element.name === "div" &&
+      /^(?:thread|op|reply)_(\d+)$/.exec(id ?? "")?.[1];
+    if (number) {
       post = posts.get(number) ?? { files: [] };
       posts.set(number, post);
     }
     if (post === undefined) continue;
-    if (is("flag")) {
+    if (isA(element, "img", "flag")) {
       post.flag = flagOf(element.attribs);
-    } else if (is("public_ban")) {
-      post.banMessage = banNotice($(element).text());
-    } else if (is("fileinfo")) {
+    } else if (isA(element, "span", "public_ban")) {
+      post.banMessage = banNotice(DomUtils.textContent(element));
+    } else if (isA(element, "p", "fileinfo")) {
       file = { href: "", spoiler: false };
       post.files.push(file);
-    } else if (file && href !== undefined) {
+    } else if (file && element.name === "a") {
+      if (href === undefined || !inFileInfo(element)) continue;
       file.href ||= href;
       file.name ??= element.attribs.download;
-    } else if (file && is("unimportant")) {
-      file.spoiler ||= /^\s*\(\s*Spoiler Image\s*,/.test($(element).text());
-    } else if (file && is("post-image")) {
-      if (!is("deleted")) {
+    } else if (file && hasClass(element, "unimportant")) {
+      file.spoiler ||=
+        inFileInfo(element) &&
+        /^\s*\(\s*Spoiler Image\s*,/.test(DomUtils.textContent(element));
+    } else if (file && isA(element, "img", "post-image")) {
+      if (!hasClass(element, "deleted")) {
         file.spoiler ||= /spoiler[^/]{0,50}$/i.test(src);
         const isIcon = file.spoiler || /(?:^|\/)static\//.test(src);
         file.thumbnail = isIcon ? undefined : src;
@@ -110,20 +126,30 @@ const postsOf = ($: CheerioAPI): Map<string, PagePost> => {
   return posts;
 };
 
+const titlesIn = (header: Element | undefined) => {
+  const parts = header?.children.filter(DomUtils.isTag) ?? [];
+  const heading = /^\/[^/]+\/ - (.+)$/s.exec(
+    DomUtils.textContent(parts.filter(({ name }) => name === "h1")),
+  );
+  const subtitle = parts
+    .filter((part) => hasClass(part, "subtitle"))
+    .flatMap(({ children }) => children)
+    .filter((node) => !DomUtils.isTag(node) || !/^[pa]$/.test(node.name));
+  return {
+    title: heading?.[1]?.trim(),
+    description:
+      (heading && DomUtils.textContent(subtitle).trim()) || undefined,
+  };
+};
+
 /** Reads a thread's page. Any other page adds nothing. */
 export const readPage = (html: string): ThreadPage => {
   const handler = new PageHandler();
-  new ShallowParser(handler, handler.isFull).end(leadingPart(html));
-  // A search is quadratic in the nodes that it starts from, so it gets just one.
-  const $ = load("<main></main>");
-  const [top] = $("main");
-  if (top) top.children = handler.root.children;
-  const header = $("header").first();
-  const heading = /^\/[^/]+\/ - (.+)$/s.exec(header.children("h1").text());
-  const subtitle = header.children(".subtitle").contents().not("p, a");
+  const parser = new ShallowParser(handler, handler.isFull);
+  parser.end(withoutPlainPosts(leadingPart(html)));
+  const elements = DomUtils.findAll(() => true, handler.root.children);
   return {
-    title: heading?.[1]?.trim(),
-    description: (heading && subtitle.text().trim()) || undefined,
-    posts: postsOf($),
+    ...titlesIn(elements.find(({ name }) => name === "header")),
+    posts: postsOf(elements),
   };
 };

@@ -3,8 +3,13 @@ import * as Schema from "effect/Schema";
 import { Attachment, File } from "./file.ts";
 import { RichText } from "./rich-text.ts";
 
+const lastTime = 253_402_300_799_999;
+
 /** Unix milliseconds, up to the end of the year 9999. */
-export const Time = Schema.Int.pipe(Schema.between(0, 253_402_300_799_999));
+export const Time = Schema.Int.pipe(Schema.between(0, lastTime));
+export const isTime = (value: unknown): value is number =>
+  Number.isInteger(value) && Number(value) >= 0 && Number(value) <= lastTime;
+
 export const Id = Schema.NonEmptyString.pipe(Schema.maxLength(1024));
 
 const Text = Schema.NullOr(Schema.String);

@@ -24,11 +24,24 @@ export const leafText = (leaf: Leaf): string => {
   }
 };
 
-export const leaves = (body: RichText): ReadonlyArray<Leaf> =>
-  body.flatMap((node) => ("children" in node ? leaves(node.children) : node));
+// These run on every post, so they loop where `flatMap` would take twice as long.
 
-export const plainText = (body: RichText): string =>
-  leaves(body).map(leafText).join("");
+export const leaves = (body: RichText): ReadonlyArray<Leaf> => {
+  const found: Leaf[] = [];
+  const visit = (node: RichNode): void => {
+    if ("children" in node) node.children.forEach(visit);
+    else found.push(node);
+  };
+  body.forEach(visit);
+  return found;
+};
+
+export const plainText = (body: RichText): string => {
+  let text = "";
+  for (const node of body)
+    text += "children" in node ? plainText(node.children) : leafText(node);
+  return text;
+};
 
 /** Literal text as a tree. */
 export const fromPlainText = (text: string): RichText =>
@@ -57,12 +70,18 @@ export const tidy = (body: RichText): RichText => {
 export const mapLeaves = (
   body: RichText,
   replace: (leaf: Leaf) => RichText,
-): RichText =>
-  body.flatMap((node) =>
-    "children" in node
-      ? { type: node.type, children: mapLeaves(node.children, replace) }
-      : replace(node),
-  );
+): RichText => {
+  const nodes: RichNode[] = [];
+  for (const node of body) {
+    if ("children" in node)
+      nodes.push({
+        type: node.type,
+        children: mapLeaves(node.children, replace),
+      });
+    else for (const part of replace(node)) nodes.push(part);
+  }
+  return nodes;
+};
 
 export const postLinks = (body: RichText): ReadonlyArray<PostLink> =>
   leaves(body).filter((leaf) => leaf.type === "postLink");

@@ -34,8 +34,8 @@ export const siteRelative = (
   from = "",
 ): string => {
   for (const root of addresses.length > 0 ? addresses : ["http://site/"]) {
-    if (!URL.canParse(address, root + from)) break;
-    const url = new URL(address, root + from);
+    const url = URL.parse(address, root + from);
+    if (url === null) break;
     if (!isUnder(url, root)) continue;
     const path = url.pathname.slice(new URL(root).pathname.length) + url.search;
     // Without the dot, it would be read as a scheme or a host.

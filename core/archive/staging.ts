@@ -1,5 +1,6 @@
 import { createHash, randomUUID } from "node:crypto";
 import {
+  appendFileSync,
   close,
   closeSync,
   createReadStream,
@@ -7,9 +8,10 @@ import {
   mkdirSync,
   openSync,
   rmSync,
-  writeSync,
+  writevSync,
 } from "node:fs";
 import { dirname, join } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import * as Effect from "effect/Effect";
 import { diskError, onDisk, syncData } from "../disk.ts";
 import { codeOf } from "../error.ts";
@@ -20,6 +22,10 @@ import { ArchiveFolder } from "./folder.ts";
 /** Syncing this often keeps a large file from filling the page cache, which would stall writes. */
 const bytesPerSync = 16 << 20;
 
+/** A file below this size is hashed and written once its connection is free again. */
+const bytesPerWrite = 1 << 18;
+const chunksPerWrite = 256;
+
 /** A file being written to the staging folder, and hashed on the way. */
 export class Stage {
   readonly path: string;
@@ -27,6 +33,8 @@ export class Stage {
   #sha256 = createHash("sha256");
   #md5 = createHash("md5");
   #head = Buffer.alloc(0);
+  #unwritten: Uint8Array[] = [];
+  #unwrittenBytes = 0;
   #unsynced = 0;
   #file: number | undefined;
   #syncing: Promise<void> | undefined;
@@ -40,19 +48,20 @@ export class Stage {
     return this.#head;
   }
 
-  #measure(chunk: Uint8Array): void {
+  #hash(chunk: Uint8Array): void {
     this.#sha256.update(chunk);
     this.#md5.update(chunk);
-    if (this.size < sniffLength) {
-      const wanted = chunk.subarray(0, sniffLength - this.size);
-      this.#head = Buffer.concat([this.#head, wanted]);
-    }
-    this.size += chunk.length;
+    const wanted = sniffLength - this.#head.length;
+    if (wanted > 0)
+      this.#head = Buffer.concat([this.#head, chunk.subarray(0, wanted)]);
   }
 
   /** Takes up what an earlier attempt left at `path`. */
   async adopt(): Promise<void> {
-    for await (const chunk of createReadStream(this.path)) this.#measure(chunk);
+    for await (const chunk of createReadStream(this.path)) {
+      this.#hash(chunk);
+      this.size += chunk.length;
+    }
   }
 
   /** Forgets what it holds, for a sender that starts from the beginning. */
@@ -80,11 +89,29 @@ export class Stage {
     }
   }
 
-  async #sync(): Promise<void> {
+  #flush(): number {
     try {
       this.#file ??= this.#open();
-      this.#unsynced = 0;
-      this.#syncing = syncData(this.#file);
+      const chunks = this.#unwritten;
+      const written = writevSync(this.#file, chunks);
+      // A short write means a full disk, which only the next one says.
+      if (written < this.#unwrittenBytes)
+        appendFileSync(this.#file, Buffer.concat(chunks).subarray(written));
+      for (const chunk of chunks) this.#hash(chunk);
+      this.#unsynced += this.#unwrittenBytes;
+      this.#unwritten = [];
+      this.#unwrittenBytes = 0;
+      return this.#file;
+    } catch (cause) {
+      this.discard();
+      throw diskError(this.path, cause);
+    }
+  }
+
+  async #sync(): Promise<void> {
+    this.#syncing = syncData(this.#flush());
+    this.#unsynced = 0;
+    try {
       await this.#syncing;
     } catch (cause) {
       throw diskError(this.path, cause);
@@ -93,16 +120,16 @@ export class Stage {
     }
   }
 
+  /** The chunk must not change afterwards. */
   async write(chunk: Uint8Array): Promise<void> {
-    try {
-      this.#file ??= this.#open();
-      for (let at = 0; at < chunk.length; )
-        at += writeSync(this.#file, chunk, at);
-    } catch (cause) {
-      throw diskError(this.path, cause);
-    }
-    this.#measure(chunk);
-    this.#unsynced += chunk.length;
+    this.#unwritten.push(chunk);
+    this.#unwrittenBytes += chunk.length;
+    this.size += chunk.length;
+    if (
+      this.#unwrittenBytes >= bytesPerWrite ||
+      this.#unwritten.length >= chunksPerWrite
+    )
+      this.#flush();
     if (this.#unsynced >= bytesPerSync) await this.#sync();
   }
 
@@ -117,6 +144,8 @@ export class Stage {
   }
 
   #remove(): void {
+    this.#unwritten = [];
+    this.#unwrittenBytes = 0;
     try {
       this.#release();
     } finally {
@@ -131,6 +160,8 @@ export class Stage {
   }
 
   async finish(): Promise<Staged> {
+    // The next request goes out first.
+    await setImmediate();
     await this.close();
     return {
       path: this.path,

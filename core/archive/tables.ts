@@ -4,12 +4,12 @@ import type { Post } from "../model/post.ts";
 import type { PostRef, Thread, ThreadRef } from "../model/thread.ts";
 import { type Key, table } from "./table.ts";
 
+const withLength = (digits: string): string =>
+  `${digits.length < 10 ? 0 : ""}${Math.min(digits.length, 99)}${digits}`;
+
 /** Puts its length before each run of digits, so that 9 sorts before 10. */
 export const sortable = (id: string): string =>
-  id.replace(
-    /\d+/g,
-    (digits) => String(Math.min(digits.length, 99)).padStart(2, "0") + digits,
-  );
+  /^\d+$/.test(id) ? withLength(id) : id.replace(/\d+/g, withLength);
 
 const timePart = (time: number): string => String(time).padStart(15, "0");
 

@@ -31,10 +31,12 @@ export type Memo = Map<string, Fetching<Reply>>;
 export const resolveUrl = (
   path: string,
   base: string,
-): Effect.Effect<URL, BumpError> =>
-  URL.canParse(path, base)
-    ? Effect.succeed(new URL(path, base))
+): Effect.Effect<URL, BumpError> => {
+  const url = URL.parse(path, base);
+  return url
+    ? Effect.succeed(url)
     : failure("malformed", "The site gives an address that cannot be read.");
+};
 
 export const makeClient = Effect.fnUntraced(function* (
   site: Site,

@@ -1,3 +1,4 @@
+import * as Chunk from "effect/Chunk";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import type {
@@ -89,8 +90,14 @@ const listEntry = <A>(
 ): Entry => ({
   path,
   chunks: all.pipe(
-    Stream.mapEffect(record),
-    Stream.map((made) => JSON.stringify(made)),
+    // A stream's step costs more than a record does.
+    Stream.mapChunksEffect((some) =>
+      Effect.map(Effect.forEach(some, record), (made) =>
+        made.length === 0
+          ? Chunk.empty()
+          : Chunk.of(JSON.stringify(made).slice(1, -1)),
+      ),
+    ),
     Stream.intersperseAffixes({
       start: keys ? `{"${keys[1]}":[` : "[",
       middle: ",",
@@ -127,19 +134,20 @@ const entries = Effect.fnUntraced(function* (
     );
   const totals = { pictures: 0, comments: 0 };
   const records = all(losses).pipe(
-    Stream.mapConcat((picture) => {
+    Stream.map((picture) => {
       totals.pictures += 1;
       totals.comments += picture.comments.length;
       const { file, post } = picture;
       if (!dialect.keepsFileNames && file && !file.name.startsWith(file.md5))
         losses.add("the names of files", post.id);
-      return [
+      return Effect.all([
         ...mediaOf(dialect, picture).values(),
         recordEntry(dialect.pictures, picture),
         ...picture.comments.map((one) => recordEntry(dialect.comments, one)),
-      ];
+      ]);
     }),
     Stream.mapEffect((making) => making, { concurrency: 4 }),
+    Stream.flattenIterables,
   );
   const comments = Stream.mapConcat(all(), (picture) => picture.comments);
   const lists = Stream.suspend(() =>

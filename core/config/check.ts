@@ -17,10 +17,17 @@ interface Mistake {
 }
 
 let validator: ReturnType<typeof compile> | undefined;
+// Every command compiles it, so what only serves a validator's own speed is off.
 const compile = () =>
-  new Ajv({ allErrors: true, verbose: true, strict: false }).compile<SitesFile>(
-    sitesJsonSchema(),
-  );
+  new Ajv({
+    allErrors: true,
+    verbose: true,
+    strict: false,
+    inlineRefs: false,
+    meta: false,
+    validateSchema: false,
+    code: { optimize: false },
+  }).compile<SitesFile>(sitesJsonSchema());
 
 const syntaxMistake = ({ error, offset }: ParseError): Mistake => {
   const words = printParseErrorCode(error).replace(/\B[A-Z]/g, " $&");

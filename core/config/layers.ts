@@ -2,7 +2,7 @@ import { version } from "../version.ts";
 import type { Configuration } from "./configuration.ts";
 import type { Settings, SiteEntry } from "./schema.ts";
 
-export const builtInSettings = {
+const builtInSettings = {
   rate: 2,
   concurrency: 4,
   timeout: "30s",

@@ -32,15 +32,32 @@ export const containers: Record<Format["container"], () => Promise<Container>> =
     car: async () => (await import("../ipfs/car.ts")).writeCar,
   };
 
+/** Texts in pieces that are worth a write. */
+const gathered = <E, R>(texts: Stream.Stream<string, E, R>) =>
+  Stream.suspend(() => {
+    let held = "";
+    const take = (): Uint8Array[] => {
+      const bytes = Buffer.from(held);
+      held = "";
+      return bytes.length > 0 ? [bytes] : [];
+    };
+    const pieces = Stream.mapConcat(texts, (text) => {
+      held += text;
+      return held.length < 1 << 16 ? [] : take();
+    });
+    return Stream.concat(
+      pieces,
+      Stream.suspend(() => Stream.fromIterable(take())),
+    );
+  });
+
 /** An entry's bytes, whichever way it holds them. */
 export const bytesOf = (
   content: Content,
 ): Stream.Stream<Uint8Array, BumpError, Archive> => {
   if ("text" in content) return Stream.sync(() => Buffer.from(content.text));
   if ("bytes" in content) return Stream.succeed(content.bytes);
-  if ("chunks" in content) {
-    return Stream.map(content.chunks, (text) => Buffer.from(text));
-  }
+  if ("chunks" in content) return gathered(content.chunks);
   const opened = Effect.acquireRelease(
     Effect.flatMap(Blobs, (blobs) => blobs.read(content.blob)),
     (source) => Effect.sync(() => source.destroy()),

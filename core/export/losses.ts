@@ -13,7 +13,7 @@ export interface Losses {
 }
 
 /** Every loss is counted; this bounds the memory that their places take. */
-export const placesPerLoss = 1000;
+const placesPerLoss = 1000;
 
 export const makeLosses = (): Losses => {
   const losses = new Map<string, { count: number; where: string[] }>();

@@ -14,10 +14,10 @@ export interface Pause {
 }
 
 /** By host. */
-export const pauses = table<Pause>("pause");
+const pauses = table<Pause>("pause");
 
 /** Nothing is left of a pause that began after `now`: the clock was set back. */
-export const pauseLeft = (pause: Pause | undefined, now: number): number =>
+const pauseLeft = (pause: Pause | undefined, now: number): number =>
   pause === undefined || now < pause.since ? 0 : Math.max(0, pause.until - now);
 
 /** What every process that talks to a host shares: turns, pace and pauses. */

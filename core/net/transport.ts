@@ -143,7 +143,7 @@ export const exchange = <A, B>(
 };
 
 /** A reply that is wanted only for its status and a few words. */
-export const briefReply = async (response: Response): Promise<Reply> => {
+const briefReply = async (response: Response): Promise<Reply> => {
   const { status, headers, body, url } = response;
   const text = await readText(body, headers, errorPageBytes, true).catch(
     () => "",

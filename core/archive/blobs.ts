@@ -1,9 +1,7 @@
 import type { Readable } from "node:stream";
-import { buffer } from "node:stream/consumers";
 import * as Context from "effect/Context";
-import * as Effect from "effect/Effect";
+import type * as Effect from "effect/Effect";
 import type * as Stream from "effect/Stream";
-import { onDisk } from "../disk.ts";
 import { type BumpError, failure } from "../error.ts";
 
 /** What is measured of bytes on their way in. */
@@ -52,9 +50,3 @@ export const lostBlob = (sha256: string): BumpError =>
     "damaged",
     `The archive has lost the file ${sha256}. Run "bump verify --repair", then mirror the board again.`,
   );
-
-/** The whole blob in memory: only for what is known to be small. */
-export const blobBytes = Effect.fnUntraced(function* (sha256: string) {
-  const source = yield* (yield* Blobs).read(sha256);
-  return yield* onDisk(`blob ${sha256}`, () => buffer(source));
-});

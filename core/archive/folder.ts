@@ -5,7 +5,7 @@ import * as Effect from "effect/Effect";
 import { onDisk, replaceFile } from "../disk.ts";
 import { type BumpError, codeOf, failure } from "../error.ts";
 
-export const formatVersion = 1;
+const formatVersion = 1;
 
 export class ArchiveFolder extends Context.Tag("bump/ArchiveFolder")<
   ArchiveFolder,

@@ -16,7 +16,7 @@ import * as Effect from "effect/Effect";
 import { diskError, onDisk, syncData } from "../disk.ts";
 import { codeOf } from "../error.ts";
 import { sniffLength, sniffType } from "../media/type.ts";
-import { type BlobInfo, Blobs, type Staged } from "./blobs.ts";
+import type { Staged } from "./blobs.ts";
 import { ArchiveFolder } from "./folder.ts";
 
 /** Syncing this often keeps a large file from filling the page cache, which would stall writes. */
@@ -198,13 +198,3 @@ export const stageBytes = Effect.fnUntraced(function* (
     return stage.finish();
   });
 });
-
-/** Streams bytes into the blob store. */
-export const storeBytes = Effect.fnUntraced(function* (
-  source: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
-) {
-  const staged = yield* stageBytes(source);
-  yield* (yield* Blobs).put(staged);
-  const { path: _, ...info } = staged;
-  return info satisfies BlobInfo;
-}, Effect.scoped);

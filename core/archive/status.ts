@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect";
 import { type Board, boardRef } from "../model/board.ts";
 import { health } from "./boards.ts";
 import { boardCounts } from "./counts.ts";
-import { boardKey, boards, sites } from "./tables.ts";
+import { boardKey, sites } from "./tables.ts";
 
 export const isoTime = (time: number | null | undefined): string | null =>
   time ? new Date(time).toISOString() : null;
@@ -38,10 +38,3 @@ export const boardStatus = Effect.fnUntraced(function* (board: Board) {
     lastError: passes?.lastError ?? null,
   };
 });
-
-export type BoardStatus = Effect.Effect.Success<ReturnType<typeof boardStatus>>;
-
-export const archiveStatus = Effect.flatMap(
-  boards.list([]),
-  Effect.forEach(boardStatus),
-);

@@ -74,5 +74,3 @@ export const postRecord = (thread: Thread, post: Post) => ({
   })),
   files: post.files.map(fileRecord),
 });
-
-export type PostRecord = ReturnType<typeof postRecord>;

@@ -8,7 +8,6 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import * as Effect from "effect/Effect";
-import { storeBytes } from "../../core/archive/staging.ts";
 import { updateThread } from "../../core/archive/write.ts";
 import { mapFiles } from "../../core/import/layout.ts";
 import { mergeThread } from "../../core/mirror/merge-thread.ts";
@@ -20,6 +19,7 @@ import {
   seed,
   thread,
 } from "../support/archive.ts";
+import { storeBytes } from "../support/blobs.ts";
 
 const bundle = fileURLToPath(new URL("../../dist/bump.js", import.meta.url));
 const sizes =

@@ -2,7 +2,6 @@ import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import * as Layer from "effect/Layer";
 import { rememberBoard, rememberSite } from "../../core/archive/boards.ts";
-import { storeBytes } from "../../core/archive/staging.ts";
 import { updatePost } from "../../core/archive/write.ts";
 import { saveThread } from "../../core/mirror/save.ts";
 import { emptyTally } from "../../core/mirror/tally.ts";
@@ -12,6 +11,7 @@ import { fromPlainText } from "../../core/model/text.ts";
 import { postRef } from "../../core/model/thread.ts";
 import { networkLayer } from "../../daemon/network.ts";
 import { archiveLayer, configLayer } from "../../daemon/services.ts";
+import { storeBytes } from "./blobs.ts";
 
 /** Every service, on the archive at `path`, with `data` as its sites.json. */
 const services = (path: string, data = {}) =>

@@ -13,13 +13,12 @@ import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { expect, test } from "vitest";
-import { blobBytes } from "../../../core/archive/blobs.ts";
-import { storeBytes } from "../../../core/archive/staging.ts";
 import { failure } from "../../../core/error.ts";
 import { writeFolder } from "../../../core/export/folder.ts";
 import { openSpill } from "../../../core/export/spill.ts";
 import { Reporter } from "../../../core/reporter.ts";
 import { inArchive } from "../../support/archive.ts";
+import { blobBytes, storeBytes } from "../../support/blobs.ts";
 import { scratch } from "../../support/scratch.ts";
 import { filesIn, sha256 } from "../import/copies.ts";
 

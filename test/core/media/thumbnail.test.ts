@@ -3,10 +3,10 @@ import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import { expect, test } from "vitest";
 import { picture } from "../../../cli/demo/picture.ts";
-import { storeBytes } from "../../../core/archive/staging.ts";
 import { openPicture } from "../../../core/media/picture.ts";
 import { makeThumbnail } from "../../../core/media/thumbnail.ts";
 import { inArchive } from "../../support/archive.ts";
+import { storeBytes } from "../../support/blobs.ts";
 import { scratch } from "../../support/scratch.ts";
 
 const thumbnailOf = (bytes) =>

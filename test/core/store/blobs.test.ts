@@ -5,10 +5,9 @@ import { buffer } from "node:stream/consumers";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { Blobs, blobBytes } from "../../../core/archive/blobs.ts";
+import { Blobs } from "../../../core/archive/blobs.ts";
 import { diskBlobs } from "../../../core/archive/disk-blobs.ts";
 import { localFile } from "../../../core/archive/local-file.ts";
-import { storeBytes } from "../../../core/archive/staging.ts";
 import { verify } from "../../../core/verify/verify.ts";
 import { file, inArchive, post, seed, thread } from "../../support/archive.ts";
 import {
@@ -17,6 +16,7 @@ import {
   lacksS3,
   startS3,
 } from "../../support/backends.ts";
+import { blobBytes, storeBytes } from "../../support/blobs.ts";
 import { scratch } from "../../support/scratch.ts";
 import { isBlob, proxyTo } from "./proxy.ts";
 

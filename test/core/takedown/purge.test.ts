@@ -4,7 +4,6 @@ import * as Effect from "effect/Effect";
 import { expect, test } from "vitest";
 import { Keeper } from "../../../core/archive/keeper.ts";
 import { newestThread, withPosts } from "../../../core/archive/read.ts";
-import { storeBytes } from "../../../core/archive/staging.ts";
 import { updatePost } from "../../../core/archive/write.ts";
 import { failure } from "../../../core/error.ts";
 import { intensitiesOf } from "../../../core/media/measure-blobs.ts";
@@ -26,6 +25,7 @@ import {
   seed,
   thread,
 } from "../../support/archive.ts";
+import { storeBytes } from "../../support/blobs.ts";
 import { scratch } from "../../support/scratch.ts";
 import { secret, traces } from "./traces.ts";
 

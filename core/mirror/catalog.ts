@@ -180,7 +180,8 @@ export const followCatalog = Effect.fnUntraced(function* (
       if (visited)
         yield* progress({ label, done: ++done, total: visits.length });
     }),
-    { concurrency: settings.concurrency + 1, discard: true },
+    // While one thread is being stored, the next one uses its connection.
+    { concurrency: Math.ceil(settings.concurrency * 1.5), discard: true },
   );
   yield* settleAbsent(pass, entries, absent);
 });

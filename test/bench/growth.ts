@@ -61,6 +61,7 @@ const threads = Array.from({ length: posts / threadLength }, (_, at) => {
 });
 
 const site = await listen(({ url }, response) => {
+  site.requests.length = 0;
   const [, no, kind] = /^\/b\/(?:res|src)\/(\d+)\.(json|png)$/.exec(url) ?? [];
   if (url === "/b/catalog.json")
     return response.end(JSON.stringify([{ page: 0, threads }]));

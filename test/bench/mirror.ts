@@ -1,8 +1,9 @@
 // npm run bench [-- rounds]
-// bump, gallery-dl and curl in turn on the standard board.
+// bump, gallery-dl, curl and a bare download in turn on the standard board.
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import { createHash, randomBytes } from "node:crypto";
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { picture } from "../../cli/demo/picture.ts";
@@ -93,6 +94,14 @@ const tools = {
       "urls",
     ]);
   },
+  "bare Node, 8 connections": (cwd) => {
+    writeFileSync(
+      join(cwd, "urls"),
+      paths.map((path) => site.url + path).join("\n"),
+    );
+    const script = join(import.meta.dirname, "bare-download.js");
+    return timed(cwd, process.execPath, [script, "urls"]);
+  },
 };
 
 const assertComplete = (folder: string) => {
@@ -111,26 +120,27 @@ const assertComplete = (folder: string) => {
 };
 
 const counted = async (run, cwd) => {
+  // One tool's unsynced files are not to be written in the next one's time.
+  execFileSync("sync");
   site.requests.length = 0;
   return { ...(await run(cwd)), requests: site.requests.length };
 };
 
 for (const name of ["gallery-dl", "curl"])
   assert(program(name), `Install ${name} first.`);
-await inScratch(tools["bump, 8 connections"]);
-for (delay of [0, 20]) {
+
+const compare = async (scratch: string) => {
   const results = Object.fromEntries(
     Object.keys(tools).map((name) => [name, []]),
   );
   for (let round = 0; round < rounds; round++) {
     for (const [name, run] of Object.entries(tools)) {
-      await inScratch(async (cwd) => {
-        const first = await counted(run, cwd);
-        assertComplete(join(cwd, "out"));
-        const again =
-          round === 0 && delay === 0 ? await counted(run, cwd) : undefined;
-        results[name].push({ ...first, again });
-      });
+      const cwd = mkdtempSync(join(scratch, "run-"));
+      const first = await counted(run, cwd);
+      assertComplete(join(cwd, "out"));
+      const again =
+        round === 0 && delay === 0 ? await counted(run, cwd) : undefined;
+      results[name].push({ ...first, again });
     }
   }
   const seconds = (name) =>
@@ -156,5 +166,11 @@ for (delay of [0, 20]) {
       }),
     })),
   );
-}
+};
+
+// Nothing is removed until the end, as ext4 is slow to make files just after.
+await inScratch(async (scratch) => {
+  await tools["bump, 8 connections"](scratch);
+  for (delay of [0, 20]) await compare(scratch);
+});
 await site.close();

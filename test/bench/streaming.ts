@@ -1,12 +1,9 @@
 // npm run build && npx tsx test/bench/streaming.ts [gigabytes...]
 // Peak memory and time of each export and import. It needs three times the
 // largest size on the disk that holds the temporary folder.
-import { spawnSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { rmSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import * as Effect from "effect/Effect";
 import { updateThread } from "../../core/archive/write.ts";
 import { mapFiles } from "../../core/import/layout.ts";
@@ -20,8 +17,8 @@ import {
   thread,
 } from "../support/archive.ts";
 import { storeBytes } from "../support/blobs.ts";
+import { inScratch, measure } from "./measure.ts";
 
-const bundle = fileURLToPath(new URL("../../dist/bump.js", import.meta.url));
 const sizes =
   process.argv.length > 2 ? process.argv.slice(2).map(Number) : [1, 10];
 const postsInThread = 40;
@@ -63,33 +60,13 @@ const fill = Effect.fnUntraced(function* (gigabytes: number) {
   }
 });
 
-const onExit =
-  'data:text/javascript,process.on("exit",()=>console.error("\\n"+JSON.stringify(process.resourceUsage())))';
-
-const measure = (cwd: string, args: string[]) => {
-  const began = performance.now();
-  const env = { PATH: process.env.PATH, HOME: cwd };
-  const { status, stderr } = spawnSync(
-    process.execPath,
-    ["--import", onExit, bundle, ...args],
-    { cwd, env, encoding: "utf8" },
-  );
-  if (status !== 0) throw new Error(`bump ${args.join(" ")}: ${stderr}`);
-  const usage = JSON.parse(stderr.trim().split("\n").at(-1));
-  return {
-    "peak MB": Math.round(usage.maxRSS / 1024),
-    "CPU s": Math.round((usage.userCPUTime + usage.systemCPUTime) / 1e5) / 10,
-    "wall s": Math.round((performance.now() - began) / 100) / 10,
-  };
-};
-
-const rows = [];
 for (const GB of sizes) {
-  const home = mkdtempSync(join(tmpdir(), "bump-bench-"));
-  try {
+  await inScratch(async (home) => {
     await inArchive(join(home, "archive"), fill(GB));
-    const step = (name, args) =>
-      rows.push({ GB, step: name, ...measure(home, args) });
+    const step = async (name, args) => {
+      const { cost } = await measure(home, args);
+      console.log(JSON.stringify({ GB, step: name, ...cost }));
+    };
     for (const format of ["pack", "car", "folders"]) {
       const args = [
         "export",
@@ -101,14 +78,12 @@ for (const GB of sizes) {
         "--out",
         "out",
       ];
-      step(`export ${format}`, args);
-      if (format === "folders") step("export folders again", args);
-      else step(`import ${format}`, ["import", "out", "--archive", "copy"]);
+      await step(`export ${format}`, args);
+      await (format === "folders"
+        ? step("export folders again", args)
+        : step(`import ${format}`, ["import", "out", "--archive", "copy"]));
       for (const name of ["out", "copy"])
         rmSync(join(home, name), { recursive: true, force: true });
     }
-  } finally {
-    rmSync(home, { recursive: true });
-  }
+  });
 }
-console.table(rows);

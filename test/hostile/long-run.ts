@@ -1,10 +1,15 @@
 import { parseArgs } from "node:util";
 import { seeded } from "../support/random.ts";
+import { copies, fuzzCopies } from "./packs.ts";
 import { feed, mixture, pumped, subjects } from "./subjects.ts";
 
 const { values } = parseArgs({
   options: {
-    subject: { type: "string", multiple: true, default: Object.keys(subjects) },
+    subject: {
+      type: "string",
+      multiple: true,
+      default: Object.keys({ ...subjects, ...copies }),
+    },
     seed: { type: "string", default: "1" },
     shapes: { type: "string", default: "2000" },
   },
@@ -19,10 +24,12 @@ const cost = (name: string, text: string) => {
 
 /** Whether each doubling of the text about quadruples the work, until that is long. */
 const outgrows = (name: string, shape) => {
-  let last = cost(name, pumped(shape, 1000));
+  // A scan that starts again at each of only 1,000 characters would pass unnoticed.
+  const least = Math.max(1000, Math.ceil(5000 / (shape[1] + shape[3]).length));
+  let last = cost(name, pumped(shape, least));
   if (last < 4) return false;
   for (
-    let times = 2000, doublings = 0;
+    let times = 2 * least, doublings = 0;
     doublings < 2 || last < 400;
     times *= 2
   ) {
@@ -34,23 +41,30 @@ const outgrows = (name: string, shape) => {
   return true;
 };
 
-for (const name of values.subject) {
-  const random = seeded(Number(values.seed));
+const fuzzText = (name: string, seed: number, shapes: number) => {
+  const random = seeded(seed);
   const some = (least: number) =>
     mixture(name, random, least + random.below(2));
-  let found = 0;
-  for (let at = 0; at < Number(values.shapes) && found < 5; at++) {
+  const found: string[] = [];
+  for (let at = 0; at < shapes && found.length < 5; at++) {
     const shape = [some(0) + some(0), some(1), some(0), some(0)];
-    let fault: string | undefined;
+    const note = (fault) => found.push(`${JSON.stringify(shape)}: ${fault}`);
     try {
-      if (outgrows(name, shape)) fault = "worse than linear";
+      if (outgrows(name, shape)) note("worse than linear");
     } catch (thrown) {
-      fault = String(thrown);
+      note(thrown);
     }
-    if (fault === undefined) continue;
-    console.log(`${name}: ${JSON.stringify(shape)}: ${fault}`);
-    process.exitCode = 1;
-    found++;
   }
-  if (found === 0) console.log(`${name}: ok`);
+  return found;
+};
+
+for (const name of values.subject) {
+  const [seed, shapes] = [Number(values.seed), Number(values.shapes)];
+  // An import costs several parses.
+  const found = await (name in copies
+    ? fuzzCopies(name, seed, shapes / 4)
+    : fuzzText(name, seed, shapes));
+  for (const fault of found) console.log(`${name}: ${fault}`);
+  if (found.length > 0) process.exitCode = 1;
+  else console.log(`${name}: ok`);
 }

@@ -60,6 +60,8 @@ test.each([
   ["file name", "a", marks.repeat(5)],
   ["file name", "", ". ".repeat(4), "a"],
   ["cookies", "a=1;", " ".repeat(8), "a"],
+  ["pack record", "", '{"type":"break"},'],
+  ["pack record", "", '{"type":"bold","children":[', "", "]}"],
   ["blocklist", "", "1.".repeat(4)],
   ["address", "", "1/"],
   ["error page", "<", "<title"],

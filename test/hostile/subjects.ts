@@ -1,5 +1,8 @@
+import * as Effect from "effect/Effect";
 import { parseBody as parseDText } from "../../adapters/danbooru/markup.ts";
 import { render as renderDText } from "../../adapters/danbooru/render.ts";
+import { plainSearch } from "../../adapters/danbooru/search.ts";
+import { postSearch } from "../../adapters/danbooru/served-search.ts";
 import { safeName } from "../../adapters/folders/names.ts";
 import { parseTemplate, partsOf } from "../../adapters/folders/template.ts";
 import { renderBody } from "../../adapters/html/body.ts";
@@ -13,6 +16,7 @@ import { parseBody as parseLynxchan } from "../../adapters/lynxchan/markup.ts";
 import { render as typeLynxchan } from "../../adapters/lynxchan/render.ts";
 import { parseBody as parseMarkdown } from "../../adapters/philomena/markup.ts";
 import { render as renderMarkdown } from "../../adapters/philomena/render.ts";
+import { imageSearch } from "../../adapters/philomena/served-search.ts";
 import { parseTextile } from "../../adapters/philomena/textile.ts";
 import { html as vichanHtml } from "../../adapters/vichan/html.ts";
 import {
@@ -24,7 +28,9 @@ import { readPage } from "../../adapters/vichan/page.ts";
 import { render as typeVichan } from "../../adapters/vichan/render.ts";
 import { BumpError } from "../../core/error.ts";
 import { makeLosses } from "../../core/export/losses.ts";
+import { decodeRecord } from "../../core/import/decode.ts";
 import { extensionOf, sniffType } from "../../core/media/type.ts";
+import { mergeThread } from "../../core/mirror/merge-thread.ts";
 import { keepCookies, parseCookiesFile } from "../../core/net/cookies.ts";
 import { retryAfter, statusError, wallOf } from "../../core/net/refusals.ts";
 import { excerpt, toJson } from "../../core/printable.ts";
@@ -32,6 +38,7 @@ import { highlights } from "../../core/query/highlight.ts";
 import { parseQuery } from "../../core/query/parse.ts";
 import { wordsOf } from "../../core/query/words.ts";
 import { parseBlocklist } from "../../core/takedown/blocklist.ts";
+import { post, thread } from "../support/archive.ts";
 
 /** Scraps of a language. `·` parts them, as most hold spaces. */
 const scraps = (text: string) => [
@@ -71,6 +78,14 @@ const stored = (dialect) => (body) =>
 const renderer = (render) => [trees, (text) => render(parseJschan(text))];
 const importers = adaptersWith().engines.map(({ importer }) => importer);
 const query = parseQuery('a* "a a 1" é', 0);
+const record = JSON.stringify(
+  mergeThread(
+    { site: "s", board: "b", id: "1", time: 0 },
+    undefined,
+    thread([post(1, "a")]),
+    0,
+  ),
+);
 
 /** By name: the scraps that its inputs are made of, and what reads one. */
 export const subjects = {
@@ -98,6 +113,14 @@ export const subjects = {
     scraps('(·)·"·-·*·\\· OR ·,·:·..·>·tag:·id:·date:·size:·name:·NOT '),
     (text) => parseQuery(text, 0),
   ],
+  "booru search": [
+    scraps(',·a,·a ·-·"·:·:"·(·||·*·_·id:·id.gt:·rating:·order:·or '),
+    (text) => {
+      const asked = new URLSearchParams({ q: text, tags: text });
+      const read = (search) => Effect.runSync(Effect.merge(search(asked)));
+      return [plainSearch(text), read(imageSearch), read(postSearch)];
+    },
+  ],
   "indexed text": [words, (text) => [wordsOf(text), highlights(query, text)]],
   template: [
     scraps("{·}·{{·{id}·{id·{if id}·{else}·{end}·|·:·?·/·%Y·<·>·\\"),
@@ -110,6 +133,16 @@ export const subjects = {
   cookies: [
     scraps("\t·TRUE\t·#·#HttpOnly_·=·;·; expires=·; max-age=·/·\r"),
     (text) => [keepCookies(new Map(), text), parseCookiesFile("file", text)],
+  ],
+  "pack record": [
+    scraps(
+      '{"type":"bold","children":[·]}·{"type":"break"},·{"type":"text","text":"·"},·[·]·{"a":·}·,·"·\\',
+    ),
+    (text) =>
+      decodeRecord(
+        "record",
+        Buffer.from(record.replace('"body":[', (start) => start + text)),
+      ),
   ],
   blocklist: [
     scraps(`${"0f".repeat(16)}·#·,·"·e+·=·md5:·\r`),

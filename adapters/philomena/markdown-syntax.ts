@@ -97,15 +97,15 @@ markdown.linkify
   .set({ fuzzyLink: false, fuzzyEmail: false })
   .add("//", null)
   .add("mailto:", null);
-// One reference can repeat its address as often as the text has room, so blocks
-// refuse a long one. A bare address that was refused would be read again from
-// each `://` within it.
-const forBlocks: MarkdownIt = Object.create(markdown);
-forBlocks.validateLink = (url) =>
-  url.length <= 4096 && markdown.validateLink(url);
-markdown.core.ruler.at("block", ({ src, env, tokens }) =>
-  markdown.block.parse(src, forBlocks, env, tokens),
-);
+// One reference can repeat its address as often as the text has room.
+const { validateLink } = markdown;
+markdown.validateLink = (url) => url.length <= 4096 && validateLink(url);
+// From each `://` the search for an address may run to the end of the text. It
+// stops short of the limit above, or one that was refused would be read again.
+const { linkify } = markdown;
+const addressAt = linkify.testSchemaAt.bind(linkify);
+linkify.testSchemaAt = (text, scheme, at) =>
+  addressAt(text.slice(0, at + 4000), scheme, at);
 // Addresses are kept as they were typed.
 markdown.normalizeLink = (url) => url;
 markdown.normalizeLinkText = (url) => url;

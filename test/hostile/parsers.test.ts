@@ -39,6 +39,8 @@ test.each([
   ["Markdown", "", "[", "a", "]("],
   ["Markdown", "", "> "],
   ["Markdown", "", "http://a.b/"],
+  ["Markdown", "", "(http://a.b/"],
+  ["Markdown", "", ".http://a.b/("],
   ["Markdown", "[a]: /", "a", "\n\n", "[a]"],
   ["DText", "", "[b]", "a", "[/i]"],
   ["DText", "", "```\n["],

@@ -118,7 +118,8 @@ export const saveThread = Effect.fnUntraced(function* (
     const { state = "gone", stateSince = now, note = null } = held ?? {};
     return { ...merged, state, stateSince, note };
   };
-  const update = yield* updateThread(ref, merge, also);
+  // Nor does it move a marker: the thread that has the number is still to be fetched.
+  const update = yield* updateThread(ref, merge, superseded ? [] : also);
   tallyUpdate(intake.tally, update);
   const odd = served.posts.filter(({ problem }) => problem !== null);
   for (const { id, problem } of odd.slice(0, oddPostsNamed)) {

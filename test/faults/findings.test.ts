@@ -83,6 +83,21 @@ test("a cache's copy from before a wipe does not take the number back", async ()
   expect(after).toMatch(/^new: present, (live|archived)/);
 });
 
+test("a cache's copy from before a wipe is not a thread's last fetch", async () => {
+  const { site, states, cached } = await board();
+  site.post("b", { text: "old" });
+  const old = await cached();
+  await states();
+  site.wipe("b");
+  site.post("b", { text: "new" });
+  await states();
+  site.deleteThread("b", 1);
+  site.intercept = old;
+  await states();
+  site.intercept = undefined;
+  expect(await states()).toEqual(["old: present, gone", "new: present, gone"]);
+});
+
 test("an old thread that is moved onto a used number can end", async () => {
   const { site, states } = await board();
   site.post("c", { text: "moved" });

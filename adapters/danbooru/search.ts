@@ -1,7 +1,7 @@
 import { everything } from "../../core/adapter/feed.ts";
 
 const termsOf = (search: string): string[] =>
-  search.match(/(?:[^\s":]*:"[^"]*"|\S)+/g) ?? [];
+  search.match(/(?::"[^"]*"|\S)+/g) ?? [];
 
 const isOr = (term: string): boolean => term.toLowerCase() === "or";
 

@@ -52,6 +52,7 @@ export const postSearch = Effect.fnUntraced(function* (
   const other = ["md5", "random"].find((name) => query.has(name));
   if (other) return yield* unsupported(other);
   const search = { ...pageOf(query, postsPerPage) };
+  const tests: Array<(one: Picture) => boolean> = [];
   for (const term of query.get("tags")?.toLowerCase().match(/\S+/g) ?? []) {
     const ids = idsIn(/^id:(.*)/.exec(term)?.[1]);
     const name = term.replace(/^-/, "");
@@ -59,11 +60,10 @@ export const postSearch = Effect.fnUntraced(function* (
     if (ids && !search.ids) search.ids = ids;
     else if (/^order:id(?:_asc|_desc)?$/.test(term))
       search.rising ||= !hasCursor(query) && !term.endsWith("desc");
-    else if (test)
-      search.tests = [...search.tests, (one) => test(one) === (name === term)];
+    else if (test) tests.push((one) => test(one) === (name === term));
     else return yield* unsupported(term);
   }
-  return search;
+  return { ...search, tests };
 });
 
 export const commentSearch = (

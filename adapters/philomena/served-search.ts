@@ -32,6 +32,7 @@ export const imageSearch = Effect.fnUntraced(function* (
   if (!/^(?:id|created_at|first_seen_at)$/.test(order))
     return yield* unsupported(`sf=${order}`);
   const search = { ...pageOf(query, 15), rising: query.get("sd") === "asc" };
+  const tests: Array<(one: Picture) => boolean> = [];
   const terms = (query.get("q") ?? "*").toLowerCase().split(",");
   for (const term of terms.map((one) => one.trim())) {
     const [, how = "", digits] = /^id(\.[gl]te?)?:(\d{1,15})$/.exec(term) ?? [];
@@ -46,10 +47,10 @@ export const imageSearch = Effect.fnUntraced(function* (
       if (syntax.test(name)) return yield* unsupported(term);
       const is = (one: Picture) =>
         tagNames(one).includes(name) === (name === term);
-      search.tests = [...search.tests, is];
+      tests.push(is);
     }
   }
-  return search;
+  return { ...search, tests };
 });
 
 export const commentSearch = (

@@ -1,7 +1,7 @@
 import { sortable } from "../archive/tables.ts";
 import type { Post } from "../model/post.ts";
 import type { FullThread, ThreadFlags } from "../model/thread.ts";
-import { compareRanks, ranked, sameJson } from "./rank.ts";
+import { compareRanks, ranked } from "./rank.ts";
 import { decisive, earliestSeen, unitePost } from "./unite-post.ts";
 
 const fateOf = ({ state, stateSince, note }: FullThread) => ({
@@ -28,14 +28,25 @@ const uniteFlags = (a: FullThread, b: FullThread): ThreadFlags => {
 };
 
 /** A post that could not be read lives on as a revision of its readable self. */
-const isSuperseded = (odd: Post, posts: ReadonlyArray<Post>): boolean =>
-  odd.problem !== null &&
-  posts.some(
-    (post) =>
-      post !== odd &&
-      post.id === odd.id &&
-      post.revisions.some((revision) => sameJson(revision.raw, odd.raw)),
+const withoutSuperseded = (posts: Post[]): Post[] => {
+  const odd = new Set(
+    posts.flatMap((post) => (post.problem === null ? [] : post.id)),
   );
+  const version = (id: string, raw: unknown) => JSON.stringify([id, raw]);
+  /** Null where several posts have that revision. */
+  const heirs = new Map<string, Post | null>();
+  for (const post of posts.filter(({ id }) => odd.has(id))) {
+    for (const { raw } of post.revisions) {
+      const key = version(post.id, raw);
+      heirs.set(key, heirs.has(key) && heirs.get(key) !== post ? null : post);
+    }
+  }
+  return posts.filter((post) => {
+    if (post.problem === null) return true;
+    const heir = heirs.get(version(post.id, post.raw));
+    return heir === undefined || heir === post;
+  });
+};
 
 /** What makes two threads, or two posts, the same one. */
 export const identity = ({ id, time }: Pick<Post, "id" | "time">): string =>
@@ -47,9 +58,7 @@ const unitePosts = (held: FullThread, other: FullThread, opId: string) => {
     const twin = byIdentity.get(identity(post));
     byIdentity.set(identity(post), twin ? unitePost(twin, post) : post);
   }
-  const all = [...byIdentity.values()];
-  return all
-    .filter((post) => !isSuperseded(post, all))
+  return withoutSuperseded([...byIdentity.values()])
     .map((post) => ({
       post,
       rank: [Number(post.id !== opId), sortable(post.id), post.time],

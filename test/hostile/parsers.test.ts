@@ -1,6 +1,7 @@
 import { setTimeout } from "node:timers/promises";
 import { runInNewContext } from "node:vm";
 import { expect, test } from "vitest";
+import { uniteThreads } from "../../core/import/unite-thread.ts";
 import { mergeThread } from "../../core/mirror/merge-thread.ts";
 import { post, thread } from "../support/archive.ts";
 import { seeded } from "../support/random.ts";
@@ -39,8 +40,6 @@ test.each([
   ["Markdown", "", "[", "a", "]("],
   ["Markdown", "", "> "],
   ["Markdown", "", "http://a.b/"],
-  ["Markdown", "", "(http://a.b/"],
-  ["Markdown", "", ".http://a.b/("],
   ["Markdown", "[a]: /", "a", "\n\n", "[a]"],
   ["DText", "", "[b]", "a", "[/i]"],
   ["DText", "", "```\n["],
@@ -57,6 +56,8 @@ test.each([
   ["viewer HTML", "", "a<br>"],
   ["query", "", "(", "a", ")"],
   ["query", "", "-"],
+  ["booru search", "", "a,a,"],
+  ["booru search", "", "a a "],
   ["indexed text", "a", marks.repeat(5)],
   ["template", "", '{"'],
   ["file name", "a", marks.repeat(5)],
@@ -74,6 +75,15 @@ test.each([
   );
 });
 
+// Each address is searched for 4,000 characters, so fewer make the point.
+test.each(["(http://a.b/", ".http://a.b/("])(
+  "Markdown is linear in many %j",
+  async (scrap) => {
+    const text = scrap.repeat(times / 6);
+    expect(await finishes(() => feed("Markdown", text))).toBeTypeOf("string");
+  },
+);
+
 test("merging is linear in posts that share a number", async () => {
   const one = post(1);
   const posts = Array.from({ length: times }, (_, time) => ({ ...one, time }));
@@ -82,4 +92,13 @@ test("merging is linear in posts that share a number", async () => {
     mergeThread(ref, undefined, thread(posts), 0),
   );
   expect(merged.posts).toHaveLength(times);
+});
+
+test("uniting copies is linear in posts that could not be read", async () => {
+  const ref = { site: "s", board: "b", id: "1", time: 0 };
+  const copy = mergeThread(ref, undefined, thread([post(1)]), 0);
+  const odd = { ...copy.posts[0], problem: "odd" };
+  const posts = Array.from({ length: times }, (_, time) => ({ ...odd, time }));
+  const united = await finishes(() => uniteThreads(copy, { ...copy, posts }));
+  expect(united.posts).toHaveLength(times + 1);
 });

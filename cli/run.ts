@@ -32,6 +32,15 @@ export const statusOf = ({ reason }: Pick<BumpError, "reason">): ExitStatus => {
 /** How long work may take to wind up after a signal. */
 const grace = 4500;
 
+/** They are set once a command has loaded, as any flag slows the loading of Node's own modules. */
+const leanFlags = [
+  // With memory to spare, V8 lets garbage grow to four times what is live.
+  "--heap-growing-percent=30",
+  // Optimising undici's HTTP parser takes more memory and time than it saves.
+  "--no-wasm-tier-up",
+  "--no-wasm-dynamic-tiering",
+];
+
 export const complain = (text: string): void => {
   process.stderr.write(`bump: ${printable(text)}\n`);
 };
@@ -62,6 +71,7 @@ export const run = async <A>(
   work: Effect.Effect<A, BumpError, Scope.Scope>,
   stopped: ExitStatus = exitStatus.partly,
 ): Promise<void> => {
+  for (const flag of leanFlags) setFlagsFromString(flag);
   const fiber = Effect.runFork(
     Effect.provideService(Effect.scoped(work), Reporter, terminalReporter()),
   );
@@ -70,9 +80,6 @@ export const run = async <A>(
     Effect.runFork(Fiber.interrupt(fiber));
   };
   process.once("SIGINT", stop).once("SIGTERM", stop);
-  // With memory to spare, V8 lets garbage grow to four times what is live. The
-  // flag waits, because it slows the loading of Node's own modules.
-  setTimeout(() => setFlagsFromString("--heap-growing-percent=30"), 2000);
   // Node would end a process that only waits on a fiber.
   setInterval(() => {}, 2 ** 30);
   const exit = await Effect.runPromise(Fiber.await(fiber));

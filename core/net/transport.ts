@@ -1,4 +1,5 @@
 import type { Readable } from "node:stream";
+import { setImmediate } from "node:timers/promises";
 import * as Effect from "effect/Effect";
 import * as Schedule from "effect/Schedule";
 import type { Manners } from "../adapter/adapter.ts";
@@ -108,6 +109,8 @@ const send = <A>(
         return await read({ url, status, headers, body });
       } finally {
         body.cancel();
+        // undici frees the connection only then, and would open another meanwhile.
+        await setImmediate();
       }
     };
     answer().then(

@@ -170,6 +170,24 @@ describe("vichan's dialects", () => {
     expect(isSpoiler({ ...square, h: 300 })).toBe(false);
   });
 
+  test("a flag or a ban notice among plain posts goes to its own post", () => {
+    const reply = (no, inner) =>
+      `<div class="post reply" id="reply_${no}"><div class="body">${inner}</div></div>`;
+    const { posts } = readPage(
+      [
+        reply(2, "Plain"),
+        reply(3, '<img class="flag flag-se" title="Sweden">'),
+        reply(4, 'Text that says &lt;div id="reply_2"&gt;'),
+        reply(5, '<span class="public_ban">(BANNED)</span>'),
+        reply(6, "Plain"),
+      ].join(""),
+    );
+    expect([...posts]).toEqual([
+      ["3", { files: [], flag: { code: "SE", name: "Sweden", url: null } }],
+      ["5", { files: [], banMessage: "BANNED" }],
+    ]);
+  });
+
   test("lainchan: three files, and a document that may have a thumbnail", () => {
     const post = opening("vichan", {
       ...file,

@@ -6,21 +6,9 @@ import * as Effect from "effect/Effect";
 import { describe, expect, test, vi } from "vitest";
 import { download } from "../../../core/net/download.ts";
 import { forbidden, guardedLookup } from "../../../core/net/guard.ts";
-import { openLink } from "../../../core/net/link.ts";
-import { inArchive } from "../../support/archive.ts";
 import { scratch } from "../../support/scratch.ts";
 import { serve } from "../../support/server.ts";
-
-/** Works with a client of the site at `url`; a failure comes back as the value. */
-const using = (url: string, settings, work, home = scratch()) =>
-  inArchive(
-    join(home, "archive"),
-    openLink({ name: "s", engine: "vichan", addresses: [url] }).pipe(
-      Effect.flatMap((link) => work(link.client, link)),
-      Effect.merge,
-    ),
-    { defaults: { rate: 0, retries: 0, ...settings } },
-  );
+import { using } from "./using.ts";
 
 const redirectTo = (url: string) =>
   serve((_, response) => response.writeHead(302, { location: url }).end());
@@ -83,7 +71,7 @@ test("connections are kept alive, and no more are open than allowed", async () =
   );
   expect(site.requests).toHaveLength(20);
   expect(most).toBeLessThanOrEqual(2);
-  expect(sockets.size).toBeLessThan(10);
+  expect(sockets.size).toBe(2);
 });
 
 test("requests keep to the rate", async () => {
@@ -184,6 +172,17 @@ test("silence times out, and a file that is slow but steady does not", async () 
       download(link.transport, staging, wanted, Effect.succeed),
     ),
   ).toMatchObject({ size: 300 });
+});
+
+test("an early hint is not taken for the reply", async () => {
+  const site = await serve((_, response) =>
+    response.writeEarlyHints({ link: "</a.css>; rel=preload" }, () =>
+      response.end("[1]"),
+    ),
+  );
+  expect(await using(site.url, {}, (client) => client.json("a"))).toMatchObject(
+    { value: [1] },
+  );
 });
 
 test("an HTTP proxy is given the name, and its password", async () => {

@@ -175,6 +175,7 @@ describe("vichan's dialects", () => {
       `<div class="post reply" id="reply_${no}"><div class="body">${inner}</div></div>`;
     const { posts } = readPage(
       [
+        "<header></header>",
         reply(2, "Plain"),
         reply(3, '<img class="flag flag-se" title="Sweden">'),
         reply(4, 'Text that says &lt;div id="reply_2"&gt;'),

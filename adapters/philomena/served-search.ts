@@ -22,7 +22,7 @@ const pageOf = (query: URLSearchParams, usual: number): Search => {
 
 /** Operators, wildcards, and fields, which unlike namespaces have a dot or an underscore. */
 const syntax =
-  /\|\||&&|\*|^[("!]|^\w*[._][\w.]*:|^(?:id|score|width|height|uploader|description|faves|my):/;
+  /\|\||&&|\*|^[("!]|^[^\W_]*[._][\w.]*:|^(?:id|score|width|height|uploader|description|faves|my):/;
 
 /** Tags, tags after a `-` and ranges of ids, with commas between. */
 export const imageSearch = Effect.fnUntraced(function* (

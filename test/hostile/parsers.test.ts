@@ -58,6 +58,7 @@ test.each([
   ["query", "", "-"],
   ["booru search", "", "a,a,"],
   ["booru search", "", "a a "],
+  ["booru search", "", "____"],
   ["indexed text", "a", marks.repeat(5)],
   ["template", "", '{"'],
   ["file name", "a", marks.repeat(5)],

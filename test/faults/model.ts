@@ -34,12 +34,14 @@ const play = async (story: Story, world, machine, random, log: string[]) => {
   let delivered: Array<{ path: string; things: string[] }> = [];
   /** A booru's first pass also reads pages only to place its cursors. */
   let following = false;
+  /** What a run then asks by number is answered with parts of images that it never saw listed. */
+  let renumbered = false;
 
   const network = faultyNetwork(world.site, random, (path, fate, reply) => {
     log.push(`  ${decodeURIComponent(path)}: ${fate}`);
     if (reply?.status === 404) withheld.add(nameIn(path));
     if (reply?.status !== 200 || (fate === "stale" && !world.isUnit)) return;
-    if (world.isProbe?.(path)) return;
+    if (world.isProbe?.(path) || (renumbered && world.isPart(path))) return;
     const hash = sha256(reply.body);
     const things = hashes.has(hash) ? [hash] : wordsIn(reply.body.toString());
     delivered.push({ path, things });
@@ -53,7 +55,11 @@ const play = async (story: Story, world, machine, random, log: string[]) => {
   const change = () => {
     const done = world.change();
     log.push(done);
-    if (world.emptiesCache?.(done)) network.emptyCache();
+    if (world.renumbers?.(done)) {
+      renumbered = true;
+      // A comment names its image only by number, so no reader could tell an old list from a new one.
+      network.emptyCache();
+    }
     survey();
   };
   const jump = (hours = random.pick(jumps)) => {
@@ -66,6 +72,7 @@ const play = async (story: Story, world, machine, random, log: string[]) => {
 
   const checked = async (run: Promise<number | null>) => {
     delivered = [];
+    renumbered = false;
     const status = await run;
     log.push(`the run ends with ${status ?? "a kill"}`);
     const records = await machine.records();

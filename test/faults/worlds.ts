@@ -159,8 +159,8 @@ const booru = async (engine, random) => {
     board: "images",
     /** Such a page is asked for its total, or its number, and perhaps under no filter. */
     isProbe: (path: string) => /\bper_page=1&/.test(path),
-    /** A comment names its image only by number, so no reader could tell an old list from a new one. */
-    emptiesCache: (change: string) => change.startsWith("wipe"),
+    isPart: (path: string) => path.includes("artist_commentary"),
+    renumbers: (change: string) => change.startsWith("wipe"),
     change: changing(random, [
       [14, "upload", upload],
       [

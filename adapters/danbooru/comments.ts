@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect";
 import type { SiteClient } from "../../core/adapter/client.ts";
-import type { Trail } from "../../core/adapter/feed.ts";
+import type { FeedRequest, Trail } from "../../core/adapter/feed.ts";
+import { additionsOf, type CommentSource } from "../booru/comments.ts";
 import {
   isRaised,
   noWatermark,
@@ -8,7 +9,7 @@ import {
   sinceOf,
   type Watermark,
 } from "../booru/watermark.ts";
-import { addition, byThread, repliesOf, timeText } from "../booru/wire.ts";
+import { byThread, timeText } from "../booru/wire.ts";
 import { eachPage, list, recordsPerPage, wholeList } from "./api.ts";
 import { readComment } from "./wire.ts";
 
@@ -31,22 +32,30 @@ export const commentsOf = (client: SiteClient, posts: ReadonlyArray<number>) =>
 /** New, edited and deleted comments. The site lists them only for all its posts at once. */
 export const commentTrail = (
   client: SiteClient,
-  now: number,
+  { now, held }: FeedRequest,
 ): Trail<Watermark> => ({
   mark: Effect.map(list(client, "comments", params), (records) =>
     raised(noWatermark, records, now),
   ),
   follow: Effect.fnUntraced(function* (cursor, store) {
-    const roots = client.site.addresses;
+    const source: CommentSource = {
+      field: "post_id",
+      read: (raw) => readComment(raw, client.site.addresses),
+      held,
+      images: (ids) =>
+        list(client, "posts", {
+          tags: `id:${ids.join(",")}`,
+          limit: ids.length,
+          only: "id,created_at",
+        }),
+    };
     const changed = {
       ...params,
       "search[updated_at]": `>=${timeText(sinceOf(cursor))}`,
     };
     const save = (comments: ReadonlyArray<unknown>) =>
-      store(
-        [...byThread(comments, "post_id")].map(([post, some]) =>
-          addition(post, repliesOf(some.map((raw) => readComment(raw, roots)))),
-        ),
+      Effect.flatMap(additionsOf(source, comments, cursor), (threads) =>
+        store(threads),
       );
     const latest = yield* list(client, "comments", {
       ...changed,

@@ -194,6 +194,6 @@ export const openFeed = Effect.fnUntraced(function* (
     scope: `${account} ${notice.hides}`,
     notice,
     page,
-    trails: { added, edited, comments: commentTrail(client, now) },
+    trails: { added, edited, comments: commentTrail(client, request) },
   };
 });

@@ -1,8 +1,9 @@
 import * as Effect from "effect/Effect";
-import type { Trail } from "../../core/adapter/feed.ts";
+import type { FeedRequest, Trail } from "../../core/adapter/feed.ts";
 import type { BumpError } from "../../core/error.ts";
 import type { FullThread } from "../../core/model/thread.ts";
 import { commentNumber } from "../booru/boards.ts";
+import { additionsOf, type CommentSource } from "../booru/comments.ts";
 import {
   isRaised,
   noWatermark,
@@ -11,7 +12,6 @@ import {
   type Watermark,
 } from "../booru/watermark.ts";
 import {
-  addition,
   byThread,
   idOf,
   idsOf,
@@ -140,7 +140,10 @@ interface Seen extends Watermark {
 }
 
 /** New and edited comments. The site lists them only for all its images at once. */
-export const commentTrail = (api: Api, now: number): Trail<Seen> => ({
+export const commentTrail = (
+  api: Api,
+  { now, held }: FeedRequest,
+): Trail<Seen> => ({
   mark: Effect.map(api.search("comments", { q: "*" }), ({ records }) =>
     raised(noWatermark, records, now),
   ),
@@ -151,17 +154,22 @@ export const commentTrail = (api: Api, now: number): Trail<Seen> => ({
     // Only the first page raises the mark, or a change during the walk could fall behind it.
     const next = raised(cursor, first.records, now);
     const recent = new Set<number | undefined>();
+    const source: CommentSource = {
+      field: "image_id",
+      read: (raw) => readComment(raw, api.source),
+      held,
+      images: (ids) =>
+        Effect.map(
+          api.images({ q: anyOf("id", ids), del: 1 }),
+          ({ records }) => records,
+        ),
+    };
     const save: Use = (comments) => {
       for (const raw of comments)
         if (updatedAt(raw) >= sinceOf(next) || (idOf(raw) ?? 0) > next.lastId)
           recent.add(idOf(raw));
-      return store(
-        [...byThread(comments, "image_id")].map(([image, some]) =>
-          addition(
-            image,
-            repliesOf(some.map((raw) => readComment(raw, api.source))),
-          ),
-        ),
+      return Effect.flatMap(additionsOf(source, comments, cursor), (threads) =>
+        store(threads),
       );
     };
     if (!isRaised(cursor, next) && first.total === cursor.total)

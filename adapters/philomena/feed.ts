@@ -32,7 +32,7 @@ export interface Dialect {
     held: ReadonlyMap<string, FullThread>,
   ) => Effect.Effect<ReadonlyMap<string, Replies>, BumpError>;
   /** If the site has none, comments cost a request an image, and are read only when their count moves. */
-  readonly commentTrail?: (api: Api, now: number) => Trail;
+  readonly commentTrail?: (api: Api, request: FeedRequest) => Trail;
 }
 
 /** While `walk` is set, the changes since the head are stored up to an id. */
@@ -179,7 +179,7 @@ export const openFeed = Effect.fnUntraced(function* (
     return { threads: yield* threadsOf(records, "full"), last, left };
   });
 
-  const comments = dialect.commentTrail?.(api, now);
+  const comments = dialect.commentTrail?.(api, request);
   return {
     scope,
     notice,

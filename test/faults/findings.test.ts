@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { danbooru, serveBooru, twibooru } from "../sites/boorus.ts";
+import { danbooru, philomena, serveBooru, twibooru } from "../sites/boorus.ts";
 import { vichan } from "../sites/engines.ts";
 import { pictureFile } from "../sites/model.ts";
 import { serveSite } from "../sites/site.ts";
@@ -199,3 +199,26 @@ test.each([
   expect(site.intercept).toBeUndefined();
   expect((await records())[0]).toMatchObject({ text: "kept", revisions: [] });
 });
+
+test.each([
+  [danbooru, /^\/posts.*(page=a|order)/, "[]"],
+  [philomena, /search\/images.*sf=/, '{"images":[],"total":0}'],
+])(
+  "after a wipe no comment goes under an image's namesake (%#)",
+  async (engine, lists, none) => {
+    const { site, run, records } = await gallery(engine);
+    site.addComment(site.addImage().id, { body: "old" });
+    await run();
+    site.wipe();
+    site.addComment(site.addImage().id, { body: "new" });
+    site.intercept = answering((path) => lists.test(path), 200, none);
+    await run();
+    site.intercept = undefined;
+    await run();
+    const comments = (await records()).filter(({ id }) => id === "c1");
+    expect(comments).toMatchObject([
+      { text: "old", threadState: "gone" },
+      { text: "new", threadState: "live" },
+    ]);
+  },
+);

@@ -157,8 +157,8 @@ const booru = async (engine, random) => {
     site,
     url: site.searchUrl("*"),
     board: "images",
-    /** Such a page is asked for its total, or its number, and perhaps under no filter. */
-    isProbe: (path: string) => /\bper_page=1&/.test(path),
+    /** Such a page is asked for a total, a number or a time, and may lie outside the search. */
+    isProbe: (path: string) => /\bper_page=1&|images\?.*&q=id%3A/.test(path),
     isPart: (path: string) => path.includes("artist_commentary"),
     renumbers: (change: string) => change.startsWith("wipe"),
     change: changing(random, [

@@ -21,13 +21,11 @@ interface Waiting {
 
 const pageBytes = 1 << 20;
 
+/** LevelDB maps each open table into memory. These are the fewest and smallest that it accepts. */
+export const leanLevel = { maxOpenFiles: 74, maxFileSize: 1 << 20 };
+
 const open = async (path: string): Promise<Database> => {
-  // LevelDB maps each open table into memory, so their number and size bound
-  // it. These are the least that it accepts.
-  const db = new Level<string, string>(path, {
-    maxOpenFiles: 74,
-    maxFileSize: 1 << 20,
-  });
+  const db = new Level<string, string>(path, leanLevel);
   await db.open().catch((error: unknown) => {
     const cause = error instanceof Error ? error.cause : undefined;
     if (isDenied(cause)) {

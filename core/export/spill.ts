@@ -4,6 +4,7 @@ import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import { Level } from "level";
 import { ArchiveFolder } from "../archive/folder.ts";
+import { leanLevel } from "../archive/level-keeper.ts";
 import { onDisk } from "../disk.ts";
 
 /** A map of strings that moves to the disk as it grows, so memory stays flat. */
@@ -33,7 +34,8 @@ export class Spill {
   }
 
   async #flush(): Promise<Level<string, string>> {
-    const db = this.#db ?? new Level(this.#folder, { maxOpenFiles: 74 });
+    const db =
+      this.#db ?? new Level(this.#folder, { ...leanLevel, cacheSize: 1 << 20 });
     await db.open();
     this.#db = db;
     const batch = db.batch();

@@ -71,7 +71,8 @@ const open = ({ proxy, trusted, timeout }: Route): Dispatcher => {
 /** Kept-alive connections, shared by every site that takes the same route. */
 export class Connections extends Context.Tag("bump/Connections")<
   Connections,
-  { readonly by: (route: Route) => Dispatcher }
+  // `request` and its kin come with undici's index, which is not loaded.
+  { readonly by: (route: Route) => Pick<Dispatcher, "dispatch"> }
 >() {
   static readonly layer = Layer.scoped(
     Connections,

@@ -7,6 +7,7 @@ import { reveal } from "../../core/config/secrets.ts";
 import type { Secret } from "../../core/config/values.ts";
 import { codeOf, failure, messageOf } from "../../core/error.ts";
 import { Connections } from "../../core/net/connections.ts";
+import { Incoming } from "../../core/net/incoming.ts";
 import { printable } from "../../core/printable.ts";
 
 export interface Alert {
@@ -29,9 +30,10 @@ const post = Effect.fnUntraced(function* (to: string | Secret, alert: Alert) {
   const status = yield* Effect.tryPromise({
     try: async (signal) => {
       const login = btoa(decodeURIComponent(`${username}:${password}`));
-      const { statusCode, body } = await connections
-        .by({ proxy: undefined, trusted: true, timeout })
-        .request({
+      const reply = new Incoming();
+      signal.addEventListener("abort", () => reply.cancel());
+      connections.by({ proxy: undefined, trusted: true, timeout }).dispatch(
+        {
           origin,
           path: pathname + search,
           method: "POST",
@@ -40,10 +42,12 @@ const post = Effect.fnUntraced(function* (to: string | Secret, alert: Alert) {
             ...(username && { authorization: `Basic ${login}` }),
           },
           body: JSON.stringify(alert),
-          signal,
-        });
-      await body.dump();
-      return statusCode;
+        },
+        reply,
+      );
+      const head = await reply.head();
+      reply.cancel();
+      return head.status;
     },
     catch: (cause) => failure("unreachable", codeOf(cause) ?? "no answer"),
   });

@@ -17,10 +17,15 @@ export const timed = async (cwd: string, program: string, args: string[]) => {
   return { ...output, seconds: (performance.now() - began) / 1000 };
 };
 
-const onExit =
-  'data:text/javascript,process.on("exit",()=>console.error("\\n"+JSON.stringify(process.resourceUsage())))';
+// The peak that getrusage gives counts the memory of the process that started it.
+const onExit = `data:text/javascript,${encodeURIComponent(`
+  import { readFileSync } from "node:fs";
+  process.on("exit", () => {
+    const peak = /VmHWM:\\s*(\\d+)/.exec(readFileSync("/proc/self/status", "utf8"))[1];
+    console.error("\\n" + JSON.stringify({ ...process.resourceUsage(), peak }));
+  });`)}`;
 
-/** Runs the built command, and gives its output and what it cost. */
+/** Runs the built command, and gives its output and what it cost. It needs Linux. */
 export const measure = async (cwd: string, args: string[]) => {
   const { stdout, stderr, seconds } = await timed(cwd, process.execPath, [
     "--import",
@@ -32,7 +37,7 @@ export const measure = async (cwd: string, args: string[]) => {
   const cost = {
     "wall s": Number(seconds.toFixed(2)),
     "CPU s": Math.round((usage.userCPUTime + usage.systemCPUTime) / 1e4) / 100,
-    "peak MB": Math.round(usage.maxRSS / 1024),
+    "peak MB": Math.round(usage.peak / 1024),
   };
   return { stdout, seconds, cost };
 };

@@ -5,7 +5,7 @@ import {
   createReadStream,
   openSync,
 } from "node:fs";
-import { readdir, rename, rm, writeFile } from "node:fs/promises";
+import { appendFile, readdir, rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { sha256Of, staysInside } from "./members.ts";
@@ -44,6 +44,7 @@ export class Manifest {
   readonly #file: string;
   readonly #spill: Spill;
   #journal: number | undefined;
+  #unwritten = "";
 
   constructor(out: string, owner: string, spill: Spill) {
     this.id = sha256Of(owner).slice(0, 12);
@@ -57,12 +58,23 @@ export class Manifest {
     return `${this.#file}.draft`;
   }
 
+  /** The list of what this run has kept, until it replaces the last run's. */
+  get #next(): string {
+    return `${this.#file}.next`;
+  }
+
   #listed(key: string): Listed | undefined {
     return JSON.parse(this.#spill.get(key) ?? "null") ?? undefined;
   }
 
-  async load(): Promise<void> {
+  async #clear(): Promise<void> {
     await rm(this.draft, { force: true });
+    await rm(this.#next, { force: true });
+  }
+
+  async load(): Promise<void> {
+    await this.#clear();
+    await writeFile(this.#next, "", { flag: "wx" });
     for (const entry of await readdir(this.#folder, { withFileTypes: true })) {
       if (!entry.isFile() || !entry.name.endsWith(".jsonl")) continue;
       const file = join(this.#folder, entry.name);
@@ -89,7 +101,7 @@ export class Manifest {
 
   /** The hash of what this run has put at the path. */
   kept(path: string): string | undefined {
-    return JSON.parse(this.#spill.get(`kept ${path}`) ?? "[]")[1];
+    return this.#spill.get(`kept ${path}`);
   }
 
   /** Goes before the write, so that a killed run leaves no file unlisted. */
@@ -102,8 +114,16 @@ export class Manifest {
     appendFileSync(this.#journal, `\n${JSON.stringify([path, hash, null])}`);
   }
 
-  keep(...line: Line): Promise<void> {
-    return this.#spill.set(`kept ${line[0]}`, JSON.stringify(line));
+  async #flush(): Promise<void> {
+    await appendFile(this.#next, this.#unwritten);
+    this.#unwritten = "";
+  }
+
+  /** One at a time. */
+  async keep(...line: Line): Promise<void> {
+    this.#unwritten += `${JSON.stringify(line)}\n`;
+    if (this.#unwritten.length >= 1 << 16) await this.#flush();
+    await this.#spill.set(`kept ${line[0]}`, line[1]);
   }
 
   /** What earlier runs wrote, and neither this run nor another export wants. */
@@ -117,14 +137,12 @@ export class Manifest {
 
   /** Replaces the list with what this run kept. */
   async save(): Promise<void> {
-    await rm(this.draft, { force: true });
-    const lines = this.#spill.lines((_, line) => line, "kept ");
-    await writeFile(this.draft, lines, { flag: "wx" });
-    await rename(this.draft, this.#file);
+    await this.#flush();
+    await rename(this.#next, this.#file);
   }
 
   async close(): Promise<void> {
     if (this.#journal !== undefined) closeSync(this.#journal);
-    await rm(this.draft, { force: true });
+    await this.#clear();
   }
 }

@@ -61,10 +61,9 @@ export class Spill {
   /** The entries as lines, in pieces that are worth a write. */
   async *lines(
     line: (key: string, value: string) => string,
-    prefix = "",
   ): AsyncGenerator<string> {
     let text = "";
-    for await (const [key, value] of this.entries(prefix)) {
+    for await (const [key, value] of this.entries()) {
       text += `${line(key, value)}\n`;
       if (text.length < 1 << 16) continue;
       yield text;

@@ -1,4 +1,4 @@
-import { mkdirSync, renameSync } from "node:fs";
+import { fstatSync, mkdirSync, renameSync } from "node:fs";
 import { open, readdir, rm, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import * as Stream from "effect/Stream";
@@ -57,7 +57,9 @@ export const diskBlobs = (archive: string): Blobs["Type"] => {
       onDisk(root, async () => {
         const file = await open(pathOf(hash)).catch(unlessAbsent);
         if (file === undefined) throw lostBlob(hash);
-        return file.createReadStream(range);
+        // Each read takes a whole buffer, which then waits for the collector.
+        const highWaterMark = Math.min(fstatSync(file.fd).size + 1, 1 << 16);
+        return file.createReadStream({ ...range, highWaterMark });
       }),
     remove: (hash) => onDisk(root, () => rm(pathOf(hash), { force: true })),
     list: Stream.flatMap(children("", pair), (first) =>

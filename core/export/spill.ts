@@ -89,7 +89,7 @@ export const scratchFolder = Effect.flatMap(ArchiveFolder, ({ staging }) =>
   ),
 );
 
-export const openSpill = (limit = 20_000) =>
+export const openSpill = (limit = 5000) =>
   Effect.flatMap(scratchFolder, (folder) =>
     Effect.acquireRelease(
       Effect.sync(() => new Spill(folder, limit)),

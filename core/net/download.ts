@@ -172,13 +172,13 @@ export const download = <A, R>(
   keep: (staged: Staged) => Effect.Effect<A, BumpError, R>,
 ): Effect.Effect<A | NotDownloaded, BumpError, R> =>
   bracket(
-    (): Partial[] => [],
-    (tries) => {
+    (): { partial?: Partial } => ({}),
+    (last) => {
       const next = Effect.suspend(() => {
         const partial = freshPartial(staging);
-        const resume = tries.length > 0 || wanted.resume;
-        tries.pop()?.stage.discard();
-        tries.push(partial);
+        const resume = last.partial !== undefined || wanted.resume;
+        last.partial?.stage.discard();
+        last.partial = partial;
         const trying = attempt(transport, staging, wanted, partial);
         if (!resume) return trying;
         const take = () => takePartial(staging, wanted.url, partial);
@@ -193,5 +193,5 @@ export const download = <A, R>(
           "kind" in got ? Effect.succeed(got) : keep(got),
       );
     },
-    (tries) => tries.pop()?.stage.discard(),
+    (last) => last.partial?.stage.discard(),
   );

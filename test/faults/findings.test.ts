@@ -68,7 +68,8 @@ test("a Last-Modified that is older than the reply's own posts hides no deletion
   expect(await states()).toContain("later: deleted, live");
 });
 
-test("a cache's copy from before a wipe does not take the number back", async () => {
+/** A board mirrored before and after a wipe, and a cache's copy from before. */
+const wipedBoard = async () => {
   const { site, states, cached } = await board();
   site.post("b", { text: "old" });
   const old = await cached();
@@ -76,6 +77,11 @@ test("a cache's copy from before a wipe does not take the number back", async ()
   site.wipe("b");
   site.post("b", { text: "new" });
   await states();
+  return { site, states, old };
+};
+
+test("a cache's copy from before a wipe does not take the number back", async () => {
+  const { site, states, old } = await wipedBoard();
   site.archive("b", 1);
   site.intercept = old;
   const [before, after] = await states();
@@ -84,13 +90,7 @@ test("a cache's copy from before a wipe does not take the number back", async ()
 });
 
 test("a cache's copy from before a wipe is not a thread's last fetch", async () => {
-  const { site, states, cached } = await board();
-  site.post("b", { text: "old" });
-  const old = await cached();
-  await states();
-  site.wipe("b");
-  site.post("b", { text: "new" });
-  await states();
+  const { site, states, old } = await wipedBoard();
   site.deleteThread("b", 1);
   site.intercept = old;
   await states();

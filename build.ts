@@ -51,6 +51,7 @@ const { metafile } = await build({
   entryPoints: {
     bump: "cli/main.ts",
     index: "core/index.ts",
+    writing: "core/writing.ts",
     contract: "core/contract/index.ts",
   },
   outdir: "dist",

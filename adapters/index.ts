@@ -1,15 +1,15 @@
 import type { Adapter, Adapters } from "../core/adapter/adapter.ts";
-import { car } from "./car/index.ts";
-import { danbooru } from "./danbooru/index.ts";
-import { folders } from "./folders/index.ts";
-import { html } from "./html/index.ts";
-import { jschan } from "./jschan/index.ts";
-import { jsonl } from "./jsonl/index.ts";
-import { lynxchan } from "./lynxchan/index.ts";
-import { pack } from "./pack/index.ts";
-import { philomena } from "./philomena/index.ts";
-import { twibooru } from "./twibooru/index.ts";
-import { vichan } from "./vichan/index.ts";
+import { danbooru } from "./engines/danbooru/index.ts";
+import { jschan } from "./engines/jschan/index.ts";
+import { lynxchan } from "./engines/lynxchan/index.ts";
+import { philomena } from "./engines/philomena/index.ts";
+import { twibooru } from "./engines/twibooru/index.ts";
+import { vichan } from "./engines/vichan/index.ts";
+import { car } from "./formats/car/index.ts";
+import { folders } from "./formats/folders/index.ts";
+import { html } from "./formats/html/index.ts";
+import { jsonl } from "./formats/jsonl/index.ts";
+import { pack } from "./formats/pack/index.ts";
 
 /** What is built in, behind the user's plugins, which know their sites best. */
 export const adaptersWith = (

@@ -1,14 +1,8 @@
-import type { Command } from "@commander-js/extra-typings";
-
-export type GlobalOptions = { archive?: string; config?: string; json?: true };
-
-/** A command that so far has only the options that all commands share. */
-export type BareCommand = Command<[], GlobalOptions>;
+import type { DefineCommand } from "./command.ts";
 
 export interface CommandEntry {
   readonly summary: string;
-  /** Adds the command's arguments, options and action. */
-  readonly load: () => Promise<{ default: (command: BareCommand) => unknown }>;
+  readonly load: () => Promise<{ default: DefineCommand }>;
 }
 
 /** Each command loads only when it is called, so that every one starts fast. */

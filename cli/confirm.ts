@@ -1,7 +1,7 @@
 import { createInterface } from "node:readline";
 import * as Effect from "effect/Effect";
-import { type BumpError, failure } from "../core/error.ts";
-import { printable } from "../core/printable.ts";
+import { type BumpError, failure } from "../core/base/error.ts";
+import { printable } from "../core/base/printable.ts";
 import { clearProgress } from "./terminal.ts";
 
 /** Goes on only after a yes, typed or given as `--yes`. */

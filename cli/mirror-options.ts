@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import type { Command } from "@commander-js/extra-typings";
 import type { Settings } from "../core/config/schema.ts";
-import type { GlobalOptions } from "./commands.ts";
+import type { GlobalOptions } from "./command.ts";
 import { amount, commaList, duration, size, wholeNumber } from "./values.ts";
 
 /** How to reach a site: for every command that talks to one. */

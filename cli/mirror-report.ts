@@ -1,7 +1,7 @@
-import type { BumpError } from "../core/error.ts";
-import type { Mirrored } from "../core/mirror/mirror.ts";
+import type { BumpError } from "../core/base/error.ts";
+import { count, formatBytes } from "../core/base/units.ts";
 import type { Tally } from "../core/mirror/tally.ts";
-import { count, formatBytes } from "../core/units.ts";
+import type { Mirrored } from "../daemon/mirror-once.ts";
 import { type ExitStatus, exitStatus, statusOf } from "./run.ts";
 
 export const errorRecord = ({ reason, message }: BumpError) => ({

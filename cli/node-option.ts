@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option } from "@commander-js/extra-typings";
 import * as Schema from "effect/Schema";
-import { Address } from "../core/config/values.ts";
+import { Address } from "../core/config/fields/values.ts";
 import { nodeAddress } from "../core/ipfs/settings.ts";
 
 /** Kubo prints its address as a multiaddress, so that is what people paste. */

@@ -1,8 +1,8 @@
 import * as Effect from "effect/Effect";
-import type { Loss } from "../core/export/losses.ts";
-import { excerpt, printable, toJson } from "../core/printable.ts";
-import { count } from "../core/units.ts";
-import type { GlobalOptions } from "./commands.ts";
+import type { Loss } from "../core/adapter/losses.ts";
+import { excerpt, printable, toJson } from "../core/base/printable.ts";
+import { count } from "../core/base/units.ts";
+import type { GlobalOptions } from "./command.ts";
 import { clearProgress } from "./terminal.ts";
 
 const write = (text: string): Effect.Effect<void> =>

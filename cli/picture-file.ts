@@ -1,6 +1,6 @@
 import { open } from "node:fs/promises";
 import * as Effect from "effect/Effect";
-import { codeOf, failure, messageOf } from "../core/error.ts";
+import { codeOf, failure, messageOf } from "../core/base/error.ts";
 import { measureFile } from "../core/media/measure.ts";
 
 /** The intensities of a file that the user named. */

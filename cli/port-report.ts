@@ -1,8 +1,8 @@
+import type { Loss } from "../core/adapter/losses.ts";
 import type { Limits } from "../core/adapter/poster.ts";
-import type { Loss } from "../core/export/losses.ts";
+import { count, formatBytes, formatDuration } from "../core/base/units.ts";
 import type { Plan } from "../core/port/plan.ts";
 import type { Report } from "../core/port/report.ts";
-import { count, formatBytes, formatDuration } from "../core/units.ts";
 import { columns, describeLosses } from "./output.ts";
 
 const section = (title: string, list: ReadonlyArray<Loss>): string[] =>

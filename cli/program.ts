@@ -1,6 +1,6 @@
 import { Command } from "@commander-js/extra-typings";
-import { printable } from "../core/printable.ts";
-import { version } from "../core/version.ts";
+import { printable } from "../core/base/printable.ts";
+import { version } from "../core/base/version.ts";
 import { commands } from "./commands.ts";
 
 const footer = `
@@ -32,7 +32,8 @@ export const makeProgram = async (loaded: ReadonlyArray<string>) => {
         "sites.json (default: $BUMP_CONFIG, else ./sites.json, else ~/.config/bump/sites.json)",
       )
       .option("--json", "print the result as JSON");
-    if (loaded.includes(name)) (await load()).default(command);
+    if (loaded.includes(name))
+      (await load()).default(command, () => makeProgram(Object.keys(commands)));
   }
   return program;
 };

@@ -6,16 +6,16 @@ import * as Fiber from "effect/Fiber";
 import * as Layer from "effect/Layer";
 import * as Option from "effect/Option";
 import type * as Scope from "effect/Scope";
+import type { BumpError } from "../core/base/error.ts";
+import { printable, toJson } from "../core/base/printable.ts";
+import { Reporter } from "../core/base/reporter.ts";
 import {
   archivePath,
   loadConfiguration,
 } from "../core/config/configuration.ts";
 import type { Settings } from "../core/config/schema.ts";
-import type { BumpError } from "../core/error.ts";
-import { printable, toJson } from "../core/printable.ts";
-import { Reporter } from "../core/reporter.ts";
 import { archiveLayer, configLayer } from "../daemon/services.ts";
-import type { GlobalOptions } from "./commands.ts";
+import type { GlobalOptions } from "./command.ts";
 import { clearProgress, terminalReporter } from "./terminal.ts";
 import { checkTrust } from "./trust.ts";
 

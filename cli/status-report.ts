@@ -1,6 +1,6 @@
+import { excerpt } from "../core/base/printable.ts";
+import { formatBytes, formatDuration } from "../core/base/units.ts";
 import { boardName } from "../core/model/board.ts";
-import { excerpt } from "../core/printable.ts";
-import { formatBytes, formatDuration } from "../core/units.ts";
 import { lowSpace } from "../daemon/space.ts";
 import type { Status } from "../daemon/status/index.ts";
 import { columns } from "./output.ts";

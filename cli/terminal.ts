@@ -1,6 +1,6 @@
-import { printable } from "../core/printable.ts";
-import type { Progress, Reporting } from "../core/reporter.ts";
-import { formatBytes, formatDuration } from "../core/units.ts";
+import { printable } from "../core/base/printable.ts";
+import type { Progress, Reporting } from "../core/base/reporter.ts";
+import { formatBytes, formatDuration } from "../core/base/units.ts";
 
 const barWidth = 20;
 let barShown = false;

@@ -3,14 +3,14 @@ import { appendFile, mkdir } from "node:fs/promises";
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import * as Effect from "effect/Effect";
+import { onDisk } from "../core/base/disk.ts";
+import { failure } from "../core/base/error.ts";
+import { excerpt } from "../core/base/printable.ts";
 import {
   type Configuration,
   configHome,
 } from "../core/config/configuration.ts";
 import { readTextFile } from "../core/config/text-file.ts";
-import { onDisk } from "../core/disk.ts";
-import { failure } from "../core/error.ts";
-import { excerpt } from "../core/printable.ts";
 import { confirm } from "./confirm.ts";
 
 type Config = Configuration["Type"];

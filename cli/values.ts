@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from "@commander-js/extra-typings";
-import { durationPattern, sizePattern } from "../core/units.ts";
+import { durationPattern, sizePattern } from "../core/base/units.ts";
 
 const parser =
   <A>(expected: string, read: (text: string) => A | undefined) =>

@@ -26,22 +26,39 @@ export const Effect = {
 export type { Adapter, Manners } from "./adapter/adapter.ts";
 export * from "./adapter/client.ts";
 export type * from "./adapter/exporter.ts";
-export type * from "./adapter/feed.ts";
+export * from "./adapter/feed.ts";
 export type * from "./adapter/importer.ts";
+export type { Loss, Losses } from "./adapter/losses.ts";
 export type * from "./adapter/poster.ts";
+export { digest } from "./base/digest.ts";
+export { BumpError, failure, isLocalFault, type Reason } from "./base/error.ts";
+export { excerpt, toJson } from "./base/printable.ts";
+export { count, toBytes, toMillis } from "./base/units.ts";
+export { version } from "./base/version.ts";
+export { isUnder } from "./config/addresses.ts";
 export type { LayeredSettings, Site } from "./config/layers.ts";
+export { asRoot } from "./config/layers.ts";
 export type { Settings } from "./config/schema.ts";
-export { BumpError, failure, type Reason } from "./error.ts";
-export { Board, BoardInfo, type BoardRef } from "./model/board.ts";
+export {
+  Board,
+  BoardInfo,
+  type BoardRef,
+  boardRef,
+  type SiteRecord,
+} from "./model/board.ts";
 export {
   Attachment,
   Claims,
   File,
   isStored,
   makeAttachment,
+  type StoredFile,
 } from "./model/file.ts";
+export { extensionFor, extensionOf, typeOfName } from "./model/media-type.ts";
 export {
+  contentOf,
   Flag,
+  isTime,
   makePost,
   oddPost,
   Post,
@@ -50,7 +67,16 @@ export {
   Tag,
 } from "./model/post.ts";
 export * from "./model/rich-text.ts";
-export { fromPlainText, mapLeaves, plainText, tidy } from "./model/text.ts";
+export {
+  fromPlainText,
+  leafText,
+  leaves,
+  mapLeaves,
+  maxStyleDepth,
+  plainText,
+  postLinks,
+  tidy,
+} from "./model/text.ts";
 export {
   FullThread,
   type PostRef,
@@ -59,4 +85,4 @@ export {
   type ThreadRef,
   ThreadSnapshot,
 } from "./model/thread.ts";
-export { version } from "./version.ts";
+export { isPage, shown, statusError, wallOf } from "./net/refusals.ts";

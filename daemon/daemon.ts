@@ -8,17 +8,17 @@ import * as Queue from "effect/Queue";
 import * as Scope from "effect/Scope";
 import { Blobs } from "../core/archive/blobs.ts";
 import { ArchiveFolder } from "../core/archive/folder.ts";
-import { openBlobs } from "../core/archive/open-blobs.ts";
+import type { BumpError } from "../core/base/error.ts";
+import { excerpt } from "../core/base/printable.ts";
+import { inform, warn } from "../core/base/reporter.ts";
+import { count } from "../core/base/units.ts";
 import { Configuration } from "../core/config/configuration.ts";
-import type { BumpError } from "../core/error.ts";
-import { excerpt } from "../core/printable.ts";
-import { inform, warn } from "../core/reporter.ts";
-import { count } from "../core/units.ts";
+import { openBlobs } from "../core/store/open-blobs.ts";
 import { networkLayer } from "./network.ts";
 import { announce, becomeDaemon } from "./presence.ts";
 import { contained } from "./retrying.ts";
+import { checkWatches, runWatches } from "./run-watches.ts";
 import { configLayer } from "./services.ts";
-import { checkWatches, shift } from "./shift.ts";
 import { gatherBoards, statusLine } from "./status/boards.ts";
 import { heartbeatInterval, isSupervised, notify } from "./systemd/notify.ts";
 import { watchedIn } from "./watched.ts";
@@ -81,7 +81,7 @@ export const runDaemon = Effect.fnUntraced(function* (
       watches: watchedIn(current.config),
     });
   const start = Effect.suspend(() =>
-    Effect.forkIn(Effect.provide(shift, current.services), current.scope),
+    Effect.forkIn(Effect.provide(runWatches, current.services), current.scope),
   );
   // The status line reads the archive, so a daemon that cannot misses its beat.
   const beat = (state: string) =>

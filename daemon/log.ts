@@ -1,6 +1,6 @@
 import { fstatSync } from "node:fs";
-import { printable, toJson } from "../core/printable.ts";
-import type { Reporting } from "../core/reporter.ts";
+import { printable, toJson } from "../core/base/printable.ts";
+import type { Reporting } from "../core/base/reporter.ts";
 
 /** The variable is inherited, so it counts only if it names this very stream. */
 const writesToJournal = (): boolean => {

@@ -4,10 +4,15 @@ import { pathToFileURL } from "node:url";
 import * as Effect from "effect/Effect";
 import type { Adapter } from "../core/adapter/adapter.ts";
 import {
+  type BumpError,
+  codeOf,
+  failure,
+  messageOf,
+} from "../core/base/error.ts";
+import {
   type Configuration,
   configuredPath,
 } from "../core/config/configuration.ts";
-import { type BumpError, codeOf, failure, messageOf } from "../core/error.ts";
 
 type Config = Configuration["Type"];
 

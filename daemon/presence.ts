@@ -2,8 +2,8 @@ import * as Effect from "effect/Effect";
 import { ArchiveFolder } from "../core/archive/folder.ts";
 import { Keeper } from "../core/archive/keeper.ts";
 import { commit, table } from "../core/archive/table.ts";
-import { failure } from "../core/error.ts";
-import { Holds } from "./control/desk.ts";
+import { failure } from "../core/base/error.ts";
+import { Holds } from "./control/services.ts";
 import type { Watch } from "./watched.ts";
 
 /** What a daemon says of itself. It counts only while the hold is held. */

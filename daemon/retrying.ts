@@ -1,9 +1,9 @@
 import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
 import * as Either from "effect/Either";
-import { type BumpError, failure, messageOf } from "../core/error.ts";
-import { warn } from "../core/reporter.ts";
-import { formatDuration } from "../core/units.ts";
+import { type BumpError, failure, messageOf } from "../core/base/error.ts";
+import { warn } from "../core/base/reporter.ts";
+import { formatDuration } from "../core/base/units.ts";
 
 /** Makes a crash an ordinary failure, so that it ends no other work. */
 export const contained = <A, R>(work: Effect.Effect<A, BumpError, R>) =>

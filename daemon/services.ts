@@ -4,8 +4,8 @@ import { adaptersWith } from "../adapters/index.ts";
 import { Adapters } from "../core/adapter/adapter.ts";
 import { Blobs } from "../core/archive/blobs.ts";
 import { ArchiveFolder, openFolder } from "../core/archive/folder.ts";
-import { openBlobs } from "../core/archive/open-blobs.ts";
 import { Configuration } from "../core/config/configuration.ts";
+import { openBlobs } from "../core/store/open-blobs.ts";
 import { keeperLayer } from "./control/index.ts";
 import { loadPlugins } from "./plugins.ts";
 

@@ -1,9 +1,9 @@
 import { statfs } from "node:fs/promises";
 import * as Effect from "effect/Effect";
 import { ArchiveFolder } from "../core/archive/folder.ts";
+import { onDisk } from "../core/base/disk.ts";
+import { formatBytes, toBytes } from "../core/base/units.ts";
 import { Configuration } from "../core/config/configuration.ts";
-import { onDisk } from "../core/disk.ts";
-import { formatBytes, toBytes } from "../core/units.ts";
 
 /** Bytes that are free beside the archive, and the floor for downloads. */
 export const diskSpace = Effect.gen(function* () {

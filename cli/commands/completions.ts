@@ -4,14 +4,13 @@ import {
   type Option,
 } from "@commander-js/extra-typings";
 import { adaptersWith } from "../../adapters/index.ts";
-import { type BareCommand, commands } from "../commands.ts";
+import type { BareCommand } from "../command.ts";
 import {
   type CompletedCommand,
   type CompletedOption,
   completionScripts,
 } from "../completion-scripts.ts";
 import { report } from "../output.ts";
-import { makeProgram } from "../program.ts";
 import { run } from "../run.ts";
 
 const valueOfOption = (option: Option): CompletedOption["value"] => {
@@ -44,14 +43,17 @@ Add one of these to your shell's start-up file:
   source <(bump completions zsh)    # after compinit
   bump completions fish | source`;
 
-export default (command: BareCommand) =>
+export default (
+  command: BareCommand,
+  loadAll: () => Promise<CommandUnknownOpts>,
+) =>
   command
     .addArgument(
       new Argument("<shell>").choices(["bash", "zsh", "fish"] as const),
     )
     .addHelpText("after", usage)
     .action(async (shell, options) => {
-      const program = await makeProgram(Object.keys(commands));
+      const program = await loadAll();
       const script = completionScripts[shell](program.commands.map(completed));
       await run(
         options,

@@ -2,21 +2,21 @@ import { setFlagsFromString } from "node:v8";
 import * as Effect from "effect/Effect";
 import * as Layer from "effect/Layer";
 import { ArchiveFolder, openFolder } from "../../core/archive/folder.ts";
+import { failure } from "../../core/base/error.ts";
+import { Reporter } from "../../core/base/reporter.ts";
 import {
   archivePath,
   Configuration,
   configPath,
   loadConfiguration,
 } from "../../core/config/configuration.ts";
-import { failure } from "../../core/error.ts";
-import { Reporter } from "../../core/reporter.ts";
 import { keeperLayer } from "../../daemon/control/index.ts";
 import { reloadRequests, runDaemon } from "../../daemon/daemon.ts";
 import { logReporter } from "../../daemon/log.ts";
 import { networkLayer } from "../../daemon/network.ts";
-import { oneRound } from "../../daemon/shift.ts";
+import { oneRound } from "../../daemon/run-watches.ts";
 import { watchedIn } from "../../daemon/watched.ts";
-import type { BareCommand, GlobalOptions } from "../commands.ts";
+import type { BareCommand, GlobalOptions } from "../command.ts";
 import { report } from "../output.ts";
 import { archived, exitStatus, run } from "../run.ts";
 import { checkTrust } from "../trust.ts";

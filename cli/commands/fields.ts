@@ -1,8 +1,8 @@
 import * as Effect from "effect/Effect";
-import { fields } from "../../adapters/folders/fields.ts";
-import { filters } from "../../adapters/folders/filters.ts";
-import { defaultTemplate } from "../../adapters/folders/layout.ts";
-import type { BareCommand } from "../commands.ts";
+import { fields } from "../../adapters/formats/folders/fields.ts";
+import { filters } from "../../adapters/formats/folders/filters.ts";
+import { defaultTemplate } from "../../adapters/formats/folders/layout.ts";
+import type { BareCommand } from "../command.ts";
 import { columns, report } from "../output.ts";
 import { run } from "../run.ts";
 

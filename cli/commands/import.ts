@@ -2,20 +2,20 @@ import { existsSync } from "node:fs";
 import { stat } from "node:fs/promises";
 import { join } from "node:path";
 import * as Effect from "effect/Effect";
+import type { Loss } from "../../core/adapter/losses.ts";
 import { sweepStaging } from "../../core/archive/sweep.ts";
+import { onDisk } from "../../core/base/disk.ts";
+import { type BumpError, failure, located } from "../../core/base/error.ts";
+import { excerpt } from "../../core/base/printable.ts";
+import { count } from "../../core/base/units.ts";
 import { Configuration } from "../../core/config/configuration.ts";
-import { onDisk } from "../../core/disk.ts";
-import { type BumpError, failure, located } from "../../core/error.ts";
-import type { Loss } from "../../core/export/losses.ts";
-import type { Imported } from "../../core/import/absorb.ts";
+import { headerName, marksName } from "../../core/export/pack-layout.ts";
 import type { Renaming } from "../../core/import/destination.ts";
 import { isCar, isTar, openInput } from "../../core/import/input.ts";
-import { headerName, marksName } from "../../core/import/layout.ts";
+import type { Imported } from "../../core/import/merge-copy.ts";
 import { ipfsSettings } from "../../core/ipfs/settings.ts";
-import { excerpt } from "../../core/printable.ts";
-import { count } from "../../core/units.ts";
 import type { ArchiveServices } from "../../daemon/services.ts";
-import type { BareCommand, GlobalOptions } from "../commands.ts";
+import type { BareCommand, GlobalOptions } from "../command.ts";
 import { nodeOption } from "../node-option.ts";
 import { describeLosses, print, printJson } from "../output.ts";
 import { archived, run } from "../run.ts";
@@ -42,7 +42,7 @@ const fromFolder = (folder: string, options: ImportOptions): Job =>
     const [{ importOldMirror }, { reader }] = yield* Effect.promise(() =>
       Promise.all([
         import("../../core/import/old-mirror.ts"),
-        import("../../adapters/old-mirror/reader.ts"),
+        import("../../adapters/formats/old-mirror/reader.ts"),
       ]),
     );
     return yield* importOldMirror(reader, folder, options);

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect";
 import { quadrants } from "../../core/media/intensities.ts";
-import type { BareCommand } from "../commands.ts";
+import type { BareCommand } from "../command.ts";
 import { report } from "../output.ts";
 import { measureNamed } from "../picture-file.ts";
 import { run } from "../run.ts";

@@ -2,15 +2,15 @@ import { InvalidArgumentError } from "@commander-js/extra-typings";
 import * as Effect from "effect/Effect";
 import * as Layer from "effect/Layer";
 import { sweepStaging } from "../../core/archive/sweep.ts";
+import { type BumpError, isLocalFault } from "../../core/base/error.ts";
 import { Configuration } from "../../core/config/configuration.ts";
-import { type BumpError, isLocalFault } from "../../core/error.ts";
-import { mirror } from "../../core/mirror/mirror.ts";
 import { defaultMisses, type IdRange } from "../../core/mirror/probe.ts";
 import { resolvePlace, targetsAt } from "../../core/mirror/resolve.ts";
 import type { Target } from "../../core/mirror/target.ts";
 import type { TextOptions } from "../../core/mirror/text.ts";
+import { mirror } from "../../daemon/mirror-once.ts";
 import { networkLayer } from "../../daemon/network.ts";
-import type { BareCommand, GlobalOptions } from "../commands.ts";
+import type { BareCommand, GlobalOptions } from "../command.ts";
 import {
   joinBoards,
   settingsFrom,

@@ -1,7 +1,7 @@
 import { Option } from "@commander-js/extra-typings";
 import * as Effect from "effect/Effect";
-import { failure } from "../../core/error.ts";
-import { inform } from "../../core/reporter.ts";
+import { failure } from "../../core/base/error.ts";
+import { inform } from "../../core/base/reporter.ts";
 import { readBlocklist } from "../../core/takedown/blocklist.ts";
 import { isUnfinished } from "../../core/takedown/journal.ts";
 import {
@@ -13,7 +13,7 @@ import { planPurge } from "../../core/takedown/plan.ts";
 import { finishPurges, purge } from "../../core/takedown/purge.ts";
 import { resolveTarget } from "../../core/takedown/resolve.ts";
 import type { Target } from "../../core/takedown/target.ts";
-import type { BareCommand, GlobalOptions } from "../commands.ts";
+import type { BareCommand, GlobalOptions } from "../command.ts";
 import { confirm } from "../confirm.ts";
 import { print, report } from "../output.ts";
 import { describeGroups, describePlan, groupRecord } from "../purge-report.ts";

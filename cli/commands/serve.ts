@@ -1,8 +1,8 @@
 import * as Effect from "effect/Effect";
+import { inform } from "../../core/base/reporter.ts";
 import { Configuration } from "../../core/config/configuration.ts";
-import { inform } from "../../core/reporter.ts";
 import { startViewer, usualPort } from "../../daemon/web/server.ts";
-import type { BareCommand } from "../commands.ts";
+import type { BareCommand } from "../command.ts";
 import { report } from "../output.ts";
 import { archived, exitStatus, run } from "../run.ts";
 import { repeated, wholeNumber } from "../values.ts";

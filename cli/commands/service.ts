@@ -2,16 +2,16 @@ import { existsSync, realpathSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { InvalidArgumentError, Option } from "@commander-js/extra-typings";
 import * as Effect from "effect/Effect";
+import { failure } from "../../core/base/error.ts";
+import { warn } from "../../core/base/reporter.ts";
+import { toMillis } from "../../core/base/units.ts";
 import {
   archivePath,
   Configuration,
   configPath,
   loadConfiguration,
 } from "../../core/config/configuration.ts";
-import { failure } from "../../core/error.ts";
 import { poolSections } from "../../core/pool/settings.ts";
-import { warn } from "../../core/reporter.ts";
-import { toMillis } from "../../core/units.ts";
 import {
   defaultAccount,
   installUnits,
@@ -23,7 +23,7 @@ import {
   secretsIn,
   type UnitOptions,
 } from "../../daemon/systemd/units.ts";
-import type { BareCommand, GlobalOptions } from "../commands.ts";
+import type { BareCommand, GlobalOptions } from "../command.ts";
 import { report } from "../output.ts";
 import { run } from "../run.ts";
 import { checkTrust } from "../trust.ts";

@@ -4,10 +4,11 @@ import * as Option from "effect/Option";
 import * as Stream from "effect/Stream";
 import { postKey, posts, uses } from "../../core/archive/tables.ts";
 import { isUsed } from "../../core/archive/uses.ts";
-import { failure } from "../../core/error.ts";
+import { failure } from "../../core/base/error.ts";
+import { excerpt } from "../../core/base/printable.ts";
 import {
   intensitiesOf,
-  measureArrivals,
+  measureNewPictures,
 } from "../../core/media/measure-blobs.ts";
 import {
   defaultDistance,
@@ -16,10 +17,9 @@ import {
   type Nearness,
 } from "../../core/media/similar.ts";
 import { isStored } from "../../core/model/file.ts";
-import { excerpt } from "../../core/printable.ts";
 import { readHash } from "../../core/query/hash.ts";
 import { postsWithFiles } from "../../core/takedown/find-files.ts";
-import type { BareCommand, GlobalOptions } from "../commands.ts";
+import type { BareCommand, GlobalOptions } from "../command.ts";
 import { columns, report } from "../output.ts";
 import { measureNamed } from "../picture-file.ts";
 import { archived, run } from "../run.ts";
@@ -106,7 +106,7 @@ const similar = Effect.fnUntraced(function* (
   options: GlobalOptions & Nearness,
 ) {
   const picture = yield* pictureMeant(given);
-  yield* measureArrivals();
+  yield* measureNewPictures();
   const found = yield* Effect.forEach(
     yield* findSimilar(picture, options),
     withPosts,

@@ -1,13 +1,13 @@
 import { existsSync } from "node:fs";
 import * as Effect from "effect/Effect";
+import { failure } from "../../core/base/error.ts";
+import { count } from "../../core/base/units.ts";
 import { addressesOf } from "../../core/config/addresses.ts";
-import { auditConfiguration } from "../../core/config/audit.ts";
 import { Configuration } from "../../core/config/configuration.ts";
 import { boardsOf } from "../../core/config/layers.ts";
-import { failure } from "../../core/error.ts";
-import { count } from "../../core/units.ts";
+import { auditConfiguration } from "../../daemon/sites-file/audit.ts";
 import { watchedIn, watchName } from "../../daemon/watched.ts";
-import type { BareCommand, GlobalOptions } from "../commands.ts";
+import type { BareCommand, GlobalOptions } from "../command.ts";
 import { columns, report } from "../output.ts";
 import { configured, run } from "../run.ts";
 

@@ -1,8 +1,8 @@
 import * as Effect from "effect/Effect";
-import { findBoard } from "../../core/archive/find.ts";
 import { boardName } from "../../core/model/board.ts";
+import { findBoard } from "../../core/query/find-board.ts";
 import { gatherStatus } from "../../daemon/status/index.ts";
-import type { BareCommand, GlobalOptions } from "../commands.ts";
+import type { BareCommand, GlobalOptions } from "../command.ts";
 import { report } from "../output.ts";
 import { archived, run } from "../run.ts";
 import { describeStatus } from "../status-report.ts";

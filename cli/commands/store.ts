@@ -2,13 +2,13 @@ import { Argument } from "@commander-js/extra-typings";
 import * as Effect from "effect/Effect";
 import { ArchiveFolder } from "../../core/archive/folder.ts";
 import { sweepStaging } from "../../core/archive/sweep.ts";
+import { failure } from "../../core/base/error.ts";
+import { count, formatBytes } from "../../core/base/units.ts";
 import { Configuration } from "../../core/config/configuration.ts";
-import { failure } from "../../core/error.ts";
 import { readHome, type Side, sides } from "../../core/store/home.ts";
 import { type Moved, moveStore } from "../../core/store/move.ts";
 import { openStores } from "../../core/store/stores.ts";
-import { count, formatBytes } from "../../core/units.ts";
-import type { BareCommand, GlobalOptions } from "../commands.ts";
+import type { BareCommand, GlobalOptions } from "../command.ts";
 import { report } from "../output.ts";
 import { archived, run } from "../run.ts";
 

@@ -1,19 +1,19 @@
 import * as Effect from "effect/Effect";
 import { Adapters } from "../../core/adapter/adapter.ts";
+import { failure } from "../../core/base/error.ts";
+import { excerpt } from "../../core/base/printable.ts";
+import { didYouMean } from "../../core/base/suggest.ts";
 import {
   addressesOf,
   isUnder,
   pastedUrls,
 } from "../../core/config/addresses.ts";
 import { Configuration } from "../../core/config/configuration.ts";
-import { rewriteSitesFile } from "../../core/config/rewrite.ts";
-import { failure } from "../../core/error.ts";
 import { readings } from "../../core/mirror/detect.ts";
-import { excerpt } from "../../core/printable.ts";
-import { didYouMean } from "../../core/suggest.ts";
-import { isWatched, removeWatch } from "../../daemon/watch/edits.ts";
+import { rewriteSitesFile } from "../../daemon/sites-file/rewrite.ts";
+import { isWatched, removeWatch } from "../../daemon/sites-file/watches.ts";
 import { type Watch, watchedIn, watchName } from "../../daemon/watched.ts";
-import type { BareCommand, GlobalOptions } from "../commands.ts";
+import type { BareCommand, GlobalOptions } from "../command.ts";
 import { joinBoards } from "../mirror-options.ts";
 import { report } from "../output.ts";
 import { archived, run } from "../run.ts";

@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect";
-import { count, formatBytes } from "../../core/units.ts";
+import { count, formatBytes } from "../../core/base/units.ts";
 import { verify } from "../../core/verify/verify.ts";
-import type { BareCommand } from "../commands.ts";
+import type { BareCommand } from "../command.ts";
 import { report } from "../output.ts";
 import { archived, exitStatus, run } from "../run.ts";
 

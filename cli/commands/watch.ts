@@ -2,24 +2,24 @@ import { existsSync } from "node:fs";
 import * as Effect from "effect/Effect";
 import * as Layer from "effect/Layer";
 import { adapterNamed } from "../../core/adapter/adapter.ts";
+import { failure } from "../../core/base/error.ts";
+import { toMillis } from "../../core/base/units.ts";
 import {
   archivePath,
   Configuration,
   configPath,
 } from "../../core/config/configuration.ts";
 import { setValue } from "../../core/config/edit.ts";
-import { rewriteSitesFile } from "../../core/config/rewrite.ts";
 import type { Settings } from "../../core/config/schema.ts";
-import { failure } from "../../core/error.ts";
 import { resolvePlace, targetsAt } from "../../core/mirror/resolve.ts";
 import { compileWhere } from "../../core/query/where.ts";
-import { toMillis } from "../../core/units.ts";
 import { networkLayer } from "../../daemon/network.ts";
 import { runningDaemon } from "../../daemon/presence.ts";
 import { archiveLayer, configLayer } from "../../daemon/services.ts";
-import { addWatch, configIn } from "../../daemon/watch/edits.ts";
+import { rewriteSitesFile } from "../../daemon/sites-file/rewrite.ts";
+import { addWatch, configIn } from "../../daemon/sites-file/watches.ts";
 import { watchName } from "../../daemon/watched.ts";
-import type { BareCommand, GlobalOptions } from "../commands.ts";
+import type { BareCommand, GlobalOptions } from "../command.ts";
 import {
   joinBoards,
   settingsFrom,

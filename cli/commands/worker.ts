@@ -3,11 +3,11 @@ import { join, resolve } from "node:path";
 import * as Effect from "effect/Effect";
 import * as Layer from "effect/Layer";
 import { ArchiveFolder, folderAt } from "../../core/archive/folder.ts";
+import { excerpt } from "../../core/base/printable.ts";
+import { Reporter } from "../../core/base/reporter.ts";
 import { Connections } from "../../core/net/connections.ts";
-import { excerpt } from "../../core/printable.ts";
-import { Reporter } from "../../core/reporter.ts";
 import { logReporter } from "../../daemon/log.ts";
-import type { BareCommand } from "../commands.ts";
+import type { BareCommand } from "../command.ts";
 import { configured, exitStatus, run } from "../run.ts";
 import { wholeNumber } from "../values.ts";
 

@@ -1,7 +1,7 @@
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import * as Effect from "effect/Effect";
-import { type BumpError, failure } from "../../core/error.ts";
+import { type BumpError, failure } from "../../core/base/error.ts";
 
 /** Serves `answer` on loopback for the scope, and gives the site's root. */
 export const servePractice = Effect.fnUntraced(function* (

@@ -1,8 +1,8 @@
 import * as Context from "effect/Context";
 import * as Effect from "effect/Effect";
+import { type BumpError, failure } from "../base/error.ts";
+import { didYouMean } from "../base/suggest.ts";
 import type { Settings } from "../config/schema.ts";
-import { type BumpError, failure } from "../error.ts";
-import { didYouMean } from "../suggest.ts";
 import type { ReplyHeaders } from "./client.ts";
 import type { Format } from "./exporter.ts";
 import type { Importer } from "./importer.ts";

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect";
+import type { BumpError } from "../base/error.ts";
 import type { LayeredSettings, Site } from "../config/layers.ts";
-import type { BumpError } from "../error.ts";
 
 /** What makes the next request for the same address conditional. */
 export interface Validators {

@@ -3,10 +3,10 @@ import type * as Stream from "effect/Stream";
 import type { Blobs } from "../archive/blobs.ts";
 import type { ArchiveFolder } from "../archive/folder.ts";
 import type { Keeper } from "../archive/keeper.ts";
-import type { BumpError } from "../error.ts";
-import type { Losses } from "../export/losses.ts";
+import type { BumpError } from "../base/error.ts";
 import type { Board, SiteRecord } from "../model/board.ts";
 import type { FullThread, PostRef } from "../model/thread.ts";
+import type { Losses } from "./losses.ts";
 
 /** The services of an open archive. */
 export type Archive = Keeper | Blobs | ArchiveFolder;

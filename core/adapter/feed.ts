@@ -1,5 +1,5 @@
 import type * as Effect from "effect/Effect";
-import type { BumpError } from "../error.ts";
+import type { BumpError } from "../base/error.ts";
 import type { BoardInfo } from "../model/board.ts";
 import type { FullThread, ThreadSnapshot } from "../model/thread.ts";
 import type { SiteClient } from "./client.ts";

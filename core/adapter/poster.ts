@@ -1,5 +1,5 @@
 import type * as Effect from "effect/Effect";
-import type { BumpError } from "../error.ts";
+import type { BumpError } from "../base/error.ts";
 import type { Board, SiteRecord } from "../model/board.ts";
 import type { StoredFile } from "../model/file.ts";
 import type { Post } from "../model/post.ts";
@@ -146,7 +146,7 @@ export type Outcome =
   | { readonly kind: "crashed"; readonly said: string };
 
 /** A board of a live site, with its staff logged in. */
-export interface Desk extends KnownLimits {
+export interface Session extends KnownLimits {
   /** For the plan: what the site's admin calls each limit. */
   readonly settingNames: Readonly<Partial<Record<keyof Limits, string>>>;
   /** A captcha or the like that is known beforehand, and what to change. */
@@ -180,7 +180,7 @@ export interface Desk extends KnownLimits {
   };
 }
 
-export interface DeskRequest {
+export interface SessionRequest {
   /** The target's board. */
   readonly board: string;
   readonly source: { readonly site: SiteRecord; readonly board: Board };
@@ -192,6 +192,11 @@ export interface Poster {
   /** Logs in and learns the board's limits. It changes nothing on the site. */
   readonly open: (
     client: SiteClient,
-    request: DeskRequest,
-  ) => Effect.Effect<Desk, BumpError>;
+    request: SessionRequest,
+  ) => Effect.Effect<Session, BumpError>;
 }
+
+/** @deprecated Another name for `Session`. */
+export type Desk = Session;
+/** @deprecated Another name for `SessionRequest`. */
+export type DeskRequest = SessionRequest;

@@ -2,7 +2,7 @@ import type { Readable } from "node:stream";
 import * as Context from "effect/Context";
 import type * as Effect from "effect/Effect";
 import type * as Stream from "effect/Stream";
-import { type BumpError, failure } from "../error.ts";
+import { type BumpError, failure } from "../base/error.ts";
 
 /** What is measured of bytes on their way in. */
 export interface BlobInfo {

@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect";
-import type { Reason } from "../error.ts";
+import type { Reason } from "../base/error.ts";
 import type { BoardInfo, BoardRef, SiteRecord } from "../model/board.ts";
 import { boardBlock, isBlocked } from "./blocks.ts";
 import { commit, type Reading, table } from "./table.ts";

@@ -2,8 +2,8 @@ import { fstatSync, mkdirSync, renameSync } from "node:fs";
 import { open, readdir, rm, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import * as Stream from "effect/Stream";
-import { onDisk, syncFolder } from "../disk.ts";
-import { type BumpError, codeOf } from "../error.ts";
+import { onDisk, syncFolder } from "../base/disk.ts";
+import { type BumpError, codeOf } from "../base/error.ts";
 import { type Blobs, lostBlob } from "./blobs.ts";
 
 const unlessAbsent = (cause: unknown): undefined => {

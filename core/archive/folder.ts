@@ -2,8 +2,8 @@ import { mkdir, readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import * as Context from "effect/Context";
 import * as Effect from "effect/Effect";
-import { onDisk, replaceFile } from "../disk.ts";
-import { type BumpError, codeOf, failure } from "../error.ts";
+import { onDisk, replaceFile } from "../base/disk.ts";
+import { type BumpError, codeOf, failure } from "../base/error.ts";
 
 const formatVersion = 1;
 

@@ -1,7 +1,7 @@
 import * as Context from "effect/Context";
 import type * as Effect from "effect/Effect";
 import type * as Scope from "effect/Scope";
-import type { BumpError } from "../error.ts";
+import type { BumpError } from "../base/error.ts";
 
 export type Write =
   | { readonly type: "put"; readonly key: string; readonly value: string }

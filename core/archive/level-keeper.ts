@@ -2,8 +2,8 @@ import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import type * as Scope from "effect/Scope";
 import { Level } from "level";
-import { diskError, isDenied, onDisk } from "../disk.ts";
-import { type BumpError, codeOf, failure } from "../error.ts";
+import { diskError, isDenied, onDisk } from "../base/disk.ts";
+import { type BumpError, codeOf, failure } from "../base/error.ts";
 import { changePrefix, resolveBatches } from "./batches.ts";
 import type { Keeper, Page, Range, Write } from "./keeper.ts";
 

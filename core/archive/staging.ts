@@ -13,9 +13,9 @@ import {
 import { dirname, join } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import * as Effect from "effect/Effect";
-import { diskError, onDisk, syncData } from "../disk.ts";
-import { codeOf } from "../error.ts";
-import { sniffLength, sniffType } from "../media/type.ts";
+import { diskError, onDisk, syncData } from "../base/disk.ts";
+import { codeOf } from "../base/error.ts";
+import { sniffLength, sniffType } from "../model/media-type.ts";
 import type { Staged } from "./blobs.ts";
 import { ArchiveFolder } from "./folder.ts";
 

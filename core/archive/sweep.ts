@@ -1,7 +1,7 @@
 import { readdir, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
 import * as Effect from "effect/Effect";
-import { codeOf } from "../error.ts";
+import { codeOf } from "../base/error.ts";
 import { ArchiveFolder } from "./folder.ts";
 
 const day = 86_400_000;

@@ -2,7 +2,7 @@ import * as Chunk from "effect/Chunk";
 import * as Effect from "effect/Effect";
 import * as Option from "effect/Option";
 import * as Stream from "effect/Stream";
-import type { BumpError } from "../error.ts";
+import type { BumpError } from "../base/error.ts";
 import { Keeper, type Range, type Write } from "./keeper.ts";
 
 export type Key = ReadonlyArray<string>;

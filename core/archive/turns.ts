@@ -1,6 +1,6 @@
 import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
-import { bracket } from "../bracket.ts";
+import { bracket } from "../base/bracket.ts";
 import type { Keeper } from "./keeper.ts";
 
 interface Line {

@@ -7,8 +7,8 @@ import {
   parseTree,
   printParseErrorCode,
 } from "jsonc-parser";
-import { failure } from "../error.ts";
-import { didYouMean } from "../suggest.ts";
+import { failure } from "../base/error.ts";
+import { didYouMean } from "../base/suggest.ts";
 import { type SitesFile, sitesJsonSchema } from "./schema.ts";
 
 interface Mistake {

@@ -3,7 +3,7 @@ import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import * as Context from "effect/Context";
 import * as Effect from "effect/Effect";
-import { BumpError, failure, messageOf } from "../error.ts";
+import { BumpError, failure, messageOf } from "../base/error.ts";
 import type { Settings, SitesFile } from "./schema.ts";
 import { readTextFile } from "./text-file.ts";
 

@@ -1,4 +1,4 @@
-import { version } from "../version.ts";
+import { version } from "../base/version.ts";
 import type { Configuration } from "./configuration.ts";
 import type { Settings, SiteEntry } from "./schema.ts";
 

@@ -9,8 +9,8 @@ import { portFields } from "./fields/port.ts";
 import { scaleSections } from "./fields/scale.ts";
 import { tagFields } from "./fields/tags.ts";
 import { takedownFields } from "./fields/takedown.ts";
+import { Address, mapOf, setting, Words } from "./fields/values.ts";
 import { viewerSections } from "./fields/viewer.ts";
-import { Address, mapOf, setting, Words } from "./values.ts";
 
 /** What any layer may set: the defaults, an engine, a site, a board, a flag. */
 export const Settings = Schema.Struct({

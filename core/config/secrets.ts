@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import * as Effect from "effect/Effect";
-import { type BumpError, failure } from "../error.ts";
+import { type BumpError, failure } from "../base/error.ts";
 import { Configuration, configuredPath } from "./configuration.ts";
+import type { Secret } from "./fields/values.ts";
 import { readTextFile } from "./text-file.ts";
-import type { Secret } from "./values.ts";
 
 /** The value of the setting `name`, from wherever sites.json says it is. */
 export const reveal = Effect.fnUntraced(function* (

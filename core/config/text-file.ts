@@ -1,6 +1,6 @@
 import { readFile } from "node:fs/promises";
 import * as Effect from "effect/Effect";
-import { type BumpError, failure, messageOf } from "../error.ts";
+import { type BumpError, failure, messageOf } from "../base/error.ts";
 
 export type Encoding = "utf-8" | "utf-16le" | "utf-16be";
 

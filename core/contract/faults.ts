@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import * as Effect from "effect/Effect";
-import { type BumpError, reasons } from "../error.ts";
+import { type BumpError, reasons } from "../base/error.ts";
 import {
   addConversation,
   addThread,

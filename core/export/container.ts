@@ -1,9 +1,9 @@
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
-import type { Archive, Content, Entries, Format } from "../adapter/exporter.ts";
+import type { Archive, Content, Entries } from "../adapter/exporter.ts";
 import { Blobs } from "../archive/blobs.ts";
-import { diskError } from "../disk.ts";
-import type { BumpError } from "../error.ts";
+import { diskError } from "../base/disk.ts";
+import type { BumpError } from "../base/error.ts";
 
 export interface Written {
   readonly files: number;
@@ -23,14 +23,6 @@ export type Container = (
   /** Which export this is, as several can share a folder. */
   owner?: string,
 ) => Effect.Effect<Written, BumpError, Archive>;
-
-export const containers: Record<Format["container"], () => Promise<Container>> =
-  {
-    text: async () => (await import("./text.ts")).writeText,
-    folder: async () => (await import("./folder.ts")).writeFolder,
-    tar: async () => (await import("./tar.ts")).writeTar,
-    car: async () => (await import("../ipfs/car.ts")).writeCar,
-  };
 
 /** Texts in pieces that are worth a write. */
 const gathered = <E, R>(texts: Stream.Stream<string, E, R>) =>

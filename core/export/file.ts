@@ -2,8 +2,8 @@ import { mkdir, open, rename, rm, stat } from "node:fs/promises";
 import { dirname } from "node:path";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
-import { onDisk } from "../disk.ts";
-import type { BumpError } from "../error.ts";
+import { onDisk } from "../base/disk.ts";
+import type { BumpError } from "../base/error.ts";
 
 type Put = (bytes: Uint8Array) => Promise<unknown>;
 

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import * as Effect from "effect/Effect";
 import type { Entry } from "../adapter/exporter.ts";
-import { failure } from "../error.ts";
-import { excerpt } from "../printable.ts";
+import { failure } from "../base/error.ts";
+import { excerpt } from "../base/printable.ts";
 
 export const sha256Of = (data: string | Uint8Array): string =>
   createHash("sha256").update(data).digest("hex");

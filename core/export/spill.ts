@@ -5,7 +5,7 @@ import * as Effect from "effect/Effect";
 import { Level } from "level";
 import { ArchiveFolder } from "../archive/folder.ts";
 import { leanLevel } from "../archive/level-keeper.ts";
-import { onDisk } from "../disk.ts";
+import { onDisk } from "../base/disk.ts";
 
 /** A map of strings that moves to the disk as it grows, so memory stays flat. */
 export class Spill {

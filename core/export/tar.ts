@@ -7,7 +7,7 @@ import * as Stream from "effect/Stream";
 import tar, { type Pack } from "tar-stream";
 import type { Entry } from "../adapter/exporter.ts";
 import { Blobs, lostBlob } from "../archive/blobs.ts";
-import { diskError, onDisk } from "../disk.ts";
+import { diskError, onDisk } from "../base/disk.ts";
 import { bytesOf, type Container } from "./container.ts";
 import { writeFile } from "./file.ts";
 import { checkBlob, heldBytes, leadsOut, staysInside } from "./members.ts";

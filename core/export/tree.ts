@@ -8,7 +8,7 @@ import {
   unlinkSync,
 } from "node:fs";
 import { join, posix } from "node:path";
-import { failure } from "../error.ts";
+import { failure } from "../base/error.ts";
 import type { Listed } from "./manifest.ts";
 
 export const stampOf = (stats: Stats): string =>

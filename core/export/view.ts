@@ -18,7 +18,7 @@ import {
   threadKey,
   threads,
 } from "../archive/tables.ts";
-import { failure } from "../error.ts";
+import { failure } from "../base/error.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
 import type { FullThread, PostRef } from "../model/thread.ts";
 import { publicThread } from "../model/visibility.ts";

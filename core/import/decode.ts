@@ -1,17 +1,17 @@
 import * as Either from "effect/Either";
 import { ArrayFormatter } from "effect/ParseResult";
 import * as Schema from "effect/Schema";
-import { type BumpError, failure } from "../error.ts";
-import { shapeOf } from "../json-shape.ts";
-import { type File, isStored } from "../model/file.ts";
-import { maxStyleDepth } from "../model/text.ts";
-import { excerpt } from "../printable.ts";
+import { type BumpError, failure } from "../base/error.ts";
+import { shapeOf } from "../base/json-shape.ts";
+import { excerpt } from "../base/printable.ts";
 import {
   Header,
   layoutVersion,
   maxRecordBytes,
   ThreadRecord,
-} from "./layout.ts";
+} from "../export/pack-layout.ts";
+import { type File, isStored } from "../model/file.ts";
+import { maxStyleDepth } from "../model/text.ts";
 import { identity } from "./unite-thread.ts";
 
 export const damaged = (what: string): BumpError =>

@@ -2,8 +2,10 @@ import * as Effect from "effect/Effect";
 import { boardBlock, isBlocked } from "../archive/blocks.ts";
 import { rememberBoard, rememberSite } from "../archive/boards.ts";
 import { boardKey, boards, sites } from "../archive/tables.ts";
+import { failure } from "../base/error.ts";
+import { excerpt } from "../base/printable.ts";
+import { inform } from "../base/reporter.ts";
 import { isUnder } from "../config/addresses.ts";
-import { failure } from "../error.ts";
 import { type KnownSite, knownSites } from "../mirror/known-sites.ts";
 import {
   type BoardInfo,
@@ -12,8 +14,6 @@ import {
   type SiteRecord,
 } from "../model/board.ts";
 import { forbidden } from "../net/guard.ts";
-import { excerpt } from "../printable.ts";
-import { inform } from "../reporter.ts";
 
 /** The names that the user gives to what is imported. */
 export interface Renaming {

@@ -2,8 +2,8 @@ import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 import { createGunzip } from "node:zlib";
-import { diskError } from "../disk.ts";
-import { codeOf } from "../error.ts";
+import { diskError } from "../base/disk.ts";
+import { codeOf } from "../base/error.ts";
 import { damaged } from "./decode.ts";
 
 export interface Input {

@@ -1,6 +1,6 @@
 import type { BlobInfo } from "../archive/blobs.ts";
-import { extensionOf, typeOfName } from "../media/type.ts";
 import type { Attachment } from "../model/file.ts";
+import { extensionOf, typeOfName } from "../model/media-type.ts";
 
 /** A file in an old mirror. Its name is bytes, one to a character. */
 export interface Saved extends BlobInfo {

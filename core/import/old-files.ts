@@ -2,15 +2,13 @@ import { createReadStream } from "node:fs";
 import { realpath, stat } from "node:fs/promises";
 import { basename, dirname, join, sep } from "node:path";
 import * as Effect from "effect/Effect";
+import type { Losses } from "../adapter/losses.ts";
 import { Blobs } from "../archive/blobs.ts";
 import { stageBytes } from "../archive/staging.ts";
-import { onDisk } from "../disk.ts";
-import type { Losses } from "../export/losses.ts";
+import { onDisk } from "../base/disk.ts";
+import { absent, mapFiles } from "../export/pack-layout.ts";
 import type { File } from "../model/file.ts";
 import type { FullThread } from "../model/thread.ts";
-import type { Arrived } from "./absorb.ts";
-import { measureBytes } from "./arrival.ts";
-import { absent, mapFiles } from "./layout.ts";
 import {
   asBytes,
   doubts,
@@ -19,6 +17,7 @@ import {
   matchSaved,
   type Saved,
 } from "./match-saved.ts";
+import type { StagedFile } from "./merge-copy.ts";
 import {
   listFolder,
   native,
@@ -26,6 +25,7 @@ import {
   type OldThread,
   readable,
 } from "./old-folders.ts";
+import { measureBytes } from "./staged-copy.ts";
 
 type Found = Saved & { readonly source: string };
 
@@ -135,7 +135,7 @@ export const withOldFiles = Effect.fnUntraced(function* (
       `${old.id}: ${readable(name)}`,
     );
 
-  const arrived = new Map<string, Arrived>();
+  const staged = new Map<string, StagedFile>();
   const wanted = matches.flatMap((match) =>
     [match.saved ?? [], match.thumbnail ?? []].flat(),
   );
@@ -148,7 +148,7 @@ export const withOldFiles = Effect.fnUntraced(function* (
     const one = had
       ? blob
       : yield* stageBytes(createReadStream(native(source)));
-    arrived.set(one.sha256, one);
+    staged.set(one.sha256, one);
   });
   const distinct = new Map(wanted.map((found) => [found.sha256, found]));
   yield* Effect.forEach(distinct.values(), stage, { concurrency: 4 });
@@ -163,5 +163,5 @@ export const withOldFiles = Effect.fnUntraced(function* (
     const bytes = { sha256, md5, size, thumbnail: thumbnail?.sha256 ?? null };
     return { ...file, ...bytes, state: "stored", reason: null };
   });
-  return { thread: filled, arrived };
+  return { thread: filled, staged };
 });

@@ -3,19 +3,19 @@ import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import type { ThreadRead } from "../adapter/importer.ts";
+import { makeLosses } from "../adapter/losses.ts";
+import { diskError, onDisk } from "../base/disk.ts";
+import { failure } from "../base/error.ts";
+import { progress } from "../base/reporter.ts";
 import { Configuration } from "../config/configuration.ts";
 import { layerSettings } from "../config/layers.ts";
 import type { Settings } from "../config/schema.ts";
-import { diskError, onDisk } from "../disk.ts";
-import { failure } from "../error.ts";
-import { makeLosses } from "../export/losses.ts";
+import { maxRecordBytes } from "../export/pack-layout.ts";
 import { mergeThread } from "../mirror/merge-thread.ts";
 import type { BoardRef } from "../model/board.ts";
-import { progress } from "../reporter.ts";
-import { makeAbsorber } from "./absorb.ts";
 import { isTooDeep } from "./decode.ts";
 import { chooseBoard, openBoard, type Renaming } from "./destination.ts";
-import { maxRecordBytes } from "./layout.ts";
+import { makeCopyMerger } from "./merge-copy.ts";
 import { withOldFiles } from "./old-files.ts";
 import {
   findBoards,
@@ -109,8 +109,8 @@ const importBoard = Effect.fnUntraced(function* (
     return opening;
   });
 
-  const absorber = yield* makeAbsorber(ref);
-  const { sums } = absorber;
+  const merger = yield* makeCopyMerger(ref);
+  const { sums } = merger;
   const take = Effect.fnUntraced(function* (old: OldThread, done: number) {
     yield* progress({ label: sums.board, done, total: threads.length });
     const found = yield* read(old);
@@ -120,12 +120,12 @@ const importBoard = Effect.fnUntraced(function* (
       yield* openBoard(ref, { ...from, engine: found.engine }, info);
     }
     const listed = catalog.size === 0 || catalog.has(old.id);
-    const { thread, arrived } = yield* withOldFiles(
+    const { thread, staged } = yield* withOldFiles(
       threadOf(ref, found, listed),
       { old, board, top },
       losses,
     );
-    yield* absorber.absorb(thread, (hash) => arrived.get(hash));
+    yield* merger.merge(thread, (hash) => staged.get(hash));
     sums.threads += 1;
   }, Effect.scoped);
   yield* Effect.forEach(threads, take, { discard: true });

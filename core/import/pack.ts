@@ -2,14 +2,14 @@ import { pipeline } from "node:stream/promises";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import tar from "tar-stream";
-import { BumpError, messageOf } from "../error.ts";
+import { BumpError, messageOf } from "../base/error.ts";
+import { excerpt } from "../base/printable.ts";
 import { staysInside } from "../export/members.ts";
 import { inScratch, openSpill, type Spill } from "../export/spill.ts";
 import { sumsName } from "../export/tar.ts";
-import { excerpt } from "../printable.ts";
-import { type Member, memberStream, openArrival } from "./arrival.ts";
 import { damaged } from "./decode.ts";
 import type { Renaming } from "./destination.ts";
+import { type Member, memberStream, openStagedCopy } from "./staged-copy.ts";
 
 const broken = (cause: unknown): BumpError =>
   cause instanceof BumpError
@@ -82,7 +82,7 @@ export const importPack = Effect.fnUntraced(function* (
   source: AsyncIterable<Uint8Array>,
   renaming: Renaming,
 ) {
-  const arrival = yield* openArrival;
+  const copy = yield* openStagedCopy;
   const listed = yield* openSpill();
   const found = yield* openSpill();
   const take = Effect.fnUntraced(function* (member: Member) {
@@ -94,10 +94,10 @@ export const importPack = Effect.fnUntraced(function* (
             inScratch(() => readSums(member, listed)),
             "",
           )
-        : yield* arrival.take(member);
+        : yield* copy.take(member);
     yield* inScratch(() => found.set(member.path, hash));
   });
   yield* Stream.runForEach(memberStream(tarMembers(source), "the pack"), take);
   yield* inScratch(() => compareSums(listed, found));
-  return yield* arrival.merge(renaming);
+  return yield* copy.merge(renaming);
 }, Effect.scoped);

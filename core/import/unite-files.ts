@@ -1,6 +1,6 @@
+import { notInCopy } from "../export/pack-layout.ts";
 import { matchFiles } from "../mirror/merge-files.ts";
 import type { File } from "../model/file.ts";
-import { notInCopy } from "./layout.ts";
 import { ranked } from "./rank.ts";
 
 /** How far a copy got with a file. Another's purge never takes bytes away. */

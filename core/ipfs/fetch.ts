@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect";
 import { CID } from "multiformats/cid";
-import { failure } from "../error.ts";
+import { failure } from "../base/error.ts";
 import type { Renaming } from "../import/destination.ts";
 import { openNode } from "./node.ts";
 import { importDag } from "./walk.ts";

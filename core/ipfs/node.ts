@@ -1,11 +1,11 @@
 import * as Effect from "effect/Effect";
 import { create } from "kubo-rpc-client";
 import type { CID } from "multiformats/cid";
+import { BumpError, failure, messageOf } from "../base/error.ts";
+import { excerpt } from "../base/printable.ts";
 import { Configuration } from "../config/configuration.ts";
 import { reveal } from "../config/secrets.ts";
-import { BumpError, failure, messageOf } from "../error.ts";
-import { excerpt } from "../printable.ts";
-import { carHeader } from "./block.ts";
+import { carHeader } from "../export/ipfs-block.ts";
 import { ipfsSettings } from "./settings.ts";
 
 const patience = { greeting: 20_000, call: 290_000 };

@@ -3,17 +3,18 @@ import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { formatNamed } from "../adapter/adapter.ts";
 import type { Entries } from "../adapter/exporter.ts";
+import { makeLosses } from "../adapter/losses.ts";
 import { holdsBoard } from "../archive/boards.ts";
 import { Keeper } from "../archive/keeper.ts";
 import { commit } from "../archive/table.ts";
+import type { BumpError } from "../base/error.ts";
+import { inform } from "../base/reporter.ts";
 import { Configuration } from "../config/configuration.ts";
-import type { BumpError } from "../error.ts";
-import { makeLosses } from "../export/losses.ts";
+import { batching } from "../export/ipfs-block.ts";
 import { inScratch, type Spill } from "../export/spill.ts";
+import { buildFolder } from "../export/unixfs.ts";
 import { openView } from "../export/view.ts";
 import { boardName } from "../model/board.ts";
-import { inform } from "../reporter.ts";
-import { batching } from "./block.ts";
 import { type IpfsNode, openNode } from "./node.ts";
 import {
   amend,
@@ -25,7 +26,6 @@ import {
 } from "./publications.ts";
 import { dropSent, loadSent, saveSent } from "./sent.ts";
 import { ipfsSettings } from "./settings.ts";
-import { buildFolder } from "./unixfs.ts";
 
 export interface Wishes {
   readonly includeDeleted: boolean;

@@ -4,8 +4,9 @@ import { join } from "node:path";
 import { asyncIterableReader, createDecoder } from "@ipld/car/decoder";
 import * as Effect from "effect/Effect";
 import type { CID } from "multiformats/cid";
-import { onDisk } from "../disk.ts";
-import { BumpError, codeOf, messageOf } from "../error.ts";
+import { onDisk } from "../base/disk.ts";
+import { BumpError, codeOf, messageOf } from "../base/error.ts";
+import { excerpt } from "../base/printable.ts";
 import {
   inScratch,
   openSpill,
@@ -15,7 +16,6 @@ import {
 import { damaged } from "../import/decode.ts";
 import type { Renaming } from "../import/destination.ts";
 import type { Input } from "../import/input.ts";
-import { excerpt } from "../printable.ts";
 import { checkBlock, importDag } from "./walk.ts";
 
 /** Twice what IPFS nodes exchange. */

@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 import { createInterface } from "node:readline";
 import * as Effect from "effect/Effect";
 import { ArchiveFolder } from "../archive/folder.ts";
-import { onDisk } from "../disk.ts";
+import { onDisk } from "../base/disk.ts";
 import { sha256Of } from "../export/members.ts";
 import { openSpill, type Spill } from "../export/spill.ts";
 import { type Placement, placementKey } from "./publications.ts";

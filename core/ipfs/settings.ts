@@ -1,7 +1,7 @@
+import { toMillis } from "../base/units.ts";
 import type { Configuration } from "../config/configuration.ts";
 import { asRoot, layerSettings } from "../config/layers.ts";
 import type { BoardRef, SiteRecord } from "../model/board.ts";
-import { toMillis } from "../units.ts";
 
 type Config = Configuration["Type"];
 

@@ -3,13 +3,17 @@ import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { UnixFS } from "ipfs-unixfs";
 import type { CID } from "multiformats/cid";
+import { excerpt } from "../base/printable.ts";
+import { isIntact, rawCodec } from "../export/ipfs-block.ts";
+import { hashInPath, headerName, isRecordPath } from "../export/pack-layout.ts";
 import { openSpill, type Spill } from "../export/spill.ts";
-import { type Member, memberStream, openArrival } from "../import/arrival.ts";
 import { damaged } from "../import/decode.ts";
 import type { Renaming } from "../import/destination.ts";
-import { hashInPath, headerName, isRecordPath } from "../import/layout.ts";
-import { excerpt } from "../printable.ts";
-import { isIntact, rawCodec } from "./block.ts";
+import {
+  type Member,
+  memberStream,
+  openStagedCopy,
+} from "../import/staged-copy.ts";
 
 export type GetBlock = (cid: CID) => Promise<Uint8Array>;
 
@@ -114,9 +118,9 @@ export const importDag = Effect.fnUntraced(function* (
   get: GetBlock,
   renaming: Renaming,
 ) {
-  const arrival = yield* openArrival;
+  const copy = yield* openStagedCopy;
   const seen = yield* openSpill();
   const members = membersOf(root, guarded(get, seen), seen);
-  yield* Stream.runForEach(memberStream(members, String(root)), arrival.take);
-  return yield* arrival.merge(renaming);
+  yield* Stream.runForEach(memberStream(members, String(root)), copy.take);
+  return yield* copy.merge(renaming);
 }, Effect.scoped);

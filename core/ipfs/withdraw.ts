@@ -1,8 +1,8 @@
 import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
 import { boardKey } from "../archive/tables.ts";
+import { warn } from "../base/reporter.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
-import { warn } from "../reporter.ts";
 import { amend, publications } from "./publications.ts";
 
 /**

@@ -7,8 +7,8 @@ import { changesAfter, lastSequence } from "../archive/read.ts";
 import { commit, table } from "../archive/table.ts";
 import { posts, threadKey } from "../archive/tables.ts";
 import { isUsed } from "../archive/uses.ts";
+import { progress } from "../base/reporter.ts";
 import { isStored } from "../model/file.ts";
-import { progress } from "../reporter.ts";
 import type { Intensities } from "./intensities.ts";
 import { measureFile } from "./measure.ts";
 import { forgetIntensities, intensities, intensityWrites } from "./similar.ts";
@@ -82,7 +82,9 @@ const measureBatch = Effect.fnUntraced(function* (
 }, Effect.scoped);
 
 /** Measures the pictures that have been stored since the last time, up to now. */
-export const measureArrivals = Effect.fnUntraced(function* (concurrency = 4) {
+export const measureNewPictures = Effect.fnUntraced(function* (
+  concurrency = 4,
+) {
   const goal = yield* lastSequence;
   let done = 0;
   const counted = () => progress({ label: "measuring pictures", done: ++done });

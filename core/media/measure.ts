@@ -1,8 +1,8 @@
 import { open } from "node:fs/promises";
 import { setImmediate } from "node:timers/promises";
 import * as Effect from "effect/Effect";
-import { type BumpError, failure, messageOf } from "../error.ts";
-import { excerpt } from "../printable.ts";
+import { type BumpError, failure, messageOf } from "../base/error.ts";
+import { excerpt } from "../base/printable.ts";
 import { type Intensities, makeSums } from "./intensities.ts";
 import { openPicture } from "./picture.ts";
 

@@ -1,6 +1,6 @@
 import { open } from "node:fs/promises";
 import type { Sharp, SharpOptions } from "sharp";
-import { sniffLength, sniffType } from "./type.ts";
+import { sniffLength, sniffType } from "../model/media-type.ts";
 
 /** Above any camera's; a decoder would need gigabytes for more. */
 const maxPixels = 268_402_689;

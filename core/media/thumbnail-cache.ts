@@ -4,7 +4,7 @@ import * as Effect from "effect/Effect";
 import { Blobs } from "../archive/blobs.ts";
 import { ArchiveFolder } from "../archive/folder.ts";
 import { Keeper } from "../archive/keeper.ts";
-import { onDisk } from "../disk.ts";
+import { onDisk } from "../base/disk.ts";
 import type { StoredFile } from "../model/file.ts";
 import { makeThumbnail } from "./thumbnail.ts";
 

@@ -6,10 +6,10 @@ import { boardCounts } from "../archive/counts.ts";
 import { newestThread } from "../archive/read.ts";
 import { commit } from "../archive/table.ts";
 import { boardKey, numberKey, threads } from "../archive/tables.ts";
-import { failure } from "../error.ts";
+import { failure } from "../base/error.ts";
+import { progress, warn } from "../base/reporter.ts";
+import { toMillis } from "../base/units.ts";
 import { boardName } from "../model/board.ts";
-import { progress, warn } from "../reporter.ts";
-import { toMillis } from "../units.ts";
 import {
   type Bump,
   bumps,
@@ -20,9 +20,9 @@ import {
   planVisits,
   verdicts,
 } from "./bump-map.ts";
+import { tryVisit } from "./fetch-thread.ts";
 import { enrol, type Pass } from "./pass.ts";
 import { markThread } from "./save.ts";
-import { tryVisit } from "./visit.ts";
 
 type ReadCatalog = NonNullable<Importer["catalog"]>;
 
@@ -44,7 +44,7 @@ const unheldArchive = Effect.fnUntraced(function* (pass: Pass) {
             ),
             [],
           )
-        : Effect.as(pass.troubles.failed(error), undefined),
+        : Effect.as(pass.failures.failed(error), undefined),
     ),
   );
   return (

@@ -1,9 +1,9 @@
 import * as Effect from "effect/Effect";
 import { type Adapter, Adapters } from "../adapter/adapter.ts";
 import type { Location } from "../adapter/importer.ts";
+import { type BumpError, failure, isLocalFault } from "../base/error.ts";
 import { Configuration } from "../config/configuration.ts";
 import { boardsOf, type Site, siteEntry } from "../config/layers.ts";
-import { type BumpError, failure, isLocalFault } from "../error.ts";
 import type { Memo } from "../net/client.ts";
 import { openLink } from "../net/link.ts";
 import { shown } from "../net/refusals.ts";

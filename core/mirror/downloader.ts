@@ -4,7 +4,7 @@ import { type BlobInfo, Blobs, type Staged } from "../archive/blobs.ts";
 import { hashBlock, isBlocked } from "../archive/blocks.ts";
 import { ArchiveFolder } from "../archive/folder.ts";
 import type { Keeper, Write } from "../archive/keeper.ts";
-import type { BumpError } from "../error.ts";
+import type { BumpError } from "../base/error.ts";
 import type { BoardRef } from "../model/board.ts";
 import { download, type Wanted } from "../net/download.ts";
 import type { Link } from "../net/link.ts";
@@ -25,7 +25,7 @@ export class Downloader extends Context.Tag("bump/Downloader")<
   Downloader,
   {
     /** How many downloads of a site are worth having under way at once. */
-    readonly lanes: (link: Link) => number;
+    readonly concurrency: (link: Link) => number;
     readonly fetch: (
       link: Link,
       board: BoardRef,
@@ -50,7 +50,7 @@ export const localDownloader: Effect.Effect<
   });
   return {
     // While one file is being synced, the next one uses its connection.
-    lanes: (link) => link.client.settings.concurrency * 3,
+    concurrency: (link) => link.client.settings.concurrency * 3,
     fetch: (link, _, wanted) => download(link.transport, staging, wanted, keep),
   };
 });

@@ -11,16 +11,17 @@ import { Keeper } from "../archive/keeper.ts";
 import { newestThread, withPosts } from "../archive/read.ts";
 import { commit, type Key } from "../archive/table.ts";
 import { boardKey } from "../archive/tables.ts";
-import { type BumpError, located } from "../error.ts";
+import { digest } from "../base/digest.ts";
+import { type BumpError, located } from "../base/error.ts";
+import { excerpt } from "../base/printable.ts";
+import { inform, progress, warn } from "../base/reporter.ts";
+import { count, toMillis } from "../base/units.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
 import type { FullThread, ThreadSnapshot } from "../model/thread.ts";
-import { excerpt } from "../printable.ts";
-import { inform, progress, warn } from "../reporter.ts";
-import { count, toMillis } from "../units.ts";
+import { visitThread } from "./fetch-thread.ts";
 import { enrol, type Pass } from "./pass.ts";
 import { markThread, saveThread } from "./save.ts";
 import {
-  digest,
   type FullPass,
   isFullPassDue,
   type Member,
@@ -31,7 +32,6 @@ import {
   searches,
   searchKey,
 } from "./searches.ts";
-import { visitThread } from "./visit.ts";
 
 /** One search within a pass. */
 interface Run {
@@ -270,7 +270,7 @@ export const followFeed = Effect.fnUntraced(function* (
     if (outcome._tag === "Right") continue;
     const error = located(`the search "${excerpt(one.search)}"`, outcome.left);
     if (errors.push(error) === saved.length) return yield* error;
-    yield* pass.troubles.failed(error);
-    if (pass.troubles.stopped()) return;
+    yield* pass.failures.failed(error);
+    if (pass.failures.stopped()) return;
   }
 });

@@ -12,15 +12,16 @@ import { Keeper, type Write } from "../archive/keeper.ts";
 import type { Key } from "../archive/table.ts";
 import { type FileJob, postKey, posts } from "../archive/tables.ts";
 import { updatePost } from "../archive/write.ts";
+import { type BumpError, isLocalFault } from "../base/error.ts";
 import { asRoot } from "../config/layers.ts";
-import { type BumpError, isLocalFault } from "../error.ts";
+import { removeUnused } from "../media/remove-unused.ts";
 import { type File, withoutBytes } from "../model/file.ts";
+import { listedType } from "../model/media-type.ts";
 import { resolveUrl } from "../net/client.ts";
 import type { Wanted } from "../net/download.ts";
 import type { Link } from "../net/link.ts";
-import { removeUnused } from "../takedown/remove-bytes.ts";
 import { type Delivery, Downloader } from "./downloader.ts";
-import { listedType, skipReason, tooLarge } from "./filters.ts";
+import { skipReason, tooLarge } from "./filters.ts";
 
 /** Tries each address in turn. The file is absent only if it is at none. */
 const fromAny = Effect.fnUntraced(function* (

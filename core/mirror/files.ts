@@ -11,18 +11,18 @@ import {
   numberKey,
   queue,
 } from "../archive/tables.ts";
-import type { BumpError } from "../error.ts";
-import { inLanes } from "../lanes.ts";
+import { concurrently } from "../base/concurrently.ts";
+import type { BumpError } from "../base/error.ts";
+import { progress } from "../base/reporter.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
 import type { File } from "../model/file.ts";
 import { openLink } from "../net/link.ts";
-import { progress } from "../reporter.ts";
 import { Downloader } from "./downloader.ts";
+import { makeFailures } from "./failures.ts";
 import { fetchFile } from "./fetch-file.ts";
 import { reconsiderFiles } from "./requeue.ts";
 import { emptyTally, type Tally } from "./tally.ts";
 import { type Target, targetRef } from "./target.ts";
-import { makeTroubles } from "./troubles.ts";
 
 export interface FileOptions {
   /** Asks again for missing files. */
@@ -91,23 +91,23 @@ export const mirrorFiles = Effect.fnUntraced(function* (
   yield* reconsiderFiles(ref, within, settings, options.force ?? false);
 
   const keeper = yield* Keeper;
-  const lanes = (yield* Downloader).lanes(link);
+  const concurrency = (yield* Downloader).concurrency(link);
   const tally = emptyTally();
-  const troubles = makeTroubles(failuresInARow);
-  if (options.stoppedBy) yield* troubles.failed(options.stoppedBy);
+  const failures = makeFailures(failuresInARow);
+  if (options.stoppedBy) yield* failures.failed(options.stoppedBy);
   const failed = new Set<string>();
   const label = `${boardName(ref)}: files`;
   const total = yield* countPending(ref, within);
   let done = 0;
 
   const attempt = Effect.fnUntraced(function* (job: FileJob) {
-    if (troubles.stopped()) return;
+    if (failures.stopped()) return;
     const outcome = yield* Effect.either(fetchFile(link, job));
     if (outcome._tag === "Right") {
-      troubles.succeeded();
+      failures.succeeded();
       tallyFile(tally, outcome.right);
     } else {
-      yield* troubles.failed(outcome.left);
+      yield* failures.failed(outcome.left);
       failed.add(queue.keyOf(jobKey(job)));
       yield* postpone(job, outcome.left);
     }
@@ -131,7 +131,7 @@ export const mirrorFiles = Effect.fnUntraced(function* (
   yield* progress({ label, done, total });
   for (
     let attempts = 0;
-    total > 0 && Number.isFinite(attempts) && !troubles.stopped();
+    total > 0 && Number.isFinite(attempts) && !failures.stopped();
   ) {
     let next = Number.POSITIVE_INFINITY;
     const isUp = (job: FileJob): boolean => {
@@ -141,16 +141,16 @@ export const mirrorFiles = Effect.fnUntraced(function* (
       return job.attempts === attempts;
     };
     yield* queue.values(within).pipe(
-      Stream.takeWhile(() => !troubles.stopped()),
+      Stream.takeWhile(() => !failures.stopped()),
       Stream.filter(isUp),
-      inLanes(lanes, work),
+      concurrently(concurrency, work),
     );
     attempts = next;
   }
   const result: FileResult = {
     tally,
     pendingFiles: yield* countPending(ref, within),
-    errors: troubles.errors,
+    errors: failures.errors,
   };
   return result;
 });

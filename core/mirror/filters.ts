@@ -1,13 +1,7 @@
+import { formatBytes, toBytes } from "../base/units.ts";
 import type { LayeredSettings } from "../config/layers.ts";
-import { extensionOf, typeOfName } from "../media/type.ts";
 import type { Attachment } from "../model/file.ts";
-import { formatBytes, toBytes } from "../units.ts";
-
-/** The type that the site lists, or else that the name or address implies. */
-export const listedType = (file: Attachment): string | null =>
-  file.mime ??
-  typeOfName(file.name) ??
-  typeOfName(file.urls[0]?.replace(/[?#].*/s, "") ?? "");
+import { extensionOf, listedType, typeOfName } from "../model/media-type.ts";
 
 /** `word` is an extension, a kind such as `video`, or a whole media type. */
 const isOfType = (file: Attachment, given: string): boolean => {

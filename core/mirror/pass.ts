@@ -2,14 +2,14 @@ import * as Effect from "effect/Effect";
 import { rememberBoard, rememberSite } from "../archive/boards.ts";
 import type { BoardInfo } from "../model/board.ts";
 import type { Link } from "../net/link.ts";
+import type { Failures } from "./failures.ts";
 import type { Intake } from "./save.ts";
-import type { Troubles } from "./troubles.ts";
 
 /** One pass over a board's text. */
 export interface Pass extends Intake {
   readonly link: Link;
   readonly force: boolean;
-  readonly troubles: Troubles;
+  readonly failures: Failures;
   /** The threads that it had to fetch and could not. */
   readonly unfinished: Set<string>;
 }

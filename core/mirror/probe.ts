@@ -2,11 +2,11 @@ import * as Effect from "effect/Effect";
 import { locatePost } from "../archive/read.ts";
 import { commit } from "../archive/table.ts";
 import { numberKey } from "../archive/tables.ts";
+import { progress } from "../base/reporter.ts";
 import { boardName } from "../model/board.ts";
-import { progress } from "../reporter.ts";
 import { bumps, departure } from "./bump-map.ts";
+import { visitThread } from "./fetch-thread.ts";
 import type { Pass } from "./pass.ts";
-import { visitThread } from "./visit.ts";
 
 export interface IdRange {
   readonly from: number;
@@ -26,14 +26,14 @@ const probe = Effect.fnUntraced(function* (pass: Pass, id: string) {
   const bump =
     catalog && feed?.board.id !== pass.ref.board ? departure(id) : undefined;
   return yield* visitThread(pass, { id, bump }).pipe(
-    Effect.tap(pass.troubles.succeeded),
+    Effect.tap(pass.failures.succeeded),
     Effect.map(({ found }) => found),
     Effect.catchAll((error) => {
       // Some sites answer every unknown address with a page and a 200.
       if (error.reason === "malformed" && error.status === 200)
         return Effect.succeed(false);
       pass.unfinished.add(id);
-      return pass.troubles
+      return pass.failures
         .failed(error)
         .pipe(
           Effect.zipRight(commit(bump ? [bumps.put(key, bump)] : [])),
@@ -53,7 +53,7 @@ export const probeIds = Effect.fnUntraced(function* (
   const total = to === undefined ? undefined : to - from + 1;
   let missed = 0;
   for (let id = from; to === undefined ? missed < misses : id <= to; id++) {
-    if (pass.troubles.stopped()) return;
+    if (pass.failures.stopped()) return;
     missed = (yield* probe(pass, String(id))) ? 0 : missed + 1;
     yield* progress({ label, done: id - from + 1, total });
   }

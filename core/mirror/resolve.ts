@@ -1,13 +1,13 @@
 import * as Effect from "effect/Effect";
 import { Adapters, adapterNamed } from "../adapter/adapter.ts";
 import { holdsBoard } from "../archive/boards.ts";
+import { type BumpError, failure } from "../base/error.ts";
+import { excerpt } from "../base/printable.ts";
+import { didYouMean } from "../base/suggest.ts";
 import { isUnder, pastedUrls } from "../config/addresses.ts";
 import { Configuration } from "../config/configuration.ts";
 import { boardsOf, type Site, siteEntry } from "../config/layers.ts";
-import { type BumpError, failure } from "../error.ts";
 import { openLink } from "../net/link.ts";
-import { excerpt } from "../printable.ts";
-import { didYouMean } from "../suggest.ts";
 import { type Candidate, detect, readings } from "./detect.ts";
 import { type KnownSite, knownSites, nameForRoot } from "./known-sites.ts";
 import type { Place, Target } from "./target.ts";

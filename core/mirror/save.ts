@@ -4,7 +4,9 @@ import type { Write } from "../archive/keeper.ts";
 import { threadsNumbered } from "../archive/read.ts";
 import { commit } from "../archive/table.ts";
 import { updateThread } from "../archive/write.ts";
-import { failure } from "../error.ts";
+import { failure } from "../base/error.ts";
+import { excerpt } from "../base/printable.ts";
+import { warn } from "../base/reporter.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
 import type {
   FullThread,
@@ -12,8 +14,6 @@ import type {
   ThreadSnapshot,
   ThreadState,
 } from "../model/thread.ts";
-import { excerpt } from "../printable.ts";
-import { warn } from "../reporter.ts";
 import { inState } from "./merge-post.ts";
 import { isServed, mergeThread, type Served } from "./merge-thread.ts";
 import { type Tally, tallyUpdate } from "./tally.ts";

@@ -1,6 +1,6 @@
-import { createHash } from "node:crypto";
 import { type Key, table } from "../archive/table.ts";
 import { boardKey, sortable } from "../archive/tables.ts";
+import { digest } from "../base/digest.ts";
 import type { BoardRef } from "../model/board.ts";
 
 /** A pass over every page of a search, which finds what no trail shows. */
@@ -38,9 +38,6 @@ export interface Member {
 export const searches = table<SavedSearch>("feed");
 /** By `searchKey` and a thread's number. */
 export const members = table<Member>("member");
-
-export const digest = (value: unknown): string =>
-  createHash("sha256").update(JSON.stringify(value)).digest("hex").slice(0, 16);
 
 export const searchKey = (ref: BoardRef, search: string): Key => [
   ...boardKey(ref),

@@ -5,21 +5,21 @@ import { health, holdsBoard } from "../archive/boards.ts";
 import { Keeper } from "../archive/keeper.ts";
 import { commit } from "../archive/table.ts";
 import { boardKey } from "../archive/tables.ts";
-import { type BumpError, failure } from "../error.ts";
+import { type BumpError, failure } from "../base/error.ts";
+import { excerpt } from "../base/printable.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
 import { openLink } from "../net/link.ts";
-import { excerpt } from "../printable.ts";
 import { compileWhere } from "../query/where.ts";
 import type { Policy } from "./bump-map.ts";
 import { followCatalog } from "./catalog.ts";
+import { makeFailures } from "./failures.ts";
 import { followFeed } from "./feed.ts";
+import { tryVisit } from "./fetch-thread.ts";
 import type { Pass } from "./pass.ts";
 import { type IdRange, probeIds } from "./probe.ts";
 import { markThread } from "./save.ts";
 import { emptyTally, type Tally } from "./tally.ts";
 import { type Target, targetRef } from "./target.ts";
-import { makeTroubles } from "./troubles.ts";
-import { tryVisit } from "./visit.ts";
 
 export interface TextOptions {
   readonly force?: boolean;
@@ -122,14 +122,14 @@ export const mirrorText = Effect.fnUntraced(function* (
     wanted: yield* compileWhere(link.client.settings.where),
     link,
     force: options.force ?? false,
-    troubles: makeTroubles(failuresInARow),
+    failures: makeFailures(failuresInARow),
     unfinished: new Set(),
   };
   const reached = yield* follow(pass, target, options).pipe(
     Effect.as(true),
-    Effect.catchAll((error) => Effect.as(pass.troubles.failed(error), false)),
+    Effect.catchAll((error) => Effect.as(pass.failures.failed(error), false)),
   );
-  const { errors } = pass.troubles;
+  const { errors } = pass.failures;
   if (target.thread === undefined) yield* recordHealth(pass.ref, errors[0]);
   const result: TextResult = {
     tally: pass.tally,

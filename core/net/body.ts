@@ -1,8 +1,8 @@
 import { pipeline } from "node:stream";
 import { createBrotliDecompress, createUnzip } from "node:zlib";
 import type { ReplyHeaders } from "../adapter/client.ts";
-import { failure } from "../error.ts";
-import { formatBytes } from "../units.ts";
+import { failure } from "../base/error.ts";
+import { formatBytes } from "../base/units.ts";
 
 export const header = (
   headers: ReplyHeaders,

@@ -8,8 +8,8 @@ import {
 } from "../adapter/client.ts";
 import { Keeper } from "../archive/keeper.ts";
 import { commit, table } from "../archive/table.ts";
+import { type BumpError, failure } from "../base/error.ts";
 import { asRoot, type Site } from "../config/layers.ts";
-import { type BumpError, failure } from "../error.ts";
 import { keepCookies } from "./cookies.ts";
 import { encodeBody } from "./forms.ts";
 import { acceptEncoding, getPage, parseJson, readReply } from "./pages.ts";

@@ -5,7 +5,7 @@ import type { Dispatcher } from "undici";
 import buildConnector from "undici/lib/core/connect.js";
 import Agent from "undici/lib/dispatcher/agent.js";
 import ProxyAgent from "undici/lib/dispatcher/proxy-agent.js";
-import { failure } from "../error.ts";
+import { failure } from "../base/error.ts";
 import { guardedLookup } from "./guard.ts";
 
 export interface Route {

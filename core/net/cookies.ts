@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect";
+import { type BumpError, failure } from "../base/error.ts";
 import { readTextFile } from "../config/text-file.ts";
-import { type BumpError, failure } from "../error.ts";
 
 export interface FileCookie {
   readonly domain: string;

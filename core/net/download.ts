@@ -1,11 +1,11 @@
 import * as Effect from "effect/Effect";
 import type { Reply } from "../adapter/client.ts";
 import type { Staged } from "../archive/blobs.ts";
-import { bracket } from "../bracket.ts";
-import { onDisk } from "../disk.ts";
-import { type BumpError, failure } from "../error.ts";
+import { bracket } from "../base/bracket.ts";
+import { onDisk } from "../base/disk.ts";
+import { type BumpError, failure } from "../base/error.ts";
+import { toBytes } from "../base/units.ts";
 import type { Claims } from "../model/file.ts";
-import { toBytes } from "../units.ts";
 import { decompressed, header, isCompressed } from "./body.ts";
 import {
   freshPartial,

@@ -3,7 +3,7 @@ import { Readable } from "node:stream";
 import * as Effect from "effect/Effect";
 import type * as Scope from "effect/Scope";
 import type { SendOptions, Upload } from "../adapter/client.ts";
-import type { BumpError } from "../error.ts";
+import type { BumpError } from "../base/error.ts";
 import type { Request } from "./transport.ts";
 
 type Encoded = Pick<Request, "headers" | "body">;

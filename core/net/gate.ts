@@ -4,8 +4,8 @@ import * as Effect from "effect/Effect";
 import * as Layer from "effect/Layer";
 import { Keeper } from "../archive/keeper.ts";
 import { table, transact } from "../archive/table.ts";
-import { type BumpError, failure } from "../error.ts";
-import { formatDuration } from "../units.ts";
+import { type BumpError, failure } from "../base/error.ts";
+import { formatDuration } from "../base/units.ts";
 
 /** A host's request to be left alone. */
 export interface Pause {

@@ -1,7 +1,7 @@
 import { lookup } from "node:dns";
 import type { LookupFunction } from "node:net";
 import ipaddr from "ipaddr.js";
-import { type BumpError, failure } from "../error.ts";
+import { type BumpError, failure } from "../base/error.ts";
 
 const isPublic = (address: string): boolean =>
   ipaddr.process(address).range() === "unicast";

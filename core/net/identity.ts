@@ -1,9 +1,9 @@
 import * as Effect from "effect/Effect";
+import { type BumpError, failure } from "../base/error.ts";
 import { Configuration, configuredPath } from "../config/configuration.ts";
+import type { Secret } from "../config/fields/values.ts";
 import type { LayeredSettings, Site } from "../config/layers.ts";
 import { reveal } from "../config/secrets.ts";
-import type { Secret } from "../config/values.ts";
-import { type BumpError, failure } from "../error.ts";
 import { cookieApplies, readCookiesFile } from "./cookies.ts";
 
 export type HeaderMap = Readonly<Record<string, string>>;

@@ -6,9 +6,9 @@ import {
 } from "../adapter/adapter.ts";
 import type { SiteClient } from "../adapter/client.ts";
 import type { Keeper } from "../archive/keeper.ts";
+import type { BumpError } from "../base/error.ts";
 import { Configuration } from "../config/configuration.ts";
 import { layerSettings, type Site } from "../config/layers.ts";
-import type { BumpError } from "../error.ts";
 import { type Memo, makeClient } from "./client.ts";
 import { Connections } from "./connections.ts";
 import { HostGate } from "./gate.ts";

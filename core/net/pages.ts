@@ -7,9 +7,9 @@ import type {
   ReplyHeaders,
   Validators,
 } from "../adapter/client.ts";
-import { BumpError, failure, located } from "../error.ts";
-import { shapeOf } from "../json-shape.ts";
-import { toBytes, toMillis } from "../units.ts";
+import { BumpError, failure, located } from "../base/error.ts";
+import { shapeOf } from "../base/json-shape.ts";
+import { toBytes, toMillis } from "../base/units.ts";
 import { header, readText } from "./body.ts";
 import { isPage, pageInstead, shown } from "./refusals.ts";
 import { type Response, retrieve, type Transport } from "./transport.ts";

@@ -1,6 +1,6 @@
 import type { Reply } from "../adapter/client.ts";
-import { BumpError, codeOf, failure, messageOf } from "../error.ts";
-import { excerpt } from "../printable.ts";
+import { BumpError, codeOf, failure, messageOf } from "../base/error.ts";
+import { excerpt } from "../base/printable.ts";
 import { header } from "./body.ts";
 
 /** An address fit for a message: its query can hold a key. */

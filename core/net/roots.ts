@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect";
+import type { BumpError } from "../base/error.ts";
 import type { Site } from "../config/layers.ts";
-import type { BumpError } from "../error.ts";
 import { isOnion, type Transport } from "./transport.ts";
 
 /** The addresses of one site. */

@@ -1,7 +1,7 @@
 import * as Deferred from "effect/Deferred";
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
-import { bracket } from "../bracket.ts";
+import { bracket } from "../base/bracket.ts";
 import type { HostGate } from "../net/gate.ts";
 import { beatInterval } from "./presence.ts";
 import type { Envelope, Request, ToOwner, ToWorker } from "./protocol.ts";

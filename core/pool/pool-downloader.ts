@@ -3,8 +3,11 @@ import * as Schema from "effect/Schema";
 import type * as Scope from "effect/Scope";
 import { Blobs } from "../archive/blobs.ts";
 import type { Keeper } from "../archive/keeper.ts";
+import { type BumpError, failure, isLocalFault } from "../base/error.ts";
+import { excerpt } from "../base/printable.ts";
+import { warn } from "../base/reporter.ts";
+import { toBytes } from "../base/units.ts";
 import type { LayeredSettings } from "../config/layers.ts";
-import { type BumpError, failure, isLocalFault } from "../error.ts";
 import { intensityWrites } from "../media/similar.ts";
 import {
   type Delivery,
@@ -15,11 +18,8 @@ import type { BoardRef } from "../model/board.ts";
 import type { Wanted } from "../net/download.ts";
 import type { Link } from "../net/link.ts";
 import { shown } from "../net/refusals.ts";
-import { excerpt } from "../printable.ts";
-import { warn } from "../reporter.ts";
 import { archiveId, asWriter, readHome } from "../store/home.ts";
 import { openStores } from "../store/stores.ts";
-import { toBytes } from "../units.ts";
 import {
   privateSettings,
   protocolVersion,
@@ -144,7 +144,7 @@ export const poolDownloader = Effect.gen(function* () {
   });
 
   return {
-    lanes: local.lanes,
+    concurrency: local.concurrency,
     fetch: (link, board, wanted) =>
       Effect.flatMap(
         Effect.provide(delegate(link, board, wanted), services),

@@ -1,6 +1,6 @@
 import * as Schema from "effect/Schema";
+import { reasons } from "../base/error.ts";
 import { Settings } from "../config/schema.ts";
-import { reasons } from "../error.ts";
 import { Claims, Sha256 } from "../model/file.ts";
 
 // A job goes through BullMQ. The worker that takes it then talks to the job's

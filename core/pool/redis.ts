@@ -3,8 +3,8 @@ import * as Effect from "effect/Effect";
 import * as Option from "effect/Option";
 import * as Schema from "effect/Schema";
 import { Redis, type RedisOptions } from "ioredis";
-import { type BumpError, failure, messageOf } from "../error.ts";
-import { excerpt } from "../printable.ts";
+import { type BumpError, failure, messageOf } from "../base/error.ts";
+import { excerpt } from "../base/printable.ts";
 import type { PoolSettings } from "./settings.ts";
 
 /** A connection that reconnects for ever. While it is down, commands fail at once. */

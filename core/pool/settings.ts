@@ -1,9 +1,9 @@
 import * as Effect from "effect/Effect";
+import { failure } from "../base/error.ts";
+import { toMillis } from "../base/units.ts";
 import { Configuration } from "../config/configuration.ts";
 import { reveal } from "../config/secrets.ts";
-import { failure } from "../error.ts";
 import { addressOf } from "../store/address.ts";
-import { toMillis } from "../units.ts";
 
 const shortestLease = 1000;
 

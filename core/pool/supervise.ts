@@ -3,7 +3,7 @@ import * as FiberMap from "effect/FiberMap";
 import type * as Queue from "effect/Queue";
 import type { BlobInfo } from "../archive/blobs.ts";
 import { hashBlock, isBlocked } from "../archive/blocks.ts";
-import type { BumpError } from "../error.ts";
+import type { BumpError } from "../base/error.ts";
 import { intensities } from "../media/similar.ts";
 import type { HostGate } from "../net/gate.ts";
 import { type Report, type ToOwner, verdicts } from "./protocol.ts";

@@ -7,18 +7,18 @@ import * as Schema from "effect/Schema";
 import type { Blobs, Staged } from "../archive/blobs.ts";
 import { ArchiveFolder } from "../archive/folder.ts";
 import { sweepStaging } from "../archive/sweep.ts";
-import { type BumpError, messageOf } from "../error.ts";
-import { inform, warn } from "../reporter.ts";
+import { type BumpError, messageOf } from "../base/error.ts";
+import { inform, warn } from "../base/reporter.ts";
+import { count } from "../base/units.ts";
 import { openBucket } from "../store/bucket.ts";
 import { ownerOf } from "../store/marker.ts";
 import { s3Blobs } from "../store/s3-blobs.ts";
-import { count } from "../units.ts";
 import { queueName } from "./job-queue.ts";
 import { type OwnerLine, openOwnerLine } from "./owner-line.ts";
-import { perform } from "./perform.ts";
 import { beatInterval, roster } from "./presence.ts";
 import { Envelope, Job, type Report, ToWorker } from "./protocol.ts";
 import { openMailbox, openRedis } from "./redis.ts";
+import { runJob } from "./run-job.ts";
 import { type PoolSettings, poolSettings } from "./settings.ts";
 
 const decodeEnvelope = Schema.decodeUnknownOption(Envelope);
@@ -93,7 +93,7 @@ export const runWorker = Effect.fnUntraced(function* (
   let lastRefusal: string | undefined;
   const work = (data: unknown, line: OwnerLine) =>
     Option.match(decodeJob(data), {
-      onSome: (job) => perform(job, line, storeOf(job.archive), staging),
+      onSome: (job) => runJob(job, line, storeOf(job.archive), staging),
       onNone: () =>
         declined("It cannot read the job. Run the same bump on both machines."),
     }).pipe(

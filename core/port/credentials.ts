@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect";
 import type { SiteClient } from "../adapter/client.ts";
-import { failure } from "../error.ts";
+import { failure } from "../base/error.ts";
 
 /** The target's staff account. bump posts as nobody else. */
 export const staffLogin = Effect.fnUntraced(function* (client: SiteClient) {

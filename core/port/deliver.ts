@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect";
 import type { Upload } from "../adapter/client.ts";
 import type { Draft, Outcome } from "../adapter/poster.ts";
 import { Blobs } from "../archive/blobs.ts";
-import type { BumpError } from "../error.ts";
+import type { BumpError } from "../base/error.ts";
 import { masking } from "../net/transport.ts";
 import { fingerprintOf, sketchOf } from "./fingerprint.ts";
 import { type Job, record } from "./job.ts";
@@ -63,7 +63,7 @@ export const deliver = Effect.fnUntraced(function* (
 
   const attempt = Effect.fnUntraced(function* () {
     yield* record(job, { intent });
-    const outcome = yield* job.desk.submit(draft, uploads).pipe(
+    const outcome = yield* job.session.submit(draft, uploads).pipe(
       masking(job.link.transport),
       Effect.catchIf(
         (error) => error.reason === "throttled",

@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
 import type { Draft, Shown } from "../adapter/poster.ts";
+import { normalized } from "../base/normalized.ts";
 import type { Attachment } from "../model/file.ts";
 import type { PostSnapshot } from "../model/post.ts";
 import type { RichText } from "../model/rich-text.ts";
 import { leafText, plainText, postLinks } from "../model/text.ts";
-import { normalized } from "../normalized.ts";
 import { joiner } from "./markup/dialect.ts";
 
 export interface FilePrint {

@@ -1,21 +1,21 @@
 import { randomUUID } from "node:crypto";
 import * as Effect from "effect/Effect";
 import type { BoardView } from "../adapter/exporter.ts";
-import type { Desk, PortOptions } from "../adapter/poster.ts";
+import type { PortOptions, Session } from "../adapter/poster.ts";
 import { Keeper, type Write } from "../archive/keeper.ts";
 import { commit } from "../archive/table.ts";
 import { boardKey } from "../archive/tables.ts";
+import { failure } from "../base/error.ts";
+import { inform } from "../base/reporter.ts";
+import { toMillis } from "../base/units.ts";
 import { isUnder } from "../config/addresses.ts";
 import type { Site } from "../config/layers.ts";
-import { failure } from "../error.ts";
 import { openView } from "../export/view.ts";
 import { resolvePlace } from "../mirror/resolve.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
 import { type Link, openLink } from "../net/link.ts";
 import { masking } from "../net/transport.ts";
 import { compileWhere } from "../query/where.ts";
-import { inform } from "../reporter.ts";
-import { toMillis } from "../units.ts";
 import { type Port, portKey, ports } from "./ledger.ts";
 
 export interface PortRequest extends PortOptions {
@@ -42,7 +42,7 @@ export interface Job {
   readonly request: PortRequest;
   readonly view: BoardView;
   readonly link: Link;
-  readonly desk: Desk;
+  readonly session: Session;
   /** The target's board, and its name in messages. */
   readonly board: string;
   readonly name: string;
@@ -82,10 +82,13 @@ const takeTurn = Effect.fnUntraced(function* (name: string) {
 });
 
 /** What a board was seen to hold outranks what its engine holds by default. */
-const withCapacity = (desk: Desk, threads: number | undefined): Desk =>
-  threads !== undefined && desk.assumed.includes("threads")
-    ? { ...desk, limits: { ...desk.limits, threads } }
-    : desk;
+const withCapacity = (
+  session: Session,
+  threads: number | undefined,
+): Session =>
+  threads !== undefined && session.assumed.includes("threads")
+    ? { ...session, limits: { ...session.limits, threads } }
+    : session;
 
 /** Some engines can be told only by a board, and a site alone means the source's. */
 const findTarget = ({ target, engine, source }: PortRequest) =>
@@ -133,7 +136,7 @@ export const openJob = Effect.fnUntraced(function* (request: PortRequest) {
   yield* takeTurn(name);
   const link = yield* openLink(site, board);
   const poster = yield* Effect.promise(adapter.poster);
-  const desk = yield* poster
+  const session = yield* poster
     .open(link.client, {
       board,
       source: { site: view.site, board: view.board },
@@ -149,11 +152,11 @@ export const openJob = Effect.fnUntraced(function* (request: PortRequest) {
     request,
     view,
     link,
-    desk: withCapacity(desk, kept?.capacity),
+    session: withCapacity(session, kept?.capacity),
     board,
     name,
     settleTime:
-      portSettle === undefined ? desk.settleTime : toMillis(portSettle),
+      portSettle === undefined ? session.settleTime : toMillis(portSettle),
     port: kept ?? { id: randomUUID().slice(0, 8), source, target, last: "0" },
     stored: kept !== undefined,
     replaces: request.restart ? earlier : undefined,

@@ -1,7 +1,7 @@
 import type { KnownLimits, Limits } from "../adapter/poster.ts";
+import { toBytes, toMillis } from "../base/units.ts";
 import type { Settings } from "../config/schema.ts";
 import type { StoredFile } from "../model/file.ts";
-import { toBytes, toMillis } from "../units.ts";
 
 const defined = (limits: Limits): Limits =>
   Object.fromEntries(

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect";
 import type { Placed } from "../adapter/poster.ts";
-import { inform } from "../reporter.ts";
+import { inform } from "../base/reporter.ts";
 import { recognise } from "./fingerprint.ts";
 import { type Job, record } from "./job.ts";
 import {
@@ -32,7 +32,7 @@ export const place = Effect.fnUntraced(function* (
   };
   const key = portedKey(job.port, post.thread);
   const held = yield* portedThreads.get(key);
-  const ported = withPlaced(held, post, placed, job.desk.limits.replies);
+  const ported = withPlaced(held, post, placed, job.session.limits.replies);
   yield* record(
     job,
     { intent: undefined, last: highest([job.port.last, placed.id]) },

@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect";
 import type { Archive } from "../adapter/exporter.ts";
 import { sortable } from "../archive/tables.ts";
-import type { BumpError } from "../error.ts";
+import type { BumpError } from "../base/error.ts";
 import type { Post } from "../model/post.ts";
 import type { FullThread } from "../model/thread.ts";
 import type { Job } from "./job.ts";
@@ -41,7 +41,7 @@ const load = Effect.fnUntraced(function* (
   const left = planned.filter((post) => {
     const { retryRefused } = job.request;
     const entry = entryToResume(thread, post, entryOf(post), retryRefused);
-    return !isFinished(post, entry, job.desk);
+    return !isFinished(post, entry, job.session);
   });
   const loaded: Loaded = { thread, left: left.reverse() };
   return loaded;

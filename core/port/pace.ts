@@ -1,8 +1,8 @@
 import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
-import { failure } from "../error.ts";
-import { inform } from "../reporter.ts";
-import { formatDuration } from "../units.ts";
+import { failure } from "../base/error.ts";
+import { inform } from "../base/reporter.ts";
+import { formatDuration } from "../base/units.ts";
 import type { Job } from "./job.ts";
 
 /** Longer than the hourly limits that engines have. */
@@ -11,14 +11,14 @@ const longestWait = 65 * 60_000;
 type Timer = "interval" | "threadInterval";
 
 /** Keeps to the target's flood timers, and to the grain of its clock. */
-export const makePace = ({ desk, name }: Job) => {
-  const { limits, assumed } = desk;
+export const makePace = ({ session, name }: Job) => {
+  const { limits, assumed } = session;
   const known = (timer: Timer) =>
     assumed.includes(timer) ? 0 : (limits[timer] ?? 0);
   const gaps = {
     interval: known("interval"),
     threadInterval: known("threadInterval"),
-    lastBump: desk.clockStep ?? 0,
+    lastBump: session.clockStep ?? 0,
   };
   const marks: Partial<Record<keyof typeof gaps, number>> = {};
   let waited = 0;
@@ -45,7 +45,7 @@ export const makePace = ({ desk, name }: Job) => {
     wait: Effect.fnUntraced(function* (millis: number | undefined) {
       const pause = millis ?? Math.min(Math.max(waited, 1000), 60_000);
       if (waited + pause > longestWait) {
-        const setting = desk.settingNames.interval ?? "its flood timers";
+        const setting = session.settingNames.interval ?? "its flood timers";
         return yield* failure(
           "throttled",
           `${name} has refused a post as a flood for ${formatDuration(waited + pause)}. Have its admin lower ${setting}, then run the command again.`,

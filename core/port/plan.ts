@@ -1,8 +1,8 @@
 import * as Effect from "effect/Effect";
+import type { Loss } from "../adapter/losses.ts";
 import type { KnownLimits } from "../adapter/poster.ts";
-import type { Loss } from "../export/losses.ts";
+import { count } from "../base/units.ts";
 import { boardName } from "../model/board.ts";
-import { count } from "../units.ts";
 import type { Job } from "./job.ts";
 import { recover } from "./lost-reply.ts";
 import { prunedOnArrival, pushedOff } from "./pruning.ts";
@@ -50,21 +50,21 @@ export interface Planned {
   readonly copies: ReadonlySet<string>;
 }
 
-const secondsFor = ({ desk, link }: Job, survey: Survey): number => {
+const secondsFor = ({ session, link }: Job, survey: Survey): number => {
   const { rate } = link.client.settings;
   const request = rate === 0 ? 0 : 1000 / rate;
-  const { interval = 0, threadInterval = 0 } = desk.limits;
+  const { interval = 0, threadInterval = 0 } = session.limits;
   const threads = survey.arrivals.length;
   const posting = Math.max(
     survey.drafts * Math.max(interval, request) + threads * request,
     (threads - 1) * threadInterval,
-    (survey.waiting.length - 1) * (desk.clockStep ?? 0),
+    (survey.waiting.length - 1) * (session.clockStep ?? 0),
   );
   return Math.ceil((posting + survey.waiting.length * request) / 1000);
 };
 
 export const wouldPushOff = (job: Job, own: ReadonlyArray<string>): string => {
-  const { limits, settingNames, assumed } = job.desk;
+  const { limits, settingNames, assumed } = job.session;
   const raise = `raise ${settingNames.threads ?? "its thread limit"}`;
   const early = limits.earlyPruning
     ? ` and turn off ${settingNames.earlyPruning ?? "early pruning"}`
@@ -80,7 +80,7 @@ const obstacleTo = (
   survey: Survey,
   own: ReadonlyArray<string>,
 ): Plan["obstacle"] => {
-  const { wall } = job.desk;
+  const { wall } = job.session;
   const hindered = wall?.threadsOnly ? survey.arrivals.length : survey.drafts;
   if (wall && hindered > 0) return { reason: "wall", message: wall.message };
   return own.length > 0
@@ -90,7 +90,7 @@ const obstacleTo = (
 
 /** Works out what a run would do. It only reads the target. */
 export const planPort = Effect.fnUntraced(function* (job: Job) {
-  const { limits, assumed, settingNames } = job.desk;
+  const { limits, assumed, settingNames } = job.session;
   yield* recover(job);
   const listed = yield* readCatalog(job);
   const catalog = listed ?? [];

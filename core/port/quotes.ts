@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect";
 import type { Archive } from "../adapter/exporter.ts";
-import type { BumpError } from "../error.ts";
+import type { BumpError } from "../base/error.ts";
 import type { Post } from "../model/post.ts";
 import type { Leaf, PostLink } from "../model/rich-text.ts";
 import { leafText, leaves, mapLeaves } from "../model/text.ts";

@@ -1,9 +1,9 @@
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
+import { type Loss, makeLosses } from "../adapter/losses.ts";
 import { threadKey } from "../archive/tables.ts";
-import { type Loss, makeLosses } from "../export/losses.ts";
+import { progress } from "../base/reporter.ts";
 import type { ThreadRef, ThreadSnapshot } from "../model/thread.ts";
-import { progress } from "../reporter.ts";
 import { differences } from "./fingerprint.ts";
 import { type Job, record } from "./job.ts";
 import {
@@ -33,7 +33,7 @@ const compare = (
   all: ReadonlyArray<Entry>,
   copy: Copy,
   thread: ThreadSnapshot | undefined,
-  { desk }: Job,
+  { session }: Job,
 ) => {
   const posts = new Map(thread?.posts.map((post) => [post.id, post]));
   return all.flatMap(({ post: { id }, parts }) =>
@@ -50,7 +50,7 @@ const compare = (
           id,
           part,
           faults: fields
-            .filter((name) => name !== "files" || !desk.rewritesFiles)
+            .filter((name) => name !== "files" || !session.rewritesFiles)
             .map((name) => `not as sent: ${name}`),
         };
       }),
@@ -92,7 +92,7 @@ export const readBack = Effect.fnUntraced(function* (
       }
       const names =
         source && copy.id === ported.home
-          ? flagsToChange(job.desk, source, copy)
+          ? flagsToChange(job.session, source, copy)
           : [];
       const change = Object.fromEntries(names.map((n) => [n, source?.[n]]));
       const set = thread && (yield* changeFlags(job, copy, thread, change));

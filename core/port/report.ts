@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
+import { type Loss, makeLosses } from "../adapter/losses.ts";
 import { ArchiveFolder } from "../archive/folder.ts";
 import { writeFile } from "../export/file.ts";
-import { type Loss, makeLosses } from "../export/losses.ts";
 import { openView } from "../export/view.ts";
 import type { Job } from "./job.ts";
 import { type Entry, entries } from "./ledger.ts";

@@ -2,7 +2,8 @@ import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
 import type { Draft } from "../adapter/poster.ts";
 import { postKey, queue } from "../archive/tables.ts";
-import { failure } from "../error.ts";
+import { failure } from "../base/error.ts";
+import { progress, warn } from "../base/reporter.ts";
 import { shownPost } from "../export/shown-post.ts";
 import type { Post } from "../model/post.ts";
 import {
@@ -11,9 +12,8 @@ import {
   postRef,
   type ThreadFlags,
 } from "../model/thread.ts";
-import { progress, warn } from "../reporter.ts";
+import { checkFiles } from "./check-files.ts";
 import { deliver, type Refusal } from "./deliver.ts";
-import { checkFiles } from "./intact.ts";
 import { type Job, record } from "./job.ts";
 import {
   type Copy,
@@ -39,9 +39,9 @@ import {
   isFinished,
   remainderOf,
 } from "./remainder.ts";
-import { makeRoomCheck } from "./room.ts";
 import { isHeld, readThread, setHeld } from "./target.ts";
 import { changeFlags } from "./thread-flags.ts";
+import { makeThreadLimitCheck } from "./thread-limit.ts";
 
 /** What one run has put on the target. */
 export interface Sent {
@@ -99,7 +99,7 @@ const flagNow = Effect.fnUntraced(function* (
 
 /** Where the target prunes, a sticky thread would be gone before the end. */
 const shelter = Effect.fnUntraced(function* (job: Job, thread: FullThread) {
-  if (!thread.sticky || !job.desk.flags?.settable.includes("sticky")) return;
+  if (!thread.sticky || !job.session.flags?.settable.includes("sticky")) return;
   const ported = yield* portedThreads.get(portedKey(job.port, thread));
   const home = homeOf(ported);
   if (ported && home) yield* flagNow(job, ported, home, { sticky: true });
@@ -161,10 +161,10 @@ export const sendAll = Effect.fnUntraced(function* (
   job: Job,
   { plan, survey, copies }: Planned,
 ) {
-  const { desk, request } = job;
+  const { session, request } = job;
   const sent = { threads: 0, posts: 0, files: 0 };
   const pace = makePace(job);
-  const room = makeRoomCheck(job, copies);
+  const room = makeThreadLimitCheck(job, copies);
   let done = 0;
   let bytes = 0;
 
@@ -185,13 +185,13 @@ export const sendAll = Effect.fnUntraced(function* (
     const lastBump = thread.posts.findLast((one) => bumped(thread, one));
     /** After a refusal, files go one at a time, to learn which is at fault. */
     let most = Number.POSITIVE_INFINITY;
-    while (!isFinished(post, entry, desk)) {
+    while (!isFinished(post, entry, session)) {
       const ported = yield* portedThreads.get(portedKey(job.port, thread));
-      const files = filesLeft(post, entry, desk).slice(0, most);
-      const { limits } = desk;
+      const files = filesLeft(post, entry, session).slice(0, most);
+      const { limits } = session;
       const rest = remainderOf({ thread, post, files }, entry, ported, limits);
       const made = [...entry.losses, ...losses];
-      const draft = desk.compose(rest, {
+      const draft = session.compose(rest, {
         lose: (what) => made.push(what),
         meet: () => {},
       });

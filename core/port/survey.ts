@@ -1,9 +1,10 @@
 import * as Effect from "effect/Effect";
 import * as Option from "effect/Option";
 import * as Stream from "effect/Stream";
+import { makeLosses } from "../adapter/losses.ts";
 import type { Draft, Remarks } from "../adapter/poster.ts";
 import { changesAfter } from "../archive/read.ts";
-import { makeLosses } from "../export/losses.ts";
+import { progress } from "../base/reporter.ts";
 import { boardName } from "../model/board.ts";
 import type { StoredFile } from "../model/file.ts";
 import type { Post } from "../model/post.ts";
@@ -14,7 +15,6 @@ import {
   type ThreadRef,
   threadRef,
 } from "../model/thread.ts";
-import { progress } from "../reporter.ts";
 import { fingerprintOf } from "./fingerprint.ts";
 import type { Job } from "./job.ts";
 import {
@@ -108,14 +108,14 @@ const flagWords: Record<keyof ThreadFlags, string> = {
 
 /** Rehearses the port of each thread in turn. */
 export const surveyOf = Effect.fnUntraced(function* (job: Job) {
-  const { desk, request } = job;
-  const { limits } = desk;
+  const { session, request } = job;
+  const { limits } = session;
   const survey = emptySurvey();
   // The first 48 bits of each hash: a million files take a few megabytes.
   const hashes = new Set<number>();
 
   const doubt = (file: StoredFile, { meet }: Remarks) => {
-    const breach = breachBy(file, desk);
+    const breach = breachBy(file, session);
     if (breach) meet(`${breach.file} may be refused, and is then left out`);
     if (!limits.uniqueFiles) return;
     const short = Number.parseInt(file.sha256.slice(0, 12), 16);
@@ -143,13 +143,13 @@ export const surveyOf = Effect.fnUntraced(function* (job: Job) {
     remarks: Remarks,
   ) {
     const post = yield* withTargetLinks(job, source, remarks.lose, true);
-    for (const file of filesLeft(post, start, desk)) doubt(file, remarks);
+    for (const file of filesLeft(post, start, session)) doubt(file, remarks);
     let entry = start;
     let ported = before;
-    while (!isFinished(post, entry, desk)) {
-      const files = filesLeft(post, entry, desk);
+    while (!isFinished(post, entry, session)) {
+      const files = filesLeft(post, entry, session);
       const rest = remainderOf({ thread, post, files }, entry, ported, limits);
-      const draft = desk.compose(rest, remarks);
+      const draft = session.compose(rest, remarks);
       if (!draft || !advances(draft, rest)) break;
       yield* count(draft, entry.post);
       const id = `${futureId}${ported?.copies.length ?? 0}`;
@@ -180,8 +180,8 @@ export const surveyOf = Effect.fnUntraced(function* (job: Job) {
         remarks.lose("an edit made after the post was ported");
       for (const what of entry.losses) remarks.lose(what);
       if (entry.skipped) remarks.lose(entry.skipped);
-      else filesLeft(post, entry, desk, remarks.lose);
-      if (isFinished(post, entry, desk)) continue;
+      else filesLeft(post, entry, session, remarks.lose);
+      if (isFinished(post, entry, session)) continue;
       const after = yield* rehearse(thread, post, entry, ported, remarks);
       if (after === ported) continue;
       sending.push(post);
@@ -202,10 +202,10 @@ export const surveyOf = Effect.fnUntraced(function* (job: Job) {
     if (ported !== held && home.replies > (limits.bumps ?? home.replies))
       meet("a thread past the bump limit may stand too low");
     for (const name of flagNames) {
-      if (thread[name] && !desk.flags?.settable.includes(name))
+      if (thread[name] && !session.flags?.settable.includes(name))
         lose(`that a thread is ${flagWords[name]}`);
     }
-    if (held && flagsToChange(desk, thread, home).length > 0) {
+    if (held && flagsToChange(session, thread, home).length > 0) {
       survey.reflagged.push(ref);
       if (thread.sticky) survey.risen.add(held.home);
     }

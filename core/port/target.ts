@@ -2,7 +2,7 @@ import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import type { CatalogEntry } from "../adapter/importer.ts";
-import { type BumpError, failure } from "../error.ts";
+import { type BumpError, failure } from "../base/error.ts";
 import type { ThreadSnapshot } from "../model/thread.ts";
 import type { Job } from "./job.ts";
 import { type Copy, isAfter, portedThreads } from "./ledger.ts";

@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect";
-import type { Desk } from "../adapter/poster.ts";
+import type { Session } from "../adapter/poster.ts";
 import type { ThreadFlags, ThreadSnapshot } from "../model/thread.ts";
 import { masking } from "../net/transport.ts";
 import type { Job } from "./job.ts";
@@ -13,11 +13,11 @@ export const flagNames = ["sticky", "locked", "cyclic", "bumpLocked"] as const;
  * target's own staff have changed since is theirs to keep.
  */
 export const flagsToChange = (
-  desk: Desk,
+  session: Session,
   source: ThreadFlags,
   copy: Copy,
 ): Array<keyof ThreadFlags> =>
-  (desk.flags?.settable ?? []).filter(
+  (session.flags?.settable ?? []).filter(
     (name) => source[name] !== (copy.flags?.[name] ?? false),
   );
 
@@ -41,7 +41,7 @@ export const changeFlags = Effect.fnUntraced(function* (
   const agrees = (flags: Partial<ThreadFlags> = {}) =>
     flagNames.every((name) => (flags[name] ?? wanted[name]) === wanted[name]);
   if (agrees(current)) return true;
-  const setting = job.desk.flags?.set(copy.id, wanted, current);
+  const setting = job.session.flags?.set(copy.id, wanted, current);
   yield* masking(job.link.transport)(setting ?? Effect.void);
   const after = yield* settled(
     job.settleTime,

@@ -1,7 +1,6 @@
-import { extensionFor } from "../media/type.ts";
-import { listedType } from "../mirror/filters.ts";
 import type { BoardRef } from "../model/board.ts";
 import type { File } from "../model/file.ts";
+import { extensionFor, listedType } from "../model/media-type.ts";
 import type { Post } from "../model/post.ts";
 import { plainText } from "../model/text.ts";
 import type { Thread } from "../model/thread.ts";

@@ -1,5 +1,5 @@
-import { typeOfName } from "../media/type.ts";
 import { fileStates } from "../model/file.ts";
+import { typeOfName } from "../model/media-type.ts";
 import { PostState } from "../model/post.ts";
 import { threadStates } from "../model/thread.ts";
 import * as amounts from "./amounts.ts";

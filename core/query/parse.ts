@@ -1,8 +1,8 @@
 import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
-import { type BumpError, failure } from "../error.ts";
-import { printable } from "../printable.ts";
-import { didYouMean } from "../suggest.ts";
+import { type BumpError, failure } from "../base/error.ts";
+import { printable } from "../base/printable.ts";
+import { didYouMean } from "../base/suggest.ts";
 import {
   type Field,
   fields,

@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect";
-import type { BumpError } from "../error.ts";
+import type { BumpError } from "../base/error.ts";
 import type { FullThread } from "../model/thread.ts";
 import { matchesPost } from "./match.ts";
 import { readQuery } from "./parse.ts";

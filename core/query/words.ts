@@ -1,4 +1,4 @@
-import { normalized } from "../normalized.ts";
+import { normalized } from "../base/normalized.ts";
 import type { Words } from "./query.ts";
 
 /** Scripts that put no space between words, so that each sign counts as one. */

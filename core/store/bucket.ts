@@ -12,9 +12,9 @@ import * as Chunk from "effect/Chunk";
 import * as Effect from "effect/Effect";
 import * as Option from "effect/Option";
 import * as Stream from "effect/Stream";
+import { diskError } from "../base/disk.ts";
+import { failure } from "../base/error.ts";
 import type { StoreSection } from "../config/fields/scale.ts";
-import { diskError } from "../disk.ts";
-import { failure } from "../error.ts";
 import { prefixOf } from "./address.ts";
 import { openClient, statusOf } from "./client.ts";
 

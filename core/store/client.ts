@@ -1,13 +1,13 @@
 import { setTimeout } from "node:timers/promises";
 import { S3Client } from "@aws-sdk/client-s3";
 import * as Effect from "effect/Effect";
+import { BumpError, codeOf, failure, messageOf } from "../base/error.ts";
+import { excerpt } from "../base/printable.ts";
+import { Reporter } from "../base/reporter.ts";
+import { toMillis } from "../base/units.ts";
 import { Configuration } from "../config/configuration.ts";
 import type { StoreSection } from "../config/fields/scale.ts";
 import { reveal } from "../config/secrets.ts";
-import { BumpError, codeOf, failure, messageOf } from "../error.ts";
-import { excerpt } from "../printable.ts";
-import { Reporter } from "../reporter.ts";
-import { toMillis } from "../units.ts";
 import { addressOf } from "./address.ts";
 
 const longestPause = 15_000;

@@ -2,8 +2,8 @@ import { createHash } from "node:crypto";
 import * as Effect from "effect/Effect";
 import type { Blobs } from "../archive/blobs.ts";
 import { stageBytes } from "../archive/staging.ts";
-import { onDisk } from "../disk.ts";
-import { failure } from "../error.ts";
+import { onDisk } from "../base/disk.ts";
+import { failure } from "../base/error.ts";
 
 type Store = Blobs["Type"];
 

@@ -1,7 +1,7 @@
 import { text } from "node:stream/consumers";
 import * as Effect from "effect/Effect";
-import { onDisk } from "../disk.ts";
-import { failure } from "../error.ts";
+import { onDisk } from "../base/disk.ts";
+import { failure } from "../base/error.ts";
 import type { Bucket } from "./bucket.ts";
 
 /** The object that says which archive a prefix belongs to. */

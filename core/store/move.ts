@@ -8,10 +8,10 @@ import { ArchiveFolder } from "../archive/folder.ts";
 import { Keeper } from "../archive/keeper.ts";
 import { commit, table } from "../archive/table.ts";
 import { isUsed } from "../archive/uses.ts";
+import { type BumpError, failure } from "../base/error.ts";
+import { progress } from "../base/reporter.ts";
+import { count } from "../base/units.ts";
 import { Configuration } from "../config/configuration.ts";
-import { type BumpError, failure } from "../error.ts";
-import { progress } from "../reporter.ts";
-import { count } from "../units.ts";
 import { copyBlob, holdsIntact } from "./copy.ts";
 import {
   opposite,

@@ -2,8 +2,8 @@ import { rm } from "node:fs/promises";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { type Blobs, lostBlob } from "../archive/blobs.ts";
-import { onDisk } from "../disk.ts";
-import type { BumpError } from "../error.ts";
+import { onDisk } from "../base/disk.ts";
+import type { BumpError } from "../base/error.ts";
 import type { Bucket } from "./bucket.ts";
 import { checkOwner } from "./marker.ts";
 

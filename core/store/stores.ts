@@ -7,8 +7,8 @@ import { diskBlobs } from "../archive/disk-blobs.ts";
 import { ArchiveFolder } from "../archive/folder.ts";
 import type { Keeper } from "../archive/keeper.ts";
 import { uses } from "../archive/tables.ts";
+import { type BumpError, failure } from "../base/error.ts";
 import { Configuration } from "../config/configuration.ts";
-import { type BumpError, failure } from "../error.ts";
 import { addressOf } from "./address.ts";
 import {
   archiveId,

@@ -1,8 +1,8 @@
 import { basename } from "node:path";
 import * as Effect from "effect/Effect";
+import { type BumpError, failure } from "../base/error.ts";
+import { excerpt } from "../base/printable.ts";
 import { readTextFile } from "../config/text-file.ts";
-import { type BumpError, failure } from "../error.ts";
-import { excerpt } from "../printable.ts";
 import { readHash } from "../query/hash.ts";
 import type { Target } from "./target.ts";
 

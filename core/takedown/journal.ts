@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect";
 import { Keeper } from "../archive/keeper.ts";
 import { table } from "../archive/table.ts";
-import type { BumpError } from "../error.ts";
+import type { BumpError } from "../base/error.ts";
 import type { BoardRef } from "../model/board.ts";
 import type { PostRef, ThreadRef } from "../model/thread.ts";
 

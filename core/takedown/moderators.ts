@@ -5,6 +5,8 @@ import { health, holdsBoard } from "../archive/boards.ts";
 import { changesAfter, readThread } from "../archive/read.ts";
 import { commit } from "../archive/table.ts";
 import { boardKey, numberKey, numbers, threadKey } from "../archive/tables.ts";
+import { inform } from "../base/reporter.ts";
+import { count, toMillis } from "../base/units.ts";
 import { Configuration } from "../config/configuration.ts";
 import { layerSettings, type Site } from "../config/layers.ts";
 import { bumps } from "../mirror/bump-map.ts";
@@ -15,10 +17,8 @@ import {
   type ThreadRef,
   threadRef,
 } from "../model/thread.ts";
-import { inform } from "../reporter.ts";
-import { count, toMillis } from "../units.ts";
+import { type Deletions, deletions, moderation } from "./deletions.ts";
 import { inTurn, type Subject } from "./journal.ts";
-import { moderation, type Noticed, noticed } from "./noticed.ts";
 import { outdated } from "./outdated.ts";
 import { enter, finishInTurn } from "./purge.ts";
 
@@ -46,12 +46,12 @@ const deletionsIn = (thread: FullThread | undefined): Map<string, Subject> => {
 const notice = Effect.fnUntraced(function* (thread: ThreadRef, now: number) {
   const key = threadKey(thread);
   const names = [...deletionsIn(yield* readThread(thread)).keys()];
-  const held = yield* noticed.get(key);
+  const held = yield* deletions.get(key);
   const since = Object.fromEntries(
     names.map((name) => [name, held?.since[name] ?? now]),
   );
-  if (names.length > 0) yield* commit([noticed.put(key, { thread, since })]);
-  else if (held) yield* commit([noticed.del(key)]);
+  if (names.length > 0) yield* commit([deletions.put(key, { thread, since })]);
+  else if (held) yield* commit([deletions.del(key)]);
 });
 
 /** A post that has left for another thread was not removed. */
@@ -66,7 +66,7 @@ const wasMoved = (subject: Subject) =>
 
 /** The deletions that the site has shown again, after their grace. */
 const confirmed = Effect.fnUntraced(function* (
-  { thread, since }: Noticed,
+  { thread, since }: Deletions,
   grace: number,
   now: number,
 ) {
@@ -104,7 +104,7 @@ const follow = Effect.fnUntraced(function* (ref: BoardRef, grace: number) {
   let purged = 0;
   // Each purge rewrites the database, so a busy board's deletions go together.
   if (Math.abs(now - lastPurge) >= Math.min(grace, hour)) {
-    yield* noticed.values(key).pipe(
+    yield* deletions.values(key).pipe(
       Stream.mapConcatEffect((entry) => confirmed(entry, grace, now)),
       Stream.runForEach((subject) => {
         purged += 1;

@@ -1,25 +1,16 @@
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
-import { Blobs } from "../archive/blobs.ts";
 import { blockedFile, hashBlock, isBlocked } from "../archive/blocks.ts";
 import { commit } from "../archive/table.ts";
 import { posts, threadKey, uses } from "../archive/tables.ts";
 import { isUsed } from "../archive/uses.ts";
-import { forgetIntensities } from "../media/similar.ts";
+import { removeUnused } from "../media/remove-unused.ts";
 import { forgetThumbnail } from "../media/thumbnail-cache.ts";
 import type { File } from "../model/file.ts";
 import type { PostRef } from "../model/thread.ts";
 import { addBlocks } from "./add-blocks.ts";
 import { type Freed, freed } from "./journal.ts";
 import { cut, mapFiles } from "./remove-records.ts";
-
-/** Removes a blob with all that was made from it, unless a post uses it. */
-export const removeUnused = Effect.fnUntraced(function* (sha256: string) {
-  if (yield* isUsed(sha256)) return;
-  yield* (yield* Blobs).remove(sha256);
-  yield* forgetThumbnail(sha256);
-  yield* forgetIntensities(sha256);
-});
 
 const takeFromPosts = ({ sha256, by }: Freed) => {
   const strip = (file: File): File => {

@@ -13,10 +13,10 @@ import { members, searches } from "../mirror/searches.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
 import { blobsOf, type File, withoutBytes } from "../model/file.ts";
 import type { Post } from "../model/post.ts";
+import { withoutRawReplies } from "../model/raw.ts";
 import type { FullThread, PostRef, ThreadRef } from "../model/thread.ts";
+import { deletions, moderation } from "./deletions.ts";
 import { type Freed, free, type Job, touch } from "./journal.ts";
-import { moderation, noticed } from "./noticed.ts";
-import { withoutRawReplies } from "./raw.ts";
 
 /** A site's thumbnail is never blocked: it may be its icon for every song. */
 export const freedBy = (
@@ -98,7 +98,7 @@ export const removeFile = (ref: PostRef, position: number, job: Job) =>
 
 /** Tables with one entry for a board, and tables with many. */
 const ofBoard = [boards, counts, health, catalogs, filters, moderation];
-const underBoard = [bumps, searches, members, noticed];
+const underBoard = [bumps, searches, members, deletions];
 
 /** Forgets a board that has no threads, with how far it was mirrored. */
 export const forgetBoard = Effect.fnUntraced(function* (key: Key) {

@@ -1,7 +1,6 @@
 import * as Effect from "effect/Effect";
 import { Adapters } from "../adapter/adapter.ts";
 import { blocks, boardBlock, isBlocked } from "../archive/blocks.ts";
-import { findBoard } from "../archive/find.ts";
 import { threadsNumbered } from "../archive/read.ts";
 import {
   boards,
@@ -11,11 +10,12 @@ import {
   threadKey,
   threads,
 } from "../archive/tables.ts";
+import { failure } from "../base/error.ts";
+import { excerpt } from "../base/printable.ts";
 import { pastedUrls } from "../config/addresses.ts";
-import { failure } from "../error.ts";
 import { type BoardRef, boardName, boardRef } from "../model/board.ts";
 import { threadRef } from "../model/thread.ts";
-import { excerpt } from "../printable.ts";
+import { findBoard } from "../query/find-board.ts";
 import { readHash } from "../query/hash.ts";
 import type { Target } from "./target.ts";
 

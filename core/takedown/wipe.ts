@@ -4,9 +4,9 @@ import * as Effect from "effect/Effect";
 import { ArchiveFolder } from "../archive/folder.ts";
 import { Keeper } from "../archive/keeper.ts";
 import { sweepStaging } from "../archive/sweep.ts";
-import { onDisk } from "../disk.ts";
+import { onDisk } from "../base/disk.ts";
 import { partialPrefix } from "../net/partial.ts";
-import { scrubIndex } from "../query/index/follow.ts";
+import { scrubIndex } from "../search/follow.ts";
 
 /** A part has no hash yet, so all go. That costs a download its head start. */
 const dropPartials = Effect.flatMap(ArchiveFolder, ({ staging }) =>

@@ -3,9 +3,9 @@ import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { Blobs } from "../archive/blobs.ts";
 import { isUsed } from "../archive/uses.ts";
+import { concurrently } from "../base/concurrently.ts";
+import { progress } from "../base/reporter.ts";
 import { bytesOf } from "../export/container.ts";
-import { inLanes } from "../lanes.ts";
-import { progress } from "../reporter.ts";
 
 /** Walks the store: counts the blobs that no post uses, and rehashes the rest if asked. */
 export const surveyBlobs = Effect.fnUntraced(function* (rehash: boolean) {
@@ -43,6 +43,6 @@ export const surveyBlobs = Effect.fnUntraced(function* (rehash: boolean) {
       bytes: survey.bytesHashed,
     });
   });
-  yield* inLanes(4, look)((yield* Blobs).list);
+  yield* concurrently(4, look)((yield* Blobs).list);
   return survey;
 });

@@ -3,11 +3,11 @@ import { Blobs } from "../archive/blobs.ts";
 import { fetched, fetchedKey } from "../archive/fetched.ts";
 import type { Write } from "../archive/keeper.ts";
 import { updatePost } from "../archive/write.ts";
+import { excerpt } from "../base/printable.ts";
 import { boardName } from "../model/board.ts";
 import { type File, isStored, withoutBytes } from "../model/file.ts";
 import type { Post } from "../model/post.ts";
 import type { PostRef } from "../model/thread.ts";
-import { excerpt } from "../printable.ts";
 import type { Finding } from "./finding.ts";
 
 export const postName = (ref: PostRef): string =>

@@ -3,8 +3,8 @@ import * as Effect from "effect/Effect";
 import { noCounts } from "../archive/counts.ts";
 import { commit } from "../archive/table.ts";
 import { boardKey, type Counts, counts, sites } from "../archive/tables.ts";
+import { count } from "../base/units.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
-import { count } from "../units.ts";
 import type { Finding } from "./finding.ts";
 
 /** Compares the totals stated before a walk over the board with those that it found. */

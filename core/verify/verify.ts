@@ -8,9 +8,9 @@ import {
 } from "../archive/counts.ts";
 import { boardThreads } from "../archive/read.ts";
 import { boards } from "../archive/tables.ts";
+import { progress } from "../base/reporter.ts";
 import { type BoardRef, boardName, boardRef } from "../model/board.ts";
 import { postRef } from "../model/thread.ts";
-import { progress } from "../reporter.ts";
 import { surveyBlobs } from "./blobs.ts";
 import { checkFiles } from "./files.ts";
 import type { Finding } from "./finding.ts";

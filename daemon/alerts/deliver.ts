@@ -2,13 +2,13 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { dirname } from "node:path";
 import * as Effect from "effect/Effect";
+import { codeOf, failure, messageOf } from "../../core/base/error.ts";
+import { printable } from "../../core/base/printable.ts";
 import { Configuration } from "../../core/config/configuration.ts";
+import type { Secret } from "../../core/config/fields/values.ts";
 import { reveal } from "../../core/config/secrets.ts";
-import type { Secret } from "../../core/config/values.ts";
-import { codeOf, failure, messageOf } from "../../core/error.ts";
 import { Connections } from "../../core/net/connections.ts";
 import { Incoming } from "../../core/net/incoming.ts";
-import { printable } from "../../core/printable.ts";
 
 export interface Alert {
   readonly event: "unreachable" | "wall" | "disk-low" | "recovered";

@@ -2,11 +2,11 @@ import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { commit, table } from "../../core/archive/table.ts";
+import { warn } from "../../core/base/reporter.ts";
+import { formatDuration, toMillis } from "../../core/base/units.ts";
 import { Configuration } from "../../core/config/configuration.ts";
-import { warn } from "../../core/reporter.ts";
-import { formatDuration, toMillis } from "../../core/units.ts";
 import { retrying } from "../retrying.ts";
-import type { Trouble } from "../watch/schedule.ts";
+import type { Problem } from "../watch/schedule.ts";
 import { type Alert, type Channel, channelsOf } from "./deliver.ts";
 
 /** By channel and subject: the event that was told, and has not yet ended. */
@@ -53,7 +53,7 @@ export const makeAlerts = Effect.gen(function* () {
 
   return {
     /** How a watch, or a board's files, stand. */
-    report: (subject: string, board: string, trouble: Trouble | null) => {
+    report: (subject: string, board: string, trouble: Problem | null) => {
       if (trouble === null) {
         const text = `${subject} works again.`;
         return set(subject, { event: "recovered", board, text, from: 0 });

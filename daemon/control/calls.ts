@@ -5,7 +5,7 @@ import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
 import * as Mailbox from "effect/Mailbox";
 import * as Schema from "effect/Schema";
-import { BumpError, failure, reasons } from "../../core/error.ts";
+import { BumpError, failure, reasons } from "../../core/base/error.ts";
 
 /** Raised when a release can no longer talk to those before it. */
 export const protocolVersion = 1;
@@ -41,7 +41,7 @@ const Write = Schema.Union(
 /** A hold is a stream: one item grants it, and its end gives it up. */
 const granted = { success: Schema.Boolean, error, stream: true } as const;
 
-/** The desk, as it crosses the socket. */
+/** The host, as it crosses the socket. */
 export const Calls = RpcGroup.make(
   Rpc.make("hello", { success: Schema.Struct({ protocol: Schema.Number }) }),
   Rpc.make("read", {

@@ -2,36 +2,36 @@ import * as Effect from "effect/Effect";
 import * as ExecutionStrategy from "effect/ExecutionStrategy";
 import * as Exit from "effect/Exit";
 import * as Scope from "effect/Scope";
-import type { BumpError } from "../../core/error.ts";
-import { type Arrival, arrive } from "./arrive.ts";
-import type { Desk } from "./desk.ts";
+import type { BumpError } from "../../core/base/error.ts";
+import { type Connection, connectOrHost } from "./connect.ts";
 import { hungUp, visitKeeper } from "./guest.ts";
 import { makeReceipts } from "./receipts.ts";
+import type { ArchiveHost } from "./services.ts";
 
 interface Session {
-  readonly desk: Omit<Desk, "holding">;
+  readonly host: Omit<ArchiveHost, "holding">;
   /** Undefined once this process is the keeper itself. */
   readonly closed?: Effect.Effect<void>;
 }
 
 /**
- * The desk of whoever holds the archive. When that process goes, this one
+ * The host of whoever holds the archive. When that process goes, this one
  * finds the next or becomes it, and every call goes on.
  */
 export const followKeeper = Effect.fnUntraced(function* (
   archive: string,
-  first: Arrival,
-): Effect.fn.Return<Omit<Desk, "reclaim">, BumpError, Scope.Scope> {
+  first: Connection,
+): Effect.fn.Return<Omit<ArchiveHost, "reclaim">, BumpError, Scope.Scope> {
   const fork = (parent: Scope.Scope) =>
     Scope.fork(parent, ExecutionStrategy.sequential);
   const sessions = yield* fork(yield* Effect.scope);
   let session: Session | undefined;
-  let arrival: Arrival | undefined = first;
+  let connection: Connection | undefined = first;
 
   const begin = Effect.gen(function* () {
-    const found = arrival ?? (yield* arrive(archive));
-    arrival = undefined;
-    return "desk" in found ? found : yield* visitKeeper(archive, found.socket);
+    const found = connection ?? (yield* connectOrHost(archive));
+    connection = undefined;
+    return "host" in found ? found : yield* visitKeeper(archive, found.socket);
   });
   const renew = Effect.gen(function* () {
     if (session) return session;
@@ -45,13 +45,13 @@ export const followKeeper = Effect.fnUntraced(function* (
 
   const call = <A, R>(
     use: (
-      desk: Session["desk"],
+      host: Session["host"],
       session: Session,
     ) => Effect.Effect<A, BumpError, R>,
   ): Effect.Effect<A, BumpError, R> =>
     Effect.suspend(() => (session ? Effect.succeed(session) : renew)).pipe(
       Effect.flatMap((used) =>
-        Effect.tapError(use(used.desk, used), (error) =>
+        Effect.tapError(use(used.host, used), (error) =>
           Effect.sync(() => {
             if (error === hungUp && session === used) session = undefined;
           }),
@@ -67,14 +67,14 @@ export const followKeeper = Effect.fnUntraced(function* (
   const keep = Effect.fnUntraced(function* (name: string, granter: Session) {
     for (let { closed } = granter; closed; ) {
       yield* closed;
-      ({ closed } = yield* call((desk, next) =>
-        Effect.as(desk.reclaim(name), next),
+      ({ closed } = yield* call((host, next) =>
+        Effect.as(host.reclaim(name), next),
       ));
     }
   });
 
-  const hold: Desk["hold"] = (name, permits) =>
-    call((desk, granter) => Effect.as(desk.hold(name, permits), granter)).pipe(
+  const hold: ArchiveHost["hold"] = (name, permits) =>
+    call((host, granter) => Effect.as(host.hold(name, permits), granter)).pipe(
       Effect.flatMap((granter) =>
         keep(name, granter).pipe(
           Effect.ignore,
@@ -88,20 +88,20 @@ export const followKeeper = Effect.fnUntraced(function* (
   yield* call(() => Effect.void);
   const receipts = makeReceipts();
   yield* Effect.addFinalizer(() =>
-    session ? Effect.ignore(receipts.clear(session.desk)) : Effect.void,
+    session ? Effect.ignore(receipts.clear(session.host)) : Effect.void,
   );
   return {
-    read: (keys) => call((desk) => desk.read(keys)),
-    scan: (range) => call((desk) => desk.scan(range)),
+    read: (keys) => call((host) => host.read(keys)),
+    scan: (range) => call((host) => host.scan(range)),
     commit: (batch) =>
       Effect.suspend(() =>
         session && !session.closed
-          ? session.desk.commit(batch)
+          ? session.host.commit(batch)
           : call(receipts.once(batch)),
       ),
-    compact: call((desk) => desk.compact),
-    isHeld: (name) => call((desk) => desk.isHeld(name)),
-    pace: (name, interval) => call((desk) => desk.pace(name, interval)),
+    compact: call((host) => host.compact),
+    isHeld: (name) => call((host) => host.isHeld(name)),
+    pace: (name, interval) => call((host) => host.pace(name, interval)),
     hold,
     holding: (name, permits, work) =>
       Effect.scopedWith((scope) =>

@@ -4,23 +4,23 @@ import { RpcClientError } from "@effect/rpc/RpcClientError";
 import * as Effect from "effect/Effect";
 import type { ReadonlyMailbox } from "effect/Mailbox";
 import type * as Scope from "effect/Scope";
-import { type BumpError, failure } from "../../core/error.ts";
-import { Reporter } from "../../core/reporter.ts";
+import { type BumpError, failure } from "../../core/base/error.ts";
+import { Reporter } from "../../core/base/reporter.ts";
 import { Calls, protocolVersion, receiveLines, sendLine } from "./calls.ts";
-import type { Desk } from "./desk.ts";
+import type { ArchiveHost } from "./services.ts";
 
 /** How every call fails once the keeper has gone. It is told by identity. */
 export const hungUp = failure("in-use", "The archive's keeper has gone.");
 
-type Trouble = BumpError | RpcClientError;
+type Problem = BumpError | RpcClientError;
 
-const answered = <A, R>(call: Effect.Effect<A, Trouble, R>) =>
+const answered = <A, R>(call: Effect.Effect<A, Problem, R>) =>
   Effect.mapError(call, (error) =>
     error._tag === "RpcClientError" ? hungUp : error,
   );
 
 const granted = (
-  call: Effect.Effect<ReadonlyMailbox<boolean, Trouble>, never, Scope.Scope>,
+  call: Effect.Effect<ReadonlyMailbox<boolean, Problem>, never, Scope.Scope>,
 ) => answered(Effect.flatMap(call, (grants) => Effect.asVoid(grants.takeAll)));
 
 /** JSON has no Infinity. */
@@ -48,7 +48,7 @@ const openClient = (socket: Socket, closed: Effect.Latch) => {
   );
 };
 
-/** The desk of another process, and the moment at which that process goes. */
+/** The host of another process, and the moment at which that process goes. */
 export const visitKeeper = Effect.fnUntraced(function* (
   archive: string,
   socket: Socket,
@@ -69,7 +69,7 @@ export const visitKeeper = Effect.fnUntraced(function* (
     );
   }
   const asMailbox = { asMailbox: true } as const;
-  const desk: Omit<Desk, "holding"> = {
+  const host: Omit<ArchiveHost, "holding"> = {
     read: (keys) => answered(client.read({ keys })),
     scan: (range) =>
       answered(client.scan({ ...range, limit: finite(range.limit) })),
@@ -81,5 +81,5 @@ export const visitKeeper = Effect.fnUntraced(function* (
     isHeld: (name) => answered(client.isHeld({ name })),
     pace: (name, interval) => answered(client.pace({ name, interval })),
   };
-  return { desk, closed: closed.await };
+  return { host, closed: closed.await };
 });

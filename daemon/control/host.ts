@@ -5,11 +5,11 @@ import * as Effect from "effect/Effect";
 import * as FiberSet from "effect/FiberSet";
 import type * as Scope from "effect/Scope";
 import { makeTurns } from "../../core/archive/turns.ts";
-import { onDisk } from "../../core/disk.ts";
-import type { BumpError } from "../../core/error.ts";
-import { warn } from "../../core/reporter.ts";
-import type { Desk } from "./desk.ts";
+import { onDisk } from "../../core/base/disk.ts";
+import type { BumpError } from "../../core/base/error.ts";
+import { warn } from "../../core/base/reporter.ts";
 import { openRecords } from "./records.ts";
+import type { ArchiveHost } from "./services.ts";
 import { listenAt, socketPath } from "./socket.ts";
 
 /** How long the guests of the last keeper have to reclaim their holds. */
@@ -28,7 +28,7 @@ const makeHolds = (wait: boolean) => {
     pace: (name, interval) => whenOpen(turns.pace(name, interval)),
     isHeld: (name) => whenOpen(Effect.sync(() => turns.isHeld(name))),
     reclaim: (name) => turns.hold(name, Number.POSITIVE_INFINITY),
-  } satisfies Partial<Desk>;
+  } satisfies Partial<ArchiveHost>;
   const open = () => {
     latch?.unsafeOpen();
     latch = undefined;
@@ -39,13 +39,13 @@ const makeHolds = (wait: boolean) => {
 /** Takes LevelDB and serves the socket for the scope, or fails with `in-use`. */
 export const hostArchive = Effect.fnUntraced(function* (
   archive: string,
-): Effect.fn.Return<Desk, BumpError, Scope.Scope> {
+): Effect.fn.Return<ArchiveHost, BumpError, Scope.Scope> {
   const records = yield* openRecords(archive);
   // The file outlives a keeper that had guests, and so warns the next one.
   const marker = join(archive, "control.busy");
   let expectsGuests = existsSync(marker);
   const { holds, open } = makeHolds(expectsGuests);
-  const desk = { ...records, ...holds };
+  const host = { ...records, ...holds };
   const guests = new Set<Socket>();
   let closing = false;
   const mark = () => {
@@ -76,7 +76,7 @@ export const hostArchive = Effect.fnUntraced(function* (
     });
     // Most commands never have a guest, and should not pay for the RPC code.
     Effect.promise(() => import("./serve.ts")).pipe(
-      Effect.flatMap(({ serveGuest }) => serveGuest(desk, socket)),
+      Effect.flatMap(({ serveGuest }) => serveGuest(host, socket)),
       Effect.ensuring(Effect.sync(() => socket.destroy())),
       Effect.interruptible,
       fork,
@@ -98,5 +98,5 @@ export const hostArchive = Effect.fnUntraced(function* (
       for (const socket of guests) socket.destroy();
     }),
   );
-  return desk;
+  return host;
 });

@@ -18,7 +18,7 @@ const stamp = (time: number) => String(time).padStart(15, "0");
 export const makeReceipts = () => {
   const spent: Write[] = [];
   return {
-    /** One commit, which may be tried on one desk after another. */
+    /** One commit, which may be tried on one host after another. */
     once: (batch: ReadonlyArray<Write>) => {
       const key = [stamp(Date.now()), randomUUID()];
       const clearing = spent.splice(0);
@@ -29,25 +29,25 @@ export const makeReceipts = () => {
         ...batch,
       ];
       let tries = 0;
-      return Effect.fnUntraced(function* (desk: Records) {
+      return Effect.fnUntraced(function* (host: Records) {
         tries += 1;
         const applied =
-          (yield* desk.commit(receipted)) ||
-          (tries > 1 && (yield* desk.read([receipts.keyOf(key)]))[0] !== null);
+          (yield* host.commit(receipted)) ||
+          (tries > 1 && (yield* host.read([receipts.keyOf(key)]))[0] !== null);
         spent.push(...(applied ? [receipts.del(key)] : clearing));
         return applied;
       });
     },
     /** Clears the last receipts, and old ones that killed guests left. */
-    clear: Effect.fnUntraced(function* (desk: Records) {
+    clear: Effect.fnUntraced(function* (host: Records) {
       if (spent.length === 0) return;
-      const { entries } = yield* desk.scan({
+      const { entries } = yield* host.scan({
         gt: receipts.keyOf([""]),
         lt: receipts.keyOf([stamp(Date.now() - week)]),
         limit: 500,
       });
       const old = entries.map(([key]): Write => ({ type: "del", key }));
-      yield* desk.commit([...spent, ...old]);
+      yield* host.commit([...spent, ...old]);
     }),
   };
 };

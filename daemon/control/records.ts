@@ -6,7 +6,7 @@ import {
   openLevelKeeper,
   type Records,
 } from "../../core/archive/level-keeper.ts";
-import type { BumpError } from "../../core/error.ts";
+import type { BumpError } from "../../core/base/error.ts";
 
 const reopenAfter = 2000;
 

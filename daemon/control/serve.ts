@@ -6,34 +6,34 @@ import * as Logger from "effect/Logger";
 import * as LogLevel from "effect/LogLevel";
 import * as Mailbox from "effect/Mailbox";
 import { Calls, protocolVersion, receiveLines, sendLine } from "./calls.ts";
-import type { Desk } from "./desk.ts";
+import type { ArchiveHost } from "./services.ts";
 
 const grant = Effect.tap(Mailbox.make<boolean>(), (open) => open.offer(true));
 
-const handlers = (desk: Desk) =>
+const handlers = (host: ArchiveHost) =>
   Calls.toLayer({
     hello: () => Effect.succeed({ protocol: protocolVersion }),
-    read: ({ keys }) => desk.read(keys),
-    scan: (range) => desk.scan(range),
-    commit: ({ batch }) => desk.commit(batch),
-    compact: () => desk.compact,
+    read: ({ keys }) => host.read(keys),
+    scan: (range) => host.scan(range),
+    commit: ({ batch }) => host.commit(batch),
+    compact: () => host.compact,
     hold: ({ name, permits }) =>
-      Effect.zipRight(desk.hold(name, permits), grant),
-    reclaim: ({ name }) => Effect.zipRight(desk.reclaim(name), grant),
-    isHeld: ({ name }) => desk.isHeld(name),
-    pace: ({ name, interval }) => desk.pace(name, interval),
+      Effect.zipRight(host.hold(name, permits), grant),
+    reclaim: ({ name }) => Effect.zipRight(host.reclaim(name), grant),
+    isHeld: ({ name }) => host.isHeld(name),
+    pace: ({ name, interval }) => host.pace(name, interval),
   });
 
 /** Answers one process. When it hangs up or dies, what it held is released. */
 export const serveGuest = Effect.fnUntraced(function* (
-  desk: Desk,
+  host: ArchiveHost,
   socket: Socket,
 ) {
   yield* RpcServer.make(Calls, {
     disableTracing: true,
     disableFatalDefects: true,
   }).pipe(
-    Effect.provide(handlers(desk)),
+    Effect.provide(handlers(host)),
     Effect.provideService(RpcServer.Protocol, {
       run: (receive) =>
         Effect.zipRight(

@@ -12,7 +12,7 @@ import {
 import { createConnection, type Server, type Socket } from "node:net";
 import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
-import { replaceFile } from "../../core/disk.ts";
+import { replaceFile } from "../../core/base/disk.ts";
 
 export const socketPath = (archive: string): string =>
   join(archive, "control.sock");

@@ -1,7 +1,7 @@
 import type * as Effect from "effect/Effect";
 import type * as Scope from "effect/Scope";
+import type { BumpError } from "../../core/base/error.ts";
 import type { Configuration } from "../../core/config/configuration.ts";
-import type { BumpError } from "../../core/error.ts";
 import type { BoardRef } from "../../core/model/board.ts";
 import type { NetworkServices } from "../network.ts";
 import type { ArchiveServices } from "../services.ts";

@@ -2,14 +2,14 @@ import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
 import { holdsBoard } from "../../core/archive/boards.ts";
 import { sites } from "../../core/archive/tables.ts";
+import type { BumpError } from "../../core/base/error.ts";
+import { inform, warn } from "../../core/base/reporter.ts";
+import { formatBytes } from "../../core/base/units.ts";
 import { Configuration } from "../../core/config/configuration.ts";
-import type { BumpError } from "../../core/error.ts";
 import { amend, publications } from "../../core/ipfs/publications.ts";
 import { catchUp, publish } from "../../core/ipfs/publish.ts";
 import { ipfsSettings, pinSettings } from "../../core/ipfs/settings.ts";
 import { type BoardRef, boardName } from "../../core/model/board.ts";
-import { inform, warn } from "../../core/reporter.ts";
-import { formatBytes } from "../../core/units.ts";
 import type { Duty } from "./duty.ts";
 
 /** Publishes the boards that have `pin` set, and finishes what a purge could not. */

@@ -3,16 +3,20 @@ import * as FiberSet from "effect/FiberSet";
 import { Keeper } from "../../core/archive/keeper.ts";
 import { lastSequence } from "../../core/archive/read.ts";
 import { sites } from "../../core/archive/tables.ts";
+import {
+  type BumpError,
+  failure,
+  isLocalFault,
+} from "../../core/base/error.ts";
+import { inform, warn } from "../../core/base/reporter.ts";
+import { count, formatDuration } from "../../core/base/units.ts";
 import { Configuration } from "../../core/config/configuration.ts";
 import { layerSettings } from "../../core/config/layers.ts";
-import { type BumpError, failure, isLocalFault } from "../../core/error.ts";
 import { type BoardRef, boardName } from "../../core/model/board.ts";
 import { openJob, type PortRequest } from "../../core/port/job.ts";
 import { planPort } from "../../core/port/plan.ts";
 import { readBack } from "../../core/port/read-back.ts";
 import { sendAll } from "../../core/port/runner.ts";
-import { inform, warn } from "../../core/reporter.ts";
-import { count, formatDuration } from "../../core/units.ts";
 import type { Duty } from "./duty.ts";
 
 const firstPause = 30_000;

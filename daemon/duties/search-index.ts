@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect";
-import { hasIndex } from "../../core/query/index/follow.ts";
-import { catchUpIndex } from "../../core/query/search.ts";
+import { hasIndex } from "../../core/search/follow.ts";
+import { catchUpIndex } from "../../core/search/search.ts";
 import type { Duty } from "./duty.ts";
 
 /** Keeps the index fresh once somebody has searched, so that no search waits. */

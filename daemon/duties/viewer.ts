@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect";
+import { inform } from "../../core/base/reporter.ts";
 import { Configuration } from "../../core/config/configuration.ts";
-import { inform } from "../../core/reporter.ts";
 import { startViewer } from "../web/server.ts";
 import type { Duty } from "./duty.ts";
 

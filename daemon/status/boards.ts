@@ -2,13 +2,13 @@ import * as Effect from "effect/Effect";
 import { boardBlock, isBlocked } from "../../core/archive/blocks.ts";
 import { boardStatus, isoTime } from "../../core/archive/status.ts";
 import { boardKey, boards } from "../../core/archive/tables.ts";
+import { count } from "../../core/base/units.ts";
 import { Configuration } from "../../core/config/configuration.ts";
 import { siteEntry } from "../../core/config/layers.ts";
 import { type Board, boardName, boardRef } from "../../core/model/board.ts";
-import { count } from "../../core/units.ts";
 import { runningDaemon } from "../presence.ts";
-import { fileTroubles, planKey, plans, withListed } from "../watch/records.ts";
-import type { Trouble } from "../watch/schedule.ts";
+import { fileProblems, planKey, plans, withListed } from "../watch/records.ts";
+import type { Problem } from "../watch/schedule.ts";
 import { type Watch, watchedIn } from "../watched.ts";
 
 const blocked = {
@@ -16,7 +16,7 @@ const blocked = {
   text: 'It was purged, so it is not checked. Remove it with "bump unwatch".',
 } as const;
 
-const errorOf = (trouble: Trouble | null | undefined) =>
+const errorOf = (trouble: Problem | null | undefined) =>
   trouble ? { reason: trouble.reason, text: trouble.text } : null;
 
 const watchStatus = Effect.fnUntraced(function* (watch: Watch) {
@@ -52,7 +52,7 @@ const watchedBoardStatus = Effect.fnUntraced(function* (
   const purged = ofBoard.length > 0 && (yield* isBlocked([boardBlock(held)]));
   const ofFiles =
     held.files.pending > 0
-      ? yield* fileTroubles.get(boardKey(boardRef(board)))
+      ? yield* fileProblems.get(boardKey(boardRef(board)))
       : undefined;
   return {
     ...held,

@@ -1,5 +1,5 @@
 import type * as Effect from "effect/Effect";
-import type { BumpError } from "../../core/error.ts";
+import type { BumpError } from "../../core/base/error.ts";
 import type { ArchiveServices } from "../services.ts";
 
 /** One sample of a Prometheus gauge. */

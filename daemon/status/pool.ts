@@ -1,8 +1,8 @@
 import * as Effect from "effect/Effect";
+import { excerpt } from "../../core/base/printable.ts";
+import { count, formatBytes } from "../../core/base/units.ts";
 import { Configuration } from "../../core/config/configuration.ts";
 import type { Presence } from "../../core/pool/protocol.ts";
-import { excerpt } from "../../core/printable.ts";
-import { count, formatBytes } from "../../core/units.ts";
 import type { Metric, StatusPart } from "./part.ts";
 
 const workerHelp = {
@@ -31,9 +31,9 @@ const part: StatusPart = Effect.gen(function* () {
   const redis = (yield* Configuration).data.pool?.redis;
   if (redis === undefined) return undefined;
   const { workers, waiting, error } = yield* Effect.promise(
-    () => import("../../core/pool/census.ts"),
+    () => import("../../core/pool/list-workers.ts"),
   ).pipe(
-    Effect.flatMap(({ census }) => census),
+    Effect.flatMap(({ listWorkers }) => listWorkers),
     Effect.match({
       onSuccess: (found) => ({ ...found, error: null }),
       onFailure: ({ reason, message }) => ({

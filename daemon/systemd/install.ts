@@ -5,8 +5,8 @@ import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import * as Effect from "effect/Effect";
-import { onDisk, replaceFile } from "../../core/disk.ts";
-import { failure } from "../../core/error.ts";
+import { onDisk, replaceFile } from "../../core/base/disk.ts";
+import { failure } from "../../core/base/error.ts";
 import { signature, type Unit, type UnitOptions } from "./units.ts";
 
 export const unitFolder = (system: boolean): string =>

@@ -1,8 +1,8 @@
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import * as Effect from "effect/Effect";
-import { messageOf } from "../../core/error.ts";
-import { warn } from "../../core/reporter.ts";
+import { messageOf } from "../../core/base/error.ts";
+import { warn } from "../../core/base/reporter.ts";
 
 export const isSupervised = (): boolean => Boolean(process.env.NOTIFY_SOCKET);
 

@@ -3,14 +3,14 @@ import * as Effect from "effect/Effect";
 import { boardBlock, isBlocked } from "../../core/archive/blocks.ts";
 import { newestThread } from "../../core/archive/read.ts";
 import { boardKey } from "../../core/archive/tables.ts";
+import { inform, Reporter, type Reporting } from "../../core/base/reporter.ts";
+import { count, toMillis } from "../../core/base/units.ts";
 import { catalogs } from "../../core/mirror/bump-map.ts";
 import type { Tally } from "../../core/mirror/tally.ts";
 import { type Target, targetRef } from "../../core/mirror/target.ts";
 import { mirrorText, recordHealth } from "../../core/mirror/text.ts";
 import { settingsOf } from "../../core/net/link.ts";
-import { inform, Reporter, type Reporting } from "../../core/reporter.ts";
 import { followModerators } from "../../core/takedown/moderators.ts";
-import { count, toMillis } from "../../core/units.ts";
 import { type Bounds, type Plan, recheckDue } from "./schedule.ts";
 
 /** One 404 can be a site's mistake. */

@@ -3,17 +3,17 @@ import * as Effect from "effect/Effect";
 import { holdsBoard } from "../../core/archive/boards.ts";
 import { commit } from "../../core/archive/table.ts";
 import { boardKey } from "../../core/archive/tables.ts";
-import { type BumpError, failure } from "../../core/error.ts";
+import { type BumpError, failure } from "../../core/base/error.ts";
+import { inform, warn } from "../../core/base/reporter.ts";
+import { count, formatBytes } from "../../core/base/units.ts";
 import { mirrorFiles } from "../../core/mirror/files.ts";
 import { type Target, targetRef } from "../../core/mirror/target.ts";
 import { boardName } from "../../core/model/board.ts";
-import { inform, warn } from "../../core/reporter.ts";
-import { count, formatBytes } from "../../core/units.ts";
 import type { Alerts } from "../alerts/index.ts";
 import { contained } from "../retrying.ts";
 import { diskSpace, lowSpace } from "../space.ts";
-import { fileTroubles } from "./records.ts";
-import type { RightOfWay } from "./right-of-way.ts";
+import type { Priority } from "./priority.ts";
+import { fileProblems } from "./records.ts";
 
 const spaceRetry = 10_000;
 
@@ -21,14 +21,14 @@ const enoughSpace = Effect.flatMap(diskSpace, (space) =>
   space.low ? failure("disk-full", lowSpace(space)) : Effect.void,
 );
 
-const noteTrouble = Effect.fnUntraced(function* (
+const noteProblem = Effect.fnUntraced(function* (
   target: Target,
   error: BumpError | undefined,
   alerts: Alerts,
 ) {
   const [ref, now] = [targetRef(target), yield* Clock.currentTimeMillis];
   const [name, key] = [boardName(ref), boardKey(ref)];
-  const held = yield* fileTroubles.get(key);
+  const held = yield* fileProblems.get(key);
   const trouble = error
     ? { reason: error.reason, text: error.message, since: held?.since ?? now }
     : null;
@@ -36,8 +36,8 @@ const noteTrouble = Effect.fnUntraced(function* (
   // One file that always fails is not worth waking anyone.
   if (trouble === null || trouble.reason === "wall")
     yield* alerts.report(`${name} files`, name, trouble);
-  if (trouble) yield* commit([fileTroubles.put(key, trouble)]);
-  else if (held) yield* commit([fileTroubles.del(key)]);
+  if (trouble) yield* commit([fileProblems.put(key, trouble)]);
+  else if (held) yield* commit([fileProblems.del(key)]);
 });
 
 export interface FileRun {
@@ -49,7 +49,7 @@ export interface FileRun {
 /** Works off a board's queue once. */
 export const fetchFiles = (
   target: Target,
-  way: RightOfWay,
+  way: Priority,
   alerts: Alerts,
   background: boolean,
 ) =>
@@ -70,7 +70,7 @@ export const fetchFiles = (
       );
     }
     const [error] = errors;
-    if (error || pendingFiles === 0) yield* noteTrouble(target, error, alerts);
+    if (error || pendingFiles === 0) yield* noteProblem(target, error, alerts);
     const again = error?.retryAfter && Math.max(error.retryAfter, spaceRetry);
     return { pending: pendingFiles > 0, again: again || undefined };
   }).pipe(
@@ -78,7 +78,7 @@ export const fetchFiles = (
     Effect.catchAll((error) =>
       error.reason === "disk-full"
         ? Effect.succeed({ pending: true, again: spaceRetry })
-        : Effect.as(Effect.ignore(noteTrouble(target, error, alerts)), {
+        : Effect.as(Effect.ignore(noteProblem(target, error, alerts)), {
             pending: true,
           }),
     ),

@@ -8,9 +8,9 @@ import type { Alerts } from "../alerts/index.ts";
 import { retrying } from "../retrying.ts";
 import { type Watch, watchedIn, watchName } from "../watched.ts";
 import { fetchFiles } from "./files.ts";
+import { makePriorities, type Priority } from "./priority.ts";
 import { withListed } from "./records.ts";
 import { keepChecking } from "./repeat.ts";
-import { makeWays, type RightOfWay } from "./right-of-way.ts";
 import { boardOf, openWatch } from "./routine.ts";
 
 const allWatches = Effect.flatMap(Configuration, (config) =>
@@ -21,7 +21,7 @@ const allWatches = Effect.flatMap(Configuration, (config) =>
 const keepFetching = Effect.fnUntraced(function* (
   target: Target,
   passed: Effect.Latch,
-  way: RightOfWay,
+  way: Priority,
   alerts: Alerts,
 ) {
   while (true) {
@@ -33,7 +33,7 @@ const keepFetching = Effect.fnUntraced(function* (
 
 /** Keeps all that is watched fresh. Each watch, and each board's files, has its own fiber. */
 export const keepWatching = Effect.fnUntraced(function* (alerts: Alerts) {
-  const wayOf = makeWays();
+  const wayOf = makePriorities();
   const fibers = yield* FiberMap.make<string>();
   const passesOf = new Map<string, Effect.Latch>();
   const listed = yield* Queue.sliding<void>(1);

@@ -7,14 +7,14 @@ import { targetRef } from "../../core/mirror/target.ts";
 import type { Alerts } from "../alerts/index.ts";
 import { type Watch, watchedIn } from "../watched.ts";
 import { fetchFiles } from "./files.ts";
+import { makePriorities } from "./priority.ts";
 import { withListed } from "./records.ts";
 import { checkOnce } from "./repeat.ts";
-import { makeWays } from "./right-of-way.ts";
 import { boardOf, openWatch } from "./routine.ts";
 
 /** Checks all that is watched once, due or not. Gives the names of what is unfinished. */
 export const watchOnce = Effect.fnUntraced(function* (alerts: Alerts) {
-  const wayOf = makeWays();
+  const wayOf = makePriorities();
   const unfinished = new Set<string>();
   const checkAll = Effect.fnUntraced(function* (watches: ReadonlyArray<Watch>) {
     const boards = new Map<string, Target>();

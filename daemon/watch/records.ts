@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect";
 import { type Key, table } from "../../core/archive/table.ts";
 import type { Configuration } from "../../core/config/configuration.ts";
 import { type Watch, watchesOfBoard } from "../watched.ts";
-import type { Plan, Trouble } from "./schedule.ts";
+import type { Plan, Problem } from "./schedule.ts";
 
 /** By `planKey`. `settings` is a digest of those that the plan was made under. */
 export const plans = table<Plan & { readonly settings: string }>("schedule");
@@ -18,7 +18,7 @@ export const planKey = ({ site, board, search, thread }: Watch): Key => [
 export const listings = table<ReadonlyArray<string>>("listing");
 
 /** By `boardKey`: why its queued files do not arrive. */
-export const fileTroubles = table<Trouble>("file-trouble");
+export const fileProblems = table<Problem>("file-trouble");
 
 /** The watches, and those of the boards that whole sites have listed. */
 export const withListed = Effect.fnUntraced(function* (

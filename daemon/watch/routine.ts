@@ -1,19 +1,19 @@
 import { createHash } from "node:crypto";
 import * as Effect from "effect/Effect";
 import { commit } from "../../core/archive/table.ts";
+import { inform, Reporter, warn } from "../../core/base/reporter.ts";
+import { formatDuration } from "../../core/base/units.ts";
 import { Configuration } from "../../core/config/configuration.ts";
 import { siteEntry } from "../../core/config/layers.ts";
 import { resolvePlace, targetsAt } from "../../core/mirror/resolve.ts";
 import type { Place } from "../../core/mirror/target.ts";
-import { inform, Reporter, warn } from "../../core/reporter.ts";
-import { formatDuration } from "../../core/units.ts";
 import type { Alerts } from "../alerts/index.ts";
 import { withoutRepeats } from "../log.ts";
 import { contained } from "../retrying.ts";
 import { type Watch, watchName, writtenSettings } from "../watched.ts";
 import { checkText } from "./check.ts";
+import type { Priority } from "./priority.ts";
 import { listings, planKey, plans } from "./records.ts";
-import type { RightOfWay } from "./right-of-way.ts";
 import { boundsOf, type Outcome, type Plan } from "./schedule.ts";
 
 const listingInterval = 6 * 3_600_000;
@@ -39,7 +39,7 @@ const listBoards = Effect.fnUntraced(function* (place: Place) {
 /** A watch's routine, and the plan that it goes on from. */
 export const openWatch = Effect.fnUntraced(function* <R>(
   watch: Watch,
-  way: RightOfWay,
+  way: Priority,
   alerts: Alerts,
   /** Runs whenever the site has answered. */
   reached: (place: Place) => Effect.Effect<unknown, never, R>,

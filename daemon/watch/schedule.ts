@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
+import type { Reason } from "../../core/base/error.ts";
+import { toMillis } from "../../core/base/units.ts";
 import type { Settings } from "../../core/config/schema.ts";
-import type { Reason } from "../../core/error.ts";
 import type { Bump } from "../../core/mirror/bump-map.ts";
-import { toMillis } from "../../core/units.ts";
 
 const hour = 3_600_000;
 const jitter = 0.1;
@@ -27,7 +27,7 @@ export const boundsOf = ({ every, minEvery, maxEvery }: Settings): Bounds => {
   };
 };
 
-export interface Trouble {
+export interface Problem {
   readonly reason: Reason;
   readonly text: string;
   /** When the failures in a row began. */
@@ -45,7 +45,7 @@ export interface Plan {
   /** For each of `memories`: changes, and the time they took, both fading. */
   readonly activity: ReadonlyArray<readonly [changes: number, time: number]>;
   readonly failures: number;
-  readonly trouble: Trouble | null;
+  readonly trouble: Problem | null;
 }
 
 export type Outcome =

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
-import { type AssetName, assets } from "../../adapters/html/assets.ts";
-import { fileName } from "../../adapters/html/attachment.ts";
-import { mayHaveThumbnail } from "../../adapters/html/file-kind.ts";
-import type { Links } from "../../adapters/html/setting.ts";
+import { type AssetName, assets } from "../../adapters/formats/html/assets.ts";
+import { fileName } from "../../adapters/formats/html/attachment.ts";
+import { mayHaveThumbnail } from "../../adapters/formats/html/file-kind.ts";
+import type { Links } from "../../adapters/formats/html/setting.ts";
 import type { BoardRef } from "../../core/model/board.ts";
 import type { StoredFile } from "../../core/model/file.ts";
 import type { ThreadRef } from "../../core/model/thread.ts";

@@ -5,13 +5,13 @@ import * as Response from "@effect/platform/HttpServerResponse";
 import * as Cause from "effect/Cause";
 import * as Effect from "effect/Effect";
 import * as Option from "effect/Option";
-import { linkedAssets, policy } from "../../adapters/html/assets.ts";
-import { troublePage } from "../../adapters/html/frame.ts";
-import { html, joined } from "../../adapters/html/markup.ts";
-import type { Setting } from "../../adapters/html/setting.ts";
-import { type BumpError, failure } from "../../core/error.ts";
-import { excerpt, toJson } from "../../core/printable.ts";
-import { warn } from "../../core/reporter.ts";
+import { linkedAssets, policy } from "../../adapters/formats/html/assets.ts";
+import { errorPage } from "../../adapters/formats/html/frame.ts";
+import { html, joined } from "../../adapters/formats/html/markup.ts";
+import type { Setting } from "../../adapters/formats/html/setting.ts";
+import { type BumpError, failure } from "../../core/base/error.ts";
+import { excerpt, toJson } from "../../core/base/printable.ts";
+import { warn } from "../../core/base/reporter.ts";
 import { assetPath, viewerLinks, withQuery } from "./addresses.ts";
 import { prefersJson, weightOf } from "./negotiation.ts";
 import { type Audience, absent, type Page } from "./route.ts";
@@ -102,11 +102,11 @@ const trouble = (
   error: { readonly reason: string; readonly message: string },
 ): Page => ({
   status,
-  html: (setting) => troublePage(setting, heading, error.message),
+  html: (setting) => errorPage(setting, heading, error.message),
   json: () => ({ error: { reason: error.reason, message: error.message } }),
 });
 
-const troubleFor = Effect.fnUntraced(function* (
+const problemFor = Effect.fnUntraced(function* (
   cause: Cause.Cause<BumpError>,
   asked: Asked,
   audience: Audience,
@@ -172,7 +172,7 @@ export const viewerApp = (
       (cause) =>
         Cause.isInterruptedOnly(cause)
           ? Effect.interrupt
-          : Effect.flatMap(troubleFor(cause, asked, audience), (page) =>
+          : Effect.flatMap(problemFor(cause, asked, audience), (page) =>
               pageResponse(asked, audience, page),
             ),
     );

@@ -4,15 +4,15 @@ import * as Stream from "effect/Stream";
 import { Adapters } from "../../core/adapter/adapter.ts";
 import type { Archive, Entry } from "../../core/adapter/exporter.ts";
 import { boards } from "../../core/archive/tables.ts";
-import { failure } from "../../core/error.ts";
+import { failure } from "../../core/base/error.ts";
+import { excerpt } from "../../core/base/printable.ts";
 import { bytesOf } from "../../core/export/container.ts";
 import { openView } from "../../core/export/view.ts";
-import { sniffType, typeOfName } from "../../core/media/type.ts";
 import { boardRef } from "../../core/model/board.ts";
-import { excerpt } from "../../core/printable.ts";
+import { sniffType, typeOfName } from "../../core/model/media-type.ts";
 import { blobResponse, sandboxed } from "./media.ts";
 import { absent, type BytesRoute, type Visit } from "./route.ts";
-import { firstUse } from "./sight.ts";
+import { firstUse } from "./visible.ts";
 
 const answererOf = Effect.fnUntraced(function* (engine: string) {
   const { engines } = yield* Adapters;

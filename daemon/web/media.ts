@@ -1,12 +1,12 @@
 import * as Response from "@effect/platform/HttpServerResponse";
 import * as Effect from "effect/Effect";
-import { policy } from "../../adapters/html/assets.ts";
-import { isInert, kindOf } from "../../adapters/html/file-kind.ts";
+import { policy } from "../../adapters/formats/html/assets.ts";
+import { isInert, kindOf } from "../../adapters/formats/html/file-kind.ts";
 import { Blobs, lostBlob } from "../../core/archive/blobs.ts";
 import { cachedThumbnail } from "../../core/media/thumbnail-cache.ts";
 import { rangeAsked } from "./range.ts";
 import type { BytesRoute, Visit } from "./route.ts";
-import { fileOf } from "./sight.ts";
+import { fileOf } from "./visible.ts";
 
 /** For whatever a browser might take for a document: no script, no origin. */
 export const sandboxed = {

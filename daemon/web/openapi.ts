@@ -1,4 +1,4 @@
-import { version } from "../../core/version.ts";
+import { version } from "../../core/base/version.ts";
 import type { Route } from "./route.ts";
 import { components, named, text } from "./schemas.ts";
 

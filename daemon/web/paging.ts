@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect";
-import { pager } from "../../adapters/html/frame.ts";
+import { pager } from "../../adapters/formats/html/frame.ts";
 import { withQuery } from "./addresses.ts";
 import { numberIn, type Visit } from "./route.ts";
 

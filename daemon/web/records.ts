@@ -1,5 +1,5 @@
-import type { Found } from "../../adapters/html/found.ts";
-import type { Links } from "../../adapters/html/setting.ts";
+import type { Found } from "../../adapters/formats/html/found.ts";
+import type { Links } from "../../adapters/formats/html/setting.ts";
 import { postRecord } from "../../core/model/record.ts";
 import type { Thread } from "../../core/model/thread.ts";
 import type { Audience } from "./route.ts";

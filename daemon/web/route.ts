@@ -2,11 +2,11 @@ import type { Headers } from "@effect/platform/Headers";
 import type { HttpServerResponse } from "@effect/platform/HttpServerResponse";
 import * as Effect from "effect/Effect";
 import type * as Scope from "effect/Scope";
-import type { Setting } from "../../adapters/html/setting.ts";
+import type { Setting } from "../../adapters/formats/html/setting.ts";
 import type { Adapters } from "../../core/adapter/adapter.ts";
 import type { Archive } from "../../core/adapter/exporter.ts";
-import { type BumpError, failure } from "../../core/error.ts";
-import { excerpt } from "../../core/printable.ts";
+import { type BumpError, failure } from "../../core/base/error.ts";
+import { excerpt } from "../../core/base/printable.ts";
 
 /** Who is reading. */
 export interface Audience {

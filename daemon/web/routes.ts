@@ -1,6 +1,6 @@
 import * as Response from "@effect/platform/HttpServerResponse";
 import * as Effect from "effect/Effect";
-import { assets } from "../../adapters/html/assets.ts";
+import { assets } from "../../adapters/formats/html/assets.ts";
 import { nameIn } from "./addresses.ts";
 import { engineRoute } from "./engine-api.ts";
 import { blobRoutes, thumbnailRoute } from "./media.ts";

@@ -5,15 +5,15 @@ import * as Effect from "effect/Effect";
 import * as Logger from "effect/Logger";
 import * as LogLevel from "effect/LogLevel";
 import * as Schedule from "effect/Schedule";
-import type { ViewerSettings } from "../../core/config/fields/viewer.ts";
 import {
   type BumpError,
   codeOf,
   failure,
   messageOf,
-} from "../../core/error.ts";
-import { measureArrivals } from "../../core/media/measure-blobs.ts";
-import { catchUpIndex } from "../../core/query/search.ts";
+} from "../../core/base/error.ts";
+import type { ViewerSettings } from "../../core/config/fields/viewer.ts";
+import { measureNewPictures } from "../../core/media/measure-blobs.ts";
+import { catchUpIndex } from "../../core/search/search.ts";
 import { viewerApp } from "./app.ts";
 import { isLoopback, isOwnHost } from "./hosts.ts";
 
@@ -69,7 +69,7 @@ export const startViewer = Effect.fnUntraced(function* (
     Effect.sync(() => node.close().closeAllConnections()),
   );
   yield* keepDoing(catchUpIndex);
-  yield* keepDoing(measureArrivals(1));
+  yield* keepDoing(measureNewPictures(1));
   const bound = server.address._tag === "TcpAddress" && server.address.port;
   const name = host === "0.0.0.0" || host === "::" ? "localhost" : host;
   return `http://${isIPv6(name) ? `[${name}]` : name}:${bound}/`;

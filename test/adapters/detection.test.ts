@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import { describe, expect, test } from "vitest";
-import { vichan as adapter } from "../../adapters/vichan/index.ts";
+import { vichan as adapter } from "../../adapters/engines/vichan/index.ts";
 import { resolvePlace, targetsAt } from "../../core/mirror/resolve.ts";
 import { engines, jschan, lynxchan, vichan } from "../sites/engines.ts";
 import { serveSite } from "../sites/site.ts";

@@ -1,8 +1,8 @@
 import * as Schema from "effect/Schema";
 import { describe, expect, test } from "vitest";
-import * as jschan from "../../adapters/jschan/markup.ts";
-import * as lynxchan from "../../adapters/lynxchan/markup.ts";
-import * as vichan from "../../adapters/vichan/markup.ts";
+import * as jschan from "../../adapters/engines/jschan/markup.ts";
+import * as lynxchan from "../../adapters/engines/lynxchan/markup.ts";
+import * as vichan from "../../adapters/engines/vichan/markup.ts";
 import { RichText } from "../../core/model/rich-text.ts";
 import { maxStyleDepth, plainText, tidy } from "../../core/model/text.ts";
 import { seeded } from "../support/random.ts";

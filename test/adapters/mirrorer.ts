@@ -2,9 +2,9 @@ import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { boardThreads } from "../../core/archive/read.ts";
-import { mirror } from "../../core/mirror/mirror.ts";
 import { resolvePlace, targetsAt } from "../../core/mirror/resolve.ts";
 import { postRecord } from "../../core/model/record.ts";
+import { mirror } from "../../daemon/mirror-once.ts";
 import { inArchive } from "../support/archive.ts";
 import { scratch } from "../support/scratch.ts";
 

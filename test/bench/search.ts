@@ -8,7 +8,7 @@ import {
   catchUpIndex,
   listThreads,
   searchPosts,
-} from "../../core/query/search.ts";
+} from "../../core/search/search.ts";
 import { inArchive } from "../support/archive.ts";
 import { seeded } from "../support/random.ts";
 import { bigArchive, wordAt, zipf } from "./big-archive.ts";

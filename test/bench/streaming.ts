@@ -6,7 +6,7 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import { updateThread } from "../../core/archive/write.ts";
-import { mapFiles } from "../../core/import/layout.ts";
+import { mapFiles } from "../../core/export/pack-layout.ts";
 import { mergeThread } from "../../core/mirror/merge-thread.ts";
 import {
   epoch,

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import { beforeEach, expect, onTestFinished, test, vi } from "vitest";
 import { checkTrust } from "../../cli/trust.ts";
-import { failure } from "../../core/error.ts";
+import { failure } from "../../core/base/error.ts";
 import { scratch } from "../support/scratch.ts";
 
 const plugin = { plugins: ["./x.mjs"] };

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect";
 import { expect, test } from "vitest";
-import { jschan } from "../../adapters/jschan/index.ts";
+import { jschan } from "../../adapters/engines/jschan/index.ts";
 import { whenFetched } from "../../core/adapter/client.ts";
 import { importerContract } from "../../core/contract/index.ts";
 import { fromPlainText } from "../../core/model/text.ts";

@@ -1,7 +1,7 @@
 import { get } from "node:http";
 import * as Effect from "effect/Effect";
 import { expect, test } from "vitest";
-import { Reporter } from "../../core/reporter.ts";
+import { Reporter } from "../../core/base/reporter.ts";
 import duty from "../../daemon/duties/metrics.ts";
 import { inArchive } from "../support/archive.ts";
 import { scratch } from "../support/scratch.ts";

@@ -9,9 +9,13 @@ import {
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { checkSitesFile } from "../../core/config/check.ts";
-import { encodeLike } from "../../core/config/rewrite.ts";
 import { decodeText } from "../../core/config/text-file.ts";
-import { addWatch, configIn, removeWatch } from "../../daemon/watch/edits.ts";
+import { encodeLike } from "../../daemon/sites-file/rewrite.ts";
+import {
+  addWatch,
+  configIn,
+  removeWatch,
+} from "../../daemon/sites-file/watches.ts";
 import { watchedIn, watchName } from "../../daemon/watched.ts";
 import { newUser } from "../support/command.ts";
 import { seeded } from "../support/random.ts";

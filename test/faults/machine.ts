@@ -7,10 +7,10 @@ import * as Stream from "effect/Stream";
 import { mirrorStatus } from "../../cli/mirror-report.ts";
 import { Keeper } from "../../core/archive/keeper.ts";
 import { boardThreads } from "../../core/archive/read.ts";
-import { mirror } from "../../core/mirror/mirror.ts";
 import { resolvePlace, targetsAt } from "../../core/mirror/resolve.ts";
 import { postRecord } from "../../core/model/record.ts";
 import { verify } from "../../core/verify/verify.ts";
+import { mirror } from "../../daemon/mirror-once.ts";
 import { inArchive } from "../support/archive.ts";
 import { startBump } from "../support/command.ts";
 

@@ -1,39 +1,42 @@
 import * as Effect from "effect/Effect";
-import { parseBody as parseDText } from "../../adapters/danbooru/markup.ts";
-import { render as renderDText } from "../../adapters/danbooru/render.ts";
-import { plainSearch } from "../../adapters/danbooru/search.ts";
-import { postSearch } from "../../adapters/danbooru/served-search.ts";
-import { safeName } from "../../adapters/folders/names.ts";
-import { parseTemplate, partsOf } from "../../adapters/folders/template.ts";
-import { renderBody } from "../../adapters/html/body.ts";
-import { storedHtml } from "../../adapters/imageboard/stored-html.ts";
-import { adaptersWith } from "../../adapters/index.ts";
-import { html as jschanHtml } from "../../adapters/jschan/html.ts";
-import { parseBody as parseJschan } from "../../adapters/jschan/markup.ts";
-import { render as typeJschan } from "../../adapters/jschan/render.ts";
-import { html as lynxchanHtml } from "../../adapters/lynxchan/html.ts";
-import { parseBody as parseLynxchan } from "../../adapters/lynxchan/markup.ts";
-import { render as typeLynxchan } from "../../adapters/lynxchan/render.ts";
-import { parseBody as parseMarkdown } from "../../adapters/philomena/markup.ts";
-import { render as renderMarkdown } from "../../adapters/philomena/render.ts";
-import { imageSearch } from "../../adapters/philomena/served-search.ts";
-import { parseTextile } from "../../adapters/philomena/textile.ts";
-import { html as vichanHtml } from "../../adapters/vichan/html.ts";
+import { parseBody as parseDText } from "../../adapters/engines/danbooru/markup.ts";
+import { render as renderDText } from "../../adapters/engines/danbooru/render.ts";
+import { plainSearch } from "../../adapters/engines/danbooru/search.ts";
+import { postSearch } from "../../adapters/engines/danbooru/served-search.ts";
+import { html as jschanHtml } from "../../adapters/engines/jschan/html.ts";
+import { parseBody as parseJschan } from "../../adapters/engines/jschan/markup.ts";
+import { render as typeJschan } from "../../adapters/engines/jschan/render.ts";
+import { html as lynxchanHtml } from "../../adapters/engines/lynxchan/html.ts";
+import { parseBody as parseLynxchan } from "../../adapters/engines/lynxchan/markup.ts";
+import { render as typeLynxchan } from "../../adapters/engines/lynxchan/render.ts";
+import { parseBody as parseMarkdown } from "../../adapters/engines/philomena/markup.ts";
+import { render as renderMarkdown } from "../../adapters/engines/philomena/render.ts";
+import { imageSearch } from "../../adapters/engines/philomena/served-search.ts";
+import { parseTextile } from "../../adapters/engines/philomena/textile.ts";
+import { html as vichanHtml } from "../../adapters/engines/vichan/html.ts";
 import {
   embedAddress,
   parseFourChanBody,
   parseBody as parseVichan,
-} from "../../adapters/vichan/markup.ts";
-import { readPage } from "../../adapters/vichan/page.ts";
-import { render as typeVichan } from "../../adapters/vichan/render.ts";
-import { BumpError } from "../../core/error.ts";
-import { makeLosses } from "../../core/export/losses.ts";
+} from "../../adapters/engines/vichan/markup.ts";
+import { readPage } from "../../adapters/engines/vichan/page.ts";
+import { render as typeVichan } from "../../adapters/engines/vichan/render.ts";
+import { safeName } from "../../adapters/formats/folders/names.ts";
+import {
+  parseTemplate,
+  partsOf,
+} from "../../adapters/formats/folders/template.ts";
+import { renderBody } from "../../adapters/formats/html/body.ts";
+import { adaptersWith } from "../../adapters/index.ts";
+import { storedHtml } from "../../adapters/kit/imageboard/stored-html.ts";
+import { makeLosses } from "../../core/adapter/losses.ts";
+import { BumpError } from "../../core/base/error.ts";
+import { excerpt, toJson } from "../../core/base/printable.ts";
 import { decodeRecord } from "../../core/import/decode.ts";
-import { extensionOf, sniffType } from "../../core/media/type.ts";
 import { mergeThread } from "../../core/mirror/merge-thread.ts";
+import { extensionOf, sniffType } from "../../core/model/media-type.ts";
 import { keepCookies, parseCookiesFile } from "../../core/net/cookies.ts";
 import { retryAfter, statusError, wallOf } from "../../core/net/refusals.ts";
-import { excerpt, toJson } from "../../core/printable.ts";
 import { highlights } from "../../core/query/highlight.ts";
 import { parseQuery } from "../../core/query/parse.ts";
 import { wordsOf } from "../../core/query/words.ts";

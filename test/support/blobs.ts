@@ -2,7 +2,7 @@ import { buffer } from "node:stream/consumers";
 import * as Effect from "effect/Effect";
 import { Blobs } from "../../core/archive/blobs.ts";
 import { stageBytes } from "../../core/archive/staging.ts";
-import { onDisk } from "../../core/disk.ts";
+import { onDisk } from "../../core/base/disk.ts";
 
 /** Streams bytes into the blob store. */
 export const storeBytes = Effect.fnUntraced(function* (source) {

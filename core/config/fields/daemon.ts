@@ -6,7 +6,7 @@ import {
   setting,
   TextOrSecret,
   Words,
-} from "../values.ts";
+} from "./values.ts";
 
 /** Settings of a site or a board. */
 export const watchFields = {

@@ -1,5 +1,5 @@
 import * as Schema from "effect/Schema";
-import { Address, Duration, Secret, setting } from "../values.ts";
+import { Address, Duration, Secret, setting } from "./values.ts";
 
 /** Settings of a site or a board. */
 export const pinFields = {

@@ -1,5 +1,5 @@
 import * as Schema from "effect/Schema";
-import { Address, Duration, mapOf, Size, setting, Words } from "../values.ts";
+import { Address, Duration, mapOf, Size, setting, Words } from "./values.ts";
 
 export const mirrorFields = {
   mediaUrl: setting(Address, "Where files are, if not at the site's address."),

@@ -9,7 +9,7 @@ import {
   setting,
   TextOrSecret,
   Words,
-} from "../values.ts";
+} from "./values.ts";
 
 export const netFields = {
   rate: setting(

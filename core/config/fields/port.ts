@@ -1,5 +1,5 @@
 import * as Schema from "effect/Schema";
-import { between, Duration, Size, setting, Words } from "../values.ts";
+import { between, Duration, Size, setting, Words } from "./values.ts";
 
 const Count = between(1, 100_000_000);
 

@@ -7,7 +7,7 @@ import {
   Secret,
   setting,
   TextOrSecret,
-} from "../values.ts";
+} from "./values.ts";
 
 const Store = Schema.Struct({
   endpoint: Address.annotations({ description: "The S3 service's address." }),

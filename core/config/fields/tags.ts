@@ -1,5 +1,5 @@
 import * as Schema from "effect/Schema";
-import { mapOf, setting, Words } from "../values.ts";
+import { mapOf, setting, Words } from "./values.ts";
 
 /** Settings of a site or a board. */
 export const tagFields = {

@@ -1,5 +1,5 @@
 import * as Schema from "effect/Schema";
-import { Duration, setting } from "../values.ts";
+import { Duration, setting } from "./values.ts";
 
 /** Settings of a site or a board. */
 export const takedownFields = {

@@ -1,5 +1,5 @@
 import * as Schema from "effect/Schema";
-import { between, setting, Words } from "../values.ts";
+import { between, setting, Words } from "./values.ts";
 
 export const ViewerSettings = Schema.Struct({
   port: setting(between(0, 65_535), "8420 if left out; 0 takes any free port."),

@@ -1,9 +1,9 @@
 import type {
-  Desk,
-  DeskRequest,
   Limits,
   Remainder,
   Remarks,
+  Session,
+  SessionRequest,
 } from "../../adapter/poster.ts";
 import { isSage } from "../../model/post.ts";
 import type { RichText } from "../../model/rich-text.ts";
@@ -73,7 +73,7 @@ const emailFor = (
 
 /** Turns what is left of a post into the next post of an imageboard. */
 export const composeFor =
-  (form: Form, { options, source }: DeskRequest): Desk["compose"] =>
+  (form: Form, { options, source }: SessionRequest): Session["compose"] =>
   (rest, remarks) => {
     const { lose, meet } = remarks;
     const { post, parts, home, continues } = rest;

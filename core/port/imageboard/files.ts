@@ -1,7 +1,11 @@
 import { createHash } from "node:crypto";
 import type { DraftFile, Limits } from "../../adapter/poster.ts";
-import { extensionFor, extensionOf, typeOfName } from "../../media/type.ts";
 import type { StoredFile } from "../../model/file.ts";
+import {
+  extensionFor,
+  extensionOf,
+  typeOfName,
+} from "../../model/media-type.ts";
 
 const longestName = 120;
 

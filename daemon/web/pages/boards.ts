@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect";
 import {
   type BoardCard,
   boardsPage,
-} from "../../../adapters/html/boards-page.ts";
+} from "../../../adapters/formats/html/boards-page.ts";
 import { boardStatus } from "../../../core/archive/status.ts";
 import { boards } from "../../../core/archive/tables.ts";
 import type { Board } from "../../../core/model/board.ts";

@@ -1,24 +1,27 @@
 import * as Effect from "effect/Effect";
-import { card, catalogPage } from "../../../adapters/html/catalog-page.ts";
-import { link, type Part } from "../../../adapters/html/markup.ts";
+import {
+  card,
+  catalogPage,
+} from "../../../adapters/formats/html/catalog-page.ts";
+import { link, type Part } from "../../../adapters/formats/html/markup.ts";
 import {
   mistakeNote,
   noMatches,
   queryForm,
-} from "../../../adapters/html/search-page.ts";
-import { commonTags, tagList } from "../../../adapters/html/tags.ts";
-import { failure } from "../../../core/error.ts";
+} from "../../../adapters/formats/html/search-page.ts";
+import { commonTags, tagList } from "../../../adapters/formats/html/tags.ts";
+import { failure } from "../../../core/base/error.ts";
+import { excerpt } from "../../../core/base/printable.ts";
 import { type Board, boardRef } from "../../../core/model/board.ts";
-import { excerpt } from "../../../core/printable.ts";
 import { quoteValue } from "../../../core/query/parse.ts";
 import { Mistake, newestFirst } from "../../../core/query/query.ts";
-import { listThreads, searchPosts } from "../../../core/query/search.ts";
+import { listThreads, searchPosts } from "../../../core/search/search.ts";
 import { boardPath, searchPath, withQuery } from "../addresses.ts";
 import { pagingOf, pagingQuery } from "../paging.ts";
 import { postJson, threadJson } from "../records.ts";
 import type { PageRoute } from "../route.ts";
 import { listOf, named, objectOf, paged, whole } from "../schemas.ts";
-import { boardOf, linksAmong } from "../sight.ts";
+import { boardOf, linksAmong } from "../visible.ts";
 import { cardOf } from "./boards.ts";
 import { mistakePage, queryOf } from "./search.ts";
 

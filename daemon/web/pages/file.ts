@@ -2,9 +2,12 @@ import { buffer } from "node:stream/consumers";
 import * as Chunk from "effect/Chunk";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
-import { filePage, type Use } from "../../../adapters/html/file-page.ts";
+import {
+  filePage,
+  type Use,
+} from "../../../adapters/formats/html/file-page.ts";
 import { Blobs } from "../../../core/archive/blobs.ts";
-import { onDisk } from "../../../core/disk.ts";
+import { onDisk } from "../../../core/base/disk.ts";
 import { intensitiesOf } from "../../../core/media/measure-blobs.ts";
 import { similarTo } from "../../../core/media/similar.ts";
 import type { StoredFile } from "../../../core/model/file.ts";
@@ -21,7 +24,7 @@ import {
   text,
   whole,
 } from "../schemas.ts";
-import { fileOf, firstUse, surroundingsOf, usesOf } from "../sight.ts";
+import { fileOf, firstUse, surroundingsOf, usesOf } from "../visible.ts";
 
 const textShown = 100_000;
 

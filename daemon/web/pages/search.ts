@@ -1,21 +1,21 @@
 import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
-import type { Highlighter } from "../../../adapters/html/body.ts";
-import { foundPosts } from "../../../adapters/html/found.ts";
+import type { Highlighter } from "../../../adapters/formats/html/body.ts";
+import { foundPosts } from "../../../adapters/formats/html/found.ts";
 import {
   mistakeNote,
   noMatches,
   searchPage,
-} from "../../../adapters/html/search-page.ts";
+} from "../../../adapters/formats/html/search-page.ts";
 import { highlights } from "../../../core/query/highlight.ts";
 import { parseQuery } from "../../../core/query/parse.ts";
 import { Mistake } from "../../../core/query/query.ts";
-import { searchPosts } from "../../../core/query/search.ts";
+import { searchPosts } from "../../../core/search/search.ts";
 import { pagingOf, pagingQuery } from "../paging.ts";
 import { postJson } from "../records.ts";
 import type { Page, PageRoute, Visit } from "../route.ts";
 import { listOf, named, objectOf, paged, text } from "../schemas.ts";
-import { surroundingsOf } from "../sight.ts";
+import { surroundingsOf } from "../visible.ts";
 
 /** The visit's `q`, as it was typed and as it is understood. */
 export const queryOf = (visit: Visit) =>

@@ -1,16 +1,19 @@
 import * as Effect from "effect/Effect";
-import { postPage } from "../../../adapters/html/found.ts";
-import { farQuotes, namesakesOf } from "../../../adapters/html/resolve.ts";
-import { threadPage } from "../../../adapters/html/thread-page.ts";
+import { postPage } from "../../../adapters/formats/html/found.ts";
+import {
+  farQuotes,
+  namesakesOf,
+} from "../../../adapters/formats/html/resolve.ts";
+import { threadPage } from "../../../adapters/formats/html/thread-page.ts";
 import { withPosts } from "../../../core/archive/read.ts";
+import { excerpt } from "../../../core/base/printable.ts";
 import { shownPost } from "../../../core/export/shown-post.ts";
 import { boardRef } from "../../../core/model/board.ts";
 import { publicThread } from "../../../core/model/visibility.ts";
-import { excerpt } from "../../../core/printable.ts";
 import { postJson, threadJson } from "../records.ts";
 import { absent, numberIn, type PageRoute, type Visit } from "../route.ts";
 import { listOf, named, objectOf } from "../schemas.ts";
-import { boardOf, linksAmong, surroundingsOf } from "../sight.ts";
+import { boardOf, linksAmong, surroundingsOf } from "../visible.ts";
 
 const query = {
   at: "If the site used the number more than once: the one that had it at this time, in Unix milliseconds. The newest if left out.",

@@ -1,15 +1,18 @@
 import { readFileSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
-import { readTopicPosts as readDanbooruTopic } from "../../../adapters/danbooru/forums.ts";
-import * as danbooru from "../../../adapters/danbooru/wire.ts";
-import { hidesNothing } from "../../../adapters/philomena/filter.ts";
+import { readTopicPosts as readDanbooruTopic } from "../../../adapters/engines/danbooru/forums.ts";
+import * as danbooru from "../../../adapters/engines/danbooru/wire.ts";
+import { hidesNothing } from "../../../adapters/engines/philomena/filter.ts";
 import {
   readForum,
   readTopic,
   readTopicPosts,
-} from "../../../adapters/philomena/forums.ts";
-import { tagOfSlug } from "../../../adapters/philomena/locate.ts";
-import { readComment, readImage } from "../../../adapters/philomena/wire.ts";
+} from "../../../adapters/engines/philomena/forums.ts";
+import { tagOfSlug } from "../../../adapters/engines/philomena/locate.ts";
+import {
+  readComment,
+  readImage,
+} from "../../../adapters/engines/philomena/wire.ts";
 import { leaves, plainText, quotedIds } from "../../../core/model/text.ts";
 import { answer } from "../../sites/booru/site.ts";
 import {

@@ -1,10 +1,10 @@
 import * as Schema from "effect/Schema";
 import { describe, expect, test } from "vitest";
-import { parseBody as parseDText } from "../../../adapters/danbooru/markup.ts";
-import { render as renderDText } from "../../../adapters/danbooru/render.ts";
-import { parseBody as parseMarkdown } from "../../../adapters/philomena/markup.ts";
-import { render as renderMarkdown } from "../../../adapters/philomena/render.ts";
-import { parseTextile } from "../../../adapters/philomena/textile.ts";
+import { parseBody as parseDText } from "../../../adapters/engines/danbooru/markup.ts";
+import { render as renderDText } from "../../../adapters/engines/danbooru/render.ts";
+import { parseBody as parseMarkdown } from "../../../adapters/engines/philomena/markup.ts";
+import { render as renderMarkdown } from "../../../adapters/engines/philomena/render.ts";
+import { parseTextile } from "../../../adapters/engines/philomena/textile.ts";
 import { RichText } from "../../../core/model/rich-text.ts";
 import {
   fromPlainText,

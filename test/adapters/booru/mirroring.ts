@@ -2,12 +2,12 @@ import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { describeMirrored, mirrorStatus } from "../../../cli/mirror-report.ts";
 import { boardThreads } from "../../../core/archive/read.ts";
-import { mirror } from "../../../core/mirror/mirror.ts";
+import { Reporter } from "../../../core/base/reporter.ts";
 import { resolvePlace, targetsAt } from "../../../core/mirror/resolve.ts";
 import type { Target } from "../../../core/mirror/target.ts";
 import { mirrorText } from "../../../core/mirror/text.ts";
 import { postRecord } from "../../../core/model/record.ts";
-import { Reporter } from "../../../core/reporter.ts";
+import { mirror } from "../../../daemon/mirror-once.ts";
 import { inArchive } from "../../support/archive.ts";
 import { newUser } from "../../support/command.ts";
 

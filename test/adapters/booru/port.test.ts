@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { picture } from "../../../cli/demo/picture.ts";
-import { measureArrivals } from "../../../core/media/measure-blobs.ts";
+import { measureNewPictures } from "../../../core/media/measure-blobs.ts";
 import { hashOf } from "../../sites/booru/state.ts";
 import { danbooru, philomena } from "../../sites/boorus.ts";
 import { file, post, seed, thread } from "../../support/archive.ts";
@@ -157,7 +157,7 @@ it("hints at a rescaled copy, on the source or on the target, and sends it all t
   const large = (n: number) => file("large.png", picture(n, 480, 320));
   const larger = (n: number) => file("larger.png", picture(n, 720, 480));
   await run(seed("fresh/images", [image(70, { files: [large(2)] })]));
-  await run(measureArrivals());
+  await run(measureNewPictures());
   await hold([
     image(1, { files: [large(1)] }),
     image(2, { files: [larger(2)] }),

@@ -1,8 +1,8 @@
 import * as FastCheck from "effect/FastCheck";
 import { expect, it } from "vitest";
-import { makeTable } from "../../../adapters/booru/tag-table.ts";
-import { vocabulary as danbooru } from "../../../adapters/danbooru/vocabulary.ts";
-import { vocabulary as philomena } from "../../../adapters/philomena/vocabulary.ts";
+import { vocabulary as danbooru } from "../../../adapters/engines/danbooru/vocabulary.ts";
+import { vocabulary as philomena } from "../../../adapters/engines/philomena/vocabulary.ts";
+import { makeTable } from "../../../adapters/kit/booru/tag-table.ts";
 import { makeBooru } from "../../sites/booru/state.ts";
 import { readTags } from "../../sites/danbooru/tagging.ts";
 import { tagged } from "./porting.ts";

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import {
   broaderSearch,
   plainSearch,
-} from "../../../adapters/danbooru/search.ts";
+} from "../../../adapters/engines/danbooru/search.ts";
 import { answer } from "../../sites/booru/site.ts";
 import { danbooru, serveBooru } from "../../sites/boorus.ts";
 import { fill, visitor } from "../booru/mirroring.ts";

@@ -1,10 +1,10 @@
 import * as Effect from "effect/Effect";
 import * as FastCheck from "effect/FastCheck";
 import { expect, test } from "vitest";
-import { claimFile } from "../../../adapters/folders/claims.ts";
-import { readLayout } from "../../../adapters/folders/layout.ts";
-import { render } from "../../../adapters/folders/render.ts";
-import { parseTemplate } from "../../../adapters/folders/template.ts";
+import { claimFile } from "../../../adapters/formats/folders/claims.ts";
+import { readLayout } from "../../../adapters/formats/folders/layout.ts";
+import { render } from "../../../adapters/formats/folders/render.ts";
+import { parseTemplate } from "../../../adapters/formats/folders/template.ts";
 import { mergeThread } from "../../../core/mirror/merge-thread.ts";
 import { epoch, file, post, thread } from "../../support/archive.ts";
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { controlsOf } from "../../../adapters/imageboard/controls.ts";
+import { controlsOf } from "../../../adapters/kit/imageboard/controls.ts";
 
 const form =
   '<input name="a" value="1 &amp; 2"><input name="a" value="3"><select name="b"><option>x</select><textarea name="c"><input name="d"></textarea>';

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect";
 import { expect, test } from "vitest";
-import { exporter } from "../../../adapters/jschan/exporter.ts";
+import { exporter } from "../../../adapters/engines/jschan/exporter.ts";
 import { openView } from "../../../core/export/view.ts";
 import { oddPost } from "../../../core/model/post.ts";
 import { epoch, inArchive, post, seed, thread } from "../../support/archive.ts";

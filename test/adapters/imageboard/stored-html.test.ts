@@ -1,13 +1,13 @@
 import { Parser } from "htmlparser2";
 import { describe, expect, test } from "vitest";
-import { storedHtml } from "../../../adapters/imageboard/stored-html.ts";
-import { html as jschan } from "../../../adapters/jschan/html.ts";
-import { parseBody as parseJschan } from "../../../adapters/jschan/markup.ts";
-import { html as lynxchan } from "../../../adapters/lynxchan/html.ts";
-import { parseBody as parseLynxchan } from "../../../adapters/lynxchan/markup.ts";
-import { html as vichan } from "../../../adapters/vichan/html.ts";
-import { parseBody as parseVichan } from "../../../adapters/vichan/markup.ts";
-import { makeLosses } from "../../../core/export/losses.ts";
+import { html as jschan } from "../../../adapters/engines/jschan/html.ts";
+import { parseBody as parseJschan } from "../../../adapters/engines/jschan/markup.ts";
+import { html as lynxchan } from "../../../adapters/engines/lynxchan/html.ts";
+import { parseBody as parseLynxchan } from "../../../adapters/engines/lynxchan/markup.ts";
+import { html as vichan } from "../../../adapters/engines/vichan/html.ts";
+import { parseBody as parseVichan } from "../../../adapters/engines/vichan/markup.ts";
+import { storedHtml } from "../../../adapters/kit/imageboard/stored-html.ts";
+import { makeLosses } from "../../../core/adapter/losses.ts";
 import {
   leafText,
   plainText,

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { philomena as adapter } from "../../../adapters/philomena/index.ts";
-import { twibooru as twibooruAdapter } from "../../../adapters/twibooru/index.ts";
+import { philomena as adapter } from "../../../adapters/engines/philomena/index.ts";
+import { twibooru as twibooruAdapter } from "../../../adapters/engines/twibooru/index.ts";
 import { answer } from "../../sites/booru/site.ts";
 import { philomena, serveBooru, twibooru } from "../../sites/boorus.ts";
 import { fill, visitor } from "../booru/mirroring.ts";

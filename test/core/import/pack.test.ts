@@ -19,8 +19,8 @@ import {
 import { commit } from "../../../core/archive/table.ts";
 import { boards, sites } from "../../../core/archive/tables.ts";
 import { updateThread } from "../../../core/archive/write.ts";
+import { mapFiles, recordsOf } from "../../../core/export/pack-layout.ts";
 import { decodeRecord } from "../../../core/import/decode.ts";
-import { mapFiles, recordsOf } from "../../../core/import/layout.ts";
 import { importPack } from "../../../core/import/pack.ts";
 import { uniteThreads } from "../../../core/import/unite-thread.ts";
 import { mergeThread } from "../../../core/mirror/merge-thread.ts";

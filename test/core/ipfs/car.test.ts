@@ -11,15 +11,15 @@ import { exporter, recursive } from "ipfs-unixfs-exporter";
 import { importer } from "ipfs-unixfs-importer";
 import { expect, test } from "vitest";
 import { sites } from "../../../core/archive/tables.ts";
-import { openInput } from "../../../core/import/input.ts";
 import {
   batching,
   blockOf,
   carHeader,
   rawCodec,
-} from "../../../core/ipfs/block.ts";
+} from "../../../core/export/ipfs-block.ts";
+import { buildFolder } from "../../../core/export/unixfs.ts";
+import { openInput } from "../../../core/import/input.ts";
 import { importCar } from "../../../core/ipfs/read-car.ts";
-import { buildFolder } from "../../../core/ipfs/unixfs.ts";
 import { file, inArchive, post, seed, thread } from "../../support/archive.ts";
 import { newUser } from "../../support/command.ts";
 import { scratch } from "../../support/scratch.ts";

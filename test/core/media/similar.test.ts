@@ -6,7 +6,7 @@ import { expect, test } from "vitest";
 import { picture } from "../../../cli/demo/picture.ts";
 import { commit } from "../../../core/archive/table.ts";
 import { quadrants } from "../../../core/media/intensities.ts";
-import { measureArrivals } from "../../../core/media/measure-blobs.ts";
+import { measureNewPictures } from "../../../core/media/measure-blobs.ts";
 import {
   findSimilar,
   forgetIntensities,
@@ -121,7 +121,7 @@ test("pictures are measured as they arrive, in both versions, and can be forgott
   const [a, b] = [first, second].map((bytes) => hashOf("sha256", bytes));
   const check = Effect.gen(function* () {
     yield* seed("one.example/b", threadsWith([first]));
-    yield* measureArrivals();
+    yield* measureNewPictures();
     expect(yield* intensities.get([a])).toMatchObject({
       width: 200,
       current: { nw: expect.any(Number) },

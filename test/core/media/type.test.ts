@@ -2,7 +2,7 @@ import { fileTypeFromBuffer } from "file-type";
 import sharp from "sharp";
 import { expect, test } from "vitest";
 import { picture } from "../../../cli/demo/picture.ts";
-import { sniffLength, sniffType } from "../../../core/media/type.ts";
+import { sniffLength, sniffType } from "../../../core/model/media-type.ts";
 
 test.each(["png", "jpeg", "gif", "webp", "tiff"])(
   "a %s is what the library takes it for",

@@ -1,10 +1,10 @@
 import { describe, expect, it } from "vitest";
-import { parseBody as parseJschan } from "../../../adapters/jschan/markup.ts";
-import { render as renderJschan } from "../../../adapters/jschan/render.ts";
-import { parseBody as parseLynxchan } from "../../../adapters/lynxchan/markup.ts";
-import { render as renderLynxchan } from "../../../adapters/lynxchan/render.ts";
-import { parseBody as parseVichan } from "../../../adapters/vichan/markup.ts";
-import { render as renderVichan } from "../../../adapters/vichan/render.ts";
+import { parseBody as parseJschan } from "../../../adapters/engines/jschan/markup.ts";
+import { render as renderJschan } from "../../../adapters/engines/jschan/render.ts";
+import { parseBody as parseLynxchan } from "../../../adapters/engines/lynxchan/markup.ts";
+import { render as renderLynxchan } from "../../../adapters/engines/lynxchan/render.ts";
+import { parseBody as parseVichan } from "../../../adapters/engines/vichan/markup.ts";
+import { render as renderVichan } from "../../../adapters/engines/vichan/render.ts";
 import { fromPlainText, plainText } from "../../../core/model/text.ts";
 import { liveQuotes } from "../../../core/port/fingerprint.ts";
 import { jschan, lynxchan, vichan } from "../../sites/engines.ts";

@@ -317,8 +317,8 @@ it("sends nothing that is purged or deleted while it runs", async () => {
       const job = yield* openJob(request);
       const once = yield* Effect.once(meanwhile);
       const submit = (...args) =>
-        Effect.zipLeft(job.desk.submit(...args), once);
-      const interrupted = { ...job, desk: { ...job.desk, submit } };
+        Effect.zipLeft(job.session.submit(...args), once);
+      const interrupted = { ...job, session: { ...job.session, submit } };
       return yield* sendAll(interrupted, yield* planPort(interrupted));
     }),
   );

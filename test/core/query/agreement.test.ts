@@ -12,7 +12,7 @@ import {
 import { matchesFile, matchesPost } from "../../../core/query/match.ts";
 import { parseQuery } from "../../../core/query/parse.ts";
 import { Mistake } from "../../../core/query/query.ts";
-import { countPosts, searchPosts } from "../../../core/query/search.ts";
+import { countPosts, searchPosts } from "../../../core/search/search.ts";
 import {
   epoch,
   file,

@@ -13,7 +13,7 @@ import { markThread } from "../../../core/mirror/save.ts";
 import { emptyTally } from "../../../core/mirror/tally.ts";
 import { parseQuery, readQuery } from "../../../core/query/parse.ts";
 import { Mistake } from "../../../core/query/query.ts";
-import { listThreads, searchPosts } from "../../../core/query/search.ts";
+import { listThreads, searchPosts } from "../../../core/search/search.ts";
 import {
   epoch,
   file,

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import { expect, test } from "vitest";
 import { readQuery } from "../../../core/query/parse.ts";
-import { countPosts } from "../../../core/query/search.ts";
+import { countPosts } from "../../../core/search/search.ts";
 import { engines, jschan, vichan } from "../../sites/engines.ts";
 import { pictureFile } from "../../sites/model.ts";
 import { serveSite } from "../../sites/site.ts";

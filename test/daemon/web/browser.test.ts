@@ -5,7 +5,7 @@ import { pathToFileURL } from "node:url";
 import * as Effect from "effect/Effect";
 import sharp from "sharp";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { standalonePage } from "../../../adapters/html/standalone.ts";
+import { standalonePage } from "../../../adapters/formats/html/standalone.ts";
 import { openView } from "../../../core/export/view.ts";
 import { file, inArchive, post, seed, thread } from "../../support/archive.ts";
 import { startBump } from "../../support/command.ts";

@@ -3,13 +3,13 @@ import { gunzipSync } from "node:zlib";
 import * as Effect from "effect/Effect";
 import { expect, it } from "vitest";
 import { diskBlobs } from "../../../core/archive/disk-blobs.ts";
-import { measureArrivals } from "../../../core/media/measure-blobs.ts";
+import { measureNewPictures } from "../../../core/media/measure-blobs.ts";
 import { ask, askJson, crawl } from "./requests.ts";
 import { bytes, secret, seedSample, sha256 } from "./sample.ts";
 import { serving } from "./serving.ts";
 
 const site = serving(
-  Effect.andThen(seedSample, measureArrivals()),
+  Effect.andThen(seedSample, measureNewPictures()),
   [],
   ["--public"],
   ["--public", "--include-deleted"],

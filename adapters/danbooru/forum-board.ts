@@ -1,9 +1,0 @@
-import type { BoardInfo } from "../../core/model/board.ts";
-import { forumPrefix } from "../booru/boards.ts";
-
-/** Danbooru has one forum, whose topics move between categories. */
-export const forumBoard = {
-  id: `${forumPrefix}topics`,
-  title: "Forum",
-  kind: "forum",
-} satisfies BoardInfo;

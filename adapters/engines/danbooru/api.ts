@@ -1,0 +1,133 @@
+import * as Effect from "effect/Effect";
+import {
+  type BumpError,
+  failure,
+  type SiteClient,
+} from "../../../core/index.ts";
+import {
+  cursorIgnored,
+  notAList,
+  type Params,
+  searchRefused,
+  withQuery,
+} from "../../kit/booru/requests.ts";
+import { idOf, idsOf } from "../../kit/booru/wire.ts";
+import { listOf, recordOf } from "../../kit/imageboard/wire.ts";
+
+/** The most that a page holds, of posts and of anything else. */
+export const postsPerPage = 200;
+export const recordsPerPage = 1000;
+
+/** The account's `Authorization` header; none if no key is configured. */
+export const authorization = Effect.fnUntraced(function* (
+  client: SiteClient,
+): Effect.fn.Return<Record<string, string>, BumpError> {
+  const key = yield* client.secret("apiKey");
+  if (key === undefined) return {};
+  const name = yield* client.secret("username");
+  if (name === undefined) {
+    return yield* failure(
+      "config",
+      `Danbooru takes an API key only with its account's name. Give ${client.site.name} a "username" in sites.json.`,
+    );
+  }
+  return {
+    authorization: `Basic ${Buffer.from(`${name}:${key}`).toString("base64")}`,
+  };
+});
+
+/** The reply at `path.json`; undefined if the site has no such thing. */
+export const get = Effect.fnUntraced(function* (
+  client: SiteClient,
+  path: string,
+  params: Params = {},
+) {
+  const headers = yield* authorization(client);
+  const fetched = yield* client
+    .json(withQuery(`${path}.json`, params), { headers, accept: [422] })
+    .pipe(
+      Effect.mapError((error) =>
+        error.status === 401 && headers.authorization
+          ? failure(
+              "refused",
+              `${client.root()} does not accept the API key. Check the site's "username" and "apiKey" in sites.json.`,
+              { status: 401 },
+            )
+          : error,
+      ),
+    );
+  if (fetched.kind !== "ok") return undefined;
+  const { success, message } = recordOf(fetched.value);
+  return success === false
+    ? yield* searchRefused(client, message)
+    : fetched.value;
+});
+
+export const list = Effect.fnUntraced(function* (
+  client: SiteClient,
+  path: string,
+  params: Params,
+) {
+  return (
+    listOf(yield* get(client, path, params)) ??
+    (yield* notAList(client, `${path}.json`))
+  );
+});
+
+/** The page of records above an id, lowest first, and the cursor past it; null once a page is empty. */
+export const pageAbove = Effect.fnUntraced(function* (
+  client: SiteClient,
+  path: string,
+  params: Params,
+  after: number,
+) {
+  const served = yield* list(client, path, { ...params, page: `a${after}` });
+  const ids = idsOf(served);
+  if (ids.some((id) => id <= after)) return yield* cursorIgnored(client);
+  if (ids.length === 0 && served.some((raw) => !recordOf(raw).created_at))
+    return yield* notAList(client, `${path}.json`);
+  // It comes highest first. Each record at its top that has no id stands for at least one.
+  const nameless =
+    ids.length === 0
+      ? served.length
+      : served.findIndex((raw) => idOf(raw) !== undefined);
+  const last = served.length === 0 ? null : Math.max(after, ...ids) + nameless;
+  return { records: served.toReversed(), last };
+});
+
+/** Goes through a whole list. Only an empty page is its end: the site takes records out of full ones. */
+export const eachPage = Effect.fnUntraced(function* (
+  client: SiteClient,
+  path: string,
+  params: Params,
+  use: (
+    records: ReadonlyArray<unknown>,
+    last: number,
+  ) => Effect.Effect<void, BumpError>,
+  from = 0,
+) {
+  for (let after = from; ; ) {
+    const { records, last } = yield* pageAbove(
+      client,
+      path,
+      { limit: recordsPerPage, ...params },
+      after,
+    );
+    if (last === null) return;
+    yield* use(records, last);
+    after = last;
+  }
+});
+
+/** A whole list, by rising id. */
+export const wholeList = Effect.fnUntraced(function* (
+  client: SiteClient,
+  path: string,
+  params: Params,
+) {
+  const all: unknown[] = [];
+  yield* eachPage(client, path, params, (records) =>
+    Effect.sync(() => void all.push(...records)),
+  );
+  return all;
+});

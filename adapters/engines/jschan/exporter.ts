@@ -1,0 +1,90 @@
+import * as Effect from "effect/Effect";
+import { mayHavePreview } from "../../kit/imageboard/appearance.ts";
+import type {
+  ConvertedPost,
+  ConvertedThread,
+  Destination,
+} from "../../kit/imageboard/converted.ts";
+import { plainJson } from "../../kit/imageboard/mongo.ts";
+import { readApi } from "../../kit/imageboard/read-api.ts";
+import {
+  catalogOf,
+  hashIn,
+  json,
+  type ListedBoard,
+  previewOf,
+} from "../../kit/imageboard/read-api-dialect.ts";
+import { pathsOf, recorderFor, shape } from "./records.ts";
+
+const threadOf = (
+  thread: ConvertedThread,
+  replies: ReadonlyArray<ConvertedPost> | undefined,
+  to: Destination,
+) => {
+  const recordOf = recorderFor(thread, to, plainJson);
+  return { ...recordOf(thread.opening), replies: replies?.map(recordOf) };
+};
+
+const boardOf = ({ uri, title, description, highest }: ListedBoard) => ({
+  _id: uri,
+  tags: [],
+  sequence_value: highest + 1,
+  pph: 0,
+  ppd: 0,
+  ips: 0,
+  lastPostTimestamp: null,
+  webring: false,
+  settings: { name: title, description, sfw: false, unlistedLocal: false },
+});
+
+/** What clients read before they show a board. Nothing can be posted. */
+const boardSettings = {
+  customPages: [],
+  announcement: { raw: null, markdown: null },
+  allowedFileTypes: {},
+  maxFiles: 0,
+  captchaMode: 0,
+  defaultName: "Anonymous",
+  language: "en-GB",
+};
+
+export const exporter = readApi({
+  box: shape,
+  threadPath: (uri, number) => `${uri}/thread/${number}.json`,
+  thread: (thread, to) => threadOf(thread, thread.replies, to),
+  pagePath: (uri, index) => `${uri}/${index === 0 ? "index" : index + 1}.json`,
+  page: ({ page, to }, index) =>
+    Effect.map(page(index), (threads) =>
+      json(
+        threads.map((thread) => {
+          const { shown, omittedPosts, omittedFiles } = previewOf(thread);
+          return {
+            ...threadOf(thread, shown, to),
+            ...(omittedPosts > 0 && {
+              omittedposts: omittedPosts,
+              omittedfiles: omittedFiles,
+            }),
+          };
+        }),
+      ),
+    ),
+  fixed: (uri) => ({
+    [`${uri}/catalog.json`]: (lists) =>
+      catalogOf(lists, (threads) =>
+        threads.map((thread) => threadOf(thread, undefined, lists.to)),
+      ),
+    [`${uri}/settings.json`]: () => Effect.succeed(json(boardSettings)),
+    "boards.json": ({ boards }) =>
+      Effect.map(boards, (all) =>
+        json({ boards: all.map(boardOf), page: 1, maxPage: 1 }),
+      ),
+  }),
+  media: (_uri, _post, file) => {
+    const paths = pathsOf(file);
+    return [
+      { path: paths.file, file },
+      ...(mayHavePreview(file) ? [{ path: paths.thumbnail, file, shape }] : []),
+    ];
+  },
+  clueIn: hashIn,
+});

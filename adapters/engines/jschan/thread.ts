@@ -1,0 +1,133 @@
+import {
+  type Attachment,
+  type Flag,
+  fillPath,
+  fromPlainText,
+  makeAttachment,
+  makePost,
+  type PostSnapshot,
+  type ThreadSnapshot,
+} from "../../../core/index.ts";
+import type { Source } from "../../kit/imageboard/source.ts";
+import {
+  amountOf,
+  dateOf,
+  detailsOf,
+  type FieldNames,
+  isOn,
+  listOf,
+  numberOf,
+  postReader,
+  postRecordOf,
+  recordOf,
+  textOf,
+  type WireRecord,
+  withoutField,
+} from "../../kit/imageboard/wire.ts";
+import { parseBody } from "./markup.ts";
+import { flagsOf, isEarly, pathOf, type WireFile, WirePost } from "./wire.ts";
+
+const attachmentOf = (
+  file: WireFile,
+  post: WireRecord,
+  source: Source,
+): Attachment => {
+  const { filename, hash = filename.replace(/\.[^.]*$/, "") } = file;
+  const values = { filename, hash, ext: file.thumbextension ?? ".jpg" };
+  // Files moved twice in 2020, and a post does not say where its site keeps them.
+  const places = (name: "file" | "thumbnail", ...earlier: string[]) => {
+    const usual = pathOf(source, name, values);
+    if (!isEarly(post) || source.paths?.[name]) return [usual];
+    const all = [usual, ...earlier.map((path) => fillPath(path, values))];
+    return "messagehash" in post ? all : all.reverse();
+  };
+  return makeAttachment({
+    name: file.originalFilename ?? filename,
+    urls: places("file", "img/{filename}"),
+    thumbnailUrls: file.hasThumb
+      ? places("thumbnail", "file/thumb-{hash}{ext}", "img/thumb-{hash}{ext}")
+      : [],
+    mime: file.mimetype,
+    width: amountOf(file.geometry?.width),
+    height: amountOf(file.geometry?.height),
+    duration: file.duration,
+    spoiler: file.spoiler || isOn(post.spoiler),
+    claims: { size: file.size, sha256: /^[0-9a-f]{64}$/.exec(hash)?.[0] },
+  });
+};
+
+const flagOf = (
+  country: WireRecord | undefined,
+  source: Source,
+): Flag | null => {
+  const code = textOf(country?.code) ?? null;
+  const name = textOf(country?.name) ?? code;
+  if (name === null) return null;
+  const filename = textOf(country?.src);
+  const { board } = source;
+  const url = filename ? pathOf(source, "flag", { board, filename }) : null;
+  return { code, name, url };
+};
+
+const readPost = postReader(WirePost, "postId");
+
+const postOf = (raw: unknown, source: Source, id?: string): PostSnapshot => {
+  const record = postRecordOf(raw, "files", source.fields);
+  const read = (wire: WirePost) =>
+    makePost({
+      id: wire.postId,
+      time: wire.date,
+      name: wire.name,
+      trip: wire.tripcode,
+      capcode: wire.capcode?.replace(/^##\s*/, ""),
+      email: wire.email,
+      subject: wire.subject,
+      body: wire.message
+        ? parseBody(wire.message)
+        : fromPlainText(wire.nomarkup ?? ""),
+      markup: wire.nomarkup,
+      posterId: wire.userId,
+      flag: flagOf(wire.country, source),
+      banMessage: wire.banmessage,
+      edited: dateOf(wire.edited?.date),
+      details: detailsOf({
+        editedBy: textOf(wire.edited?.username),
+        signature: wire.signature,
+        address: wire.address,
+      }),
+      files: wire.files?.map((file) => attachmentOf(file, record, source)),
+      raw,
+    });
+  return readPost(raw, record, read, id);
+};
+
+/** Whether a JSON value is a thread of jschan. */
+export const isThread = (json: unknown, fields?: FieldNames): boolean => {
+  const opening = recordOf(json, fields);
+  return (
+    "postId" in opening && !opening.thread && Array.isArray(opening.replies)
+  );
+};
+
+/** A thread from its JSON. Nothing if it is no thread. */
+export const readThread = (
+  json: unknown,
+  source: Source,
+): ThreadSnapshot | undefined => {
+  const { fields } = source;
+  const opening = recordOf(json, fields);
+  const id = numberOf(opening.postId) ?? source.thread;
+  if (!isThread(json, fields) || id === undefined) return undefined;
+  const replies = listOf(opening.replies) ?? [];
+  return {
+    id,
+    flags: flagsOf(opening),
+    bumped: dateOf(opening.bumped),
+    posts: [
+      postOf(withoutField(json, "replies", fields), source, id),
+      ...replies.map((reply) => postOf(reply, source)),
+    ],
+    // An index page shows a thread in the same shape, with its last replies only.
+    extent: isOn(opening.omittedposts) ? "partial" : "whole",
+  };
+};

@@ -1,0 +1,129 @@
+import * as Schema from "effect/Schema";
+import type {
+  BoardInfo,
+  CatalogEntry,
+  ThreadFlags,
+} from "../../../core/index.ts";
+import { catalogEntries } from "../../kit/imageboard/catalog.ts";
+import {
+  boardInfo,
+  type Page,
+  pathsOf,
+} from "../../kit/imageboard/requests.ts";
+import {
+  amountOf,
+  dateOf,
+  type FieldNames,
+  filesOf,
+  hint,
+  isOn,
+  listOf,
+  needed,
+  numberOf,
+  PostNumber,
+  recordOf,
+  textOf,
+  type WireRecord,
+  Written,
+} from "../../kit/imageboard/wire.ts";
+
+export const pathOf = pathsOf({
+  catalog: "{board}/catalog.json",
+  catalogPage: "{board}/catalog.html",
+  thread: "{board}/thread/{thread}.json",
+  page: "{board}/thread/{thread}.html",
+  boards: "boards.json?page={page}",
+  boardSearch: "boards.json?search={board}",
+  settings: "{board}/settings.json",
+  file: "file/{filename}",
+  thumbnail: "file/thumb/{hash}{ext}",
+  flag: "flag/{board}/{filename}",
+});
+
+const nested = hint((value) => recordOf(value));
+
+export const WireFile = Schema.Struct({
+  filename: needed(textOf, "a file name"),
+  originalFilename: hint(textOf),
+  hash: hint(textOf),
+  mimetype: hint(textOf),
+  size: hint(amountOf),
+  spoiler: hint(isOn),
+  hasThumb: hint(isOn),
+  thumbextension: hint(textOf),
+  geometry: nested,
+  duration: hint(amountOf),
+});
+export type WireFile = typeof WireFile.Type;
+
+export const WirePost = Schema.Struct({
+  postId: PostNumber,
+  date: needed(dateOf, "a date"),
+  name: Written,
+  subject: Written,
+  email: Written,
+  tripcode: Written,
+  capcode: Written,
+  message: Written,
+  nomarkup: Written,
+  userId: hint(textOf),
+  country: nested,
+  banmessage: hint(textOf),
+  edited: nested,
+  spoiler: hint(isOn),
+  signature: hint(textOf),
+  address: hint(textOf),
+  files: filesOf(WireFile),
+});
+export type WirePost = typeof WirePost.Type;
+
+/** Posts have had `u` since 0.1.3. Before it, paths and caching differed. */
+export const isEarly = (post: WireRecord): boolean => !("u" in post);
+
+export const flagsOf = (opening: WireRecord): ThreadFlags => ({
+  sticky: isOn(opening.sticky),
+  locked: isOn(opening.locked),
+  cyclic: isOn(opening.cyclic),
+  bumpLocked: isOn(opening.bumplocked),
+});
+
+/** `early404` prunes threads with few replies beyond a third of the thread limit. */
+const early404 = { replies: 5, share: 3, leastLimit: 10 };
+
+export const readCatalog = (
+  json: unknown,
+  fields: FieldNames,
+): CatalogEntry[] | undefined => {
+  const list = listOf(json);
+  const limit = Math.max(list?.length ?? 0, early404.leastLimit);
+  return catalogEntries(list, fields, (entry, place) => {
+    const replies = amountOf(entry.replyposts);
+    const flags = flagsOf(entry);
+    const isQuiet = !flags.sticky && (replies ?? 0) < early404.replies;
+    return {
+      id: numberOf(entry.postId),
+      replies,
+      bumped: dateOf(entry.bumped),
+      flags,
+      mayExpireEarly: isQuiet && place + 1 >= limit / early404.share,
+    };
+  });
+};
+
+/** A board of the list. Those of the webring are other sites'. */
+export type ListedBoard = BoardInfo & { readonly webring: boolean };
+
+export const readBoards = (
+  json: unknown,
+  fields: FieldNames,
+): Page<ListedBoard> | undefined => {
+  const reply = recordOf(json, fields);
+  const items = listOf(reply.boards)?.flatMap((raw) => {
+    const { _id, settings, webring } = recordOf(raw, fields);
+    const { name, description } = recordOf(settings, fields);
+    const board = boardInfo(_id, name, description);
+    return board ? { ...board, webring: isOn(webring) } : [];
+  });
+  const pages = amountOf(reply.maxPage);
+  return items && pages !== undefined ? { items, pages } : undefined;
+};

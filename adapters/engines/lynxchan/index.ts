@@ -1,0 +1,25 @@
+import type { Adapter } from "../../../core/index.ts";
+import { lazyImporter } from "../../kit/imageboard/lazy.ts";
+import { locatePath } from "../../kit/imageboard/locate.ts";
+import { formats } from "./formats.ts";
+
+/** The staff's view and the archive name their board in the query. */
+const locate = ({ origin, pathname, searchParams }: URL) => {
+  const board = searchParams.get("boardUri") || searchParams.get("boards");
+  const thread = searchParams.get("threadId");
+  const path = board
+    ? pathname.replace(
+        /(?<=\/)(?:mod|archives)\.js$/,
+        () => `${encodeURIComponent(board)}/${thread ? `res/${thread}` : ""}`,
+      )
+    : pathname;
+  return locatePath(origin, path, /^(?:res|last)$/);
+};
+
+export const lynxchan: Adapter = {
+  name: "lynxchan",
+  aliases: ["endchan", "kohlchan"],
+  importer: lazyImporter(locate, () => import("./importer.ts")),
+  formats,
+  poster: async () => (await import("./poster.ts")).poster,
+};

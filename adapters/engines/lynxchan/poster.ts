@@ -1,0 +1,198 @@
+import * as Effect from "effect/Effect";
+import {
+  type BumpError,
+  failure,
+  type Outcome,
+  type Poster,
+  type Reply,
+  type Session,
+  type SiteClient,
+  type ThreadFlags,
+} from "../../../core/index.ts";
+import { composeFor } from "../../../core/writing.ts";
+import {
+  duplicate,
+  fileRefused,
+  flagsRefused,
+  inSession,
+  jsonOf,
+  loggedOut,
+  postedNumber,
+  problemIn,
+  stopAt,
+  tooLarge,
+  unanswered,
+  unfit,
+  wordsOf,
+} from "../../kit/imageboard/posting.ts";
+import { render } from "./render.ts";
+import { logIn, readSettings, sendForm } from "./staff.ts";
+
+const settingNames = {
+  threads: "maxThreadCount",
+  earlyPruning: "early404",
+  replies: "autoSageLimit, doubled",
+  bumps: "autoSageLimit",
+  textLength: "messageLength",
+  files: "maxFiles",
+  postSize: "maxRequestSizeMB, maxFileSizeMB",
+  types: "acceptedMimes",
+  uniqueFiles: "uniqueFiles",
+  code: "allowCode",
+  interval: "floodTimerSec, disableFloodCheck",
+};
+
+const walls = {
+  captcha: [
+    "wants a captcha, of staff too",
+    "set the board's captchaMode to 0, clear its autoCaptchaThreshold and turn off the site's forceCaptcha for the port",
+  ],
+  bypassable: ["wants a block bypass", "set bypassMode to 0 for the port"],
+  hashcash: ["wants a proof of work", "turn that off for the port"],
+  banned: ["has banned this address", "lift the ban"],
+  hashBan: ["has banned a file of this post", "lift that hash ban"],
+  capacity: ["holds all the files that it may", "raise fileLimit"],
+  hourly: ["has had its threads for this hour", "clear hourlyThreadLimit"],
+} as const;
+
+const wall = (client: SiteClient, name: keyof typeof walls) =>
+  stopAt(client, walls[name][0], walls[name][1]);
+
+const refusalOf = (said: string): Outcome => {
+  const seconds = /flood\D*(\d+)/i.exec(said)?.[1];
+  if (seconds) return { kind: "wait", millis: Number(seconds) * 1000 };
+  if (/auto-locked/i.test(said)) return { kind: "full" };
+  if (/locked thread/i.test(said)) return { kind: "locked" };
+  if (/thread not found/i.test(said)) return { kind: "gone" };
+  if (/R9K.*file/i.test(said)) return fileRefused(duplicate, said);
+  if (/too large|larger than|size limit/i.test(said))
+    return fileRefused(tooLarge, said);
+  return /format|textboard/i.test(said)
+    ? fileRefused(unfit, said)
+    : { kind: "refused", said };
+};
+
+const outcomeOf = (
+  client: SiteClient,
+  reply: Reply,
+): Effect.Effect<Outcome, BumpError> => {
+  const { status, data } = jsonOf(reply);
+  const id = status === "ok" ? postedNumber(data) : undefined;
+  if (id) return Effect.succeed({ kind: "posted", id });
+  if (status === "maintenance") {
+    return failure(
+      "wall",
+      `${client.site.name} is in maintenance. Run the command again when that is over.`,
+    );
+  }
+  if (typeof status === "string" && Object.hasOwn(walls, status))
+    return wall(client, status as keyof typeof walls);
+  if (status !== "error") return unanswered(reply);
+  const said = wordsOf(data);
+  if (/captcha/i.test(said)) return wall(client, "captcha");
+  if (/file capacity/i.test(said)) return wall(client, "capacity");
+  if (/hourly limit/i.test(said)) return wall(client, "hourly");
+  return Effect.succeed(refusalOf(said));
+};
+
+/** One form sets all three flags; any value at all turns one on. */
+const setFlags = Effect.fnUntraced(function* (
+  client: SiteClient,
+  boardUri: string,
+  threadId: string,
+  { sticky, locked, cyclic }: ThreadFlags,
+) {
+  const fields = Object.entries({
+    boardUri,
+    threadId,
+    ...(sticky && { pin: "true" }),
+    ...(locked && { lock: "true" }),
+    ...(cyclic && { cyclic: "true" }),
+  });
+  const reply = yield* sendForm(client, "changeThreadSettings", fields);
+  if (reply.status === 302) return loggedOut;
+  const { status, data } = jsonOf(reply);
+  if (status === "ok") return;
+  return yield* status === undefined
+    ? problemIn(reply)
+    : flagsRefused(client, threadId, wordsOf(data ?? status));
+});
+
+export const poster: Poster = {
+  open: Effect.fnUntraced(function* (client, request) {
+    const { board } = request;
+    yield* logIn(client);
+    const settings = yield* readSettings(client, board);
+    const { known, has, captcha, needsBypass } = settings;
+    const { limits } = known;
+    const hindrance = needsBypass ? "bypassable" : captcha > 0 && "captcha";
+
+    const submit: Session["submit"] = ({ thread, fields, files }, uploads) => {
+      const { text = "", ...poster } = fields;
+      const multipart = [
+        ...Object.entries({
+          boardUri: board,
+          ...(thread && { threadId: thread }),
+          ...poster,
+          message: text,
+          noFlag: "true",
+        }),
+        // Versions 2.2 and 2.3 know a file by its MD5, later ones by its SHA-256.
+        ...files.flatMap((file) =>
+          Object.entries({
+            fileSha256: file.sha256,
+            fileMd5: file.md5,
+            fileMime: file.mime,
+            fileSpoiler: file.spoiler ? "true" : "",
+            fileName: file.name,
+          }),
+        ),
+        ...uploads.map((upload) => ["files", upload] as const),
+      ];
+      return Effect.flatMap(
+        sendForm(client, thread ? "replyThread" : "newThread", multipart),
+        (reply) => outcomeOf(client, reply),
+      );
+    };
+
+    const session: Session = {
+      ...known,
+      settingNames,
+      wall: hindrance
+        ? {
+            message: wall(client, hindrance).message,
+            threadsOnly: !needsBypass && captcha === 1,
+          }
+        : undefined,
+      // A page can stay in the engine's cache for 10 s after a change.
+      settleTime: 12_000,
+      compose: composeFor(
+        {
+          limits,
+          render: (body) => render(body, { code: limits.code }),
+          lengths: {
+            name: has("forceAnonymity") ? 0 : 32,
+            email: 64,
+            subject: 128,
+            replySubject: 128,
+          },
+          needsText: { thread: true },
+          needsFile: { thread: has("requireThreadFile") },
+          spoilers: "file",
+        },
+        request,
+      ),
+      submit,
+      flags: {
+        settable: ["sticky", "locked", "cyclic"],
+        set: (thread, wanted) =>
+          inSession(
+            client,
+            logIn(client),
+            setFlags(client, board, thread, wanted),
+          ),
+      },
+    };
+    return session;
+  }),
+};

@@ -1,0 +1,131 @@
+import * as Schema from "effect/Schema";
+import type {
+  BoardInfo,
+  CatalogEntry,
+  ThreadFlags,
+} from "../../../core/index.ts";
+import { catalogEntries } from "../../kit/imageboard/catalog.ts";
+import {
+  boardInfo,
+  type Page,
+  pathsOf,
+} from "../../kit/imageboard/requests.ts";
+import {
+  amountOf,
+  dateOf,
+  type FieldNames,
+  filesOf,
+  hint,
+  isOn,
+  listOf,
+  needed,
+  numberOf,
+  PostNumber,
+  recordOf,
+  textOf,
+  type WireRecord,
+  Written,
+} from "../../kit/imageboard/wire.ts";
+import { unescaped } from "./markup.ts";
+
+export const pathOf = pathsOf({
+  catalog: "{board}/catalog.json",
+  thread: "{board}/res/{thread}.json",
+  index: "{board}/{page}.json",
+  home: "index.json",
+  // This order is by name, so it holds from page to page.
+  boards: "boards.js?json=1&sorting=6&page={page}",
+  archive: "archives.js?json=1&boards={board}&page={page}",
+  file: ".media/{filename}",
+  thumbnail: ".media/{filename}",
+});
+
+export const WireFile = Schema.Struct({
+  path: needed(textOf, "a path"),
+  thumb: hint(textOf),
+  originalName: hint(textOf),
+  mime: hint(textOf),
+  size: hint(amountOf),
+  width: hint(amountOf),
+  height: hint(amountOf),
+});
+export type WireFile = typeof WireFile.Type;
+
+export const WirePost = Schema.Struct({
+  postId: PostNumber,
+  creation: needed(dateOf, "a date"),
+  name: Written,
+  subject: Written,
+  email: Written,
+  signedRole: Written,
+  message: Written,
+  markdown: Written,
+  id: hint(textOf),
+  flag: hint(textOf),
+  flagName: hint(textOf),
+  flagCode: hint(textOf),
+  banMessage: hint(textOf),
+  lastEditTime: hint(dateOf),
+  lastEditLogin: hint(textOf),
+  files: filesOf(WireFile),
+});
+export type WirePost = typeof WirePost.Type;
+
+export const flagsOf = (opening: WireRecord): ThreadFlags => ({
+  sticky: isOn(opening.pinned),
+  locked: isOn(opening.locked),
+  cyclic: isOn(opening.cyclic),
+  bumpLocked: isOn(opening.autoSage),
+});
+
+export const readCatalog = (
+  json: unknown,
+  fields: FieldNames,
+): CatalogEntry[] | undefined =>
+  catalogEntries(listOf(json), fields, (entry) => ({
+    id: numberOf(entry.threadId),
+    // There is no count until the first reply.
+    replies: amountOf(entry.postCount ?? 0),
+    bumped: dateOf(entry.lastBump),
+    flags: flagsOf(entry),
+  }));
+
+/** A board, from its entry in the list or from one of its threads. */
+export const boardOf = (record: WireRecord): BoardInfo | undefined =>
+  boardInfo(
+    record.boardUri,
+    unescaped(textOf(record.boardName)),
+    unescaped(textOf(record.boardDescription)),
+  );
+
+/** What a `.js` address answers. Up to 2.1 it has no wrapper. */
+const dataOf = (json: unknown, fields: FieldNames): WireRecord => {
+  const reply = recordOf(json, fields);
+  return reply.status === "ok" ? recordOf(reply.data, fields) : reply;
+};
+
+export const readBoards = (
+  json: unknown,
+  fields: FieldNames,
+): Page<BoardInfo> | undefined => {
+  const { boards, pageCount } = dataOf(json, fields);
+  const items = listOf(boards)?.flatMap(
+    (board) => boardOf(recordOf(board, fields)) ?? [],
+  );
+  const pages = amountOf(pageCount);
+  return items && pages !== undefined ? { items, pages } : undefined;
+};
+
+/** The threads on a page of the archive, or of the board's index. */
+export const readThreadList = (
+  json: unknown,
+  board: string,
+  fields: FieldNames,
+): Page<string> | undefined => {
+  const { threads, pages, pageCount } = dataOf(json, fields);
+  const items = listOf(threads)
+    ?.map((thread) => recordOf(thread, fields))
+    .filter(({ boardUri = board }) => boardUri === board)
+    .flatMap(({ threadId }) => numberOf(threadId) ?? []);
+  return items && { items, pages: amountOf(pages ?? pageCount) };
+};

@@ -1,0 +1,36 @@
+import type { Adapter } from "../../../core/index.ts";
+import { lazyImporter } from "../../kit/imageboard/lazy.ts";
+import { locatePath } from "../../kit/imageboard/locate.ts";
+import { formats } from "./formats.ts";
+
+const isFourChan = ({ hostname }: URL): boolean =>
+  /^(?:(?:boards\.|www\.)?4chan(?:nel)?|a\.4cdn)\.org$/.test(hostname);
+
+const locate = (url: URL) =>
+  locatePath(
+    isFourChan(url) ? "https://boards.4chan.org" : url.origin,
+    // Moderators see the same pages behind `mod.php?`.
+    url.pathname.endsWith("/mod.php") && url.search.startsWith("?/")
+      ? url.pathname.replace(/\/mod\.php$/, () => url.search.slice(1))
+      : url.pathname,
+    /^(?:res|thread)$/,
+  );
+
+/** 4chan's API allows one request a second. */
+const fourChan = {
+  apiUrl: "https://a.4cdn.org/",
+  mediaUrl: "https://i.4cdn.org/",
+  paths: { thread: "{board}/thread/{thread}.json" },
+  rate: 1,
+  concurrency: 1,
+};
+
+export const vichan: Adapter = {
+  name: "vichan",
+  aliases: ["tinyboard", "lainchan", "infinity", "openib", "8kun", "4chan"],
+  defaults: (root) =>
+    URL.canParse(root) && isFourChan(new URL(root)) ? fourChan : {},
+  importer: lazyImporter(locate, () => import("./importer.ts")),
+  formats,
+  poster: async () => (await import("./poster.ts")).poster,
+};

@@ -1,0 +1,226 @@
+import * as Effect from "effect/Effect";
+import {
+  type BumpError,
+  fillPath,
+  type Limits,
+  type Outcome,
+  type Poster,
+  type Reply,
+  type Session,
+  type SiteClient,
+} from "../../../core/index.ts";
+import { composeFor, layerLimits } from "../../../core/writing.ts";
+import { controlsOf } from "../../kit/imageboard/controls.ts";
+import {
+  duplicate,
+  fileRefused,
+  inSession,
+  jsonOf,
+  loggedOut,
+  positive,
+  postedNumber,
+  stopAt,
+  tooLarge,
+  unanswered,
+  unfit,
+  wordsOf,
+} from "../../kit/imageboard/posting.ts";
+import { render } from "./render.ts";
+import { formAt, logIn, setFlags, settable } from "./staff.ts";
+
+/** vichan publishes next to none of its settings. */
+const defaults: Limits = {
+  threads: 100,
+  earlyPruning: false,
+  bumps: 250,
+  files: 1,
+  postSize: 10 * 1024 * 1024,
+  types: ["jpeg", "png", "gif", "bmp", "webp"].map((type) => `image/${type}`),
+  uniqueFiles: true,
+  code: false,
+};
+
+const settingNames = {
+  threads: "$config['max_pages']",
+  earlyPruning: "$config['early_404']",
+  replies: "$config['reply_hard_limit']",
+  bumps: "$config['reply_limit']",
+  files: "$config['max_images']",
+  postSize: "$config['max_filesize']",
+  types: "$config['allowed_ext'], ['allowed_ext_files']",
+  uniqueFiles: "$config['image_reject_repost']",
+  code: "$config['markup_code']",
+  interval: "$config['flood_time']",
+};
+
+const occurrences = (text: string, pattern: RegExp): string[] =>
+  text.match(pattern) ?? [];
+
+/** Staff may type any length, but 20 links, and HTML that fits its column. */
+const fits = (typed: string): boolean => {
+  const urls = occurrences(typed, /(?:https?|ftp|irc):\/\/\S+/g);
+  const html =
+    Buffer.byteLength(typed + urls.join("")) +
+    (urls.length + occurrences(typed, />>/g).length) * 160 +
+    occurrences(typed, /\n|\*\*|''|==/g).length * 32 +
+    occurrences(typed, /[&<>"'\t]/g).length * 8;
+  return urls.length <= 20 && html < 60_000;
+};
+
+const captchaOff =
+  "set $config['captcha']['provider'] and $config['simple_spam'] to false for the port";
+
+const walls: ReadonlyArray<readonly [RegExp, string, string]> = [
+  [/verification|captcha|answer the question/i, "wants a captcha", captchaOff],
+  [/look like a bot|appearance automated/i, "takes bump for a bot", captchaOff],
+  [
+    /is listed in/i,
+    "has this address on a blocklist",
+    "add it to $config['dnsbl_exceptions']",
+  ],
+  [
+    /referer/i,
+    "refuses bump's Referer",
+    "set $config['referer_match'] to false",
+  ],
+  [/muted/i, "has muted this address", "turn off $config['robot_enable']"],
+];
+
+const refusalOf = (said: string): Outcome => {
+  if (/throttled|^flood detected|hourly thread limit/i.test(said))
+    return { kind: "wait" };
+  if (/thread locked/i.test(said)) return { kind: "locked" };
+  if (/reached its maximum/i.test(said)) return { kind: "full" };
+  if (/thread specified does not/i.test(said)) return { kind: "gone" };
+  if (/already exists/i.test(said)) return fileRefused(duplicate, said);
+  if (/file size|too big|upload failure|too many images/i.test(said))
+    return fileRefused(tooLarge, said);
+  return /file extension|invalid image|image format|webm|MIME type/i.test(said)
+    ? fileRefused(unfit, said)
+    : { kind: "refused", said };
+};
+
+const outcomeOf = (
+  client: SiteClient,
+  reply: Reply,
+): Effect.Effect<Outcome | typeof loggedOut, BumpError> => {
+  const answer = jsonOf(reply);
+  const id = postedNumber(answer.id);
+  if (id) return Effect.succeed({ kind: "posted", id });
+  if (answer.banned)
+    return stopAt(client, "has banned this address", "lift the ban");
+  if (answer.error === undefined) return unanswered(reply);
+  // The links in 5.2.1's messages are malformed.
+  const said = wordsOf(String(answer.error).replaceAll("href=>", "href="));
+  if (reply.status >= 500) return Effect.succeed({ kind: "crashed", said });
+  if (/not a mod/i.test(said)) return Effect.succeed(loggedOut);
+  const wall = walls.find(([pattern]) => pattern.test(said));
+  return wall
+    ? stopAt(client, `${wall[1]} ("${said}")`, wall[2])
+    : Effect.succeed(refusalOf(said));
+};
+
+export const poster: Poster = {
+  open: Effect.fnUntraced(function* (client, request) {
+    const { board } = request;
+    yield* logIn(client);
+    const index = fillPath("{board}/index.html", { board });
+    const form = yield* formAt(client, index);
+    const controls = controlsOf(form);
+    // Only an admin is offered raw HTML, and only an admin has no flood timer.
+    const interval = controls.has("raw") ? 0 : 10_000;
+    const files = positive(/init_file_selector\((\d+)\)/.exec(form)?.[1]);
+    const known = layerLimits(
+      { ...defaults, interval },
+      { files },
+      client.settings,
+    );
+    const { limits } = known;
+    const length = (name: string, most: number) =>
+      form === "" || controls.has(name) ? most : 0;
+    // A captcha that is hidden is asked only of some addresses.
+    const hasCaptcha =
+      /g-recaptcha|h-captcha|captcha_text|simple_spam/.test(form) &&
+      !form.includes('id="captcha" style="display: none');
+
+    /** The engine checks the button's label, which sites change. */
+    const labels = new Map([
+      [true, controls.get("post")?.value ?? "New Topic"],
+    ]);
+    const labelFor = Effect.fnUntraced(function* (thread: string | undefined) {
+      const opens = thread === undefined;
+      if (!opens && !labels.has(opens)) {
+        const page = fillPath("{board}/res/{thread}.html", { board, thread });
+        const button = controlsOf(yield* formAt(client, page)).get("post");
+        if (button?.value) labels.set(opens, button.value);
+      }
+      return labels.get(opens) ?? "New Reply";
+    });
+
+    const submit: Session["submit"] = Effect.fnUntraced(
+      function* (draft, uploads) {
+        const { thread, fields } = draft;
+        const { text = "", ...poster } = fields;
+        const multipart = [
+          ...Object.entries({
+            board,
+            ...(thread && { thread }),
+            ...poster,
+            body: text,
+            // Without one, anybody could delete the post.
+            password: crypto.randomUUID(),
+            post: yield* labelFor(thread),
+            mod: "1",
+            json_response: "1",
+            no_country: "on",
+            ...(draft.files[0]?.spoiler && { spoiler: "on" }),
+          }),
+          ...uploads.map(
+            (file, at) => [at ? `file${at + 1}` : "file", file] as const,
+          ),
+        ];
+        const headers = { referer: new URL(index, client.root()).href };
+        const attempt = Effect.flatMap(
+          client.send("post.php", { headers, body: { multipart } }),
+          (reply) => outcomeOf(client, reply),
+        );
+        return yield* inSession(client, logIn(client), attempt);
+      },
+    );
+
+    const session: Session = {
+      ...known,
+      settingNames,
+      wall: hasCaptcha
+        ? {
+            message: stopAt(client, "wants a captcha, of staff too", captchaOff)
+              .message,
+            threadsOnly: true,
+          }
+        : undefined,
+      settleTime: 5000,
+      clockStep: 1000,
+      compose: composeFor(
+        {
+          limits,
+          render: (body) => render(body, { code: limits.code }),
+          fits,
+          lengths: {
+            name: length("name", 35),
+            email: length("email", 30),
+            subject: length("subject", 100),
+            replySubject: length("subject", 100),
+          },
+          emailLength: (email) => email.replace(/[ &<>"']/g, "&#039;").length,
+          needsText: { thread: true, reply: true },
+          needsFile: { thread: true },
+          spoilers: length("spoiler", 1) ? "post" : "none",
+        },
+        request,
+      ),
+      submit,
+      flags: { settable, set: setFlags(client, board) },
+    };
+    return session;
+  }),
+};

@@ -1,0 +1,92 @@
+import * as Effect from "effect/Effect";
+import {
+  failure,
+  fillPath,
+  type SiteClient,
+  type ThreadFlags,
+} from "../../../core/index.ts";
+import { staffLogin } from "../../../core/writing.ts";
+import {
+  flagsRefused,
+  inSession,
+  loggedOut,
+  loginFailed,
+  problemIn,
+  wordsOf,
+} from "../../kit/imageboard/posting.ts";
+
+/** What an error page or the login form says went wrong. */
+const complaintIn = (html: string): string | undefined => {
+  const heading = /<h2[^<>]*>(.{1,500}?)<\/h2>/s.exec(html)?.[1];
+  return heading && wordsOf(heading);
+};
+
+const isLoginForm = (html: string): boolean => /name="login"/.test(html);
+
+export const logIn = Effect.fnUntraced(function* (client: SiteClient) {
+  const { username, password } = yield* staffLogin(client);
+  const reply = yield* client.send("mod.php?/", {
+    body: { form: Object.entries({ username, password, login: "Continue" }) },
+  });
+  const redirected = reply.status === 302 || reply.status === 303;
+  if (redirected && reply.headers["set-cookie"]) return;
+  const said = reply.status < 500 ? complaintIn(reply.text) : undefined;
+  if (said === undefined) return yield* problemIn(reply);
+  if (!/secure|https/i.test(said)) return yield* loginFailed(client, said);
+  return yield* failure(
+    "config",
+    `${client.site.name} takes logins only over HTTPS ("${said}"). Give its https address, or have its admin set $config['cookies']['secure_login_only'] to 0.`,
+  );
+});
+
+/** The HTML of the posting form as staff see it; empty if there is none. */
+export const formAt = Effect.fnUntraced(function* (
+  client: SiteClient,
+  path: string,
+) {
+  for (const address of [`mod.php?/${path}`, path]) {
+    const { text } = yield* client.send(address);
+    const from = text.indexOf('<form name="post"');
+    if (from >= 0) return text.slice(from, text.indexOf("</form>", from));
+  }
+  return "";
+});
+
+const actions: Record<keyof ThreadFlags, readonly [on: string, off: string]> = {
+  sticky: ["sticky", "unsticky"],
+  locked: ["lock", "unlock"],
+  cyclic: ["cycle", "uncycle"],
+  bumpLocked: ["bumplock", "bumpunlock"],
+};
+
+export const settable = Object.keys(actions) as Array<keyof ThreadFlags>;
+
+/** An action is a link, whose token stands on a page that asks to confirm it. */
+const act = Effect.fnUntraced(function* (
+  client: SiteClient,
+  values: { board: string; action: string; thread: string },
+) {
+  const { action, thread } = values;
+  const path = fillPath("mod.php?/{board}/{action}/{thread}", values);
+  const asked = yield* client.send(path);
+  if (isLoginForm(asked.text)) return loggedOut;
+  const link = asked.text.split(`/${action}/${thread}/`)[1] ?? "";
+  const [token] = /^[0-9a-f]{8}/.exec(link) ?? [];
+  const reply = token ? yield* client.send(`${path}/${token}`) : asked;
+  if (reply.status === 302 || reply.status === 303) return;
+  const said = reply.status < 500 ? complaintIn(reply.text) : undefined;
+  return yield* said ? flagsRefused(client, thread, said) : problemIn(reply);
+});
+
+export const setFlags =
+  (client: SiteClient, board: string) =>
+  (thread: string, wanted: ThreadFlags, current: ThreadFlags) =>
+    Effect.forEach(
+      settable.filter((name) => wanted[name] !== current[name]),
+      (name) => {
+        const action = actions[name][wanted[name] ? 0 : 1];
+        const attempt = act(client, { board, action, thread });
+        return inSession(client, logIn(client), attempt);
+      },
+      { discard: true },
+    );

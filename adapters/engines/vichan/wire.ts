@@ -1,0 +1,165 @@
+import * as Schema from "effect/Schema";
+import type {
+  BoardInfo,
+  CatalogEntry,
+  ThreadFlags,
+} from "../../../core/index.ts";
+import { catalogEntries } from "../../kit/imageboard/catalog.ts";
+import { boardInfo, pathsOf } from "../../kit/imageboard/requests.ts";
+import type { Source } from "../../kit/imageboard/source.ts";
+import {
+  amountOf,
+  type FieldNames,
+  filesOf,
+  hint,
+  isOn,
+  listOf,
+  needed,
+  numberOf,
+  PostNumber,
+  recordOf,
+  secondsOf,
+  textOf,
+  type WireRecord,
+  Written,
+} from "../../kit/imageboard/wire.ts";
+import { unescaped } from "./markup.ts";
+
+const vichanPaths = {
+  catalog: "{board}/catalog.json",
+  threads: "{board}/threads.json",
+  thread: "{board}/res/{thread}.json",
+  page: "{board}/res/{thread}{slug}.html",
+  boards: "boards.json",
+  archive: "",
+  file: "{board}/src/{tim}{ext}",
+  thumbnail: "{board}/thumb/{tim}{ext}",
+  storeFile: "file_store/{tim}{ext}",
+  storeThumbnail: "file_store/thumb/{tim}{ext}",
+};
+
+/** By dialect. lainchan and infinity have vichan's paths. An empty one is not asked for. */
+export const pathIn = {
+  vichan: pathsOf(vichanPaths),
+  "4chan": pathsOf({
+    ...vichanPaths,
+    thread: "{board}/thread/{thread}.json",
+    page: "",
+    archive: "{board}/archive.json",
+    file: "{board}/{tim}{ext}",
+    thumbnail: "{board}/{tim}s.jpg",
+  }),
+};
+
+export type Dialect = keyof typeof pathIn;
+
+/** Only 4chan spells a post's time out beside the number. */
+export const dialectOf = (post: WireRecord): Dialect =>
+  typeof post.now === "string" ? "4chan" : "vichan";
+
+/** The page of the thread with this opening post. */
+export const pagePath = (source: Source, opening: WireRecord): string => {
+  const slug = textOf(opening.semantic_url);
+  return pathIn[dialectOf(opening)](source, "page", {
+    board: source.board,
+    thread: numberOf(opening.no) ?? source.thread ?? "",
+    slug: slug === undefined ? "" : `-${slug}`,
+  });
+};
+
+export const WireFile = Schema.Struct({
+  tim: Written,
+  ext: Written,
+  filename: hint(textOf),
+  fsize: hint(amountOf),
+  md5: hint(textOf),
+  w: hint(amountOf),
+  h: hint(amountOf),
+  tn_w: hint(amountOf),
+  tn_h: hint(amountOf),
+  fpath: hint(isOn),
+  spoiler: hint(isOn),
+  filedeleted: hint(isOn),
+});
+export type WireFile = typeof WireFile.Type;
+
+export const WirePost = Schema.Struct({
+  no: PostNumber,
+  time: needed(secondsOf, "a time"),
+  sub: Written,
+  name: Written,
+  email: Written,
+  trip: Written,
+  capcode: Written,
+  com: Written,
+  embed: Written,
+  id: hint(textOf),
+  country: hint(textOf),
+  country_name: hint(textOf),
+  board_flag: hint(textOf),
+  flag_name: hint(textOf),
+  ...WireFile.fields,
+  extra_files: filesOf(WireFile),
+});
+export type WirePost = typeof WirePost.Type;
+
+export const flagsOf = (opening: WireRecord): Partial<ThreadFlags> => {
+  const bumpLocked = opening.bumplocked ?? opening.bumplimit;
+  return {
+    sticky: isOn(opening.sticky),
+    locked: isOn(opening.locked ?? opening.closed),
+    cyclic: isOn(opening.cyclical) || isOn(opening.sticky_cap),
+    ...(bumpLocked !== undefined && { bumpLocked: isOn(bumpLocked) }),
+  };
+};
+
+/** On 4chan, `last_modified` is the time of any change. */
+export const bumpOf = (opening: WireRecord): number | undefined =>
+  dialectOf(opening) === "4chan" ? undefined : secondsOf(opening.last_modified);
+
+export interface WireCatalog {
+  readonly threads: ReadonlyArray<CatalogEntry>;
+  /** Unknown if the list shows no post. */
+  readonly dialect?: Dialect;
+}
+
+/** Reads `catalog.json` or `threads.json`. The page of an empty board has no `threads`. */
+export const readCatalog = (
+  json: unknown,
+  fields: FieldNames,
+): WireCatalog | undefined => {
+  const pages = listOf(json)?.map((page) => recordOf(page, fields));
+  const isPage = (page: WireRecord) =>
+    listOf(page.threads) || Object.keys(page).join() === "page";
+  if (pages === undefined || (pages.length > 0 && !pages.some(isPage)))
+    return undefined;
+  const listed = pages.flatMap((page) => listOf(page.threads) ?? []);
+  const threads = catalogEntries(listed, fields, (entry) => ({
+    id: numberOf(entry.no),
+    replies: amountOf(entry.replies),
+    ...("time" in entry && { bumped: bumpOf(entry), flags: flagsOf(entry) }),
+  }));
+  const post = listed
+    .map((entry) => recordOf(entry, fields))
+    .find((entry) => "time" in entry);
+  return threads && { threads, dialect: post && dialectOf(post) };
+};
+
+/** infinity's list is bare and 4chan's is wrapped; vichan has none. */
+export const readBoards = (
+  json: unknown,
+  fields: FieldNames,
+): BoardInfo[] | undefined => {
+  const boards = (listOf(json) ?? listOf(recordOf(json, fields).boards))
+    ?.map((board) => recordOf(board, fields))
+    .filter((board) => "title" in board && !("_id" in board))
+    .flatMap(
+      ({ uri, board, title, subtitle, meta_description }) =>
+        boardInfo(
+          uri ?? board,
+          title,
+          subtitle ?? unescaped(textOf(meta_description)),
+        ) ?? [],
+    );
+  return boards?.length ? boards : undefined;
+};

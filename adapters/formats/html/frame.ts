@@ -1,0 +1,79 @@
+import { excerpt } from "../../../core/base/printable.ts";
+import type { BoardRef } from "../../../core/model/board.ts";
+import { attribute, html, link, type Part } from "./markup.ts";
+import type { Links, Setting } from "./setting.ts";
+import { boardLabel } from "./words.ts";
+
+export interface Page {
+  readonly title: string;
+  /** The board that the page belongs to. */
+  readonly board?: BoardRef;
+  /** For a grid, which may fill a wide window. */
+  readonly wide?: boolean;
+  /** The page has a search form of its own. */
+  readonly searching?: boolean;
+  readonly content: Part;
+}
+
+const logo = html`<svg viewBox="0 0 24 24" width="24" height="24" aria-hidden="true"><rect width="24" height="24" rx="7"/><path d="m7 12 5-5 5 5M7 17.5l5-5 5 5"/></svg>`;
+
+const trail = (links: Links, board: BoardRef): Part =>
+  html`<nav class="trail" aria-label="Board"><bdi>${excerpt(board.site)}</bdi> ${link(links.board(board), boardLabel(board))}</nav>`;
+
+const searchBox = (action: string): Part =>
+  html`<form action="${action}" role="search"><input type="search" name="q" placeholder="Search" aria-label="Search the archive" accesskey="s"></form>`;
+
+/** A whole document round a page's content. */
+export const framed = (setting: Setting, page: Page): string => {
+  const { links } = setting;
+  return String(html`<!doctype html>
+    <html lang="en"${attribute("data-theme", setting.theme)}>
+    <head>
+    <meta charset="utf-8">
+    <meta name="viewport" content="width=device-width,initial-scale=1">
+    <meta name="referrer" content="no-referrer">
+    <meta http-equiv="x-dns-prefetch-control" content="off">
+    ${setting.head}
+    <title>${page.title}</title>
+    </head>
+    <body id="top"${page.wide && html` class="wide"`}>
+    <a class="skip" href="#content">Skip to the content</a>
+    <header class="bar"><div>${link(links.home, [logo, "bump"], "brand")}${page.board && trail(links, page.board)}${links.search && !page.searching && searchBox(links.search)}</div></header>
+    <main id="content">${page.content}</main>
+    <footer class="foot"><span>Kept with bump. Times are UTC.</span>${setting.footer}</footer>
+    </body>
+    </html>
+  `);
+};
+
+export interface Paging {
+  readonly previous?: string;
+  readonly next?: string;
+  readonly label?: Part;
+}
+
+export const pager = (
+  { previous, next, label }: Paging,
+  names = { previous: "Previous", next: "Next" },
+): Part =>
+  (previous ?? next) !== undefined &&
+  html`<nav class="pager" aria-label="Pages">
+    ${previous && html`<a class="button" rel="prev" href="${previous}">← ${names.previous}</a>`}
+    <span>${label}</span>
+    ${next && html`<a class="button" rel="next" href="${next}">${names.next} →</a>`}
+  </nav>`;
+
+/** What stands where there is nothing to list. */
+export const emptiness = (heading: string, advice?: Part): Part =>
+  html`<div class="empty"><h2>${heading}</h2><p>${advice}</p></div>`;
+
+/** A page that stands for what could not be shown. */
+export const errorPage = (
+  setting: Setting,
+  heading: string,
+  message: string,
+): string =>
+  framed(setting, {
+    title: heading,
+    content: html`<div class="empty"><h1>${heading}</h1><p>${message}</p><p class="way">${link(setting.links.home, "All boards", "button")}</p></div>`,
+  });

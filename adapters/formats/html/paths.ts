@@ -1,0 +1,28 @@
+import { createHash } from "node:crypto";
+import type { StoredFile } from "../../../core/model/file.ts";
+import type { ThreadRef } from "../../../core/model/thread.ts";
+import { inertExtension } from "./file-kind.ts";
+
+/** From a thread's folder back to the root. */
+export const threadToRoot = "../../../../";
+
+/**
+ * A thread's folder, such as `threads/123/45/1234567`. No folder grows large,
+ * so a new post changes only small directories of a published copy. A thread
+ * whose number was given again carries its time.
+ */
+export const threadFolder = (ref: ThreadRef, superseded: boolean): string => {
+  const suffix = superseded ? `-${ref.time}` : "";
+  if (/^(0|[1-9]\d{0,29})$/.test(ref.id)) {
+    const digits = ref.id.padStart(5, "0");
+    return `threads/${digits.slice(0, -4)}/${digits.slice(-4, -2)}/${ref.id}${suffix}`;
+  }
+  // Any other id may be too long for a name, or differ from one only in case.
+  const hash = createHash("sha256").update(ref.id).digest("hex");
+  return `threads/named/${hash.slice(0, 2)}/${hash.slice(0, 24)}${suffix}`;
+};
+
+export const blobName = (file: StoredFile): string =>
+  `${file.sha256}.${inertExtension(file)}`;
+
+export const catalogName = (page: number): string => `catalog-${page}.html`;

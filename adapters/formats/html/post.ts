@@ -1,0 +1,156 @@
+import { excerpt, printable } from "../../../core/base/printable.ts";
+import { isSage, type Post } from "../../../core/model/post.ts";
+import type { Thread } from "../../../core/model/thread.ts";
+import { attachment, fileLinks } from "./attachment.ts";
+import { type Highlighter, highlighted, renderBody } from "./body.ts";
+import { history } from "./history.ts";
+import {
+  attribute,
+  html,
+  joined,
+  link,
+  outsideLink,
+  type Part,
+} from "./markup.ts";
+import type { Threading } from "./quotes.ts";
+import type { Setting } from "./setting.ts";
+import { tagList } from "./tags.ts";
+import { moment } from "./words.ts";
+
+export interface PostShape {
+  /** Its files at full size, as a booru shows them. */
+  readonly large?: boolean;
+  /** The page shows the subject as its own heading. */
+  readonly titled?: boolean;
+  readonly highlight?: Highlighter;
+}
+
+export const badge = (label: Part, tone?: "good" | "warn" | "bad"): Part =>
+  html`<span class="badge${tone && ` ${tone}`}">${label}</span>`;
+
+/** A colour of eight, the same for the same poster. */
+const hueOf = (id: string): number =>
+  [...id].reduce((sum, char) => (sum * 31 + char.charCodeAt(0)) % 8191, 0) % 8;
+
+const poster = (setting: Setting, thread: Thread, post: Post): Part => {
+  const { trip, capcode, posterId, flag, email } = post;
+  const sameTrip = trip && setting.links.having?.(thread, "trip", trip);
+  return joined(
+    [
+      html`<bdi class="name">${printable(post.name || (trip ? "" : "Anonymous"))}</bdi>`,
+      trip && link(sameTrip || undefined, printable(trip), "trip"),
+      capcode && html`<bdi class="capcode">## ${printable(capcode)}</bdi>`,
+      isSage(post)
+        ? badge("sage")
+        : email && html`<bdi class="quiet">${excerpt(email)}</bdi>`,
+      posterId &&
+        html`<bdi class="poster hue${hueOf(posterId)}" title="Poster ID">${excerpt(posterId, 40)}</bdi>`,
+      flag && html`<bdi class="badge" title="Flag">${excerpt(flag.name)}</bdi>`,
+    ],
+    " ",
+  );
+};
+
+const fate = (setting: Setting, post: Post): Part => {
+  if (post.state === "present") return false;
+  const since = setting.candid && html`, noticed ${moment(post.stateSince)}`;
+  return post.state === "deleted"
+    ? badge(["Deleted", since], "bad")
+    : badge("Pruned");
+};
+
+const facts = (setting: Setting, thread: Thread, post: Post): Part => {
+  const { rating, score, sources, embed } = post;
+  const row = (label: string, value: Part) =>
+    value && html`<dt>${label}</dt><dd>${value}</dd>`;
+  const rows = [
+    row(
+      "Rating",
+      rating && link(setting.links.having?.(thread, "rating", rating), rating),
+    ),
+    row("Score", score !== null && String(score)),
+    row(
+      "Source",
+      sources.length > 0 &&
+        joined(
+          sources.map((source) => outsideLink(source)),
+          html`<br>`,
+        ),
+    ),
+    row("Embed", embed && outsideLink(embed)),
+  ];
+  return rows.some(Boolean) && html`<dl class="facts">${rows}</dl>`;
+};
+
+/** What a booru tells of an upload besides: its favourites, its parent. */
+const particulars = (post: Post): Part => {
+  const rows = Object.entries(post.details).flatMap(([name, value]) => {
+    const items = [value].flat();
+    const plain = items.every((item) =>
+      /string|number|boolean/.test(typeof item),
+    );
+    return plain && items.length > 0
+      ? html`<dt>${excerpt(name, 40)}</dt><dd>${items.join(", ")}</dd>`
+      : [];
+  });
+  return (
+    rows.length > 0 &&
+    html`<details><summary>More</summary><dl class="facts">${rows}</dl></details>`
+  );
+};
+
+const unreadable = (setting: Setting, post: Post): Part =>
+  post.problem !== null &&
+  html`<p class="quiet">The site sent this post in a form that could not be read${setting.candid && ` (${excerpt(post.problem, 300)})`}.</p>
+  ${setting.candid && html`<details><summary>As it was sent</summary><pre>${JSON.stringify(post.raw, null, 2)}</pre></details>`}`;
+
+export const renderPost = (
+  setting: Setting,
+  threading: Threading,
+  thread: Thread,
+  post: Post,
+  shape: PostShape = {},
+): Part => {
+  const { links } = setting;
+  const { highlight } = shape;
+  const files = post.files.map((file) =>
+    attachment(setting, file, fileLinks(setting, file, post, thread), shape),
+  );
+  const body = renderBody(post.body, {
+    quote: (quote) => threading.quote(quote, post),
+    board: (board) => links.board({ site: thread.site, board }),
+    highlight,
+  });
+  const kinds = [
+    post.id === thread.opId && " opening",
+    shape.large && " large",
+    post.state === "deleted" && " deleted",
+  ];
+  return html`<article class="post${kinds}"${attribute("id", threading.anchor(post))}>
+    <header>${joined(
+      [
+        poster(setting, thread, post),
+        moment(post.time),
+        fate(setting, post),
+        post.edited !== null && post.revisions.length === 0 && badge("Edited"),
+        link(threading.permalink(post), `No. ${excerpt(post.id)}`, "number"),
+      ],
+      " ",
+    )}</header>
+    ${files.length > 0 && html`<div class="files${files.length === 1 && " single"}">${files}</div>`}<div class="words">${[
+      post.subject &&
+        !shape.titled &&
+        html`<h2 class="subject" dir="auto">${highlighted(post.subject, highlight, "subject")}</h2>`,
+      post.body.length > 0 && html`<div class="body" dir="auto">${body}</div>`,
+      post.banMessage && html`<p class="ban">${post.banMessage}</p>`,
+      unreadable(setting, post),
+      tagList(
+        post.tags,
+        (name) => links.having?.(thread, "tag", name),
+        highlight,
+      ),
+      facts(setting, thread, post),
+      shape.large && particulars(post),
+    ]}</div>${history(post, setting.candid)}${threading.backlinks(post)}</article>
+  `;
+};

@@ -1,0 +1,46 @@
+import type { BoardRef } from "../../../core/model/board.ts";
+import type { StoredFile } from "../../../core/model/file.ts";
+import type { Post } from "../../../core/model/post.ts";
+import type { PostRef, ThreadRef } from "../../../core/model/thread.ts";
+import type { Part } from "./markup.ts";
+
+export interface FileLinks {
+  /** The file itself; left out if opening it could run script. */
+  readonly bytes?: string;
+  /** A picture to stand for it. */
+  readonly thumbnail?: string;
+  /** Its own page. */
+  readonly page?: string;
+}
+
+export type SearchField = "tag" | "rating" | "trip";
+
+/** Where things are, as seen from one page. What has no address is not linked. */
+export interface Links {
+  readonly home?: string;
+  readonly board: (ref: BoardRef) => string | undefined;
+  readonly thread: (ref: ThreadRef) => string | undefined;
+  readonly file: (file: StoredFile, post: Post, thread: ThreadRef) => FileLinks;
+  /** A post alone, for a script to show beside a quote. */
+  readonly preview?: (ref: PostRef) => string;
+  /** Where the search form goes. */
+  readonly search?: string;
+  /** The posts of a board that have this value in this field. */
+  readonly having?: (
+    ref: BoardRef,
+    field: SearchField,
+    value: string,
+  ) => string;
+}
+
+/** What differs between the viewer, a static site and a lone page. */
+export interface Setting {
+  readonly links: Links;
+  /** The style sheet, the script and their policy. */
+  readonly head: Part;
+  readonly footer?: Part;
+  /** Chosen by the reader; else the system's. */
+  readonly theme?: "light" | "dark";
+  /** Whether to tell what only this archive knows: when it saw what, and why it failed. */
+  readonly candid: boolean;
+}

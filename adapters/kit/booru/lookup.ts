@@ -1,0 +1,116 @@
+import * as Effect from "effect/Effect";
+import * as Stream from "effect/Stream";
+import { boardRef, type ThreadRef } from "../../../core/index.ts";
+import {
+  boardKey,
+  numberKey,
+  numbers,
+  threadKey,
+} from "../../../core/writing.ts";
+import { unreported } from "../imageboard/numbered.ts";
+import { commentId } from "./boards.ts";
+import {
+  type Gallery,
+  idsPerPost,
+  type Picture,
+  picturesOf,
+} from "./pictures.ts";
+import type { Search } from "./served-search.ts";
+
+const threadsKept = 100;
+
+/** Finds pictures and comments by their ids, for one request. */
+export const makeLookup = (gallery: Gallery) => {
+  const { view, numbering } = gallery;
+  const board = boardRef(view.board);
+  const spread = idsPerPost(view);
+  const known = new Map<string, ReadonlyArray<Picture>>();
+
+  const within = Effect.fnUntraced(function* (ref: ThreadRef) {
+    const key = threadKey(ref).join();
+    const held = known.get(key);
+    if (held) return held;
+    const thread = yield* view.thread(ref.id, ref.time);
+    const made = thread ? yield* picturesOf(gallery, thread, unreported) : [];
+    if (known.size >= threadsKept) known.clear();
+    known.set(key, made);
+    return made;
+  });
+
+  const around = (number: number) =>
+    numbering.holders(number).pipe(
+      Effect.flatMap((refs) => Effect.forEach(refs, within)),
+      Effect.map((all) => all.flat()),
+    );
+
+  const ofPost = (number: number) =>
+    Effect.map(around(number), (all) =>
+      all.filter(({ id }) => Math.floor(id / spread) === number),
+    );
+
+  const picture = (id: number) =>
+    Effect.map(ofPost(Math.floor(id / spread)), (all) =>
+      all.find((one) => one.id === id),
+    );
+
+  const comment = Effect.fnUntraced(function* (id: number) {
+    const ref = yield* view.locate({ id: commentId(id) });
+    const pictures = yield* ref ? within(ref.thread) : around(id);
+    return pictures.flatMap((one) => one.comments).find((c) => c.id === id);
+  });
+
+  /** In the index of post numbers, those that are digits come first. */
+  const walk = ({ above, below, rising }: Search) => {
+    const start = rising
+      ? Math.floor(above / spread)
+      : Math.floor(below / spread) + 1;
+    const after = start < 0 ? undefined : numberKey(board, String(start));
+    return numbers.values(boardKey(board), { after, reverse: !rising }).pipe(
+      Stream.takeWhile(({ id }) => /^\d/.test(id)),
+      Stream.map(({ id }) => Number(id)),
+      Stream.filter(Number.isSafeInteger),
+      Stream.changes,
+      Stream.takeWhile((number) =>
+        rising ? number * spread < below : (number + 1) * spread > above,
+      ),
+      Stream.rechunk(1),
+      Stream.mapConcatEffect((number) =>
+        Effect.map(ofPost(number), (all) => (rising ? all : all.reverse())),
+      ),
+    );
+  };
+
+  const named = ({ ids = [], rising }: Search) =>
+    Stream.fromIterable(
+      [...new Set(ids)].sort((a, b) => (rising ? a - b : b - a)),
+    ).pipe(
+      Stream.mapEffect(picture),
+      Stream.filter((one) => one !== undefined),
+    );
+
+  const inRange = ({ above, below }: Search, { id }: { id: number }) =>
+    id > above && id < below;
+
+  /** The page, and one more record if another page follows. */
+  const pictures = (search: Search) =>
+    (search.ids ? named(search) : walk(search)).pipe(
+      Stream.filter(
+        (one) => inRange(search, one) && search.tests.every((is) => is(one)),
+      ),
+      Stream.drop(search.skip),
+      Stream.take(search.limit + 1),
+      Stream.runCollect,
+      Effect.map((found) => [...found]),
+    );
+
+  const comments = (search: Search) =>
+    Effect.map(Stream.runCollect(named(search)), (found) =>
+      [...found]
+        .flatMap((one) => one.comments)
+        .filter((one) => inRange(search, one))
+        .sort((a, b) => (search.rising ? a.id - b.id : b.id - a.id))
+        .slice(search.skip, search.skip + search.limit + 1),
+    );
+
+  return { picture, comment, pictures, comments };
+};

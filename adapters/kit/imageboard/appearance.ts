@@ -1,0 +1,65 @@
+import * as Effect from "effect/Effect";
+import {
+  localFile,
+  openPicture,
+  type ThumbnailShape,
+} from "../../../core/writing.ts";
+import type { ServedFile } from "./numbered.ts";
+
+export interface Size {
+  readonly width: number;
+  readonly height: number;
+}
+
+/** What the engines record of a file's appearance. */
+export interface Appearance {
+  readonly pixels: Size | undefined;
+  readonly preview: Size | undefined;
+}
+
+const isPicture = (file: ServedFile) => file.mime.startsWith("image/");
+export const isVideo = (file: ServedFile) => file.mime.startsWith("video/");
+
+const isLength = (pixels: number | null): pixels is number =>
+  pixels !== null && Number.isInteger(pixels) && pixels > 0 && pixels < 2 ** 31;
+
+/** The size that the source gave, or else that of the picture's header. */
+export const sizeOf = Effect.fnUntraced(function* (file: ServedFile) {
+  const { width, height } = file;
+  if (isLength(width) && isLength(height)) return { width, height };
+  if (!isPicture(file)) return undefined;
+  const path = yield* localFile(file.sha256);
+  return yield* Effect.tryPromise(async (): Promise<Size> => {
+    const picture = await openPicture(path);
+    return (await picture.metadata()).autoOrient;
+  }).pipe(Effect.orElseSucceed(() => undefined));
+}, Effect.scoped);
+
+const fitted = (size: Size, box: Size): Size => {
+  const scale = Math.min(1, box.width / size.width, box.height / size.height);
+  return {
+    width: Math.max(1, Math.round(size.width * scale)),
+    height: Math.max(1, Math.round(size.height * scale)),
+  };
+};
+
+export const mayHavePreview = (file: ServedFile): boolean =>
+  isPicture(file) || isVideo(file) || file.thumbnail !== null;
+
+/** Without making the thumbnail, which a live answer has no time for. */
+export const expectedAppearance = (file: ServedFile, box: Size) =>
+  Effect.map(
+    sizeOf(file),
+    (pixels): Appearance => ({
+      pixels,
+      preview: mayHavePreview(file) ? fitted(pixels ?? box, box) : undefined,
+    }),
+  );
+
+/** A grey picture, where a client expects a thumbnail and there is none. */
+export const blankPicture = ({ width, height, format }: ThumbnailShape) =>
+  Effect.promise(async (): Promise<Uint8Array> => {
+    const { default: sharp } = await import("sharp");
+    const create = { width, height, channels: 3, background: "#999" } as const;
+    return sharp({ create }).toFormat(format).toBuffer();
+  });

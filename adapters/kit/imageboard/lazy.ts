@@ -1,0 +1,30 @@
+import * as Effect from "effect/Effect";
+import type { Importer } from "../../../core/index.ts";
+
+/** The part of an importer that talks to a site. */
+export type Reader = Required<
+  Pick<Importer, "recognize" | "boards" | "catalog" | "thread">
+> &
+  Pick<Importer, "archived">;
+
+/** Every command loads every adapter, so the parsers wait until they are used. */
+export const lazyImporter = (
+  locate: Importer["locate"],
+  load: () => Promise<{ reader: Reader }>,
+): Importer => {
+  let loading: ReturnType<typeof load> | undefined;
+  const using = <A, E>(use: (reader: Reader) => Effect.Effect<A, E>) =>
+    Effect.flatMap(
+      Effect.promise(() => (loading ??= load())),
+      ({ reader }) => use(reader),
+    );
+  return {
+    locate,
+    recognize: (...given) => using((reader) => reader.recognize(...given)),
+    boards: (...given) => using((reader) => reader.boards(...given)),
+    catalog: (...given) => using((reader) => reader.catalog(...given)),
+    thread: (...given) => using((reader) => reader.thread(...given)),
+    archived: (...given) =>
+      using((reader) => reader.archived?.(...given) ?? Effect.succeed([])),
+  };
+};

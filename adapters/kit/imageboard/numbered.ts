@@ -1,0 +1,109 @@
+import * as Effect from "effect/Effect";
+import {
+  contentOf,
+  type FullThread,
+  isStored,
+  type Losses,
+  type Post,
+  type StoredFile,
+  type Thread,
+} from "../../../core/index.ts";
+import { isUnreadable } from "../../../core/writing.ts";
+import type { Placement } from "./placement.ts";
+import { opaque, servedType } from "./served-type.ts";
+
+export interface ServedFile extends StoredFile {
+  readonly mime: string;
+  readonly extension: string;
+  /** Among the post's files, stored or not. */
+  readonly position: number;
+}
+
+export interface NumberedPost<F = ServedFile> extends Omit<Post, "files"> {
+  readonly number: number;
+  readonly files: ReadonlyArray<F>;
+}
+
+/** A thread with the target's numbers, and only the files that have bytes. */
+export interface NumberedThread<P = NumberedPost> extends Thread {
+  readonly number: number;
+  readonly opening: P;
+  readonly replies: ReadonlyArray<P>;
+}
+
+export const postsOf = <P>(thread: NumberedThread<P>): P[] => [
+  thread.opening,
+  ...thread.replies,
+];
+
+export const fileCount = (
+  posts: ReadonlyArray<{ files: ReadonlyArray<unknown> }>,
+): number => posts.reduce((sum, post) => sum + post.files.length, 0);
+
+/** For a pass over what an earlier pass has reported on. */
+export const unreported: Losses = { add: () => {}, list: () => [] };
+
+const servedFiles = (post: Post, losses: Losses): ServedFile[] =>
+  post.files.flatMap((file, position) => {
+    if (!isStored(file)) {
+      losses.add(`files that are ${file.state} in the archive`, post.id);
+      return [];
+    }
+    const type = servedType(file);
+    if (type === opaque) {
+      losses.add("file types unsafe to serve (kept as .bin)", post.id);
+    }
+    return { ...file, ...type, position };
+  });
+
+/** Holds the place of an opening post that a moderator removed. */
+const blankOpening = (thread: Thread): Post => ({
+  ...contentOf({}),
+  id: thread.opId,
+  time: thread.time,
+  score: null,
+  details: {},
+  problem: null,
+  files: [],
+  state: "present",
+  stateSince: thread.time,
+  seen: thread.time,
+  revisions: [],
+});
+
+export const numberThread = Effect.fnUntraced(function* (
+  { posts, ...thread }: FullThread,
+  placement: Placement,
+  losses: Losses,
+) {
+  const numberOf = yield* placement.numbering.within(thread);
+  const number = (post: Post): NumberedPost[] => {
+    if (isUnreadable(post)) {
+      losses.add("posts that the importer could not read", post.id);
+      if (post.id !== thread.opId) return [];
+    }
+    const own = numberOf(post);
+    if (own === undefined) {
+      losses.add("posts that arrived during the export", post.id);
+      return [];
+    }
+    const number = own + placement.offset;
+    if (String(own) !== post.id) {
+      losses.add("ids that had to be renumbered", `${post.id} is ${number}`);
+    }
+    if (post.revisions.length > 0) losses.add("earlier revisions", post.id);
+    if (post.score !== null) losses.add("scores", post.id);
+    return [{ ...post, number, files: servedFiles(post, losses) }];
+  };
+  const first = posts.findLast((post) => post.id === thread.opId);
+  const [opening] = number(first ?? blankOpening(thread));
+  if (opening === undefined) return undefined;
+  const replies = posts.filter((post) => post.id !== thread.opId);
+  const numbered: NumberedThread = {
+    ...thread,
+    number: opening.number,
+    opening,
+    replies: replies.flatMap(number).sort((a, b) => a.number - b.number),
+  };
+  return numbered;
+});

@@ -1,0 +1,275 @@
+import * as Effect from "effect/Effect";
+import * as Stream from "effect/Stream";
+import {
+  type Archive,
+  type Board,
+  type BoardView,
+  type BumpError,
+  boardRef,
+  type Content,
+  type Entry,
+  type Exporter,
+  type ExportRequest,
+  type FullThread,
+  type Thread,
+} from "../../../core/index.ts";
+import {
+  boardKey,
+  boards,
+  makeThumbnail,
+  reusedScans,
+  threads,
+  uses,
+} from "../../../core/writing.ts";
+import { blankPicture, expectedAppearance } from "./appearance.ts";
+import { convertThread } from "./converted.ts";
+import {
+  type NumberedThread,
+  numberThread,
+  postsOf,
+  unreported,
+} from "./numbered.ts";
+import {
+  defaultUri,
+  type Placement,
+  type Placements,
+  placeBoards,
+  type UriRule,
+} from "./placement.ts";
+import type {
+  ApiDialect,
+  ListedBoard,
+  Lists,
+  Medium,
+} from "./read-api-dialect.ts";
+import { threadsPerPage } from "./read-api-dialect.ts";
+
+/** A tree is no engine, so a board keeps any name that is safe in a path. */
+const uriRule: UriRule = {
+  banned: /[^\p{L}\p{N}_$+-]/gu,
+  length: 58,
+  allowed: 'letters, digits, "_" and "-"',
+};
+
+type Ranked = Pick<Thread, "id" | "time" | "sticky" | "bumped">;
+type Located = Pick<Thread, "id" | "time">;
+
+const ranked = ({ id, time, sticky, bumped }: Ranked): Ranked => ({
+  id,
+  time,
+  sticky,
+  bumped,
+});
+
+const inBumpOrder = (list: Ranked[]): Ranked[] =>
+  list.sort(
+    (a, b) =>
+      Number(b.sticky) - Number(a.sticky) ||
+      b.bumped - a.bumped ||
+      b.time - a.time,
+  );
+
+const orders = reusedScans<Ranked[]>();
+
+const liveOrder = (view: BoardView) =>
+  orders(
+    JSON.stringify([view.site.name, view.board.id, view.includeDeleted]),
+    threads.values(boardKey(boardRef(view.board))).pipe(
+      Stream.filter((one) => view.includeDeleted || one.state !== "deleted"),
+      Stream.map(ranked),
+      Stream.runCollect,
+      Effect.map((all) => inBumpOrder([...all])),
+    ),
+  );
+
+const listed = (board: Board, placement: Placement): ListedBoard => ({
+  uri: placement.uri,
+  title: board.title ?? board.id,
+  description: board.description ?? "",
+  highest: placement.numbering.highest + placement.offset,
+});
+
+const siteBoards = Effect.fnUntraced(function* (
+  view: BoardView,
+  placements: Placements,
+  wholeSite: boolean,
+) {
+  const all: ListedBoard[] = [];
+  for (const board of yield* boards.list([view.site.name])) {
+    if (!wholeSite && !placements.named.has(board.id)) continue;
+    const placement = yield* placements.of(board.id);
+    if (placement) all.push(listed(board, placement));
+  }
+  return all;
+});
+
+const mediumEntry = Effect.fnUntraced(function* (medium: Medium) {
+  const { path, file, shape } = medium;
+  if (shape === undefined) return { path, blob: file.sha256 };
+  const made = medium.hidden ? undefined : yield* makeThumbnail(file, shape);
+  return { path, bytes: made?.bytes ?? (yield* blankPicture(shape)) };
+});
+
+const openTree = Effect.fnUntraced(function* (
+  dialect: ApiDialect,
+  { view, options, losses }: ExportRequest,
+) {
+  const placements = yield* placeBoards(view, options, uriRule, true);
+  const { uri, numbering } = placements.own;
+  const board = listed(view.board, placements.own);
+  const conversion = {
+    view,
+    placements,
+    embeds: dialect.embeds,
+    appearanceOf: (file: Medium["file"]) =>
+      expectedAppearance(file, dialect.box),
+  };
+  const number = (thread: FullThread | undefined, to = unreported) =>
+    thread
+      ? numberThread(thread, placements.own, to)
+      : Effect.succeed(undefined);
+  const read = (at: Located) =>
+    Effect.flatMap(view.thread(at.id, at.time), (thread) => number(thread));
+  return {
+    uri,
+    numbering,
+    read,
+    number: (thread: FullThread) => number(thread, losses),
+    media: (thread: NumberedThread) =>
+      postsOf(thread).flatMap((post) =>
+        post.files.flatMap((file) => dialect.media(uri, post, file)),
+      ),
+    threadEntry: (thread: NumberedThread) =>
+      Effect.map(convertThread(conversion, thread, losses), (converted) => ({
+        path: dialect.threadPath(uri, thread.number),
+        text: JSON.stringify(
+          dialect.thread(converted, { uri, root: "/", losses }, board),
+        ),
+      })),
+    lists: (order: ReadonlyArray<Ranked>, wholeSite = false): Lists => ({
+      board,
+      boards: siteBoards(view, placements, wholeSite),
+      to: { uri, root: "/", losses: unreported },
+      pageCount: Math.max(1, Math.ceil(order.length / threadsPerPage)),
+      page: Effect.fnUntraced(function* (index) {
+        const first = index * threadsPerPage;
+        const refs = order.slice(first, first + threadsPerPage);
+        const found = yield* Effect.forEach(refs, read);
+        return yield* Effect.forEach(
+          found.filter((thread) => thread !== undefined),
+          (thread) => convertThread(conversion, thread, unreported),
+        );
+      }),
+    }),
+  };
+});
+
+const entryAt = (
+  path: string,
+  made: Effect.Effect<Content, BumpError, Archive>,
+) => Effect.map(made, (content): Entry => ({ path, ...content }));
+
+/** Spares most repeated work on a reposted file, in bounded memory. */
+const firstSight = () => {
+  const seen = new Set<string>();
+  return ({ path }: Medium): boolean => {
+    if (seen.size >= 100_000) seen.clear();
+    return !seen.has(path) && Boolean(seen.add(path));
+  };
+};
+
+const entries = Effect.fnUntraced(function* (
+  dialect: ApiDialect,
+  request: ExportRequest,
+) {
+  const tree = yield* openTree(dialect, request);
+  const order: Ranked[] = [];
+  const isNew = firstSight();
+  const threadsAndMedia = request.view.threads.pipe(
+    Stream.mapEffect(tree.number),
+    Stream.filter((thread) => thread !== undefined),
+    Stream.flatMap((thread) => {
+      order.push(ranked(thread));
+      const media = tree.media(thread).filter(isNew);
+      return Stream.fromIterable<Effect.Effect<Entry, BumpError, Archive>>([
+        ...media.map(mediumEntry),
+        tree.threadEntry(thread),
+      ]);
+    }),
+    Stream.mapEffect((making) => making, { concurrency: 4 }),
+  );
+  const lists = Stream.suspend(() => {
+    const lists = tree.lists(inBumpOrder(order));
+    return Stream.concat(
+      Stream.mapEffect(Stream.range(0, lists.pageCount - 1), (index) =>
+        entryAt(dialect.pagePath(tree.uri, index), dialect.page(lists, index)),
+      ),
+      Stream.mapEffect(
+        Stream.fromIterable(Object.entries(dialect.fixed(tree.uri))),
+        ([path, make]) => entryAt(path, make(lists)),
+      ),
+    );
+  });
+  return Stream.concat(threadsAndMedia, lists);
+});
+
+const answer = Effect.fnUntraced(function* (
+  dialect: ApiDialect,
+  view: BoardView,
+  path: string,
+) {
+  const uri = defaultUri(view.board.id, uriRule);
+  const open = openTree(dialect, { view, options: {}, losses: unreported });
+  const openLists = Effect.zipWith(open, liveOrder(view), (tree, order) =>
+    tree.lists(order, true),
+  );
+  const fixed = new Map(Object.entries(dialect.fixed(uri))).get(path);
+  if (fixed) return yield* entryAt(path, Effect.flatMap(openLists, fixed));
+
+  const number = Number(/\/(\d{1,10})\.json$/.exec(path)?.[1] ?? 0);
+  const page = [number, number - 1].find(
+    (index) => index >= 0 && dialect.pagePath(uri, index) === path,
+  );
+  if (page !== undefined) {
+    const lists = yield* openLists;
+    if (page >= lists.pageCount) return undefined;
+    return yield* entryAt(path, dialect.page(lists, page));
+  }
+
+  const isThread = dialect.threadPath(uri, number) === path;
+  const clue = isThread ? number : dialect.clueIn(path);
+  if (clue === undefined) return undefined;
+  const holders: Stream.Stream<Located, BumpError, Archive> =
+    typeof clue === "string"
+      ? Stream.map(
+          uses.values([clue, ...boardKey(boardRef(view.board))]),
+          (use) => use.thread,
+        )
+      : Stream.fromIterableEffect(
+          Effect.flatMap(open, (tree) => tree.numbering.holders(clue)),
+        );
+  const within = Effect.fnUntraced(function* (holder: Located) {
+    const tree = yield* open;
+    const thread = yield* tree.read(holder);
+    if (thread === undefined) return undefined;
+    if (isThread && thread.number === number) {
+      return yield* tree.threadEntry(thread);
+    }
+    const medium = tree.media(thread).find((one) => one.path === path);
+    return medium && (yield* mediumEntry(medium));
+  });
+  const [found] = yield* holders.pipe(
+    Stream.rechunk(1),
+    Stream.mapEffect(within),
+    Stream.filter((entry) => entry !== undefined),
+    Stream.take(1),
+    Stream.runCollect,
+  );
+  return found;
+});
+
+/** An engine's read API, as a static tree and one path at a time. */
+export const readApi = (dialect: ApiDialect): Exporter => ({
+  entries: (request) => Stream.unwrap(entries(dialect, request)),
+  answer: (view, path) => answer(dialect, view, path),
+});

@@ -1,0 +1,159 @@
+import * as Either from "effect/Either";
+import * as ParseResult from "effect/ParseResult";
+import { isRecord } from "effect/Predicate";
+import * as Schema from "effect/Schema";
+import type { AST } from "effect/SchemaAST";
+import { isTime, oddPost, type PostSnapshot } from "../../../core/index.ts";
+
+// Engines, forks and versions disagree on types: PHP sends numbers as strings
+// and digits as numbers, and an empty value is null, "" or left out.
+
+export type WireRecord = Readonly<Record<string, unknown>>;
+
+/** The `fields` setting: the engine's usual name, then the site's. */
+export type FieldNames = Readonly<Record<string, string>> | undefined;
+
+/** A record under the engine's usual names; empty if the value is no record. */
+export const recordOf = (value: unknown, fields?: FieldNames): WireRecord => {
+  if (!isRecord(value)) return {};
+  if (fields === undefined) return value;
+  const renamed = Object.entries(fields).flatMap(([usual, own]) =>
+    Object.hasOwn(value, own) ? [[usual, value[own]] as const] : [],
+  );
+  return { ...value, ...Object.fromEntries(renamed) };
+};
+
+export const listOf = (value: unknown): ReadonlyArray<unknown> | undefined =>
+  Array.isArray(value) ? value : undefined;
+
+export const textOf = (value: unknown): string | undefined =>
+  (typeof value === "string" && value !== "") || typeof value === "number"
+    ? String(value)
+    : undefined;
+
+/** A count, size or duration. */
+export const amountOf = (value: unknown): number | undefined => {
+  const amount = Number(textOf(value));
+  return Number.isFinite(amount) && amount >= 0 ? amount : undefined;
+};
+
+export const numberOf = (value: unknown): string | undefined =>
+  textOf(value)?.match(/^\d{1,20}$/)?.[0];
+
+export const isOn = (value: unknown): boolean =>
+  value === true || (amountOf(value) ?? 0) > 0;
+
+export const dateOf = (value: unknown): number | undefined => {
+  // `Date.parse` makes a date of nearly any text with a digit in it.
+  const isIso = typeof value === "string" && /^\d{4}-\d\d-\d\dT/.test(value);
+  const time = isIso ? Date.parse(value) : value;
+  return isTime(time) ? time : undefined;
+};
+
+export const secondsOf = (value: unknown): number | undefined =>
+  dateOf(Math.round((amountOf(value) ?? Number.NaN) * 1000));
+
+/** One step of decoding. A transformation takes three, on every field of every post. */
+const readBy = <A>(
+  read: (value: unknown) => A,
+  objection?: (read: A) => string | undefined,
+): Schema.Schema<A, unknown> => {
+  const parser = () => (value: unknown, _: unknown, ast: AST) => {
+    const result = read(value);
+    const message = objection?.(result);
+    return message === undefined
+      ? Either.right(result)
+      : Either.left(new ParseResult.Type(ast, value, message));
+  };
+  return Schema.declare<A, unknown, []>([], { decode: parser, encode: parser });
+};
+
+/** A field that a post cannot do without. */
+export const needed = <A>(
+  read: (value: unknown) => A | undefined,
+  what: string,
+) =>
+  readBy(read, (result) =>
+    result === undefined ? `is not ${what}` : undefined,
+  ) as Schema.Schema<A, unknown>;
+
+/** A field that is taken as absent if it cannot be read. */
+export const hint = <A>(read: (value: unknown) => A | undefined) =>
+  Schema.optionalWith(readBy(read), { exact: true });
+
+export const PostNumber = needed(numberOf, "a post number");
+
+/** What a poster wrote. Taking a broken value as absent would be a false edit. */
+export const Written = Schema.optionalWith(
+  needed(
+    (value) =>
+      textOf(value) ?? (value && typeof value === "object" ? undefined : null),
+    "text",
+  ),
+  { exact: true },
+);
+
+/** Reads a post, or keeps it raw with the reason why it cannot be read. */
+export const postReader = <A, I>(
+  schema: Schema.Schema<A, I>,
+  idField: string,
+) => {
+  const decode = Schema.decodeUnknownEither(schema);
+  return (
+    raw: unknown,
+    record: WireRecord,
+    read: (wire: A) => PostSnapshot,
+    knownId?: string,
+  ): PostSnapshot =>
+    Either.match(decode(record), {
+      onRight: read,
+      onLeft: (error) => {
+        const [issue] = ParseResult.ArrayFormatter.formatErrorSync(error);
+        const problem = `"${issue?.path.join(".")}" ${issue?.message}`;
+        return oddPost(raw, problem, knownId ?? numberOf(record[idField]));
+      },
+    });
+};
+
+/** A post's files. One that cannot be read makes the post odd, not the file removed. */
+export const filesOf = <A, I>(file: Schema.Schema<A, I>) =>
+  Schema.optional(
+    Schema.NullOr(
+      Schema.Array(file.annotations({ message: () => "is not a file" })),
+    ),
+  );
+
+/** A post under the engine's usual names, with the files at `key`. */
+export const postRecordOf = (
+  value: unknown,
+  key: string,
+  fields: FieldNames,
+): WireRecord => {
+  const record = recordOf(value, fields);
+  const files = fields && listOf(record[key]);
+  return files
+    ? { ...record, [key]: files.map((file) => recordOf(file, fields)) }
+    : record;
+};
+
+/** An opening post's own record, on engines that nest the replies in it. */
+export const withoutField = (
+  value: unknown,
+  key: string,
+  fields?: FieldNames,
+): WireRecord => {
+  const { [fields?.[key] ?? key]: _, ...rest } = recordOf(value);
+  return rest;
+};
+
+/** A public ban notice without the brackets that engines put round it. */
+export const banNotice = (text: string | undefined): string | undefined =>
+  text?.trim().replace(/^\((.*)\)$/s, "$1");
+
+/** Facts without those that the site left out, so that none that is held is lost. */
+export const detailsOf = (
+  facts: Record<string, unknown>,
+): Record<string, unknown> =>
+  Object.fromEntries(
+    Object.entries(facts).filter(([, value]) => value !== undefined),
+  );

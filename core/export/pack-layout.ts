@@ -1,0 +1,108 @@
+import * as Schema from "effect/Schema";
+import type { BoardView } from "../adapter/exporter.ts";
+import { BoardInfo, SiteRecord } from "../model/board.ts";
+import { type File, isStored, withoutBytes } from "../model/file.ts";
+import { extensionFor } from "../model/media-type.ts";
+import type { Post } from "../model/post.ts";
+import { FullThread } from "../model/thread.ts";
+import { sha256Of } from "./members.ts";
+
+// What a pack and a CAR file have in common. docs/packs.md is its specification.
+
+export const layoutVersion = 1;
+export const headerName = "bump.json";
+/** What a later `--since` reads: a mark for each thing that the board held. */
+export const marksName = "marks.txt";
+
+export const Header = Schema.Struct({
+  format: Schema.Literal("bump-board"),
+  version: Schema.Int,
+  site: SiteRecord,
+  board: BoardInfo,
+  /** It leaves out what an earlier pack holds. */
+  increment: Schema.Boolean,
+});
+export type Header = typeof Header.Type;
+
+export const headerOf = (
+  { site, board: { site: _, ...board } }: Pick<BoardView, "site" | "board">,
+  increment: boolean,
+): Header => ({
+  format: "bump-board",
+  version: layoutVersion,
+  site,
+  board,
+  increment,
+});
+
+/** Some or all posts of a thread. It names no board, so copies share it. */
+export const ThreadRecord = FullThread.omit("site", "board");
+export type ThreadRecord = typeof ThreadRecord.Type;
+
+export const isRecordPath = (path: string): boolean =>
+  /^records\/.+\.json$/.test(path);
+
+/** The hash that a media member's name promises. */
+export const hashInPath = (path: string): string | undefined =>
+  /\/([0-9a-f]{64})(\.\w+)*$/.exec(path)?.[1];
+
+const mediaPath = (blob: string, extension: string): string =>
+  `media/${blob.slice(0, 2)}/${blob}${extension}`;
+
+/** The members that hold a file's bytes and the site's thumbnail of it. */
+export const mediaOf = (file: File): Array<{ path: string; blob: string }> => {
+  if (!isStored(file)) return [];
+  const { sha256, thumbnail } = file;
+  return [
+    { path: mediaPath(sha256, `.${extensionFor(file)}`), blob: sha256 },
+    ...(thumbnail ? [{ path: mediaPath(thumbnail, ""), blob: thumbnail }] : []),
+  ];
+};
+
+export const notInCopy = "the imported copy does not hold it";
+
+/** A file of which a copy knows no more than that it lacks the bytes. */
+export const absent = (file: File): File =>
+  withoutBytes(file, "missing", notInCopy);
+
+export const mapFiles = <T extends ThreadRecord>(
+  thread: T,
+  change: (file: File, post: Post) => File,
+): T => ({
+  ...thread,
+  posts: thread.posts.map((post) => ({
+    ...post,
+    files: post.files.map((file) => change(file, post)),
+  })),
+});
+
+/** A reader refuses a larger record, so a long thread is written in parts. */
+export const maxRecordBytes = 128 << 20;
+const partLength = 8 << 20;
+
+/** A thread as the members that hold its records. */
+export const recordsOf = (
+  thread: FullThread,
+  encode: (value: unknown) => string,
+  length = partLength,
+): Array<{ path: string; text: string }> => {
+  const { site: _site, board: _board, posts, ...own } = thread;
+  const parts: string[][] = [];
+  let room = 0;
+  for (const post of posts) {
+    const line = encode(post);
+    if (line.length > room) {
+      parts.push([]);
+      room = length;
+    }
+    parts.at(-1)?.push(line);
+    room -= line.length;
+  }
+  const name = /^[a-z0-9]{1,40}$/.test(own.id)
+    ? own.id
+    : `_${sha256Of(own.id).slice(0, 32)}`;
+  return parts.map((lines, at) => ({
+    path: `records/${name}-${own.time}${at > 0 ? `-${at}` : ""}.json`,
+    text: `${encode(own).slice(0, -1)},"posts":[\n${lines.join(",\n")}\n]}\n`,
+  }));
+};

@@ -1,0 +1,108 @@
+import { hash } from "node:crypto";
+import type { File } from "../model/file.ts";
+import type { Post } from "../model/post.ts";
+import type { FullThread } from "../model/thread.ts";
+import { publicThread } from "../model/visibility.ts";
+import {
+  fileLabelsOf,
+  fileNumbersOf,
+  idNumber,
+  passagesOf,
+  placeOf,
+  postLabels,
+  postNumbers,
+  replyCount,
+} from "../query/facts.ts";
+import { fileLabels, fileNumbers } from "../query/query.ts";
+import { wordsOf } from "../query/words.ts";
+import { everyPost, firstRowAt, labelToken, slots } from "./schema.ts";
+
+/** The fields that take wildcards, so that their values must be listed. */
+const listed = new Set(["site", "board", "name", "trip", "tag", "rating"]);
+
+/** The token between passages keeps a phrase from spanning two. */
+const tokens = (passages: ReadonlyArray<string>): string =>
+  passages.map((text) => wordsOf(text).join(" ")).join(" ¶ ");
+
+const fileRow = (file: File, position: number, shown: Post | undefined) => {
+  const numbers = fileNumbersOf(file);
+  return [
+    position,
+    shown?.files.includes(file) ? 0 : 1,
+    ...fileNumbers.map((name) => numbers[name]),
+    tokens([file.name]),
+    ...fileLabels.map((name) => fileLabelsOf[name](file).join(" ")),
+  ];
+};
+
+const postEntry = (thread: FullThread, post: Post, shown: Post | undefined) => {
+  const labels: Array<readonly [field: string, value: string]> = [];
+  const marks = [everyPost];
+  for (const [field, read] of Object.entries(postLabels)) {
+    for (const value of read(post, thread)) {
+      if (listed.has(field)) labels.push([field, value]);
+      marks.push(labelToken(field, value));
+    }
+  }
+  for (const field of fileLabels.filter((name) => name !== "filename")) {
+    for (const value of post.files.flatMap(fileLabelsOf[field]))
+      marks.push(labelToken(field, value));
+  }
+  const { id, score, date, tagcount } = postNumbers(post);
+  const reply = post.id === thread.opId ? 0 : 1;
+  const rows = {
+    // As JSON, since SQLite would end the id at a NUL.
+    post: [
+      reply,
+      shown ? 0 : 1,
+      id,
+      score,
+      date,
+      tagcount,
+      JSON.stringify(post.id),
+    ],
+    files: post.files.map((file, position) => fileRow(file, position, shown)),
+    text: [
+      tokens([post.subject ?? ""]),
+      tokens(passagesOf(post)),
+      tokens(post.files.map((file) => file.name)),
+      marks.join(" "),
+    ],
+  };
+  const digest = hash("sha1", JSON.stringify(rows), "hex").slice(0, 14);
+  const slot = (id ?? Number.parseInt(digest.slice(0, 8), 16)) % slots;
+  return { ...rows, labels, digest, wantedRow: firstRowAt(post.time) + slot };
+};
+
+export type PostEntry = ReturnType<typeof postEntry>;
+
+const fileCount = (posts: ReadonlyArray<Post>): number =>
+  posts.reduce((sum, post) => sum + post.files.length, 0);
+
+/** A thread as the index holds it: rows in the order of the schema's columns. */
+export const threadEntry = (thread: FullThread) => {
+  const visible = publicThread(thread)?.posts ?? [];
+  const shown = new Map(
+    visible.map((post) => [`${post.time} ${post.id}`, post]),
+  );
+  return {
+    thread: [
+      placeOf(thread),
+      idNumber(thread.id),
+      thread.time,
+      thread.bumped,
+      thread.state,
+      thread.sticky && thread.state === "live" ? 1 : 0,
+      visible.length === 0 ? 1 : 0,
+      replyCount(thread.posts, thread.opId),
+      replyCount(visible, thread.opId),
+      fileCount(thread.posts),
+      fileCount(visible),
+    ],
+    posts: thread.posts.map((post) =>
+      postEntry(thread, post, shown.get(`${post.time} ${post.id}`)),
+    ),
+  };
+};
+
+export type ThreadEntry = ReturnType<typeof threadEntry>;

@@ -1,0 +1,79 @@
+import { fileLabels, fileNumbers } from "../query/query.ts";
+
+/** Raise it with any change to what is indexed: another version is rebuilt. */
+export const indexVersion = 1;
+
+/**
+ * A post's row number is its second, then a slot within it. FTS5 gives rows in
+ * that order, so the newest hits are found without reading the others.
+ */
+export const slots = 2 ** 20;
+/** A crowded second spills into the next ones, but never this far. */
+export const spill = 64 * slots;
+
+export const firstRowAt = (time: number): number =>
+  Math.min(Math.max(Math.floor(time / 1000), 0), 2 ** 33 - 256) * slots;
+
+/** A label as one FTS5 token, which no word can equal. */
+export const labelToken = (field: string, value: string): string =>
+  `§${field.toLowerCase()}§${value.replace(
+    /[^a-z0-9\u00c0-\uffff]/g,
+    (sign) => `¤${sign.charCodeAt(0).toString(16).padStart(2, "0")}`,
+  )}`;
+
+/** Every post has it, as FTS5 can only take matches away from others. */
+export const everyPost = "§";
+
+const indexes = (table: string, columns: ReadonlyArray<string>, then = "") =>
+  columns
+    .map(
+      (column) =>
+        `CREATE INDEX ${table}_${column} ON ${table} (${column}${then}) WHERE ${column} IS NOT NULL;`,
+    )
+    .join("\n");
+
+/** `private` rows, and counts without `public_`, are for the archive's owner. */
+export const schema = `
+CREATE TABLE progress (sequence INTEGER NOT NULL, thread TEXT);
+INSERT INTO progress VALUES (0, NULL);
+
+CREATE TABLE thread (
+  n INTEGER PRIMARY KEY, ref TEXT UNIQUE, place TEXT, id INTEGER, date INTEGER,
+  bumped INTEGER, state TEXT, pinned INTEGER, private INTEGER,
+  replies INTEGER, public_replies INTEGER, files INTEGER, public_files INTEGER
+);
+CREATE INDEX list_bumped ON thread (place, pinned, bumped, date);
+CREATE INDEX list_id ON thread (place, id, date);
+CREATE INDEX list_date ON thread (place, date, id);
+CREATE INDEX list_replies ON thread (place, replies, date);
+CREATE INDEX list_public_replies ON thread (place, public_replies, date);
+${indexes("thread", ["bumped", "replies", "public_replies"])}
+
+CREATE TABLE post (
+  n INTEGER PRIMARY KEY, thread INTEGER, reply INTEGER, private INTEGER,
+  id INTEGER, score REAL, date INTEGER, tagcount INTEGER,
+  written_id TEXT, digest TEXT, labels TEXT
+);
+CREATE INDEX post_thread ON post (thread, reply);
+${indexes("post", ["id", "score", "tagcount"])}
+
+CREATE TABLE file (
+  post INTEGER, position INTEGER, private INTEGER,
+  ${fileNumbers.map((name) => `${name} REAL`).join(", ")},
+  words TEXT, ${fileLabels.map((name) => `${name} TEXT`).join(", ")},
+  PRIMARY KEY (post, position)
+) WITHOUT ROWID;
+${indexes("file", fileNumbers, ", post")}
+
+CREATE TABLE label (
+  n INTEGER PRIMARY KEY, field TEXT, value TEXT, UNIQUE (field, value)
+);
+
+CREATE VIRTUAL TABLE text USING fts5 (
+  subject, body, filename, labels,
+  tokenize = ascii, content = '', contentless_delete = 1
+);
+INSERT INTO text (text, rank) VALUES ('hashsize', 16777216);
+
+PRAGMA user_version = ${indexVersion};
+`;

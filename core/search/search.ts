@@ -1,0 +1,109 @@
+import * as Effect from "effect/Effect";
+import * as Stream from "effect/Stream";
+import { postKey, posts, threadKey, threads } from "../archive/tables.ts";
+import type { Post } from "../model/post.ts";
+import type { Thread } from "../model/thread.ts";
+import { publicPost } from "../model/visibility.ts";
+import { holds } from "../query/match.ts";
+import type {
+  ListOptions,
+  Paging,
+  Scope,
+  SearchOptions,
+} from "../query/options.ts";
+import { all, type Condition, type Query } from "../query/query.ts";
+import type { Index } from "./database.ts";
+import { findPosts } from "./find.ts";
+import { withIndex } from "./follow.ts";
+import { findThreads, locate } from "./listing.ts";
+
+export type { ListOptions, Paging, SearchOptions };
+
+export interface Hit {
+  readonly thread: Thread;
+  readonly post: Post;
+  /** The thread's replies, and the files of all its posts. */
+  readonly replies: number;
+  readonly fileCount: number;
+  /** The positions in `post.files` of those that match. */
+  readonly matchingFiles: ReadonlyArray<number>;
+}
+
+export interface Hits {
+  readonly hits: ReadonlyArray<Hit>;
+  /** There is a next page. */
+  readonly more: boolean;
+}
+
+/** The index only points: what is shown, and whether it may be, is the archive's word. */
+const readHits = Effect.fnUntraced(function* (
+  found: ReturnType<typeof locate>,
+  condition: Condition,
+  isPublic: boolean,
+) {
+  const heldThreads = yield* threads.getMany(
+    found.map(({ ref }) => threadKey(ref.thread)),
+  );
+  const heldPosts = yield* posts.getMany(found.map(({ ref }) => postKey(ref)));
+  return found.flatMap(({ replies, fileCount }, at): Hit[] => {
+    const [thread, held] = [heldThreads[at], heldPosts[at]];
+    const post = held && isPublic ? publicPost(held) : held;
+    if (!thread || !post || (isPublic && thread.state === "deleted")) return [];
+    const matchingFiles = post.files.flatMap((file, position) =>
+      holds(condition, { thread, post, file, replies: () => replies })
+        ? position
+        : [],
+    );
+    return [{ thread, post, replies, fileCount, matchingFiles }];
+  });
+});
+
+const readPage = Effect.fnUntraced(function* (
+  paging: Paging,
+  condition: Condition,
+  find: (index: Index, most: number) => number[],
+) {
+  const { offset, limit } = paging;
+  const { found, more } = yield* withIndex((index) => {
+    const rows = find(index, offset + limit + 1).slice(offset);
+    const found = locate(index, rows.slice(0, limit), paging.public);
+    return { found, more: rows.length > limit };
+  });
+  const hits = yield* readHits(found, condition, paging.public);
+  return { hits, more } as Hits;
+});
+
+/** A page of the posts that match, in the query's order. */
+export const searchPosts = (query: Query, options: SearchOptions) =>
+  readPage(options, query.condition, (index, most) =>
+    findPosts(index, query, options, most),
+  );
+
+/** A page of a board's threads, each by its opening post. */
+export const listThreads = (options: ListOptions) =>
+  readPage(options, all([]), (index, most) =>
+    findThreads(index, options, most),
+  );
+
+/** Like `searchPosts` for any number of hits: `limit` may be infinite. */
+export const streamPosts = (query: Query, options: SearchOptions) =>
+  withIndex((index) =>
+    findPosts(index, query, options, options.offset + options.limit),
+  ).pipe(
+    Effect.map((rows) => rows.slice(options.offset)),
+    Stream.fromIterableEffect,
+    Stream.grouped(500),
+    Stream.mapEffect((rows) =>
+      withIndex((index) => locate(index, [...rows], options.public)),
+    ),
+    Stream.mapEffect((found) =>
+      readHits(found, query.condition, options.public),
+    ),
+    Stream.flattenIterables,
+  );
+
+export const countPosts = (query: Query, scope: Scope) =>
+  withIndex((index) => findPosts(index, query, scope, Infinity).length);
+
+/** Brings the index up to date now, so that no search has to wait for it. */
+export const catchUpIndex = withIndex(() => {});

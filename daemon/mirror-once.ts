@@ -1,0 +1,79 @@
+import * as Effect from "effect/Effect";
+import { holdsBoard } from "../core/archive/boards.ts";
+import type { BumpError } from "../core/base/error.ts";
+import { mirrorFiles } from "../core/mirror/files.ts";
+import type { Tally } from "../core/mirror/tally.ts";
+import { type Target, targetRef } from "../core/mirror/target.ts";
+import {
+  mirrorText,
+  recordHealth,
+  type TextOptions,
+  type TextResult,
+} from "../core/mirror/text.ts";
+import { followModerators } from "../core/takedown/moderators.ts";
+
+export interface Mirrored extends TextResult {
+  readonly target: Target;
+  readonly pendingFiles: number;
+}
+
+const stopsSite = (errors: ReadonlyArray<BumpError>) =>
+  errors.find(({ reason }) => reason === "wall" || reason === "throttled");
+
+const withFiles = Effect.fnUntraced(function* (
+  target: Target,
+  text: TextResult,
+  force?: boolean,
+) {
+  const ref = targetRef(target);
+  if (!(yield* holdsBoard(ref))) return { ...text, target, pendingFiles: 0 };
+  const files = yield* mirrorFiles(target, {
+    force,
+    stoppedBy: stopsSite(text.errors),
+  });
+  const { storedFiles, storedBytes, missingFiles, skippedFiles } = files.tally;
+  const tally: Tally = {
+    ...text.tally,
+    storedFiles,
+    storedBytes,
+    missingFiles,
+    skippedFiles,
+  };
+  const errors = [...new Set([...text.errors, ...files.errors])];
+  if (text.errors.length === 0 && errors[0])
+    yield* recordHealth(ref, errors[0]);
+  return { ...text, target, tally, errors, pendingFiles: files.pendingFiles };
+});
+
+const mirrorSite = Effect.fnUntraced(function* (
+  targets: ReadonlyArray<Target>,
+  options: TextOptions,
+) {
+  const texts = yield* Effect.forEach(targets, (target) =>
+    Effect.map(mirrorText(target, options), (text) => ({ target, text })),
+  );
+  for (const { site, board } of targets) yield* followModerators(site, board);
+  const results: Mirrored[] = yield* Effect.forEach(texts, ({ target, text }) =>
+    withFiles(target, text, options.force),
+  );
+  return results;
+});
+
+/** Mirrors targets once: sites side by side, and on each all text before any file. */
+export const mirror = (
+  targets: ReadonlyArray<Target>,
+  options: TextOptions = {},
+) => {
+  const names = new Set(targets.map(({ site }) => site.name));
+  return Effect.forEach(
+    names,
+    (name) =>
+      mirrorSite(
+        targets.filter(({ site }) => site.name === name),
+        options,
+      ),
+    {
+      concurrency: 8,
+    },
+  ).pipe(Effect.map((results) => results.flat()));
+};

@@ -1,0 +1,88 @@
+import * as Effect from "effect/Effect";
+import * as Option from "effect/Option";
+import * as Stream from "effect/Stream";
+import type { Use } from "../../adapters/formats/html/file-page.ts";
+import type { Found } from "../../adapters/formats/html/found.ts";
+import {
+  farQuotes,
+  supersededAmong,
+} from "../../adapters/formats/html/resolve.ts";
+import type { Reading, Scanning } from "../../core/archive/table.ts";
+import { uses } from "../../core/archive/tables.ts";
+import { excerpt } from "../../core/base/printable.ts";
+import { shownPost } from "../../core/export/shown-post.ts";
+import { openView } from "../../core/export/view.ts";
+import { boardName } from "../../core/model/board.ts";
+import { blobsOf, isStored } from "../../core/model/file.ts";
+import type { PostLink } from "../../core/model/rich-text.ts";
+import type { PostRef, ThreadRef } from "../../core/model/thread.ts";
+import { viewerLinks } from "./addresses.ts";
+import { type Audience, absent, type Visit } from "./route.ts";
+
+/** The board that a visit's path names, as its audience may see it. */
+export const boardOf = (visit: Visit) => {
+  const ref = { site: visit.name("site"), board: visit.name("board") };
+  return Effect.catchIf(
+    openView(ref, { includeDeleted: visit.includeDeleted }),
+    (error) => error.reason === "not-found",
+    () => absent(`board ${excerpt(boardName(ref))}`),
+  );
+};
+
+/** The posts in which the audience may see a blob, as a file or its thumbnail. */
+export const usesOf = (sha256: string, audience: Audience): Scanning<Use> =>
+  uses.values([sha256]).pipe(
+    Stream.mapEffect((ref) => shownPost(ref, audience)),
+    Stream.filterMap((found) => {
+      const file = found?.post.files
+        .filter(isStored)
+        .find((one) => blobsOf(one).includes(sha256));
+      return Option.fromNullable(found && file && { ...found, file });
+    }),
+  );
+
+/** No blob is served by its hash alone: some visible post must have it. */
+export const firstUse = (
+  sha256: string,
+  audience: Audience,
+): Reading<Use | undefined> =>
+  Effect.map(Stream.runHead(usesOf(sha256, audience)), Option.getOrUndefined);
+
+/** The links of a page that leads to these threads. */
+export const linksAmong = (
+  refs: ReadonlyArray<ThreadRef>,
+  audience: Audience,
+) => Effect.map(supersededAmong(refs, audience.includeDeleted), viewerLinks);
+
+/** What it takes to show posts of any boards away from their threads. */
+export const surroundingsOf = Effect.fnUntraced(function* (
+  found: ReadonlyArray<Found>,
+  audience: Audience,
+) {
+  const far = new Map<PostLink, PostRef>();
+  const boards = new Map(
+    found.map(({ thread }) => [boardName(thread), thread]),
+  );
+  for (const [name, ref] of boards) {
+    const view = yield* openView(ref, {
+      includeDeleted: audience.includeDeleted,
+    });
+    const quoting = found.filter(({ thread }) => boardName(thread) === name);
+    const targets = yield* farQuotes(
+      view,
+      quoting.map(({ post }) => post),
+    );
+    for (const [link, target] of targets) far.set(link, target);
+  }
+  const reached = [...found, ...far.values()].map(({ thread }) => thread);
+  return { far, links: yield* linksAmong(reached, audience) };
+});
+
+/** The file that a visit's path names. */
+export const fileOf = Effect.fnUntraced(function* (visit: Visit) {
+  const sha256 = visit.name("sha256").toLowerCase();
+  const use = yield* firstUse(sha256, visit);
+  return use?.file.sha256 === sha256
+    ? use
+    : yield* absent(`file ${excerpt(sha256)}`);
+});

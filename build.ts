@@ -1,6 +1,4 @@
-import { readFile, rm, writeFile } from "node:fs/promises";
-import { parse } from "acorn";
-import { simple } from "acorn-walk";
+import { rm, writeFile } from "node:fs/promises";
 import { build } from "esbuild";
 import { sitesJsonSchema } from "./core/config/schema.ts";
 import manifest from "./package.json" with { type: "json" };
@@ -28,26 +26,8 @@ const bundled = new Set([
   "undici",
 ]);
 
-/**
- * Node 20 makes new hidden classes for every `{ ...a, b }` that adds a key. That
- * takes ten times as long, and slows all code that reads the result. A member
- * in front, which changes nothing, avoids it.
- */
-const withQuickSpreads = (code: string): string => {
-  const places: number[] = [];
-  simple(parse(code, { ecmaVersion: "latest", sourceType: "module" }), {
-    ObjectExpression: ({ start, end, properties: [first, second] }) => {
-      if (first?.type !== "SpreadElement" || second === undefined) return;
-      if (!code.slice(start, end).includes("__proto__")) places.push(start + 1);
-    },
-  });
-  return [0, ...places.sort((a, b) => a - b)]
-    .map((from, at) => code.slice(from, places[at]))
-    .join("__proto__:Object.prototype,");
-};
-
 await rm("dist/chunks", { recursive: true, force: true });
-const { metafile } = await build({
+await build({
   entryPoints: {
     bump: "cli/main.ts",
     index: "core/index.ts",
@@ -70,10 +50,7 @@ const { metafile } = await build({
     js: 'import{createRequire as __createRequire}from"node:module";const require=__createRequire(import.meta.url);',
   },
   logLevel: "warning",
-  metafile: true,
 });
-for (const file of Object.keys(metafile.outputs))
-  await writeFile(file, withQuickSpreads(await readFile(file, "utf8")));
 await writeFile(
   "sites.schema.json",
   `${JSON.stringify(sitesJsonSchema(), null, 2)}\n`,

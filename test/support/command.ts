@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { onTestFinished } from "@vitest/runner";
 import { scratch } from "./scratch.ts";
+import { runWarm } from "./warm.ts";
 
 export const bundle = fileURLToPath(
   new URL("../../dist/bump.js", import.meta.url),
@@ -15,16 +16,18 @@ export const jsonLines = (text: string) =>
     .filter(Boolean)
     .map((line) => JSON.parse(line));
 
+const environment = (home: string, env) => ({
+  PATH: process.env.PATH,
+  HOME: home,
+  BUMP_ARCHIVE: join(home, "archive"),
+  ...env,
+});
+
 /** Starts the built command with `home` as its home and working folder. */
 export const startBump = (home: string, args: string[], env = {}) => {
   const child = spawn(process.execPath, [bundle, ...args], {
     cwd: home,
-    env: {
-      PATH: process.env.PATH,
-      HOME: home,
-      BUMP_ARCHIVE: join(home, "archive"),
-      ...env,
-    },
+    env: environment(home, env),
   });
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"] as const) {
@@ -43,7 +46,14 @@ export const startBump = (home: string, args: string[], env = {}) => {
   return { child, output, finished };
 };
 
-/** A user with an empty home, for the running test. */
+/** Runs the built command to its end, with no input, in a process that is used again. */
+export const runBump = (home: string, args: string[], env = {}) =>
+  runWarm({ argv: [bundle, ...args], cwd: home, env: environment(home, env) });
+
+/**
+ * A user with an empty home, for the running test. `start` gives a process of
+ * its own, which costs ten times as much: use it for signals, input and servers.
+ */
 export const newUser = (env = {}) => {
   const home = scratch();
   const start = (...args: string[]) => {
@@ -54,9 +64,18 @@ export const newUser = (env = {}) => {
     });
     return started;
   };
+  // Node reads its own variables only as it starts.
+  const needsNewProcess = Object.keys(env).some((name) =>
+    /^(NODE|UV|LD)_/.test(name),
+  );
   const bump = (...args: string[]) => {
-    const { child, finished } = start(...args);
-    child.stdin.end();
+    if (needsNewProcess) {
+      const { child, finished } = start(...args);
+      child.stdin.end();
+      return finished;
+    }
+    const { stop, finished } = runBump(home, args, env);
+    onTestFinished(stop);
     return finished;
   };
   /** Runs a command that must succeed, and gives its standard output. */

@@ -54,6 +54,7 @@ export {
   makeAttachment,
   type StoredFile,
 } from "./model/file.ts";
+export type { Gap, Listed } from "./model/gap.ts";
 export { extensionFor, extensionOf, typeOfName } from "./model/media-type.ts";
 export {
   contentOf,

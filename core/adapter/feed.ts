@@ -1,6 +1,7 @@
 import type * as Effect from "effect/Effect";
 import type { BumpError } from "../base/error.ts";
 import type { BoardInfo } from "../model/board.ts";
+import type { Gap, Listed } from "../model/gap.ts";
 import type { FullThread, ThreadSnapshot } from "../model/thread.ts";
 import type { SiteClient } from "./client.ts";
 
@@ -42,6 +43,10 @@ export interface FeedPage {
   readonly last: number | null;
   /** How many threads are to come, these included, if the site says. */
   readonly left?: number;
+  /** The site's own total and highest number for the whole search. */
+  readonly listed?: Listed;
+  /** What the importer knows that the search lacks. */
+  readonly gaps?: ReadonlyArray<Gap>;
 }
 
 /** One search, for one pass. */

@@ -1,6 +1,7 @@
 import type * as Effect from "effect/Effect";
 import type { BumpError } from "../base/error.ts";
 import type { BoardInfo } from "../model/board.ts";
+import type { Gap, Listed } from "../model/gap.ts";
 import type { ThreadFlags, ThreadSnapshot } from "../model/thread.ts";
 import type { Fetching, SiteClient, Validators } from "./client.ts";
 import type { Feed } from "./feed.ts";
@@ -20,8 +21,10 @@ export interface CatalogEntry {
   /** Differs whenever the catalog shows that the thread has changed. */
   readonly fingerprint: string;
   readonly bumped?: number;
-  /** If given, a thread that has another count is fetched again next pass. */
+  /** A thread that has fewer is fetched again, and then has a gap. */
   readonly replies?: number;
+  /** The same for the files of its replies. */
+  readonly replyFiles?: number;
   readonly flags?: Partial<ThreadFlags>;
   /** The engine may prune it before threads that stand below it. */
   readonly mayExpireEarly?: boolean;
@@ -31,6 +34,10 @@ export interface Catalog {
   readonly board?: BoardInfo;
   /** In the site's order: the last is the nearest to expiry. */
   readonly threads: ReadonlyArray<CatalogEntry>;
+  /** The site's own count of the board's threads. */
+  readonly listed?: Listed;
+  /** What the importer knows that the list lacks. */
+  readonly gaps?: ReadonlyArray<Gap>;
 }
 
 export interface ThreadRead {

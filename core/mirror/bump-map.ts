@@ -1,6 +1,8 @@
 import type { Validators } from "../adapter/client.ts";
 import type { CatalogEntry } from "../adapter/importer.ts";
 import { table } from "../archive/table.ts";
+import { numberKey } from "../archive/tables.ts";
+import type { BoardRef } from "../model/board.ts";
 
 /** What a thread's state becomes if it answers 404. */
 export type Verdict = "deleted" | "gone";
@@ -41,6 +43,10 @@ export const departure = (id: string, departed: Verdict = "gone"): Bump => ({
   checkedAt: 0,
   departed,
 });
+
+/** Has the next pass over the board read a thread whole, listed or not. */
+export const fetchAgain = (ref: BoardRef, id: string) =>
+  bumps.put(numberKey(ref, id), departure(id));
 
 /** A thread cannot have expired while one that stood below it lives on. */
 export const verdicts = (

@@ -16,6 +16,7 @@ import type {
 } from "../model/thread.ts";
 import { inState } from "./merge-post.ts";
 import { isServed, mergeThread, type Served } from "./merge-thread.ts";
+import { threadGapWrites } from "./reconcile.ts";
 import { type Tally, tallyUpdate } from "./tally.ts";
 
 /** Where served threads go. */
@@ -119,7 +120,10 @@ export const saveThread = Effect.fnUntraced(function* (
     return { ...merged, state, stateSince, note };
   };
   // Nor does it move a marker: the thread that has the number is still to be fetched.
-  const update = yield* updateThread(ref, merge, superseded ? [] : also);
+  const markers = superseded
+    ? []
+    : [...also, ...(yield* threadGapWrites(intake.ref, served))];
+  const update = yield* updateThread(ref, merge, markers);
   tallyUpdate(intake.tally, update);
   const odd = served.posts.filter(({ problem }) => problem !== null);
   for (const { id, problem } of odd.slice(0, oddPostsNamed)) {

@@ -1,16 +1,17 @@
 import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
+import * as Stream from "effect/Stream";
 import { boardBlock, isBlocked } from "../archive/blocks.ts";
 import { health, holdsBoard } from "../archive/boards.ts";
 import { Keeper } from "../archive/keeper.ts";
 import { commit } from "../archive/table.ts";
-import { boardKey } from "../archive/tables.ts";
+import { boardKey, numberKey } from "../archive/tables.ts";
 import { type BumpError, failure } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
 import { openLink } from "../net/link.ts";
 import { compileWhere } from "../query/where.ts";
-import type { Policy } from "./bump-map.ts";
+import { bumps, type Policy } from "./bump-map.ts";
 import { followCatalog } from "./catalog.ts";
 import { makeFailures } from "./failures.ts";
 import { followFeed } from "./feed.ts";
@@ -55,13 +56,26 @@ const followThread = Effect.fnUntraced(function* (pass: Pass, id: string) {
   );
 });
 
+/** A feed has no bump map, but for the threads that are to be fetched again. */
+const followOwed = (pass: Pass) =>
+  Stream.runForEach(
+    bumps.values(boardKey(pass.ref)),
+    Effect.fnUntraced(function* ({ id }) {
+      if ((yield* tryVisit(pass, { id }))?.found === false)
+        yield* commit([bumps.del(numberKey(pass.ref, id))]);
+    }),
+  );
+
 const followBoard = (pass: Pass, target: Target, options: TextOptions) => {
   const { catalog, feed } = pass.link.adapter.importer;
   if (feed?.board.id === target.board) {
     // Numbers alone were asked for: a whole booru is not to be crawled besides.
     return options.ids && target.search === undefined
       ? Effect.void
-      : followFeed(pass, feed, target.search);
+      : Effect.zipRight(
+          followFeed(pass, feed, target.search),
+          followOwed(pass),
+        );
   }
   if (catalog === undefined)
     return failure("usage", "this engine has no such board. Check its name.");

@@ -1,4 +1,5 @@
 import * as Schema from "effect/Schema";
+import { Gap, Listed } from "./gap.ts";
 import { Id, Post, PostSnapshot, Time } from "./post.ts";
 
 export const ThreadFlags = Schema.Struct({
@@ -33,6 +34,10 @@ export const ThreadSnapshot = Schema.Struct({
   extent: Schema.Literal("whole", "partial", "replies"),
   /** Posts that the site names as removed. */
   deletedPosts: Schema.optional(Schema.Array(Id)),
+  /** The source's own counts of the whole thread, whatever the extent. */
+  listed: Schema.optional(Listed),
+  /** What the importer knows that it could not read. */
+  gaps: Schema.optional(Schema.Array(Gap)),
 });
 export type ThreadSnapshot = typeof ThreadSnapshot.Type;
 

@@ -2,6 +2,7 @@ import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { health } from "../archive/boards.ts";
 import { clear } from "../archive/clear.ts";
+import { gaps } from "../archive/gaps.ts";
 import { Keeper } from "../archive/keeper.ts";
 import { readThread } from "../archive/read.ts";
 import { commit, type Key } from "../archive/table.ts";
@@ -98,7 +99,7 @@ export const removeFile = (ref: PostRef, position: number, job: Job) =>
 
 /** Tables with one entry for a board, and tables with many. */
 const ofBoard = [boards, counts, health, catalogs, filters, moderation];
-const underBoard = [bumps, searches, members, deletions];
+const underBoard = [bumps, searches, members, deletions, gaps];
 
 /** Forgets a board that has no threads, with how far it was mirrored. */
 export const forgetBoard = Effect.fnUntraced(function* (key: Key) {

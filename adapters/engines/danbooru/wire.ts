@@ -2,7 +2,6 @@ import * as Schema from "effect/Schema";
 import {
   digest,
   makeAttachment,
-  makePost,
   type PostSnapshot,
   type Tag,
   type ThreadSnapshot,
@@ -22,13 +21,13 @@ import {
 } from "../../kit/booru/wire.ts";
 import {
   amountOf,
+  decodePost,
   detailsOf,
   hint,
   isOn,
   needed,
   numberOf,
   PostNumber,
-  postReader,
   recordOf,
   textOf,
   type WireRecord,
@@ -120,18 +119,17 @@ const Post = Schema.Struct({
   score: hint(scoreOf),
 });
 
-const readOpening = (raw: unknown, roots: Roots): PostSnapshot => {
-  const post = recordOf(raw);
-  const said = recordOf(post.artist_commentary);
-  const translation = {
-    title: textOf(said.translated_title),
-    description: textOf(said.translated_description),
-  };
-  return postReader(Post, "id")(raw, post, (wire) => {
+const readOpening = (raw: unknown, roots: Roots): PostSnapshot =>
+  decodePost(Post, raw, (wire, post) => {
+    const said = recordOf(post.artist_commentary);
+    const translation = {
+      title: textOf(said.translated_title),
+      description: textOf(said.translated_description),
+    };
     // From 2020 to 2022 a restricted post was listed without even its id.
     const id =
       wire.id ?? `restricted-${digest([wire.created_at, post.uploader_id])}`;
-    return makePost({
+    return {
       id,
       time: wire.created_at,
       name: nameOf(post.uploader) ?? textOf(post.uploader_name),
@@ -145,7 +143,7 @@ const readOpening = (raw: unknown, roots: Roots): PostSnapshot => {
       rating: ratingOf(post),
       sources: wire.source ? [wire.source] : [],
       score: wire.score,
-      details: detailsOf({
+      details: {
         updated: updatedAt(post),
         faves: amountOf(post.fav_count),
         uploaderId: amountOf(post.uploader_id),
@@ -159,12 +157,10 @@ const readOpening = (raw: unknown, roots: Roots): PostSnapshot => {
           Array.isArray(post.notes) && post.notes.length > 0
             ? post.notes
             : undefined,
-      }),
+      },
       files: [fileOf(post, id, roots)],
-      raw,
-    });
+    };
   });
-};
 
 const Message = Schema.Struct({
   id: PostNumber,
@@ -178,20 +174,15 @@ export const readMessage = (
   raw: unknown,
   roots: Roots,
   board: string,
-): PostSnapshot => {
-  const record = recordOf(raw);
-  return postReader(Message, "id")(raw, record, (wire) =>
-    makePost({
-      id: wire.id,
-      time: wire.created_at,
-      name: nameOf(record.creator) ?? textOf(record.creator_name),
-      ...bodyOf(roots, board, wire.body),
-      score: wire.score,
-      details: detailsOf({ userId: amountOf(record.creator_id) }),
-      raw,
-    }),
-  );
-};
+): PostSnapshot =>
+  decodePost(Message, raw, (wire, record) => ({
+    id: wire.id,
+    time: wire.created_at,
+    name: nameOf(record.creator) ?? textOf(record.creator_name),
+    ...bodyOf(roots, board, wire.body),
+    score: wire.score,
+    details: { userId: amountOf(record.creator_id) },
+  }));
 
 export const isDeleted = (raw: unknown): boolean =>
   isOn(recordOf(raw).is_deleted);

@@ -100,31 +100,22 @@ export const reader: Reader = {
 
   recognize: (client, { board, thread }) => {
     const { settings } = client;
-    const { fields } = settings;
     const listsBoards = sign(
       client,
       pathOf(settings, "boards", { page: 1 }),
-      (json) => Boolean(readBoards(json, fields)),
+      (json, fields) => Boolean(readBoards(json, fields)),
     );
     if (board === undefined) return firstSign([listsBoards]);
+    const hasSettings = sign(
+      client,
+      pathOf(settings, "settings", { board }),
+      (json, fields) => "captchaMode" in recordOf(json, fields),
+    );
+    const catalog = pathOf(settings, "catalog", { board });
     return firstSign([
-      catalogSign(
-        client,
-        pathOf(settings, "catalog", { board }),
-        (json) => readCatalog(json, fields),
-        [
-          sign(
-            client,
-            pathOf(settings, "settings", { board }),
-            (json) => "captchaMode" in recordOf(json, fields),
-          ),
-          listsBoards,
-        ],
-      ),
+      catalogSign(client, catalog, readCatalog, [hasSettings, listsBoards]),
       thread !== undefined &&
-        sign(client, pathOf(settings, "thread", { board, thread }), (json) =>
-          isThread(json, fields),
-        ),
+        sign(client, pathOf(settings, "thread", { board, thread }), isThread),
     ]);
   },
 };

@@ -4,25 +4,15 @@ import {
   fillPath,
   fromPlainText,
   makeAttachment,
-  makePost,
-  type PostSnapshot,
-  type ThreadSnapshot,
 } from "../../../core/index.ts";
 import type { Source } from "../../kit/imageboard/source.ts";
+import { nestedThreads } from "../../kit/imageboard/thread.ts";
 import {
   amountOf,
   dateOf,
-  detailsOf,
-  type FieldNames,
   isOn,
-  listOf,
-  numberOf,
-  postReader,
-  postRecordOf,
-  recordOf,
   textOf,
   type WireRecord,
-  withoutField,
 } from "../../kit/imageboard/wire.ts";
 import { parseBody } from "./markup.ts";
 import { flagsOf, isEarly, pathOf, type WireFile, WirePost } from "./wire.ts";
@@ -69,65 +59,37 @@ const flagOf = (
   return { code, name, url };
 };
 
-const readPost = postReader(WirePost, "postId");
-
-const postOf = (raw: unknown, source: Source, id?: string): PostSnapshot => {
-  const record = postRecordOf(raw, "files", source.fields);
-  const read = (wire: WirePost) =>
-    makePost({
-      id: wire.postId,
-      time: wire.date,
-      name: wire.name,
-      trip: wire.tripcode,
-      capcode: wire.capcode?.replace(/^##\s*/, ""),
-      email: wire.email,
-      subject: wire.subject,
-      body: wire.message
-        ? parseBody(wire.message)
-        : fromPlainText(wire.nomarkup ?? ""),
-      markup: wire.nomarkup,
-      posterId: wire.userId,
-      flag: flagOf(wire.country, source),
-      banMessage: wire.banmessage,
-      edited: dateOf(wire.edited?.date),
-      details: detailsOf({
-        editedBy: textOf(wire.edited?.username),
-        signature: wire.signature,
-        address: wire.address,
-      }),
-      files: wire.files?.map((file) => attachmentOf(file, record, source)),
-      raw,
-    });
-  return readPost(raw, record, read, id);
-};
-
-/** Whether a JSON value is a thread of jschan. */
-export const isThread = (json: unknown, fields?: FieldNames): boolean => {
-  const opening = recordOf(json, fields);
-  return (
-    "postId" in opening && !opening.thread && Array.isArray(opening.replies)
-  );
-};
-
-/** A thread from its JSON. Nothing if it is no thread. */
-export const readThread = (
-  json: unknown,
-  source: Source,
-): ThreadSnapshot | undefined => {
-  const { fields } = source;
-  const opening = recordOf(json, fields);
-  const id = numberOf(opening.postId) ?? source.thread;
-  if (!isThread(json, fields) || id === undefined) return undefined;
-  const replies = listOf(opening.replies) ?? [];
-  return {
-    id,
+export const { isThread, readThread } = nestedThreads({
+  keys: { thread: "postId", replies: "replies", post: "postId" },
+  isReply: (record) => Boolean(record.thread),
+  post: WirePost,
+  postOf: (wire, source, record) => ({
+    id: wire.postId,
+    time: wire.date,
+    name: wire.name,
+    trip: wire.tripcode,
+    capcode: wire.capcode?.replace(/^##\s*/, ""),
+    email: wire.email,
+    subject: wire.subject,
+    body: wire.message
+      ? parseBody(wire.message)
+      : fromPlainText(wire.nomarkup ?? ""),
+    markup: wire.nomarkup,
+    posterId: wire.userId,
+    flag: flagOf(wire.country, source),
+    banMessage: wire.banmessage,
+    edited: dateOf(wire.edited?.date),
+    details: {
+      editedBy: textOf(wire.edited?.username),
+      signature: wire.signature,
+      address: wire.address,
+    },
+    files: wire.files?.map((file) => attachmentOf(file, record, source)),
+  }),
+  factsOf: (opening) => ({
     flags: flagsOf(opening),
     bumped: dateOf(opening.bumped),
-    posts: [
-      postOf(withoutField(json, "replies", fields), source, id),
-      ...replies.map((reply) => postOf(reply, source)),
-    ],
     // An index page shows a thread in the same shape, with its last replies only.
     extent: isOn(opening.omittedposts) ? "partial" : "whole",
-  };
-};
+  }),
+});

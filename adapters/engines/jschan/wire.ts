@@ -1,10 +1,6 @@
 import * as Schema from "effect/Schema";
-import type {
-  BoardInfo,
-  CatalogEntry,
-  ThreadFlags,
-} from "../../../core/index.ts";
-import { catalogEntries } from "../../kit/imageboard/catalog.ts";
+import type { BoardInfo, ThreadFlags } from "../../../core/index.ts";
+import { catalogReader } from "../../kit/imageboard/catalog.ts";
 import {
   boardInfo,
   type Page,
@@ -90,25 +86,19 @@ export const flagsOf = (opening: WireRecord): ThreadFlags => ({
 /** `early404` prunes threads with few replies beyond a third of the thread limit. */
 const early404 = { replies: 5, share: 3, leastLimit: 10 };
 
-export const readCatalog = (
-  json: unknown,
-  fields: FieldNames,
-): CatalogEntry[] | undefined => {
-  const list = listOf(json);
-  const limit = Math.max(list?.length ?? 0, early404.leastLimit);
-  return catalogEntries(list, fields, (entry, place) => {
-    const replies = amountOf(entry.replyposts);
-    const flags = flagsOf(entry);
-    const isQuiet = !flags.sticky && (replies ?? 0) < early404.replies;
-    return {
-      id: numberOf(entry.postId),
-      replies,
-      bumped: dateOf(entry.bumped),
-      flags,
-      mayExpireEarly: isQuiet && place + 1 >= limit / early404.share,
-    };
-  });
-};
+export const readCatalog = catalogReader((entry, place, length) => {
+  const limit = Math.max(length, early404.leastLimit);
+  const replies = amountOf(entry.replyposts);
+  const flags = flagsOf(entry);
+  const isQuiet = !flags.sticky && (replies ?? 0) < early404.replies;
+  return {
+    id: numberOf(entry.postId),
+    replies,
+    bumped: dateOf(entry.bumped),
+    flags,
+    mayExpireEarly: isQuiet && place + 1 >= limit / early404.share,
+  };
+});
 
 /** A board of the list. Those of the webring are other sites'. */
 export type ListedBoard = BoardInfo & { readonly webring: boolean };

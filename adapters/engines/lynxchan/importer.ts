@@ -162,24 +162,14 @@ export const reader: Reader = {
         home,
       ]);
     }
+    const index = pathOf(settings, "index", { board, page: 1 });
     return firstSign([
-      catalogSign(
-        client,
-        pathOf(settings, "catalog", { board }),
-        (json) => readCatalog(json, fields),
-        [
-          sign(
-            client,
-            pathOf(settings, "index", { board, page: 1 }),
-            has("pageCount"),
-          ),
-          home,
-        ],
-      ),
+      catalogSign(client, pathOf(settings, "catalog", { board }), readCatalog, [
+        sign(client, index, has("pageCount")),
+        home,
+      ]),
       thread !== undefined &&
-        sign(client, pathOf(settings, "thread", { board, thread }), (json) =>
-          isThread(json, fields),
-        ),
+        sign(client, pathOf(settings, "thread", { board, thread }), isThread),
     ]);
   },
 };

@@ -3,24 +3,11 @@ import {
   type Flag,
   fromPlainText,
   makeAttachment,
-  makePost,
-  type PostSnapshot,
-  type ThreadSnapshot,
 } from "../../../core/index.ts";
 import { decodedSegment } from "../../kit/imageboard/locate.ts";
 import { type Source, siteRelative } from "../../kit/imageboard/source.ts";
-import {
-  banNotice,
-  detailsOf,
-  type FieldNames,
-  isOn,
-  listOf,
-  numberOf,
-  postReader,
-  postRecordOf,
-  recordOf,
-  withoutField,
-} from "../../kit/imageboard/wire.ts";
+import { nestedThreads } from "../../kit/imageboard/thread.ts";
+import { banNotice, isOn } from "../../kit/imageboard/wire.ts";
 import { parseBody, unescaped } from "./markup.ts";
 import { flagsOf, pathOf, type WireFile, WirePost } from "./wire.ts";
 
@@ -74,60 +61,34 @@ const flagOf = (wire: WirePost, source: Source): Flag | null => {
   return name === null ? null : { code, name, url };
 };
 
-const readPost = postReader(WirePost, "postId");
-
-/** An opening post has no `postId`, and is given its thread's number. */
-const postOf = (raw: unknown, source: Source, id?: string): PostSnapshot => {
-  const record = postRecordOf(raw, "files", source.fields);
-  const read = (wire: WirePost) =>
-    makePost({
-      id: wire.postId,
-      time: wire.creation,
-      ...identityOf(unescaped(wire.name)),
-      capcode: wire.signedRole,
-      email: unescaped(wire.email),
-      subject: unescaped(wire.subject),
-      body: wire.markdown
-        ? parseBody(wire.markdown)
-        : fromPlainText(wire.message ?? ""),
-      markup: wire.message,
-      posterId: wire.id,
-      flag: flagOf(wire, source),
-      banMessage: banNotice(unescaped(wire.banMessage)),
-      edited: wire.lastEditTime,
-      details: detailsOf({ editedBy: wire.lastEditLogin }),
-      files: wire.files?.map((file) => attachmentOf(file, source)),
-      raw,
-    });
-  return readPost(raw, id ? { ...record, postId: id } : record, read);
-};
-
-/** Whether a JSON value is a thread of LynxChan. */
-export const isThread = (json: unknown, fields?: FieldNames): boolean => {
-  const opening = recordOf(json, fields);
-  return "threadId" in opening && Array.isArray(opening.posts);
-};
-
-/** A thread from its JSON. Nothing if it is no thread. */
-export const readThread = (
-  json: unknown,
-  source: Source,
-): ThreadSnapshot | undefined => {
-  const { fields } = source;
-  const opening = recordOf(json, fields);
-  const id = numberOf(opening.threadId) ?? source.thread;
-  if (!isThread(json, fields) || id === undefined) return undefined;
-  const replies = listOf(opening.posts) ?? [];
-  // A board's page shows a thread in the same shape. Up to 2.6 the key is misspelt.
-  const omitted = opening.omittedPosts ?? opening.ommitedPosts;
-  return {
-    id,
-    flags: flagsOf(opening),
-    archived: isOn(opening.archived),
-    posts: [
-      postOf(withoutField(json, "posts", fields), source, id),
-      ...replies.map((reply) => postOf(reply, source)),
-    ],
-    extent: isOn(omitted) ? "partial" : "whole",
-  };
-};
+export const { isThread, readThread } = nestedThreads({
+  keys: { thread: "threadId", replies: "posts", post: "postId" },
+  post: WirePost,
+  postOf: (wire, source) => ({
+    id: wire.postId,
+    time: wire.creation,
+    ...identityOf(unescaped(wire.name)),
+    capcode: wire.signedRole,
+    email: unescaped(wire.email),
+    subject: unescaped(wire.subject),
+    body: wire.markdown
+      ? parseBody(wire.markdown)
+      : fromPlainText(wire.message ?? ""),
+    markup: wire.message,
+    posterId: wire.id,
+    flag: flagOf(wire, source),
+    banMessage: banNotice(unescaped(wire.banMessage)),
+    edited: wire.lastEditTime,
+    details: { editedBy: wire.lastEditLogin },
+    files: wire.files?.map((file) => attachmentOf(file, source)),
+  }),
+  factsOf: (opening) => {
+    // A board's page shows a thread in the same shape. Up to 2.6 the key is misspelt.
+    const omitted = opening.omittedPosts ?? opening.ommitedPosts;
+    return {
+      flags: flagsOf(opening),
+      archived: isOn(opening.archived),
+      extent: isOn(omitted) ? "partial" : "whole",
+    };
+  },
+});

@@ -1,10 +1,6 @@
 import * as Schema from "effect/Schema";
-import type {
-  BoardInfo,
-  CatalogEntry,
-  ThreadFlags,
-} from "../../../core/index.ts";
-import { catalogEntries } from "../../kit/imageboard/catalog.ts";
+import type { BoardInfo, ThreadFlags } from "../../../core/index.ts";
+import { catalogReader } from "../../kit/imageboard/catalog.ts";
 import {
   boardInfo,
   type Page,
@@ -78,17 +74,13 @@ export const flagsOf = (opening: WireRecord): ThreadFlags => ({
   bumpLocked: isOn(opening.autoSage),
 });
 
-export const readCatalog = (
-  json: unknown,
-  fields: FieldNames,
-): CatalogEntry[] | undefined =>
-  catalogEntries(listOf(json), fields, (entry) => ({
-    id: numberOf(entry.threadId),
-    // There is no count until the first reply.
-    replies: amountOf(entry.postCount ?? 0),
-    bumped: dateOf(entry.lastBump),
-    flags: flagsOf(entry),
-  }));
+export const readCatalog = catalogReader((entry) => ({
+  id: numberOf(entry.threadId),
+  // There is no count until the first reply.
+  replies: amountOf(entry.postCount ?? 0),
+  bumped: dateOf(entry.lastBump),
+  flags: flagsOf(entry),
+}));
 
 /** A board, from its entry in the list or from one of its threads. */
 export const boardOf = (record: WireRecord): BoardInfo | undefined =>

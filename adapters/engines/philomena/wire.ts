@@ -1,7 +1,6 @@
 import * as Schema from "effect/Schema";
 import {
   makeAttachment,
-  makePost,
   type PostSnapshot,
   type ThreadSnapshot,
 } from "../../../core/index.ts";
@@ -23,11 +22,10 @@ import {
 } from "../../kit/booru/wire.ts";
 import {
   amountOf,
-  detailsOf,
+  decodePost,
   hint,
   numberOf,
   PostNumber,
-  postReader,
   recordOf,
   textOf,
   type WireRecord,
@@ -138,36 +136,31 @@ const readOpening = (
   raw: unknown,
   source: Source,
   categories: Categories,
-): PostSnapshot => {
-  const image = recordOf(raw);
-  return postReader(Image, "id")(raw, image, (wire) =>
-    makePost({
-      id: wire.id,
-      time: wire.created_at,
-      name: wire.uploader,
-      ...bodyOf(source, imagesBoard.id, image, wire.description),
-      tags: wire.tags?.map((name) => ({
-        name,
-        category: categories.get(name) ?? usualCategory(name),
-      })),
-      rating: ratings.find((rating) => wire.tags?.includes(rating)),
-      sources: wire.source_urls ?? (wire.source_url ? [wire.source_url] : []),
-      score: wire.score,
-      details: detailsOf({
-        comments: amountOf(image.comment_count),
-        faves: amountOf(image.faves),
-        upvotes: amountOf(image.upvotes),
-        downvotes: amountOf(image.downvotes),
-        uploaderId: amountOf(image.uploader_id),
-        originalSha512: textOf(image.orig_sha512_hash),
-        mediaType: textOf(image.media_type),
-        locations: image.locations,
-      }),
-      files: [fileOf(image, source.roots)],
-      raw,
-    }),
-  );
-};
+): PostSnapshot =>
+  decodePost(Image, raw, (wire, image) => ({
+    id: wire.id,
+    time: wire.created_at,
+    name: wire.uploader,
+    ...bodyOf(source, imagesBoard.id, image, wire.description),
+    tags: wire.tags?.map((name) => ({
+      name,
+      category: categories.get(name) ?? usualCategory(name),
+    })),
+    rating: ratings.find((rating) => wire.tags?.includes(rating)),
+    sources: wire.source_urls ?? (wire.source_url ? [wire.source_url] : []),
+    score: wire.score,
+    details: {
+      comments: amountOf(image.comment_count),
+      faves: amountOf(image.faves),
+      upvotes: amountOf(image.upvotes),
+      downvotes: amountOf(image.downvotes),
+      uploaderId: amountOf(image.uploader_id),
+      originalSha512: textOf(image.orig_sha512_hash),
+      mediaType: textOf(image.media_type),
+      locations: image.locations,
+    },
+    files: [fileOf(image, source.roots)],
+  }));
 
 /** Why an image is served as a stub; undefined if it is not one. */
 export const removalOf = (
@@ -215,23 +208,18 @@ export const readMessage = (
   raw: unknown,
   source: Source,
   board: string,
-): PostSnapshot => {
-  const record = recordOf(raw);
-  return postReader(Message, "id")(raw, record, (wire) =>
-    makePost({
-      id: wire.id,
-      time: wire.created_at,
-      name: wire.author,
-      ...bodyOf(source, board, record, wire.body),
-      edited: instantOf(record.edited_at),
-      details: detailsOf({
-        userId: amountOf(record.user_id),
-        editReason: textOf(record.edit_reason),
-      }),
-      raw,
-    }),
-  );
-};
+): PostSnapshot =>
+  decodePost(Message, raw, (wire, record) => ({
+    id: wire.id,
+    time: wire.created_at,
+    name: wire.author,
+    ...bodyOf(source, board, record, wire.body),
+    edited: instantOf(record.edited_at),
+    details: {
+      userId: amountOf(record.user_id),
+      editReason: textOf(record.edit_reason),
+    },
+  }));
 
 export const isHidden = (raw: unknown): boolean => {
   const { body, hidden_from_users } = recordOf(raw);

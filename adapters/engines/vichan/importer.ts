@@ -191,14 +191,10 @@ export const reader: Reader = {
     }
     const paths = thread ? yield* threadPaths(client, board, thread) : [];
     return yield* firstSign([
-      ...lists.map((list) =>
-        catalogSign(client, pathIn.vichan(settings, list, { board }), (json) =>
-          readCatalog(json, fields),
-        ),
-      ),
-      ...paths.map((path) =>
-        sign(client, path, (json) => isThread(json, fields)),
-      ),
+      ...lists
+        .map((list) => pathIn.vichan(settings, list, { board }))
+        .map((path) => catalogSign(client, path, readCatalog)),
+      ...paths.map((path) => sign(client, path, isThread)),
     ]);
   }),
 };

@@ -1,16 +1,12 @@
-import {
-  type Flag,
-  makePost,
-  type PostSnapshot,
-  type ThreadSnapshot,
-} from "../../../core/index.ts";
+import type { Flag, ThreadSnapshot } from "../../../core/index.ts";
 import { type Source, siteRelative } from "../../kit/imageboard/source.ts";
 import {
+  decodePost,
   type FieldNames,
   isOn,
   listOf,
   numberOf,
-  postReader,
+  type PostFields,
   postRecordOf,
   recordOf,
 } from "../../kit/imageboard/wire.ts";
@@ -61,34 +57,29 @@ const capcodeOf = ({ capcode }: WirePost, dialect: Dialect) =>
     : unescaped(capcode);
 
 const postOf = (
-  raw: unknown,
   wire: WirePost,
   dialect: Dialect,
   source: Source,
   shown: PagePost | undefined,
-): PostSnapshot =>
-  makePost({
-    id: wire.no,
-    time: wire.time,
-    name: unescaped(wire.name),
-    trip: wire.trip,
-    capcode: capcodeOf(wire, dialect),
-    email: unescaped(wire.email),
-    subject: unescaped(wire.sub),
-    ...(dialect === "4chan"
-      ? parseFourChanBody(wire.com ?? "")
-      : { body: parseBody(wire.com ?? ""), banMessage: shown?.banMessage }),
-    embed: wire.embed && embedAddress(wire.embed),
-    posterId: wire.id,
-    // The JSON comes first, so that a post reads the same without its page.
-    flag: flagOf(wire) ?? shown?.flag,
-    files: [wire, ...(wire.extra_files ?? [])].flatMap(
-      (file) => attachmentOf(file, dialect, source, shown?.files ?? []) ?? [],
-    ),
-    raw,
-  });
-
-const readPost = postReader(WirePost, "no");
+): PostFields => ({
+  id: wire.no,
+  time: wire.time,
+  name: unescaped(wire.name),
+  trip: wire.trip,
+  capcode: capcodeOf(wire, dialect),
+  email: unescaped(wire.email),
+  subject: unescaped(wire.sub),
+  ...(dialect === "4chan"
+    ? parseFourChanBody(wire.com ?? "")
+    : { body: parseBody(wire.com ?? ""), banMessage: shown?.banMessage }),
+  embed: wire.embed && embedAddress(wire.embed),
+  posterId: wire.id,
+  // The JSON comes first, so that a post reads the same without its page.
+  flag: flagOf(wire) ?? shown?.flag,
+  files: [wire, ...(wire.extra_files ?? [])].flatMap(
+    (file) => attachmentOf(file, dialect, source, shown?.files ?? []) ?? [],
+  ),
+});
 
 /** The listed posts, if the first opens a thread and any has a number. */
 const listedPosts = (json: unknown, fields: FieldNames) => {
@@ -129,8 +120,9 @@ export const readThread = (
     rooted(page?.posts.get(no), (link) => siteRelative(link, source, from));
   const posts = listed.map(({ raw, record }, at) => {
     const read = (wire: WirePost) =>
-      postOf(raw, wire, dialectOf(record), source, shown(wire.no));
-    return readPost(raw, record, read, at === 0 ? id : undefined);
+      postOf(wire, dialectOf(record), source, shown(wire.no));
+    const number = at === 0 ? id : numberOf(record.no);
+    return decodePost(WirePost, raw, read, { record, id: number });
   });
   return {
     id,

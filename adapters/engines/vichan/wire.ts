@@ -4,7 +4,7 @@ import type {
   CatalogEntry,
   ThreadFlags,
 } from "../../../core/index.ts";
-import { catalogEntries } from "../../kit/imageboard/catalog.ts";
+import { catalogReader } from "../../kit/imageboard/catalog.ts";
 import { boardInfo, pathsOf } from "../../kit/imageboard/requests.ts";
 import type { Source } from "../../kit/imageboard/source.ts";
 import {
@@ -123,6 +123,12 @@ export interface WireCatalog {
   readonly dialect?: Dialect;
 }
 
+const readEntries = catalogReader((entry) => ({
+  id: numberOf(entry.no),
+  replies: amountOf(entry.replies),
+  ...("time" in entry && { bumped: bumpOf(entry), flags: flagsOf(entry) }),
+}));
+
 /** Reads `catalog.json` or `threads.json`. The page of an empty board has no `threads`. */
 export const readCatalog = (
   json: unknown,
@@ -134,11 +140,7 @@ export const readCatalog = (
   if (pages === undefined || (pages.length > 0 && !pages.some(isPage)))
     return undefined;
   const listed = pages.flatMap((page) => listOf(page.threads) ?? []);
-  const threads = catalogEntries(listed, fields, (entry) => ({
-    id: numberOf(entry.no),
-    replies: amountOf(entry.replies),
-    ...("time" in entry && { bumped: bumpOf(entry), flags: flagsOf(entry) }),
-  }));
+  const threads = readEntries(listed, fields);
   const post = listed
     .map((entry) => recordOf(entry, fields))
     .find((entry) => "time" in entry);

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import type { CatalogEntry } from "../../../core/index.ts";
-import { type FieldNames, recordOf, type WireRecord } from "./wire.ts";
+import { type FieldNames, listOf, recordOf, type WireRecord } from "./wire.ts";
 
 type Listed = Omit<CatalogEntry, "id" | "fingerprint"> & {
   readonly id: string | undefined;
@@ -14,18 +14,17 @@ const fingerprintOf = ({ page: _, ...entry }: WireRecord): string =>
     .slice(0, 16);
 
 /**
- * A catalog's entries, without those that have no number. Nothing if the reply
- * is no list or no entry has one: that is no catalog, and not an empty board.
+ * Reads a catalog's entries, without those that have no number. Nothing if the
+ * reply is no list or no entry has one: that is no catalog, and not an empty board.
  */
-export const catalogEntries = (
-  list: ReadonlyArray<unknown> | undefined,
-  fields: FieldNames,
-  read: (entry: WireRecord, place: number) => Listed,
-): CatalogEntry[] | undefined => {
-  const entries = list?.flatMap((raw, place) => {
-    const { id, ...rest } = read(recordOf(raw, fields), place);
-    if (id === undefined) return [];
-    return { id, fingerprint: fingerprintOf(recordOf(raw)), ...rest };
-  });
-  return entries?.length === 0 && list?.length !== 0 ? undefined : entries;
-};
+export const catalogReader =
+  (read: (entry: WireRecord, place: number, length: number) => Listed) =>
+  (json: unknown, fields: FieldNames): CatalogEntry[] | undefined => {
+    const list = listOf(json);
+    const entries = list?.flatMap((raw, place) => {
+      const { id, ...rest } = read(recordOf(raw, fields), place, list.length);
+      if (id === undefined) return [];
+      return { id, fingerprint: fingerprintOf(recordOf(raw)), ...rest };
+    });
+    return entries?.length === 0 && list?.length !== 0 ? undefined : entries;
+  };

@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect";
 import type { BumpError, SiteClient } from "../../../core/index.ts";
 import { ifServed } from "./requests.ts";
-import { listOf } from "./wire.ts";
+import { type FieldNames, listOf } from "./wire.ts";
 
 /** Whether a reply shows the engine, shows another one, or does not tell. */
 export type Sign = Effect.Effect<boolean | undefined, BumpError>;
@@ -9,10 +9,10 @@ export type Sign = Effect.Effect<boolean | undefined, BumpError>;
 export const sign = (
   client: SiteClient,
   path: string,
-  judge: (json: unknown) => boolean | undefined,
+  judge: (json: unknown, fields: FieldNames) => boolean | undefined,
 ): Sign =>
   Effect.map(ifServed(client.json(path)), (json) =>
-    json === undefined ? undefined : judge(json),
+    json === undefined ? undefined : judge(json, client.settings.fields),
   );
 
 /** The first sign that tells. A page or a refusal at one path does not end the search. */
@@ -38,10 +38,11 @@ export const firstSign = Effect.fnUntraced(function* (
 export const catalogSign = (
   client: SiteClient,
   path: string,
-  read: (json: unknown) => unknown,
+  read: (json: unknown, fields: FieldNames) => unknown,
   others: ReadonlyArray<Sign> = [],
 ): Sign =>
   Effect.flatMap(ifServed(client.json(path)), (json): Sign => {
     if (listOf(json)?.length === 0) return firstSign(others);
-    return Effect.succeed(json === undefined ? undefined : Boolean(read(json)));
+    if (json === undefined) return Effect.succeed(undefined);
+    return Effect.succeed(Boolean(read(json, client.settings.fields)));
   });

@@ -3,7 +3,12 @@ import * as ParseResult from "effect/ParseResult";
 import { isRecord } from "effect/Predicate";
 import * as Schema from "effect/Schema";
 import type { AST } from "effect/SchemaAST";
-import { isTime, oddPost, type PostSnapshot } from "../../../core/index.ts";
+import {
+  isTime,
+  makePost,
+  oddPost,
+  type PostSnapshot,
+} from "../../../core/index.ts";
 
 // Engines, forks and versions disagree on types: PHP sends numbers as strings
 // and digits as numbers, and an empty value is null, "" or left out.
@@ -93,26 +98,24 @@ export const Written = Schema.optionalWith(
   { exact: true },
 );
 
-/** Reads a post, or keeps it raw with the reason why it cannot be read. */
-export const postReader = <A, I>(
+/** What an engine makes of a record. Details that are undefined are left out. */
+export type PostFields = Parameters<typeof makePost>[0];
+
+/** Reads a post, or keeps it raw, as `id`, with the reason why it cannot be read. */
+export const decodePost = <A, I>(
   schema: Schema.Schema<A, I>,
-  idField: string,
-) => {
-  const decode = Schema.decodeUnknownEither(schema);
-  return (
-    raw: unknown,
-    record: WireRecord,
-    read: (wire: A) => PostSnapshot,
-    knownId?: string,
-  ): PostSnapshot =>
-    Either.match(decode(record), {
-      onRight: read,
-      onLeft: (error) => {
-        const [issue] = ParseResult.ArrayFormatter.formatErrorSync(error);
-        const problem = `"${issue?.path.join(".")}" ${issue?.message}`;
-        return oddPost(raw, problem, knownId ?? numberOf(record[idField]));
-      },
-    });
+  raw: unknown,
+  read: (wire: A, record: WireRecord) => PostFields,
+  { record, id } = { record: recordOf(raw), id: numberOf(recordOf(raw).id) },
+): PostSnapshot => {
+  const wire = Schema.decodeUnknownEither(schema)(record);
+  if (Either.isLeft(wire)) {
+    const [issue] = ParseResult.ArrayFormatter.formatErrorSync(wire.left);
+    return oddPost(raw, `"${issue?.path.join(".")}" ${issue?.message}`, id);
+  }
+  const fields = read(wire.right, record);
+  const details = fields.details && detailsOf(fields.details);
+  return makePost(Object.assign(fields, { raw, details }));
 };
 
 /** A post's files. One that cannot be read makes the post odd, not the file removed. */
@@ -134,16 +137,6 @@ export const postRecordOf = (
   return files
     ? { ...record, [key]: files.map((file) => recordOf(file, fields)) }
     : record;
-};
-
-/** An opening post's own record, on engines that nest the replies in it. */
-export const withoutField = (
-  value: unknown,
-  key: string,
-  fields?: FieldNames,
-): WireRecord => {
-  const { [fields?.[key] ?? key]: _, ...rest } = recordOf(value);
-  return rest;
 };
 
 /** A public ban notice without the brackets that engines put round it. */

@@ -29,6 +29,7 @@ export type * from "./adapter/exporter.ts";
 export * from "./adapter/feed.ts";
 export type * from "./adapter/importer.ts";
 export type { Loss, Losses } from "./adapter/losses.ts";
+export type * from "./adapter/pages.ts";
 export type * from "./adapter/poster.ts";
 export { digest } from "./base/digest.ts";
 export { BumpError, failure, isLocalFault, type Reason } from "./base/error.ts";

@@ -6,6 +6,7 @@ import type { Settings } from "../config/schema.ts";
 import type { ReplyHeaders } from "./client.ts";
 import type { Format } from "./exporter.ts";
 import type { Importer } from "./importer.ts";
+import type { PagesOf } from "./pages.ts";
 import type { Poster } from "./poster.ts";
 
 /** What an engine asks of its guests, beyond one rate. */
@@ -30,6 +31,8 @@ export interface Adapter {
   readonly defaults?: (root: string) => Settings;
   readonly manners?: Manners;
   readonly importer: Importer;
+  /** For the redirects of a site that moves from or to this engine. */
+  readonly pages?: PagesOf;
   readonly formats?: ReadonlyArray<Format>;
   /** Loaded only for a port. */
   readonly poster?: () => Promise<Poster>;

@@ -2,6 +2,7 @@ import type { Adapter } from "../../../core/index.ts";
 import { lazyBooru } from "../../kit/booru/lazy.ts";
 import { formats } from "./formats.ts";
 import { locate } from "./locate.ts";
+import { pages } from "./pages.ts";
 
 export const danbooru: Adapter = {
   name: "danbooru",
@@ -12,6 +13,7 @@ export const danbooru: Adapter = {
     backOff: (status) => (status === 429 ? 10_000 : undefined),
   },
   importer: lazyBooru(locate, () => import("./importer.ts")),
+  pages,
   formats,
   poster: async () => (await import("./poster.ts")).poster,
 };

@@ -2,6 +2,7 @@ import type { Adapter } from "../../../core/index.ts";
 import { lazyImporter } from "../../kit/imageboard/lazy.ts";
 import { locatePath } from "../../kit/imageboard/locate.ts";
 import { formats } from "./formats.ts";
+import { pages } from "./pages.ts";
 
 /** The staff's view and the archive name their board in the query. */
 const locate = ({ origin, pathname, searchParams }: URL) => {
@@ -20,6 +21,7 @@ export const lynxchan: Adapter = {
   name: "lynxchan",
   aliases: ["endchan", "kohlchan"],
   importer: lazyImporter(locate, () => import("./importer.ts")),
+  pages,
   formats,
   poster: async () => (await import("./poster.ts")).poster,
 };

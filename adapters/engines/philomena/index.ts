@@ -2,6 +2,7 @@ import type { Adapter } from "../../../core/index.ts";
 import { lazyBooru } from "../../kit/booru/lazy.ts";
 import { formats } from "./formats.ts";
 import { locate } from "./locate.ts";
+import { pages } from "./pages.ts";
 
 /** Derpibooru's documented back-offs, each with a margin. */
 const backOff = (
@@ -25,6 +26,7 @@ export const philomena: Adapter = {
     backOff,
   },
   importer: lazyBooru(locate, () => import("./importer.ts")),
+  pages,
   formats,
   poster: async () => (await import("./poster.ts")).poster,
 };

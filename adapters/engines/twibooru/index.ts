@@ -1,6 +1,7 @@
 import type { Adapter, ReplyHeaders } from "../../../core/index.ts";
 import { lazyBooru } from "../../kit/booru/lazy.ts";
 import { locate } from "./locate.ts";
+import { pages } from "./pages.ts";
 
 const minute = 60_000;
 
@@ -33,4 +34,5 @@ export const twibooru: Adapter = {
     backOff,
   },
   importer: lazyBooru(locate, () => import("./importer.ts")),
+  pages,
 };

@@ -2,6 +2,7 @@ import type { Adapter } from "../../../core/index.ts";
 import { lazyImporter } from "../../kit/imageboard/lazy.ts";
 import { locatePath } from "../../kit/imageboard/locate.ts";
 import { formats } from "./formats.ts";
+import { pages } from "./pages.ts";
 
 const isFourChan = ({ hostname }: URL): boolean =>
   /^(?:(?:boards\.|www\.)?4chan(?:nel)?|a\.4cdn)\.org$/.test(hostname);
@@ -31,6 +32,7 @@ export const vichan: Adapter = {
   defaults: (root) =>
     URL.canParse(root) && isFourChan(new URL(root)) ? fourChan : {},
   importer: lazyImporter(locate, () => import("./importer.ts")),
+  pages,
   formats,
   poster: async () => (await import("./poster.ts")).poster,
 };

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { closeSync, fdatasync, fsync, openSync } from "node:fs";
 import { open, rename } from "node:fs/promises";
 import { dirname } from "node:path";
@@ -35,6 +36,18 @@ export const onDisk = <A>(
   work: (signal: AbortSignal) => Promise<A>,
 ): Effect.Effect<A, BumpError> =>
   Effect.tryPromise({ try: work, catch: (cause) => diskError(path, cause) });
+
+/** A hash that the archive does not keep, in hex, of the file called `name`. */
+export const hashOf = (
+  algorithm: string,
+  name: string,
+  chunks: AsyncIterable<Uint8Array>,
+) =>
+  onDisk(name, async () => {
+    const hash = createHash(algorithm);
+    for await (const chunk of chunks) hash.update(chunk);
+    return hash.digest("hex");
+  });
 
 // On the path of every file only the syncs go to the thread pool: the other
 // calls touch the page cache, and take less time than the hand-over would.

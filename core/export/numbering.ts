@@ -26,6 +26,10 @@ export interface Numbering {
   readonly highest: number;
   /** Gives nothing for a post that came too late to find room. */
   readonly within: (thread: Thread) => Reading<NumberOf>;
+  /** The numbers of a post and of its thread; nothing if either has none. */
+  readonly of: (
+    post: PostRef,
+  ) => Reading<{ thread: number; number: number } | undefined>;
   /** The threads that may hold the post of this number. */
   readonly holders: (number: number) => Reading<ReadonlyArray<ThreadRef>>;
 }
@@ -135,6 +139,16 @@ export const numberBoard = Effect.fnUntraced(function* (
         const place = post.id === thread.opId ? 0 : places.get(nameOf(post));
         return upTo(range.last, range.first + (place ?? none));
       };
+    }),
+    of: Effect.fnUntraced(function* (ref) {
+      const home = yield* threads.get(threadKey(ref.thread));
+      const post = yield* posts.get(postKey(ref));
+      if (!home || !post || isUnreadable(post)) return undefined;
+      const numberOf = yield* numbering.within(home);
+      const thread = numberOf({ id: home.opId, time: home.time });
+      const number = numberOf(ref);
+      if (thread === undefined || number === undefined) return undefined;
+      return { thread, number };
     }),
     holders: Effect.fnUntraced(function* (number) {
       if (number > freshBase) {

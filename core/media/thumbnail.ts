@@ -83,3 +83,19 @@ export const makeThumbnail = Effect.fnUntraced(function* (
   }
   return undefined;
 }, Effect.scoped);
+
+/** By the stored picture's header; nothing if it cannot be read. */
+export const pictureSize = Effect.fnUntraced(function* (sha256: string) {
+  const path = yield* localFile(sha256);
+  return yield* Effect.tryPromise(
+    async () => (await (await openPicture(path)).metadata()).autoOrient,
+  ).pipe(Effect.orElseSucceed(() => undefined));
+}, Effect.scoped);
+
+/** A grey picture, where a client expects a thumbnail and there is none. */
+export const blankPicture = ({ width, height, format }: ThumbnailShape) =>
+  Effect.promise(async (): Promise<Uint8Array> => {
+    const { default: sharp } = await import("sharp");
+    const create = { width, height, channels: 3, background: "#999" } as const;
+    return sharp({ create }).toFormat(format).toBuffer();
+  });

@@ -5,7 +5,12 @@ import type { Attachment } from "../model/file.ts";
 import type { PostSnapshot } from "../model/post.ts";
 import type { RichText } from "../model/rich-text.ts";
 import { leafText, plainText, postLinks } from "../model/text.ts";
-import { joiner } from "./markup/dialect.ts";
+
+/**
+ * WORD JOINER, which is invisible. Imageboards have no escape syntax, so this
+ * is what keeps literal text from being read as markup.
+ */
+export const joiner = "\u2060";
 
 export interface FilePrint {
   readonly sha256: string;
@@ -79,6 +84,10 @@ export const differences = (
     ...(hasFiles ? [] : ["files"]),
   ];
 };
+
+/** The same for a draft that is at hand. */
+export const differencesFromDraft = (draft: Draft, post: PostSnapshot) =>
+  differences(fingerprintOf(draft), post);
 
 const sketchSize = 64;
 

@@ -1,6 +1,5 @@
 import * as Effect from "effect/Effect";
 import { extensionFor } from "../../../core/index.ts";
-import { textOf } from "../../../core/writing.ts";
 import {
   type Comment,
   type Message,
@@ -8,6 +7,7 @@ import {
   titledBody,
 } from "../../kit/booru/pictures.ts";
 import { readApi } from "../../kit/booru/read-api.ts";
+import { textOf } from "../../kit/drafts/header.ts";
 import { sizeOf } from "../../kit/imageboard/appearance.ts";
 import type { ServedFile } from "../../kit/imageboard/numbered.ts";
 import { amountOf } from "../../kit/imageboard/wire.ts";

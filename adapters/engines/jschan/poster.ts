@@ -9,19 +9,17 @@ import {
   type SiteClient,
   type ThreadFlags,
 } from "../../../core/index.ts";
-import { composeFor } from "../../../core/writing.ts";
+import { composeFor } from "../../kit/drafts/compose.ts";
 import {
-  duplicate,
-  fileRefused,
   flagsRefused,
   inSession,
   jsonOf,
   loggedOut,
   postedNumber,
   problemIn,
+  refusals,
   stopAt,
   unanswered,
-  unfit,
 } from "../../kit/imageboard/posting.ts";
 import { render } from "./render.ts";
 import { complaintIn, formHeaders, logIn, readSettings } from "./staff.ts";
@@ -68,15 +66,13 @@ const forbidden = (client: SiteClient, reply: Reply, said: string) => {
       );
 };
 
-const refusalOf = (said: string): Outcome => {
-  if (/thread locked/i.test(said)) return { kind: "locked" };
-  if (/reply limit/i.test(said)) return { kind: "full" };
-  if (/thread does not exist/i.test(said)) return { kind: "gone" };
-  if (/file.* unique/i.test(said)) return fileRefused(duplicate, said);
-  return /mime type|failed to process|resolution|too many files/i.test(said)
-    ? fileRefused(unfit, said)
-    : { kind: "refused", said };
-};
+const refusalOf = refusals({
+  locked: /thread locked/i,
+  full: /reply limit/i,
+  gone: /thread does not exist/i,
+  duplicate: /file.* unique/i,
+  unfit: /mime type|failed to process|resolution|too many files/i,
+});
 
 const outcomeOf = (
   client: SiteClient,

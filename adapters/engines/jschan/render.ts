@@ -1,10 +1,7 @@
 import type { RichText } from "../../../core/index.ts";
-import {
-  type Dialect,
-  joiner,
-  type Typed,
-  typeOut,
-} from "../../../core/writing.ts";
+import { joiner } from "../../../core/writing.ts";
+import type { Dialect, Typed } from "../../kit/markup/dialect.ts";
+import { typeOut } from "../../kit/markup/typed.ts";
 
 /** Quotes are linked even within code. */
 const quote = />>(?:\d|>[/#])/;

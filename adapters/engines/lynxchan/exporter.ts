@@ -1,8 +1,6 @@
 import * as Effect from "effect/Effect";
-import {
-  blankPicture,
-  mayHavePreview,
-} from "../../kit/imageboard/appearance.ts";
+import { blankPicture } from "../../../core/writing.ts";
+import { mayHavePreview } from "../../kit/imageboard/appearance.ts";
 import type {
   ConvertedPost,
   ConvertedThread,

@@ -9,20 +9,17 @@ import {
   type SiteClient,
   type ThreadFlags,
 } from "../../../core/index.ts";
-import { composeFor } from "../../../core/writing.ts";
+import { composeFor } from "../../kit/drafts/compose.ts";
 import {
-  duplicate,
-  fileRefused,
   flagsRefused,
   inSession,
   jsonOf,
   loggedOut,
   postedNumber,
   problemIn,
+  refusals,
   stopAt,
-  tooLarge,
   unanswered,
-  unfit,
   wordsOf,
 } from "../../kit/imageboard/posting.ts";
 import { render } from "./render.ts";
@@ -58,19 +55,14 @@ const walls = {
 const wall = (client: SiteClient, name: keyof typeof walls) =>
   stopAt(client, walls[name][0], walls[name][1]);
 
-const refusalOf = (said: string): Outcome => {
-  const seconds = /flood\D*(\d+)/i.exec(said)?.[1];
-  if (seconds) return { kind: "wait", millis: Number(seconds) * 1000 };
-  if (/auto-locked/i.test(said)) return { kind: "full" };
-  if (/locked thread/i.test(said)) return { kind: "locked" };
-  if (/thread not found/i.test(said)) return { kind: "gone" };
-  if (/R9K.*file/i.test(said)) return fileRefused(duplicate, said);
-  if (/too large|larger than|size limit/i.test(said))
-    return fileRefused(tooLarge, said);
-  return /format|textboard/i.test(said)
-    ? fileRefused(unfit, said)
-    : { kind: "refused", said };
-};
+const refusalOf = refusals({
+  full: /auto-locked/i,
+  locked: /locked thread/i,
+  gone: /thread not found/i,
+  duplicate: /R9K.*file/i,
+  tooLarge: /too large|larger than|size limit/i,
+  unfit: /format|textboard/i,
+});
 
 const outcomeOf = (
   client: SiteClient,
@@ -92,6 +84,9 @@ const outcomeOf = (
   if (/captcha/i.test(said)) return wall(client, "captcha");
   if (/file capacity/i.test(said)) return wall(client, "capacity");
   if (/hourly limit/i.test(said)) return wall(client, "hourly");
+  const seconds = /flood\D*(\d+)/i.exec(said)?.[1];
+  if (seconds)
+    return Effect.succeed({ kind: "wait", millis: Number(seconds) * 1000 });
   return Effect.succeed(refusalOf(said));
 };
 

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import * as Effect from "effect/Effect";
 import { extensionFor } from "../../../core/index.ts";
-import { Blobs } from "../../../core/writing.ts";
+import { hashOf, readBlob } from "../../../core/writing.ts";
 import {
   type Comment,
   type Picture,
@@ -15,7 +15,6 @@ import { amountOf, textOf } from "../../kit/imageboard/wire.ts";
 import { philomenaRoutes } from "./api.ts";
 import { render } from "./render.ts";
 import { commentSearch, imageSearch, tagNames } from "./served-search.ts";
-import { sha512Of } from "./sha512.ts";
 import { vocabulary } from "./vocabulary.ts";
 
 const folderOf = ({ post }: Picture): string =>
@@ -31,10 +30,10 @@ const thumbnailPath = (picture: Picture) =>
 const tagId = (name: string): number =>
   createHash("sha256").update(name).digest().readUIntBE(0, 6);
 
-const hashOf = Effect.fnUntraced(function* (file: ServedFile) {
+const sha512For = Effect.fnUntraced(function* (file: ServedFile) {
   const { sha512, size } = file.claims;
   if (sha512 && size === file.size) return sha512;
-  return yield* sha512Of(file.name, yield* (yield* Blobs).read(file.sha256));
+  return yield* hashOf("sha512", file.name, yield* readBlob(file.sha256));
 });
 
 const addressesOf = (picture: Picture, file: ServedFile) => {
@@ -48,7 +47,7 @@ const addressesOf = (picture: Picture, file: ServedFile) => {
 const imageRecord = Effect.fnUntraced(function* (picture: Picture) {
   const { id, post, listed, file, sources } = picture;
   const { width, height } = (file && (yield* sizeOf(file))) ?? listed;
-  const hash = file ? yield* hashOf(file) : null;
+  const hash = file ? yield* sha512For(file) : null;
   const tags = tagNames(picture);
   const count = (name: string) => amountOf(post.details[name]) ?? 0;
   return {

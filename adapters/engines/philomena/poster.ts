@@ -8,7 +8,7 @@ import type {
   Session,
   Upload,
 } from "../../../core/index.ts";
-import { layerLimits } from "../../../core/writing.ts";
+import { hashOf, layerLimits } from "../../../core/writing.ts";
 import { openForm } from "../../kit/booru/open-form.ts";
 import {
   complaintsIn,
@@ -38,7 +38,6 @@ import {
 import { checkKey, everythingFilter } from "./filter.ts";
 import { parseBody } from "./markup.ts";
 import { render } from "./render.ts";
-import { sha512Of } from "./sha512.ts";
 import { vocabulary } from "./vocabulary.ts";
 import { readImage, removalOf } from "./wire.ts";
 
@@ -149,7 +148,7 @@ const submit = Effect.fnUntraced(function* (
 ) {
   const api = underFilter(site, yield* everythingFilter(site));
   const original = draft.fields.originalSha512?.match(/^[0-9a-f]{128}$/) ?? [];
-  const own = yield* sha512Of(upload.filename, yield* upload.open);
+  const own = yield* hashOf("sha512", upload.filename, yield* upload.open);
   const hashes = new Set([own, ...original]);
   const known = yield* findByHash(api, [...hashes]);
   if (known) return yield* duplicateOf(api, draft, known);

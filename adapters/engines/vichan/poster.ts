@@ -9,20 +9,18 @@ import {
   type Session,
   type SiteClient,
 } from "../../../core/index.ts";
-import { composeFor, layerLimits } from "../../../core/writing.ts";
+import { layerLimits } from "../../../core/writing.ts";
+import { composeFor } from "../../kit/drafts/compose.ts";
 import { controlsOf } from "../../kit/imageboard/controls.ts";
 import {
-  duplicate,
-  fileRefused,
   inSession,
   jsonOf,
   loggedOut,
   positive,
   postedNumber,
+  refusals,
   stopAt,
-  tooLarge,
   unanswered,
-  unfit,
   wordsOf,
 } from "../../kit/imageboard/posting.ts";
 import { render } from "./render.ts";
@@ -86,19 +84,15 @@ const walls: ReadonlyArray<readonly [RegExp, string, string]> = [
   [/muted/i, "has muted this address", "turn off $config['robot_enable']"],
 ];
 
-const refusalOf = (said: string): Outcome => {
-  if (/throttled|^flood detected|hourly thread limit/i.test(said))
-    return { kind: "wait" };
-  if (/thread locked/i.test(said)) return { kind: "locked" };
-  if (/reached its maximum/i.test(said)) return { kind: "full" };
-  if (/thread specified does not/i.test(said)) return { kind: "gone" };
-  if (/already exists/i.test(said)) return fileRefused(duplicate, said);
-  if (/file size|too big|upload failure|too many images/i.test(said))
-    return fileRefused(tooLarge, said);
-  return /file extension|invalid image|image format|webm|MIME type/i.test(said)
-    ? fileRefused(unfit, said)
-    : { kind: "refused", said };
-};
+const refusalOf = refusals({
+  wait: /throttled|^flood detected|hourly thread limit/i,
+  locked: /thread locked/i,
+  full: /reached its maximum/i,
+  gone: /thread specified does not/i,
+  duplicate: /already exists/i,
+  tooLarge: /file size|too big|upload failure|too many images/i,
+  unfit: /file extension|invalid image|image format|webm|MIME type/i,
+});
 
 const outcomeOf = (
   client: SiteClient,

@@ -1,5 +1,6 @@
 import type { RichText } from "../../../core/index.ts";
-import { type Dialect, type Typed, typeOut } from "../../../core/writing.ts";
+import type { Dialect, Typed } from "../../kit/markup/dialect.ts";
+import { typeOut } from "../../kit/markup/typed.ts";
 
 const modifier = /<\/?tinyboard/i;
 const codeTag = /\[\/?code\]/i;

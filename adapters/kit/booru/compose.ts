@@ -8,15 +8,10 @@ import {
   type SessionRequest,
   type StoredFile,
 } from "../../../core/index.ts";
-import {
-  draftFile,
-  headerOf,
-  identityOf,
-  joinLines,
-  liveQuotes,
-  nextStretch,
-  textOf,
-} from "../../../core/writing.ts";
+import { liveQuotes } from "../../../core/writing.ts";
+import { draftFile } from "../drafts/files.ts";
+import { headerOf, identityOf, joinLines, textOf } from "../drafts/header.ts";
+import { nextStretch } from "../drafts/split.ts";
 import { extrasOf, sourcesOf } from "./origin.ts";
 import type { TagTable, Vocabulary } from "./tag-table.ts";
 import type { Setting } from "./tree.ts";

@@ -1,12 +1,7 @@
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
-import { boardRef, type ThreadRef } from "../../../core/index.ts";
-import {
-  boardKey,
-  numberKey,
-  numbers,
-  threadKey,
-} from "../../../core/writing.ts";
+import type { ThreadRef } from "../../../core/index.ts";
+import { postNumbers } from "../../../core/writing.ts";
 import { unreported } from "../imageboard/numbered.ts";
 import { commentId } from "./boards.ts";
 import {
@@ -22,12 +17,11 @@ const threadsKept = 100;
 /** Finds pictures and comments by their ids, for one request. */
 export const makeLookup = (gallery: Gallery) => {
   const { view, numbering } = gallery;
-  const board = boardRef(view.board);
   const spread = idsPerPost(view);
   const known = new Map<string, ReadonlyArray<Picture>>();
 
   const within = Effect.fnUntraced(function* (ref: ThreadRef) {
-    const key = threadKey(ref).join();
+    const key = `${ref.time} ${ref.id}`;
     const held = known.get(key);
     if (held) return held;
     const thread = yield* view.thread(ref.id, ref.time);
@@ -59,17 +53,11 @@ export const makeLookup = (gallery: Gallery) => {
     return pictures.flatMap((one) => one.comments).find((c) => c.id === id);
   });
 
-  /** In the index of post numbers, those that are digits come first. */
   const walk = ({ above, below, rising }: Search) => {
     const start = rising
       ? Math.floor(above / spread)
       : Math.floor(below / spread) + 1;
-    const after = start < 0 ? undefined : numberKey(board, String(start));
-    return numbers.values(boardKey(board), { after, reverse: !rising }).pipe(
-      Stream.takeWhile(({ id }) => /^\d/.test(id)),
-      Stream.map(({ id }) => Number(id)),
-      Stream.filter(Number.isSafeInteger),
-      Stream.changes,
+    return postNumbers(view, start, rising).pipe(
       Stream.takeWhile((number) =>
         rising ? number * spread < below : (number + 1) * spread > above,
       ),

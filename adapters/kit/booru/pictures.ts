@@ -14,13 +14,8 @@ import {
   type RichText,
   type Tag,
 } from "../../../core/index.ts";
-import {
-  identityOf,
-  isUnreadable,
-  joinLines,
-  type Numbering,
-  textOf,
-} from "../../../core/writing.ts";
+import { isUnreadable, type Numbering } from "../../../core/writing.ts";
+import { identityOf, joinLines, textOf } from "../drafts/header.ts";
 import type { ServedFile } from "../imageboard/numbered.ts";
 import { opaque, servedType } from "../imageboard/served-type.ts";
 import { commentId, commentNumber } from "./boards.ts";

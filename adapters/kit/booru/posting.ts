@@ -7,7 +7,7 @@ import {
   type SiteClient,
   type Tag,
 } from "../../../core/index.ts";
-import { differences, fingerprintOf } from "../../../core/writing.ts";
+import { differencesFromDraft } from "../../../core/writing.ts";
 import { fileRefused, wordsOf } from "../imageboard/posting.ts";
 import { listOf, recordOf, type WireRecord } from "../imageboard/wire.ts";
 
@@ -51,7 +51,7 @@ export const tagsKept = (draft: Draft, post: PostSnapshot): string[] =>
 
 /** Whether it can be this port's own upload, whose reply was lost. */
 export const isAsDrafted = (draft: Draft, post: PostSnapshot): boolean =>
-  differences(fingerprintOf(draft), post).every(
+  differencesFromDraft(draft, post).every(
     (name) => name === "tags" || name === "files",
   );
 

@@ -1,23 +1,20 @@
 import * as Chunk from "effect/Chunk";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
-import {
-  type Archive,
-  type BoardView,
-  type BumpError,
-  boardRef,
-  type Entry,
-  type Exporter,
-  type ExportRequest,
+import type {
+  Archive,
+  BoardView,
+  BumpError,
+  Entry,
+  Exporter,
+  ExportRequest,
 } from "../../../core/index.ts";
 import {
+  blankPicture,
   makeThumbnail,
-  type Numbering,
-  numberBoard,
-  reusedScans,
+  numberingOf,
   type ThumbnailShape,
 } from "../../../core/writing.ts";
-import { blankPicture } from "../imageboard/appearance.ts";
 import { type ServedFile, unreported } from "../imageboard/numbered.ts";
 import { makeLookup } from "./lookup.ts";
 import {
@@ -56,14 +53,11 @@ export interface ApiDialect {
   readonly keepsFileNames: boolean;
 }
 
-const numberings = reusedScans<Numbering>();
-
 const openGallery = Effect.fnUntraced(function* (
   { vocabulary }: ApiDialect,
   view: BoardView,
   { tags = [], rating }: ExportRequest["options"] = {},
 ): Effect.fn.Return<Gallery, BumpError, Archive> {
-  const board = boardRef(view.board);
   return {
     view,
     table: yield* checkedTable(vocabulary, {}, rating?.join()),
@@ -71,10 +65,7 @@ const openGallery = Effect.fnUntraced(function* (
       .flatMap((list) => list.split(","))
       .filter((name) => name.trim() !== "")
       .map((name) => ({ name: name.trim(), category: null })),
-    numbering: yield* numberings(
-      JSON.stringify([board, view.includeDeleted]),
-      numberBoard(board, view.includeDeleted),
-    ),
+    numbering: yield* numberingOf(view),
   };
 });
 

@@ -1,9 +1,5 @@
 import * as Effect from "effect/Effect";
-import {
-  localFile,
-  openPicture,
-  type ThumbnailShape,
-} from "../../../core/writing.ts";
+import { pictureSize } from "../../../core/writing.ts";
 import type { ServedFile } from "./numbered.ts";
 
 export interface Size {
@@ -27,13 +23,8 @@ const isLength = (pixels: number | null): pixels is number =>
 export const sizeOf = Effect.fnUntraced(function* (file: ServedFile) {
   const { width, height } = file;
   if (isLength(width) && isLength(height)) return { width, height };
-  if (!isPicture(file)) return undefined;
-  const path = yield* localFile(file.sha256);
-  return yield* Effect.tryPromise(async (): Promise<Size> => {
-    const picture = await openPicture(path);
-    return (await picture.metadata()).autoOrient;
-  }).pipe(Effect.orElseSucceed(() => undefined));
-}, Effect.scoped);
+  return isPicture(file) ? yield* pictureSize(file.sha256) : undefined;
+});
 
 const fitted = (size: Size, box: Size): Size => {
   const scale = Math.min(1, box.width / size.width, box.height / size.height);
@@ -55,11 +46,3 @@ export const expectedAppearance = (file: ServedFile, box: Size) =>
       preview: mayHavePreview(file) ? fitted(pixels ?? box, box) : undefined,
     }),
   );
-
-/** A grey picture, where a client expects a thumbnail and there is none. */
-export const blankPicture = ({ width, height, format }: ThumbnailShape) =>
-  Effect.promise(async (): Promise<Uint8Array> => {
-    const { default: sharp } = await import("sharp");
-    const create = { width, height, channels: 3, background: "#999" } as const;
-    return sharp({ create }).toFormat(format).toBuffer();
-  });

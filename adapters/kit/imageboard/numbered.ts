@@ -1,9 +1,9 @@
 import * as Effect from "effect/Effect";
 import {
-  contentOf,
   type FullThread,
   isStored,
   type Losses,
+  makePost,
   type Post,
   type StoredFile,
   type Thread,
@@ -58,12 +58,7 @@ const servedFiles = (post: Post, losses: Losses): ServedFile[] =>
 
 /** Holds the place of an opening post that a moderator removed. */
 const blankOpening = (thread: Thread): Post => ({
-  ...contentOf({}),
-  id: thread.opId,
-  time: thread.time,
-  score: null,
-  details: {},
-  problem: null,
+  ...makePost({ id: thread.opId, time: thread.time }),
   files: [],
   state: "present",
   stateSince: thread.time,

@@ -1,17 +1,16 @@
 import * as Effect from "effect/Effect";
 import {
+  type Archive,
   type BoardView,
+  type BumpError,
   type ExportRequest,
   excerpt,
   failure,
 } from "../../../core/index.ts";
 import {
-  boardKey,
-  boards,
+  boardsOf,
   type Numbering,
-  numberBoard,
-  type Reading,
-  reusedScans,
+  numberingOf,
 } from "../../../core/writing.ts";
 
 /** Which names a target allows a board. */
@@ -37,7 +36,9 @@ export interface Placements {
   /** This board and those of --link-board, by their names in the archive. */
   readonly named: ReadonlySet<string>;
   /** By the archive's name for a board; nothing if the target may lack it. */
-  readonly of: (board: string) => Reading<Placement | undefined>;
+  readonly of: (
+    board: string,
+  ) => Effect.Effect<Placement | undefined, BumpError, Archive>;
 }
 
 type Options = ExportRequest["options"];
@@ -68,8 +69,6 @@ const checkUri = (flag: string, uri: string, rule: UriRule) =>
         `--${flag}: the target cannot have a board "${excerpt(uri)}". Use up to ${rule.length} ${rule.allowed}, and none of the engine's own paths; "${defaultUri(uri, rule)}" would do.`,
       );
 
-const numberings = reusedScans<Numbering>();
-
 /**
  * Reads --board, --offset and --link-board. With `together`, and without the
  * first two, every other board of the site is taken to be exported as it is.
@@ -81,17 +80,14 @@ export const placeBoards = Effect.fnUntraced(function* (
   together: boolean,
 ) {
   const site = view.site.name;
+  const held = new Set((yield* boardsOf(view)).map(({ id }) => id));
   const place = Effect.fnUntraced(function* (
     board: string,
     uri = defaultUri(board, rule),
     offset = 0,
   ) {
-    if (!(yield* boards.get(boardKey({ site, board })))) return undefined;
-    const numbering = yield* numberings(
-      JSON.stringify([site, board, view.includeDeleted]),
-      numberBoard({ site, board }, view.includeDeleted),
-    );
-    return { uri, offset, numbering };
+    if (!held.has(board)) return undefined;
+    return { uri, offset, numbering: yield* numberingOf(view, board) };
   });
   const placed = new Map<string, Placement | undefined>();
   const placeAsTold = Effect.fnUntraced(function* (

@@ -53,8 +53,8 @@ export const unanswered = (reply: Reply): Effect.Effect<Outcome, BumpError> => {
     : Effect.succeed({ kind: "crashed", said });
 };
 
-export const tooLarge = "too large";
-export const duplicate = "a duplicate";
+const tooLarge = "too large";
+const duplicate = "a duplicate";
 export const unfit = "of a type that it does not take, or unreadable";
 
 export const fileRefused = (as: string, said: string): Outcome => ({
@@ -62,6 +62,21 @@ export const fileRefused = (as: string, said: string): Outcome => ({
   why: `a file that the target refused as ${as}`,
   said,
 });
+
+const fileFaults = { duplicate, tooLarge, unfit };
+
+type Refusal = "wait" | "locked" | "full" | "gone" | keyof typeof fileFaults;
+
+/** Reads an engine's complaint by the first of these that it matches. */
+export const refusals =
+  (patterns: Partial<Record<Refusal, RegExp>>) =>
+  (said: string): Outcome => {
+    const kinds = Object.keys(patterns) as Refusal[];
+    const kind = kinds.find((one) => patterns[one]?.test(said));
+    if (kind === "duplicate" || kind === "tooLarge" || kind === "unfit")
+      return fileRefused(fileFaults[kind], said);
+    return kind ? { kind } : { kind: "refused", said };
+  };
 
 export const stopAt = (client: SiteClient, what: string, remedy: string) =>
   failure(

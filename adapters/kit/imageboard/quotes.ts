@@ -10,14 +10,7 @@ import {
   type RichText,
   tidy,
 } from "../../../core/index.ts";
-import {
-  isPlainNumber,
-  isUnreadable,
-  postKey,
-  posts,
-  threadKey,
-  threads,
-} from "../../../core/writing.ts";
+import { isPlainNumber } from "../../../core/writing.ts";
 import { type NumberedPost, type NumberedThread, postsOf } from "./numbered.ts";
 import type { Placements } from "./placement.ts";
 
@@ -72,19 +65,14 @@ export const linkerFor = (
     const placement = yield* placements.of(board);
     const ref = placement && (yield* view.locate(link, from.time));
     if (!placement || !ref) return undefined;
-    const home = yield* threads.get(threadKey(ref.thread));
-    const post = yield* posts.get(postKey(ref));
-    if (!home || !post || isUnreadable(post)) return undefined;
     const byTime = (view.board.kind ?? "imageboard") === "imageboard";
     if (sameBoard && byTime && wipeBetween(from, ref)) return undefined;
-    const numberOf = yield* placement.numbering.within(home);
-    const opening = numberOf({ id: home.opId, time: home.time });
-    const number = numberOf(ref);
-    if (opening === undefined || number === undefined) return undefined;
+    const numbers = yield* placement.numbering.of(ref);
+    if (numbers === undefined) return undefined;
     return {
       board: placement.uri,
-      thread: opening + placement.offset,
-      number: number + placement.offset,
+      thread: numbers.thread + placement.offset,
+      number: numbers.number + placement.offset,
       time: ref.time,
     };
   });

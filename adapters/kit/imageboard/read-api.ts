@@ -1,27 +1,27 @@
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
-import {
-  type Archive,
-  type Board,
-  type BoardView,
-  type BumpError,
-  boardRef,
-  type Content,
-  type Entry,
-  type Exporter,
-  type ExportRequest,
-  type FullThread,
-  type Thread,
+import type {
+  Archive,
+  Board,
+  BoardView,
+  BumpError,
+  Content,
+  Entry,
+  Exporter,
+  ExportRequest,
+  FullThread,
+  Thread,
 } from "../../../core/index.ts";
 import {
-  boardKey,
-  boards,
+  blankPicture,
+  boardsOf,
+  bumpOrder,
+  byBump,
   makeThumbnail,
-  reusedScans,
-  threads,
-  uses,
+  type Ranked,
+  threadsWithFile,
 } from "../../../core/writing.ts";
-import { blankPicture, expectedAppearance } from "./appearance.ts";
+import { expectedAppearance } from "./appearance.ts";
 import { convertThread } from "./converted.ts";
 import {
   type NumberedThread,
@@ -51,36 +51,7 @@ const uriRule: UriRule = {
   allowed: 'letters, digits, "_" and "-"',
 };
 
-type Ranked = Pick<Thread, "id" | "time" | "sticky" | "bumped">;
 type Located = Pick<Thread, "id" | "time">;
-
-const ranked = ({ id, time, sticky, bumped }: Ranked): Ranked => ({
-  id,
-  time,
-  sticky,
-  bumped,
-});
-
-const inBumpOrder = (list: Ranked[]): Ranked[] =>
-  list.sort(
-    (a, b) =>
-      Number(b.sticky) - Number(a.sticky) ||
-      b.bumped - a.bumped ||
-      b.time - a.time,
-  );
-
-const orders = reusedScans<Ranked[]>();
-
-const liveOrder = (view: BoardView) =>
-  orders(
-    JSON.stringify([view.site.name, view.board.id, view.includeDeleted]),
-    threads.values(boardKey(boardRef(view.board))).pipe(
-      Stream.filter((one) => view.includeDeleted || one.state !== "deleted"),
-      Stream.map(ranked),
-      Stream.runCollect,
-      Effect.map((all) => inBumpOrder([...all])),
-    ),
-  );
 
 const listed = (board: Board, placement: Placement): ListedBoard => ({
   uri: placement.uri,
@@ -95,7 +66,7 @@ const siteBoards = Effect.fnUntraced(function* (
   wholeSite: boolean,
 ) {
   const all: ListedBoard[] = [];
-  for (const board of yield* boards.list([view.site.name])) {
+  for (const board of yield* boardsOf(view)) {
     if (!wholeSite && !placements.named.has(board.id)) continue;
     const placement = yield* placements.of(board.id);
     if (placement) all.push(listed(board, placement));
@@ -170,7 +141,7 @@ const entryAt = (
 ) => Effect.map(made, (content): Entry => ({ path, ...content }));
 
 /** Spares most repeated work on a reposted file, in bounded memory. */
-const firstSight = () => {
+const onceEach = () => {
   const seen = new Set<string>();
   return ({ path }: Medium): boolean => {
     if (seen.size >= 100_000) seen.clear();
@@ -184,12 +155,13 @@ const entries = Effect.fnUntraced(function* (
 ) {
   const tree = yield* openTree(dialect, request);
   const order: Ranked[] = [];
-  const isNew = firstSight();
+  const isNew = onceEach();
   const threadsAndMedia = request.view.threads.pipe(
     Stream.mapEffect(tree.number),
     Stream.filter((thread) => thread !== undefined),
     Stream.flatMap((thread) => {
-      order.push(ranked(thread));
+      const { id, time, sticky, bumped } = thread;
+      order.push({ id, time, sticky, bumped });
       const media = tree.media(thread).filter(isNew);
       return Stream.fromIterable<Effect.Effect<Entry, BumpError, Archive>>([
         ...media.map(mediumEntry),
@@ -199,7 +171,7 @@ const entries = Effect.fnUntraced(function* (
     Stream.mapEffect((making) => making, { concurrency: 4 }),
   );
   const lists = Stream.suspend(() => {
-    const lists = tree.lists(inBumpOrder(order));
+    const lists = tree.lists(order.sort(byBump));
     return Stream.concat(
       Stream.mapEffect(Stream.range(0, lists.pageCount - 1), (index) =>
         entryAt(dialect.pagePath(tree.uri, index), dialect.page(lists, index)),
@@ -220,7 +192,7 @@ const answer = Effect.fnUntraced(function* (
 ) {
   const uri = defaultUri(view.board.id, uriRule);
   const open = openTree(dialect, { view, options: {}, losses: unreported });
-  const openLists = Effect.zipWith(open, liveOrder(view), (tree, order) =>
+  const openLists = Effect.zipWith(open, bumpOrder(view), (tree, order) =>
     tree.lists(order, true),
   );
   const fixed = new Map(Object.entries(dialect.fixed(uri))).get(path);
@@ -241,10 +213,7 @@ const answer = Effect.fnUntraced(function* (
   if (clue === undefined) return undefined;
   const holders: Stream.Stream<Located, BumpError, Archive> =
     typeof clue === "string"
-      ? Stream.map(
-          uses.values([clue, ...boardKey(boardRef(view.board))]),
-          (use) => use.thread,
-        )
+      ? threadsWithFile(view, clue)
       : Stream.fromIterableEffect(
           Effect.flatMap(open, (tree) => tree.numbering.holders(clue)),
         );

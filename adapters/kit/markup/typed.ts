@@ -1,6 +1,12 @@
-import type { Leaf, RichText, Style } from "../../model/rich-text.ts";
-import { leafText, leaves } from "../../model/text.ts";
-import { type Dialect, joiner, type Typed } from "./dialect.ts";
+import {
+  type Leaf,
+  leafText,
+  leaves,
+  type RichText,
+  type Style,
+} from "../../../core/index.ts";
+import { joiner } from "../../../core/writing.ts";
+import type { Dialect, Typed } from "./dialect.ts";
 import {
   guard,
   type Piece,

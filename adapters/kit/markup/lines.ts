@@ -1,5 +1,11 @@
-import type { Code, Leaf, RichText, Style } from "../../model/rich-text.ts";
-import { fromPlainText, leaves } from "../../model/text.ts";
+import {
+  type Code,
+  fromPlainText,
+  type Leaf,
+  leaves,
+  type RichText,
+  type Style,
+} from "../../../core/index.ts";
 import type { Dialect } from "./dialect.ts";
 
 /** One use of a style. Its identity tells two neighbouring uses apart. */

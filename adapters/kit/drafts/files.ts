@@ -1,11 +1,12 @@
 import { createHash } from "node:crypto";
-import type { DraftFile, Limits } from "../../adapter/poster.ts";
-import type { StoredFile } from "../../model/file.ts";
 import {
+  type DraftFile,
   extensionFor,
   extensionOf,
+  type Limits,
+  type StoredFile,
   typeOfName,
-} from "../../model/media-type.ts";
+} from "../../../core/index.ts";
 
 const longestName = 120;
 

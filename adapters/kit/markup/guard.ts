@@ -1,4 +1,5 @@
-import { type Dialect, joiner } from "./dialect.ts";
+import { joiner } from "../../../core/writing.ts";
+import type { Dialect } from "./dialect.ts";
 
 /** A stretch of one typed line. Only `text` and `url` may be altered. */
 export interface Piece {

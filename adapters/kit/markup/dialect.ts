@@ -1,10 +1,4 @@
-import type { Code, Style } from "../../model/rich-text.ts";
-
-/**
- * WORD JOINER, which is invisible. Imageboards have no escape syntax, so this
- * is what keeps literal text from being read as markup.
- */
-export const joiner = "\u2060";
+import type { Code, Style } from "../../../core/index.ts";
 
 /** What must stand beside a link for the engine to see where it ends. */
 export interface Spacing {

@@ -1,6 +1,9 @@
-import type { Remainder } from "../../adapter/poster.ts";
-import type { Post } from "../../model/post.ts";
-import type { RichNode, RichText } from "../../model/rich-text.ts";
+import type {
+  Post,
+  Remainder,
+  RichNode,
+  RichText,
+} from "../../../core/index.ts";
 
 const words = (text: string): RichNode => ({ type: "text", text });
 

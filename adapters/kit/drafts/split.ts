@@ -1,5 +1,10 @@
-import type { Leaf, RichText } from "../model/rich-text.ts";
-import { leaves, mapLeaves, tidy } from "../model/text.ts";
+import {
+  type Leaf,
+  leaves,
+  mapLeaves,
+  type RichText,
+  tidy,
+} from "../../../core/index.ts";
 
 /** A link counts as one unit, so an offset outlasts the renumbering of quotes. */
 const unitsOf = (leaf: Leaf): string => {

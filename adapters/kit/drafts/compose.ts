@@ -2,17 +2,15 @@ import type {
   Limits,
   Remainder,
   Remarks,
+  RichText,
   Session,
   SessionRequest,
-} from "../../adapter/poster.ts";
-import { isSage } from "../../model/post.ts";
-import type { RichText } from "../../model/rich-text.ts";
-import { liveQuotes } from "../fingerprint.ts";
-import { joiner, type Typed } from "../markup/dialect.ts";
-import { bumped } from "../remainder.ts";
-import { nextStretch } from "../split.ts";
+} from "../../../core/index.ts";
+import { bumped, isSage, joiner, liveQuotes } from "../../../core/writing.ts";
+import type { Typed } from "../markup/dialect.ts";
 import { draftFile, filesThatFit, placeholder } from "./files.ts";
 import { headerOf, identityOf, joinLines, textOf } from "./header.ts";
+import { nextStretch } from "./split.ts";
 
 /** Something that a form insists on: in opening posts, or in replies. */
 export interface Demand {

@@ -1,0 +1,84 @@
+// What an exporter asks of the archive beside a view's threads. Each answer is
+// only a place to look: the content still comes through the view.
+
+import * as Effect from "effect/Effect";
+import * as Stream from "effect/Stream";
+import type { BoardView } from "../adapter/exporter.ts";
+import { Blobs } from "../archive/blobs.ts";
+import {
+  boardKey,
+  boards,
+  numberKey,
+  numbers,
+  threads,
+  uses,
+} from "../archive/tables.ts";
+import { boardRef } from "../model/board.ts";
+import type { Thread } from "../model/thread.ts";
+import { type Numbering, numberBoard } from "./numbering.ts";
+import { reusedScans } from "./reuse.ts";
+
+/** The boards of the view's site, its own included. */
+export const boardsOf = (view: BoardView) => boards.list([view.site.name]);
+
+const numberings = reusedScans<Numbering>();
+
+/** Of the view's board, or of another that its site has. */
+export const numberingOf = (view: BoardView, board = view.board.id) =>
+  numberings(
+    JSON.stringify([view.site.name, board, view.includeDeleted]),
+    numberBoard({ site: view.site.name, board }, view.includeDeleted),
+  );
+
+export type Ranked = Pick<Thread, "id" | "time" | "sticky" | "bumped">;
+
+/** A catalog's order, for `sort`. */
+export const byBump = (a: Ranked, b: Ranked): number =>
+  Number(b.sticky) - Number(a.sticky) || b.bumped - a.bumped || b.time - a.time;
+
+const orders = reusedScans<ReadonlyArray<Ranked>>();
+
+/** The board's threads in a catalog's order, without reading their posts. */
+export const bumpOrder = (view: BoardView) =>
+  orders(
+    JSON.stringify([view.site.name, view.board.id, view.includeDeleted]),
+    threads.values(boardKey(boardRef(view.board))).pipe(
+      Stream.filter((one) => view.includeDeleted || one.state !== "deleted"),
+      Stream.map(({ id, time, sticky, bumped }) => ({
+        id,
+        time,
+        sticky,
+        bumped,
+      })),
+      Stream.runCollect,
+      Effect.map((all) => [...all].sort(byBump)),
+    ),
+  );
+
+/** The board's threads that have the file with this SHA-256. */
+export const threadsWithFile = (view: BoardView, sha256: string) =>
+  Stream.map(
+    uses.values([sha256, ...boardKey(boardRef(view.board))]),
+    (use) => use.thread,
+  );
+
+/** Each post id that is a number: upwards from `start`, or downwards from below it. */
+export const postNumbers = (
+  view: BoardView,
+  start: number,
+  rising: boolean,
+) => {
+  const board = boardRef(view.board);
+  const after = start < 0 ? undefined : numberKey(board, String(start));
+  return numbers.values(boardKey(board), { after, reverse: !rising }).pipe(
+    // In the index, the ids that are digits come first.
+    Stream.takeWhile(({ id }) => /^\d/.test(id)),
+    Stream.map(({ id }) => Number(id)),
+    Stream.filter(Number.isSafeInteger),
+    Stream.changes,
+  );
+};
+
+/** A stored file's bytes. */
+export const readBlob = (sha256: string) =>
+  Effect.flatMap(Blobs, (blobs) => blobs.read(sha256));

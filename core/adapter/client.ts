@@ -38,7 +38,7 @@ export interface GetOptions {
   readonly since?: Validators;
   /** Like configured headers, these go only to the site's own addresses. */
   readonly headers?: Readonly<Record<string, string>>;
-  /** Statuses to hand back as `ok`, where they would be a failure. */
+  /** Statuses to hand back as `ok`, where they would be a failure. One that asks for a pause still is. */
   readonly accept?: ReadonlyArray<number>;
   /** A page, which lives at the site's address even if `apiUrl` is set. */
   readonly page?: boolean;

@@ -38,13 +38,15 @@ export class BumpError extends Data.TaggedError("BumpError")<{
   readonly retryAfter?: number;
   /** The HTTP status behind the failure. */
   readonly status?: number;
+  /** The site took too long over this request, so a cheaper one may succeed. */
+  readonly timedOut?: boolean;
 }> {}
 
 /** A `BumpError` is itself an effect: `return yield* failure(...)`. */
 export const failure = (
   reason: Reason,
   message: string,
-  details: Pick<BumpError, "retryAfter" | "status"> = {},
+  details: Pick<BumpError, "retryAfter" | "status" | "timedOut"> = {},
 ): BumpError => new BumpError({ reason, message, ...details });
 
 /** The same failure, with the board or file that it concerns in front. */
@@ -52,6 +54,7 @@ export const located = (place: string, error: BumpError): BumpError =>
   failure(error.reason, `${place}: ${error.message}`, {
     retryAfter: error.retryAfter,
     status: error.status,
+    timedOut: error.timedOut,
   });
 
 export const messageOf = (cause: unknown): string =>

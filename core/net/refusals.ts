@@ -48,6 +48,8 @@ export const wallOf = (asked: URL, reply: Reply): BumpError | undefined => {
   return error?.reason === "wall" ? error : undefined;
 };
 
+const slowQuery = /timed out|took too long|QueryCanceled/i;
+
 /** Puts an error status into words. */
 export const statusError = (asked: URL, reply: Reply): BumpError => {
   const { status, text } = reply;
@@ -55,7 +57,8 @@ export const statusError = (asked: URL, reply: Reply): BumpError => {
   const what = `${shown(asked)} answers HTTP ${status}${said && ` ("${said}")`}.`;
   if (status >= 500 || status === 408) {
     const remedy = "The site is in trouble; try again later.";
-    return failure("unreachable", `${what} ${remedy}`, { status });
+    const timedOut = [504, 524].includes(status) || slowQuery.test(text);
+    return failure("unreachable", `${what} ${remedy}`, { status, timedOut });
   }
   const remedy = [401, 403, 407].includes(status)
     ? "Check the site's cookies, key and proxy in sites.json, or ask its admin to allow bump."
@@ -92,5 +95,6 @@ export const networkError = (url: URL, cause: unknown): BumpError => {
   return failure(
     "unreachable",
     `Cannot get ${shown(url)}: ${words ?? excerpt(messageOf(cause) || code)}. Check the address and the connection, then run the command again.`,
+    { timedOut: code === "UND_ERR_HEADERS_TIMEOUT" },
   );
 };

@@ -173,18 +173,20 @@ export const heed = Effect.fnUntraced(function* (
 
 export type Outcome<A> = { readonly read: A } | { readonly reply: Reply };
 
-/** Where a reply that was not expected leads, or else its failure. */
-const redirection = Effect.fnUntraced(function* (
+/** A reply that is no success, where it leads, or its failure. Even an expected one can ask for a pause. */
+const judgeReply = Effect.fnUntraced(function* (
   transport: Transport,
   asked: URL,
   reply: Reply,
+  expected: ReadonlyArray<number>,
 ) {
-  const location = header(reply.headers, "location") ?? "";
-  if (reply.status < 400 && location && URL.canParse(location, reply.url))
-    return new URL(location, reply.url);
   const pause = yield* heed(transport, reply);
   if (pause !== undefined)
     return yield* throttled(new URL(reply.url).host, pause, reply.status);
+  if (expected.includes(reply.status)) return { reply };
+  const location = header(reply.headers, "location") ?? "";
+  if (reply.status < 400 && location && URL.canParse(location, reply.url))
+    return new URL(location, reply.url);
   return yield* wallOf(asked, reply) ?? statusError(asked, reply);
 });
 
@@ -205,9 +207,9 @@ export const retrieve = Effect.fnUntraced(function* <A>(
   const judge = (
     outcome: Outcome<A>,
   ): Effect.Effect<URL | Outcome<A>, BumpError> =>
-    "read" in outcome || expected.includes(outcome.reply.status)
+    "read" in outcome
       ? Effect.succeed(outcome)
-      : redirection(transport, request.url, outcome.reply);
+      : judgeReply(transport, request.url, outcome.reply, expected);
 
   let next: URL | Outcome<A> = request.url;
   for (let hops = 0; hops <= maxRedirects; hops++) {
@@ -243,7 +245,9 @@ export const briefly = <A, R>(
         Effect.sleep(200),
         Effect.retry(attempt, {
           times: retries - 1,
-          while: passing,
+          // A query that the site's own database gave up twice is too dear.
+          while: (error) =>
+            passing(error) && !(error.timedOut && error.status === 500),
           schedule: backOff,
         }),
       ),
@@ -253,6 +257,12 @@ export const briefly = <A, R>(
 export const masking =
   ({ identity }: Transport) =>
   <A, R>(effect: Effect.Effect<A, BumpError, R>) =>
-    Effect.mapError(effect, ({ reason, message, retryAfter, status }) =>
-      failure(reason, identity.mask(message), { retryAfter, status }),
+    Effect.mapError(
+      effect,
+      ({ reason, message, retryAfter, status, timedOut }) =>
+        failure(reason, identity.mask(message), {
+          retryAfter,
+          status,
+          timedOut,
+        }),
     );

@@ -1,5 +1,10 @@
 import * as Effect from "effect/Effect";
-import type { BumpError, SiteClient } from "../../../core/index.ts";
+import {
+  type BumpError,
+  excerpt,
+  failure,
+  type SiteClient,
+} from "../../../core/index.ts";
 import {
   notAList,
   type Params,
@@ -55,12 +60,17 @@ export const makeApi = (
     path: string,
     key: string,
     params?: Params,
-    accept: number[] = [],
+    mayCrash = false,
   ): Effect.fn.Return<Listing, BumpError> {
-    const reply = yield* get(path, { per_page: pageSize, ...params }, [
-      400,
-      ...accept,
-    ]);
+    const accept = mayCrash ? [500] : [400];
+    const reply = yield* get(path, { per_page: pageSize, ...params }, accept);
+    if (mayCrash && reply && !(key in reply)) {
+      return yield* failure(
+        "unreachable",
+        `${client.root()}${excerpt(routes.base + path)} answers with an error. The site is in trouble; try again later.`,
+        { status: 500 },
+      );
+    }
     if (reply?.error !== undefined)
       return yield* searchRefused(client, reply.error);
     const records = listOf(reply?.[key]);

@@ -152,15 +152,11 @@ const readPages = Effect.fnUntraced(function* (
   ) {
     // Old sites crash on an empty page. Whether it was one shows in the end.
     const outcome = yield* Effect.either(
-      api.list(
-        path,
-        "posts",
-        { page, per_page: postsPerPage },
-        page > start ? [500] : [],
-      ),
+      api.list(path, "posts", { page, per_page: postsPerPage }, page > start),
     );
     if (outcome._tag === "Left") {
-      if (page === start || outcome.left.status !== 500)
+      const { status, reason } = outcome.left;
+      if (page === start || status !== 500 || reason === "throttled")
         return yield* outcome.left;
       if ((page - 1) * postsPerPage < total) crash = outcome.left;
     }

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { danbooru, philomena, serveBooru } from "../../sites/boorus.ts";
+import { answering } from "../../support/mirror.ts";
 import { visitor } from "./mirroring.ts";
 
 describe.each([
@@ -96,6 +97,18 @@ describe("Philomena", () => {
     expect(summary).toContain("10 new posts, 0 edited, 0 deleted");
     await user.mirror(url, { recheck: 0 });
     expect((await user.held("forum-art"))[4].state).toBe("deleted");
+  });
+
+  test("nothing is sent after a ban on a later page of a topic", async () => {
+    const { site, user, url } = await longTopic({}, 60);
+    const isSecond = (path: string) =>
+      path.includes("posts?per_page=25&page=2");
+    site.intercept = answering(isSecond, 500);
+    const { status, said, paths } = await user.attempt(url);
+    expect([status, paths.filter(isSecond).length]).toEqual([3, 1]);
+    expect(paths.at(-1)).toSatisfy(isSecond);
+    expect(said).toContain("nothing for 16 min");
+    expect((await user.attempt(url)).paths).toEqual([]);
   });
 
   test("a topic that is bumped while the list is paged is not missed", async () => {

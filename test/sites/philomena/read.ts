@@ -84,7 +84,8 @@ const readForums = (
   if (!topic || !posts) return found("topic", topic && topicJson(site, topic));
   if (site.old) query.delete("per_page");
   const page = pageOf(topic.posts, query).filter((post) => !post.destroyed);
-  if (site.old && page.length === 0) return { status: 500, body: "" };
+  if (site.old && page.length === 0)
+    return { status: 500, body: { error: "Internal Error" } };
   return {
     body: {
       posts: page.map((post) => messageJson(site, post)),

@@ -44,7 +44,6 @@ export {
   Board,
   BoardInfo,
   type BoardRef,
-  boardRef,
   type SiteRecord,
 } from "./model/board.ts";
 export {
@@ -58,7 +57,6 @@ export {
 export type { Gap, Listed } from "./model/gap.ts";
 export { extensionFor, extensionOf, typeOfName } from "./model/media-type.ts";
 export {
-  contentOf,
   Flag,
   isTime,
   makePost,

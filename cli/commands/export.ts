@@ -1,21 +1,27 @@
 import { stat } from "node:fs/promises";
-import { Option } from "@commander-js/extra-typings";
+import {
+  Command,
+  type CommandUnknownOpts,
+  Option,
+} from "@commander-js/extra-typings";
 import * as Effect from "effect/Effect";
 import { adaptersWith } from "../../adapters/index.ts";
-import { formatNamed } from "../../core/adapter/adapter.ts";
+import { Adapters, formatNamed } from "../../core/adapter/adapter.ts";
 import type { Format } from "../../core/adapter/exporter.ts";
 import { makeLosses } from "../../core/adapter/losses.ts";
 import { failure } from "../../core/base/error.ts";
 import { inform } from "../../core/base/reporter.ts";
 import { count, formatBytes } from "../../core/base/units.ts";
+import { archivePath } from "../../core/config/configuration.ts";
 import { containers } from "../../core/export/containers.ts";
 import { openView } from "../../core/export/view.ts";
 import { boardName } from "../../core/model/board.ts";
 import { findBoard } from "../../core/query/find-board.ts";
 import { compileWhere } from "../../core/query/where.ts";
+import { archiveLayer } from "../../daemon/services.ts";
 import type { BareCommand, GlobalOptions } from "../command.ts";
 import { columns, describeLosses, report } from "../output.ts";
-import { archived, run } from "../run.ts";
+import { configured, run } from "../run.ts";
 import { repeated } from "../values.ts";
 
 interface ExportOptions extends GlobalOptions {
@@ -128,6 +134,24 @@ const exportBoard = Effect.fnUntraced(function* (
   yield* report(options, result, () => [summary, ...notes].join("\n"));
 });
 
+const addFlags = (
+  command: CommandUnknownOpts,
+  formats: ReadonlyArray<Format>,
+  flags: Flags,
+) => {
+  const offered = new Map(
+    formats
+      .flatMap((format) => format.flags ?? [])
+      .map((flag) => [flag.name, flag]),
+  );
+  for (const { name, value, summary } of offered.values()) {
+    const option = new Option(`--${name} <${value}>`, summary);
+    command.addOption(option).on(`option:${name}`, (text) => {
+      flags[name] = repeated(String(text), flags[name]);
+    });
+  }
+};
+
 export default (bare: BareCommand) => {
   const { formats } = adaptersWith();
   const command = bare
@@ -144,21 +168,21 @@ export default (bare: BareCommand) => {
       `\nFormats:\n${columns(formats.map(({ name, summary }) => [`  ${name}`, summary]))}`,
     );
   const flags: Flags = {};
-  const offered = new Map(
-    formats
-      .flatMap((format) => format.flags ?? [])
-      .map((flag) => [flag.name, flag]),
-  );
-  for (const { name, value, summary } of offered.values()) {
-    const option = new Option(`--${name} <${value}>`, summary);
-    command.addOption(option).on(`option:${name}`, (text) => {
-      flags[name] = repeated(String(text), flags[name]);
-    });
-  }
-  command.action((board, options) =>
-    run(
-      options,
-      Effect.provide(exportBoard(board, options, flags), archived(options)),
-    ),
-  );
+  addFlags(command, formats, flags);
+  // A plugin's flags are known only once sites.json is read, so the words that
+  // are left over are parsed then, by a command that is strict.
+  const rest = new Command("export").copyInheritedSettings(command);
+  rest.argument("<board>").parent = command;
+  const boardGiven = Effect.map(Adapters, (all) => {
+    addFlags(rest, all.formats, flags);
+    return rest.parse(command.args, { from: "user" }).args[0] ?? "";
+  });
+  command.allowUnknownOption().allowExcessArguments();
+  command.action((_, options) => {
+    const archive = archiveLayer(archivePath(options.archive), false);
+    const work = Effect.flatMap(boardGiven, (board) =>
+      Effect.provide(exportBoard(board, options, flags), archive),
+    );
+    return run(options, Effect.provide(work, configured(options)));
+  });
 };

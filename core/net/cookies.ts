@@ -2,6 +2,8 @@ import * as Effect from "effect/Effect";
 import { type BumpError, failure } from "../base/error.ts";
 import { readTextFile } from "../config/text-file.ts";
 
+// Not tough-cookie: it reads no cookies.txt, which is most of the work here.
+
 export interface FileCookie {
   readonly domain: string;
   readonly subdomains: boolean;

@@ -55,7 +55,10 @@ export const metricsOf = (status: Status): Metric[] => [
 const quoted = (text: string): string =>
   `"${text.replace(/[\\"]/g, "\\$&").replaceAll("\n", "\\n")}"`;
 
-/** Prometheus's text format, in which a metric's samples stand together. */
+/**
+ * Prometheus's text format, in which a metric's samples stand together. Every
+ * value is read afresh, so prom-client's registry would have nothing to keep.
+ */
 export const exposition = (metrics: ReadonlyArray<Metric>): string => {
   const families = new Map<string, string[]>();
   for (const { name: short, help, labels = {}, value } of metrics) {

@@ -44,7 +44,10 @@ const operation = (route: Route) => ({
   },
 });
 
-/** The OpenAPI description of the very routes that are served. */
+/**
+ * The OpenAPI description of the very routes that are served. Effect's HttpApi
+ * gives an endpoint one encoding, and a page here is HTML or JSON as asked.
+ */
 export const describeApi = (routes: ReadonlyArray<Route>) => ({
   openapi: "3.1.0",
   info: {

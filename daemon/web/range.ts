@@ -6,7 +6,8 @@ export interface ByteRange {
 
 /**
  * What a Range header asks of `size` bytes. A header that is not understood,
- * or that lists several ranges, may be answered with the whole.
+ * or that lists several ranges, may be answered with the whole. (range-parser
+ * calls a backward range unsatisfiable, where HTTP lets it be ignored.)
  */
 export const rangeAsked = (
   header: string | undefined,

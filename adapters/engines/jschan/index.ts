@@ -1,7 +1,7 @@
 import type { Adapter } from "../../../core/index.ts";
+import { imageboardFormat } from "../../kit/imageboard/format.ts";
 import { lazyImporter } from "../../kit/imageboard/lazy.ts";
 import { locatePath } from "../../kit/imageboard/locate.ts";
-import { formats } from "./formats.ts";
 import { pages } from "./pages.ts";
 
 /** Staff see the same pages under `manage/`. */
@@ -12,6 +12,17 @@ export const jschan: Adapter = {
   name: "jschan",
   importer: lazyImporter(locate, () => import("./importer.ts")),
   pages,
-  formats,
+  formats: [
+    imageboardFormat(
+      "jschan",
+      "jschan's read API, as a static tree",
+      () => import("./exporter.ts"),
+    ),
+    imageboardFormat(
+      "jschan-mongo",
+      "MongoDB documents and media to load into a jschan site",
+      () => import("./bundle.ts"),
+    ),
+  ],
   poster: async () => (await import("./poster.ts")).poster,
 };

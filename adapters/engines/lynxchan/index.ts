@@ -1,7 +1,7 @@
 import type { Adapter } from "../../../core/index.ts";
+import { imageboardFormat } from "../../kit/imageboard/format.ts";
 import { lazyImporter } from "../../kit/imageboard/lazy.ts";
 import { locatePath } from "../../kit/imageboard/locate.ts";
-import { formats } from "./formats.ts";
 import { pages } from "./pages.ts";
 
 /** The staff's view and the archive name their board in the query. */
@@ -22,6 +22,17 @@ export const lynxchan: Adapter = {
   aliases: ["endchan", "kohlchan"],
   importer: lazyImporter(locate, () => import("./importer.ts")),
   pages,
-  formats,
+  formats: [
+    imageboardFormat(
+      "lynxchan",
+      "LynxChan's read API, as a static tree",
+      () => import("./exporter.ts"),
+    ),
+    imageboardFormat(
+      "lynxchan-mongo",
+      "MongoDB documents and media to load into a LynxChan site",
+      () => import("./bundle.ts"),
+    ),
+  ],
   poster: async () => (await import("./poster.ts")).poster,
 };

@@ -1,6 +1,6 @@
 import type { Adapter } from "../../../core/index.ts";
+import { booruFormat } from "../../kit/booru/format.ts";
 import { lazyBooru } from "../../kit/booru/lazy.ts";
-import { formats } from "./formats.ts";
 import { locate } from "./locate.ts";
 import { pages } from "./pages.ts";
 
@@ -27,6 +27,6 @@ export const philomena: Adapter = {
   },
   importer: lazyBooru(locate, () => import("./importer.ts")),
   pages,
-  formats,
+  formats: [booruFormat("Philomena", () => import("./exporter.ts"))],
   poster: async () => (await import("./poster.ts")).poster,
 };

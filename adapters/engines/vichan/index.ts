@@ -1,7 +1,7 @@
 import type { Adapter } from "../../../core/index.ts";
+import { imageboardFormat } from "../../kit/imageboard/format.ts";
 import { lazyImporter } from "../../kit/imageboard/lazy.ts";
 import { locatePath } from "../../kit/imageboard/locate.ts";
-import { formats } from "./formats.ts";
 import { pages } from "./pages.ts";
 
 const isFourChan = ({ hostname }: URL): boolean =>
@@ -26,6 +26,19 @@ const fourChan = {
   concurrency: 1,
 };
 
+const sqlFlags = [
+  {
+    name: "site-root",
+    value: "path",
+    summary: "vichan-sql: the site's path, if it is not /",
+  },
+  {
+    name: "table-prefix",
+    value: "prefix",
+    summary: "vichan-sql: the prefix of the site's tables",
+  },
+];
+
 export const vichan: Adapter = {
   name: "vichan",
   aliases: ["tinyboard", "lainchan", "infinity", "openib", "8kun", "4chan"],
@@ -33,6 +46,18 @@ export const vichan: Adapter = {
     URL.canParse(root) && isFourChan(new URL(root)) ? fourChan : {},
   importer: lazyImporter(locate, () => import("./importer.ts")),
   pages,
-  formats,
+  formats: [
+    imageboardFormat(
+      "vichan",
+      "vichan's read API, as a static tree",
+      () => import("./exporter.ts"),
+    ),
+    imageboardFormat(
+      "vichan-sql",
+      "SQL and media to load into a vichan site",
+      () => import("./bundle.ts"),
+      sqlFlags,
+    ),
+  ],
   poster: async () => (await import("./poster.ts")).poster,
 };

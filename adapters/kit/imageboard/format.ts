@@ -1,7 +1,7 @@
-import type { FormatFlag } from "../../../core/index.ts";
+import type { Exporter, Format, FormatFlag } from "../../../core/index.ts";
 
 /** The flags of every bundle and read API of an imageboard. */
-export const placementFlags: ReadonlyArray<FormatFlag> = [
+const placementFlags: ReadonlyArray<FormatFlag> = [
   {
     name: "board",
     value: "uri",
@@ -19,3 +19,17 @@ export const placementFlags: ReadonlyArray<FormatFlag> = [
       "imageboard formats: another board that the target has too, so that quotes of it stay links (repeatable)",
   },
 ];
+
+/** An imageboard's read API or import bundle. */
+export const imageboardFormat = (
+  name: string,
+  summary: string,
+  load: () => Promise<{ exporter: Exporter }>,
+  flags: ReadonlyArray<FormatFlag> = [],
+): Format => ({
+  name,
+  summary,
+  container: "folder",
+  flags: [...placementFlags, ...flags],
+  load: async () => (await load()).exporter,
+});

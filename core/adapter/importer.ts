@@ -25,6 +25,8 @@ export interface CatalogEntry {
   readonly replies?: number;
   /** The same for the files of its replies. */
   readonly replyFiles?: number;
+  /** The engine is known to miscount such a thread, so a difference is no gap. */
+  readonly miscounted?: boolean;
   readonly flags?: Partial<ThreadFlags>;
   /** The engine may prune it before threads that stand below it. */
   readonly mayExpireEarly?: boolean;
@@ -76,6 +78,15 @@ export interface Importer {
     since?: Validators,
     resume?: string,
   ) => Fetching<ThreadRead>;
+  /**
+   * Called when every listed thread answers 404: looks for where the site
+   * keeps them, and remembers it. True if they are worth asking for again.
+   */
+  readonly relocate?: (
+    client: SiteClient,
+    board: string,
+    ids: ReadonlyArray<string>,
+  ) => Effect.Effect<boolean, BumpError>;
   /** Threads that have left the catalog and are still served. */
   readonly archived?: (
     client: SiteClient,

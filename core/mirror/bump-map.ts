@@ -19,10 +19,16 @@ export interface Bump {
   readonly cyclic?: boolean;
   /** Fetches in a row that disagreed with the catalog's reply count. */
   readonly doubts?: number;
+  /** How much it lacked by the site's counts, and in how many fetches in a row. */
+  readonly short?: { readonly by: number; readonly fetches: number };
+  /** The catalog lists it, and it answers 404. */
+  readonly absent?: boolean;
   /** The `where` query under which it was judged. */
   readonly where?: string;
   /** It is off the catalog, and is owed one last fetch. */
   readonly departed?: Verdict;
+  /** Its last entry in the catalog was never acted on, and had so many replies. */
+  readonly unread?: number;
 }
 
 export interface HeldCatalog {
@@ -36,6 +42,15 @@ export interface HeldCatalog {
 export const bumps = table<Bump>("bump");
 /** By `boardKey`: the last catalog that was read. */
 export const catalogs = table<HeldCatalog>("catalog");
+
+/** By `numberKey`: when a thread was last read whole. */
+export const wholeReads = table<number>("whole");
+
+/** Whether the thread has not been fetched since the catalog showed this. */
+export const isUnread = (entry: CatalogEntry, bump: Bump | undefined) =>
+  bump?.fingerprint === null
+    ? bump.checkedAt === 0
+    : bump?.fingerprint !== entry.fingerprint;
 
 export const departure = (id: string, departed: Verdict = "gone"): Bump => ({
   id,
@@ -62,6 +77,26 @@ export const verdicts = (
   return (id: string): Verdict => (removed.has(id) ? "deleted" : "gone");
 };
 
+/** A thread that lay so far behind the board's last bump may have expired by age. */
+const oldAge = 7 * 86_400_000;
+
+/** The bottom thread, if it alone has left and nothing came to push it off. */
+const pulledFromBottom = (
+  before: ReadonlyArray<CatalogEntry>,
+  after: ReadonlyArray<CatalogEntry>,
+): string | undefined => {
+  const bottom = before.at(-1);
+  const above = new Set(before.slice(0, -1).map(({ id }) => id));
+  const isAlone =
+    after.length > 0 &&
+    after.length === above.size &&
+    after.every(({ id }) => above.has(id));
+  if (!bottom || !isAlone || bottom.mayExpireEarly) return undefined;
+  const expiry = (bottom.bumped ?? Number.POSITIVE_INFINITY) + oldAge;
+  const isOld = after.some(({ bumped = 0 }) => bumped > expiry);
+  return isOld ? undefined : bottom.id;
+};
+
 /** The threads that have newly left the catalog. */
 export const departures = (
   before: ReadonlyArray<CatalogEntry>,
@@ -69,10 +104,19 @@ export const departures = (
   map: ReadonlyMap<string, Bump>,
 ): Bump[] => {
   const listed = new Set(after.map((entry) => entry.id));
+  const was = new Map(before.map((entry) => [entry.id, entry]));
   const verdict = verdicts(before, (id) => listed.has(id));
-  return [...new Set([...before.map((entry) => entry.id), ...map.keys()])]
-    .filter((id) => !listed.has(id) && !map.get(id)?.departed)
-    .map((id) => departure(id, verdict(id)));
+  const pulled = pulledFromBottom(before, after);
+  return [...new Set([...was.keys(), ...map.keys()])]
+    .filter((id) => !listed.has(id) && (was.has(id) || !map.get(id)?.departed))
+    .map((id) => {
+      const entry = was.get(id);
+      const missed = entry && isUnread(entry, map.get(id));
+      return {
+        ...departure(id, id === pulled ? "deleted" : verdict(id)),
+        unread: missed ? (entry.replies ?? 0) : undefined,
+      };
+    });
 };
 
 /** One request for a thread. */

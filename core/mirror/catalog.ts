@@ -1,15 +1,17 @@
 import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
-import type { CatalogEntry, Importer } from "../adapter/importer.ts";
-import { boardCounts } from "../archive/counts.ts";
+import type { Catalog, Importer } from "../adapter/importer.ts";
+import { gapWrites } from "../archive/gaps.ts";
 import { newestThread } from "../archive/read.ts";
 import { commit } from "../archive/table.ts";
 import { boardKey, numberKey, threads } from "../archive/tables.ts";
 import { failure } from "../base/error.ts";
+import { excerpt } from "../base/printable.ts";
 import { progress, warn } from "../base/reporter.ts";
 import { toMillis } from "../base/units.ts";
 import { boardName } from "../model/board.ts";
+import { type Round, settleAbsent } from "./absent-threads.ts";
 import {
   type Bump,
   bumps,
@@ -18,11 +20,11 @@ import {
   departures,
   type Policy,
   planVisits,
-  verdicts,
+  type Visit,
 } from "./bump-map.ts";
 import { tryVisit } from "./fetch-thread.ts";
 import { enrol, type Pass } from "./pass.ts";
-import { markThread } from "./save.ts";
+import { shortfalls } from "./reconcile.ts";
 
 type ReadCatalog = NonNullable<Importer["catalog"]>;
 
@@ -65,18 +67,28 @@ const unfollowed = (pass: Pass) =>
     Stream.runCollect,
   );
 
+const catalogGapWrites = (
+  { ref }: Pass,
+  { threads, listed = {}, gaps = [] }: Catalog,
+) => {
+  const lastId = threads.reduce((top, { id }) => Math.max(top, Number(id)), 0);
+  const read = { threads: threads.length, lastId };
+  return gapWrites(ref, {}, [...gaps, ...shortfalls(listed, read)]);
+};
+
 /** Reads the catalog, and stores it with the last fetches that it calls for. */
 const readCatalog = Effect.fnUntraced(function* (
   pass: Pass,
   read: ReadCatalog,
   now: number,
+  force: boolean,
 ) {
   const { ref, link } = pass;
   const held = yield* catalogs.get(boardKey(ref));
   const fetched = yield* read(
     link.client,
     ref.board,
-    pass.force ? undefined : held?.validators,
+    force ? undefined : held?.validators,
   );
   if (fetched.kind === "absent") {
     return yield* failure(
@@ -104,10 +116,10 @@ const readCatalog = Effect.fnUntraced(function* (
   );
   const listDue =
     link.adapter.importer.archived &&
-    (pass.force || isStale(pass, held?.archiveListedAt ?? 0, now));
+    (force || isStale(pass, held?.archiveListedAt ?? 0, now));
   const archived = listDue ? yield* unheldArchive(pass) : undefined;
   for (const id of [
-    ...(held === undefined || pass.force ? yield* unfollowed(pass) : []),
+    ...(held === undefined || force ? yield* unfollowed(pass) : []),
     ...(archived ?? []),
   ]) {
     if (!listed.has(id) && !map.has(id) && !leaving.has(id))
@@ -118,7 +130,9 @@ const readCatalog = Effect.fnUntraced(function* (
     validators: fresh ? fresh.validators : held?.validators,
     archiveListedAt: archived ? now : held?.archiveListedAt,
   };
+  const lacking = fresh && (yield* catalogGapWrites(pass, fresh.value));
   yield* commit([
+    ...(lacking ?? []),
     ...[...leaving.values()].map((bump) =>
       bumps.put(numberKey(ref, bump.id), bump),
     ),
@@ -126,30 +140,77 @@ const readCatalog = Effect.fnUntraced(function* (
       ? []
       : [catalogs.put(boardKey(ref), catalog)]),
   ]);
-  return { entries, map: new Map([...map, ...leaving]) };
+  const round: Round = {
+    entries,
+    map: new Map([...map, ...leaving]),
+    answers: new Map(),
+  };
+  return round;
 });
 
-/** Threads that the catalog lists and that answer 404 are asked for on every pass. */
-const settleAbsent = Effect.fnUntraced(function* (
+const visitAll = Effect.fnUntraced(function* (
   pass: Pass,
-  entries: ReadonlyArray<CatalogEntry>,
-  absent: ReadonlyMap<string, string | null>,
+  { answers }: Round,
+  visits: ReadonlyArray<Visit>,
 ) {
-  if (
-    absent.size > 0 &&
-    absent.size === entries.length &&
-    (yield* boardCounts(pass.ref)).threads === 0
-  ) {
-    return yield* failure(
-      "malformed",
-      `every thread in the catalog answers 404. If the site keeps threads elsewhere, set its "paths" in sites.json.`,
+  const label = `${boardName(pass.ref)}: threads`;
+  const { concurrency } = pass.link.client.settings;
+  let done = 0;
+  yield* progress({ label, done, total: visits.length });
+  yield* Effect.forEach(
+    visits,
+    Effect.fnUntraced(function* (visit) {
+      const visited = yield* tryVisit(pass, visit);
+      if (visited === undefined) return;
+      answers.set(visit.id, visited);
+      yield* progress({ label, done: ++done, total: visits.length });
+    }),
+    // While one thread is being stored, the next one uses its connection.
+    { concurrency: Math.ceil(concurrency * 1.5), discard: true },
+  );
+});
+
+/** The listed threads that fell short of the site's counts, and may yet be whole. */
+const shortOf = ({ entries, answers }: Round) =>
+  new Map(
+    entries.flatMap(({ id }) => {
+      const answer = answers.get(id);
+      return answer?.found && answer.short ? [[id, answer.short] as const] : [];
+    }),
+  );
+
+/**
+ * Either count may have been out of date, so the catalog is read again, and
+ * then the short threads and whatever it newly shows. What is still short is pending.
+ */
+const countAgain = Effect.fnUntraced(function* (
+  pass: Pass,
+  read: ReadCatalog,
+  first: Round,
+  now: number,
+) {
+  const short = shortOf(first);
+  if (short.size === 0) return;
+  for (const id of short.keys()) pass.unfinished.add(id);
+  if (pass.failures.stopped()) return;
+  const round = yield* readCatalog(pass, read, now, false);
+  const was = new Map(first.entries.map((one) => [one.id, one.fingerprint]));
+  const { where } = pass.link.client.settings;
+  const policy = { force: true, where, isDue: () => false };
+  const visits = planVisits(round.entries, round.map, policy).filter(
+    ({ id, entry }) => short.has(id) || was.get(id) !== entry?.fingerprint,
+  );
+  yield* visitAll(pass, round, visits);
+  yield* settleAbsent(pass, round);
+  const left = shortOf(round);
+  for (const id of left.keys()) pass.unfinished.add(id);
+  for (const [id, { reason }] of [...left].slice(0, 1)) {
+    yield* pass.failures.failed(
+      failure(
+        "malformed",
+        `thread ${excerpt(id)}: ${reason}. Run the command again; a difference that stays is then kept as a gap.`,
+      ),
     );
-  }
-  const verdict = verdicts(entries, (id) => !absent.has(id));
-  for (const [id, note] of absent) {
-    yield* markThread(pass, id, verdict(id), note, [
-      bumps.del(numberKey(pass.ref, id)),
-    ]);
   }
 });
 
@@ -159,29 +220,14 @@ export const followCatalog = Effect.fnUntraced(function* (
   read: ReadCatalog,
   isDue?: Policy["isDue"],
 ) {
-  const { settings } = pass.link.client;
   const now = yield* Clock.currentTimeMillis;
-  const { entries, map } = yield* readCatalog(pass, read, now);
-  const visits = planVisits(entries, map, {
+  const round = yield* readCatalog(pass, read, now, pass.force);
+  const visits = planVisits(round.entries, round.map, {
     force: pass.force,
-    where: settings.where,
+    where: pass.link.client.settings.where,
     isDue: isDue ?? ((bump: Bump) => isStale(pass, bump.checkedAt, now)),
   });
-  const label = `${boardName(pass.ref)}: threads`;
-  const absent = new Map<string, string | null>();
-  let done = 0;
-  yield* progress({ label, done, total: visits.length });
-  yield* Effect.forEach(
-    visits,
-    Effect.fnUntraced(function* (visit) {
-      const visited = yield* tryVisit(pass, visit);
-      if (visit.entry && visited?.found === false)
-        absent.set(visit.id, visited.note);
-      if (visited)
-        yield* progress({ label, done: ++done, total: visits.length });
-    }),
-    // While one thread is being stored, the next one uses its connection.
-    { concurrency: Math.ceil(settings.concurrency * 1.5), discard: true },
-  );
-  yield* settleAbsent(pass, entries, absent);
+  yield* visitAll(pass, round, visits);
+  yield* settleAbsent(pass, round);
+  yield* countAgain(pass, read, round, now);
 });

@@ -8,20 +8,37 @@ import {
   isBlocked,
 } from "../archive/blocks.ts";
 import { fetched, fetchedKey } from "../archive/fetched.ts";
+import { gapsAt } from "../archive/gaps.ts";
 import { Keeper, type Write } from "../archive/keeper.ts";
-import type { Key } from "../archive/table.ts";
-import { type FileJob, postKey, posts } from "../archive/tables.ts";
+import { commit, type Key } from "../archive/table.ts";
+import {
+  type FileJob,
+  postKey,
+  posts,
+  threadKey,
+  threads,
+} from "../archive/tables.ts";
 import { updatePost } from "../archive/write.ts";
-import { type BumpError, isLocalFault } from "../base/error.ts";
+import { type BumpError, failure, isLocalFault } from "../base/error.ts";
+import { excerpt } from "../base/printable.ts";
 import { asRoot } from "../config/layers.ts";
 import { removeUnused } from "../media/remove-unused.ts";
-import { type File, withoutBytes } from "../model/file.ts";
+import {
+  type File,
+  isStored,
+  isUnlikeListing,
+  type StoredFile,
+  withoutBytes,
+} from "../model/file.ts";
 import { listedType } from "../model/media-type.ts";
 import { resolveUrl } from "../net/client.ts";
 import type { Wanted } from "../net/download.ts";
 import type { Link } from "../net/link.ts";
+import { fetchAgain } from "./bump-map.ts";
 import { type Delivery, Downloader } from "./downloader.ts";
 import { skipReason, tooLarge } from "./filters.ts";
+import { isServed } from "./merge-thread.ts";
+import { isPlaceholder, refusal, requeueDeceived } from "./placeholders.ts";
 
 /** Tries each address in turn. The file is absent only if it is at none. */
 const fromAny = Effect.fnUntraced(function* (
@@ -101,6 +118,20 @@ const blocked = (hash: string, blobs: string[] = []): Settlement => ({
   blobs,
 });
 
+/** Without the page that links a file, its address was only a guess. */
+const refuseGuess = Effect.fnUntraced(function* ({ post }: FileJob) {
+  const { id } = post.thread;
+  const gaps = yield* gapsAt(post.thread, { thread: id });
+  const unread = gaps.find(({ kind }) => kind === "pages");
+  const thread = unread && (yield* threads.get(threadKey(post.thread)));
+  if (!unread || !thread || !isServed(thread)) return;
+  yield* commit([fetchAgain(thread, id)]);
+  return yield* failure(
+    "refused",
+    `a file of post ${excerpt(post.id)} is not at the usual address, and ${unread.reason}. It stays pending; ${unread.remedy ?? "run the command again later"}.`,
+  );
+});
+
 const obtain = Effect.fnUntraced(function* (
   link: Link,
   job: FileJob,
@@ -125,8 +156,10 @@ const obtain = Effect.fnUntraced(function* (
         });
   if (delivery.kind === "too-large")
     return without("skipped", tooLarge(settings));
-  if (delivery.kind === "absent")
+  if (delivery.kind === "absent") {
+    yield* refuseGuess(job);
     return without("missing", `the site answers HTTP ${delivery.status}`);
+  }
   const { blob } = delivery;
   const block = yield* blobBlocked(blob);
   if (block) return blocked(block, [blob.sha256]);
@@ -148,15 +181,34 @@ const obtain = Effect.fnUntraced(function* (
   };
 });
 
+/** Told of a stored file that has turned out to be a placeholder. */
+export type Undone = (file: StoredFile) => void;
+
+const refusePlaceholder = Effect.fnUntraced(function* (
+  { post }: FileJob,
+  file: StoredFile,
+  undone: Undone,
+) {
+  const { site } = post.thread;
+  if (!(yield* isPlaceholder(site, file))) return;
+  yield* commit(refusal(site, file));
+  for (const other of yield* requeueDeceived(site, file.sha256)) undone(other);
+  return yield* failure(
+    "malformed",
+    `the site sends a placeholder for a file of post ${excerpt(post.id)}. The file stays pending; run the command again later, or check the site's "mediaUrl" in sites.json.`,
+  );
+});
+
 const settle = Effect.fnUntraced(function* (
   link: Link,
   job: FileJob,
   file: File,
   key: Key | undefined,
+  undone: Undone,
 ) {
   const { post, position } = job;
   const { change, also, blobs = [] } = yield* obtain(link, job, file, key);
-  const { after } = yield* updatePost(
+  const write = updatePost(
     post,
     (held) => {
       const current = held.files[position];
@@ -166,6 +218,15 @@ const settle = Effect.fnUntraced(function* (
     },
     also,
   );
+  const got = change(file);
+  // Of two files that get the same doubtful bytes at once, one must see the other.
+  const { after } = yield* isStored(got) && isUnlikeListing(got.claims, got)
+    ? (yield* Keeper).holding(
+        `doubtful ${got.sha256}`,
+        1,
+        Effect.zipRight(refusePlaceholder(job, got, undone), write),
+      )
+    : write;
   const settled = after?.files[position];
   // A purge that came during the download has not seen these bytes.
   if (settled === undefined || settled.state === "blocked")
@@ -174,14 +235,14 @@ const settle = Effect.fnUntraced(function* (
 });
 
 /** Does one job, and gives the file as it then is; nothing if another process did it. */
-export const fetchFile = (link: Link, job: FileJob) =>
+export const fetchFile = (link: Link, job: FileJob, undone: Undone) =>
   Effect.flatMap(Keeper, (keeper) => {
     const ofPost = postKey(job.post);
     const work = Effect.flatMap(posts.getFrom(keeper, ofPost), (post) => {
       const file = post?.files[job.position];
       if (file?.state !== "pending") return Effect.succeed(undefined);
       const key = fetchedKey(link.client.site.name, file);
-      const settling = settle(link, job, file, key);
+      const settling = settle(link, job, file, key, undone);
       // A repost waits for the first copy, and then needs no download.
       return key ? keeper.holding(fetched.keyOf(key), 1, settling) : settling;
     });

@@ -3,35 +3,59 @@ import * as Effect from "effect/Effect";
 import { commit } from "../archive/table.ts";
 import { numberKey } from "../archive/tables.ts";
 import { toMillis } from "../base/units.ts";
+import type { Gap, Listed } from "../model/gap.ts";
 import type { ThreadSnapshot } from "../model/thread.ts";
-import { type Bump, bumps, type Visit } from "./bump-map.ts";
+import { type Bump, bumps, type Visit, wholeReads } from "./bump-map.ts";
 import { enrol, type Pass } from "./pass.ts";
+import { absentGapWrites, threadShortfalls } from "./reconcile.ts";
 import { markThread, saveThread } from "./save.ts";
 
 export type Visited =
-  | { readonly found: true }
+  | {
+      readonly found: true;
+      /** It lacks something that another fetch may bring. */
+      readonly short?: Gap;
+    }
   | {
       readonly found: false;
       readonly note: string | null;
       readonly removed?: boolean;
     };
 
+/** The higher of each count: a cache's old copy of a thread agrees with itself. */
+const listedBy = ({ entry }: Visit, { listed }: ThreadSnapshot): Listed => {
+  const most = (name: "replies" | "replyFiles") =>
+    Math.max(listed?.[name] ?? 0, entry?.[name] ?? 0);
+  return entry?.miscounted
+    ? {}
+    : { replies: most("replies"), replyFiles: most("replyFiles") };
+};
+
+/** Two in one pass and one in the next: then a shortfall is the site's last word. */
+const fetchesOfShortfall = 3;
+
 const bumpAfter = (
   { id, entry, bump }: Visit,
   served: ThreadSnapshot,
+  lacking: ReadonlyArray<Gap>,
   facts: Pick<Bump, "checkedAt" | "validators" | "where" | "resume">,
 ): Bump => {
+  const by = lacking.reduce((sum, { amount = 1 }) => sum + amount, 0);
+  const replies = served.posts.length - 1;
   const agrees =
-    served.extent !== "whole" ||
-    (entry?.replies ?? served.posts.length - 1) === served.posts.length - 1;
+    by === 0 &&
+    (served.extent !== "whole" || (entry?.replies ?? replies) === replies);
   const doubts =
     bump?.fingerprint === entry?.fingerprint ? (bump?.doubts ?? 0) : 0;
+  const fetches = (bump?.short?.by === by ? bump.short.fetches : 0) + 1;
   return {
     id,
     fingerprint: entry?.fingerprint ?? null,
     ...facts,
     cyclic: served.flags.cyclic || undefined,
     doubts: agrees ? undefined : doubts + 1,
+    // Its rechecks are not to be answered with a 304.
+    ...(by > 0 && { short: { by, fetches }, validators: undefined }),
   };
 };
 
@@ -80,13 +104,25 @@ export const visitThread = Effect.fnUntraced(function* (
       fetched.kind === "absent"
         ? (fetched.note ?? null)
         : `now part of thread ${fetched.value.thread.id}`;
-    if (departed) yield* markThread(pass, id, departed, note, [bumps.del(key)]);
+    if (departed) {
+      const lost =
+        bump?.unread === undefined
+          ? []
+          : yield* absentGapWrites(pass, id, bump.unread);
+      yield* markThread(pass, id, departed, note, [bumps.del(key), ...lost]);
+    }
     const removed = fetched.kind === "absent" && fetched.removed;
     return { found: false, note, removed } as Visited;
   }
   const { thread, board, resume } = fetched.value;
+  const lacking = yield* threadShortfalls(pass.ref, {
+    ...thread,
+    listed: listedBy(visit, thread),
+  });
   const served = {
     ...thread,
+    listed: undefined,
+    gaps: [...(thread.gaps ?? []), ...lacking],
     flags: { ...entry?.flags, ...thread.flags },
     bumped: thread.bumped ?? entry?.bumped,
     archived: thread.archived || departed !== undefined,
@@ -105,10 +141,14 @@ export const visitThread = Effect.fnUntraced(function* (
   const polled =
     !departed && catalog !== undefined && feed?.board.id !== pass.ref.board;
   yield* enrol(pass, board);
-  yield* saveThread(pass, served, [
-    polled ? bumps.put(key, bumpAfter(visit, served, facts)) : bumps.del(key),
+  const next = bumpAfter(visit, served, lacking, facts);
+  const isWhole = thread.extent === "whole" && lacking.length === 0;
+  const held = yield* saveThread(pass, served, [
+    polled ? bumps.put(key, next) : bumps.del(key),
+    ...(isWhole ? [wholeReads.put(key, checkedAt)] : []),
   ]);
-  return { found: true } as Visited;
+  const mayMend = held && (next.short?.fetches ?? 0) < fetchesOfShortfall;
+  return { found: true, short: mayMend ? lacking[0] : undefined } as Visited;
 });
 
 /** Like `visitThread`, but a failure is noted in the pass and gives nothing. */

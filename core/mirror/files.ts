@@ -19,7 +19,7 @@ import type { File } from "../model/file.ts";
 import { openLink } from "../net/link.ts";
 import { Downloader } from "./downloader.ts";
 import { makeFailures } from "./failures.ts";
-import { fetchFile } from "./fetch-file.ts";
+import { fetchFile, type Undone } from "./fetch-file.ts";
 import { reconsiderFiles } from "./requeue.ts";
 import { emptyTally, type Tally } from "./tally.ts";
 import { type Target, targetRef } from "./target.ts";
@@ -100,9 +100,13 @@ export const mirrorFiles = Effect.fnUntraced(function* (
   const total = yield* countPending(ref, within);
   let done = 0;
 
+  const undone: Undone = ({ size }) => {
+    tally.storedFiles = Math.max(0, tally.storedFiles - 1);
+    tally.storedBytes = Math.max(0, tally.storedBytes - size);
+  };
   const attempt = Effect.fnUntraced(function* (job: FileJob) {
     if (failures.stopped()) return;
-    const outcome = yield* Effect.either(fetchFile(link, job));
+    const outcome = yield* Effect.either(fetchFile(link, job, undone));
     if (outcome._tag === "Right") {
       failures.succeeded();
       tallyFile(tally, outcome.right);

@@ -69,15 +69,21 @@ const mergeFile = (held: File, listed: Attachment | undefined): File => {
   return newFile({ ...listed, spoiler: marked.spoiler });
 };
 
-/** Held files keep their places, and those newly listed follow. */
+/**
+ * Held files keep their places, and those newly listed follow. One that the
+ * listing lacks was removed, unless the listing is `partial`.
+ */
 export const mergeFiles = (
   held: ReadonlyArray<File>,
   listed: ReadonlyArray<Attachment>,
+  partial = false,
 ): File[] => {
   const places = matchFiles(held, listed);
   return [
     ...held.map((file, position) =>
-      mergeFile(file, listed[places[position] ?? -1]),
+      partial && places[position] === -1
+        ? file
+        : mergeFile(file, listed[places[position] ?? -1]),
     ),
     ...listed.filter((_, place) => !places.includes(place)).map(newFile),
   ];

@@ -6,6 +6,7 @@ import {
 } from "../model/post.ts";
 import type { RichText } from "../model/rich-text.ts";
 import { leafText } from "../model/text.ts";
+import { unreadFiles } from "../model/unread-files.ts";
 import { mergeFiles, newFile } from "./merge-files.ts";
 
 /**
@@ -108,13 +109,18 @@ export const mergePost = (
   held: Post,
   served: PostSnapshot,
   now: number,
+  /** A page that links files was not read. */
+  pageUnread = false,
 ): Post => {
   if (served.problem !== null) return inState(held, "present", now);
+  const partial =
+    held.files.length > served.files.length &&
+    (pageUnread || unreadFiles(served) > 0);
   const merged = {
     ...inState(withContent(held, served, now), "present", now),
     score: served.score ?? held.score,
     details: { ...held.details, ...served.details },
-    files: mergeFiles(held.files, served.files),
+    files: mergeFiles(held.files, served.files, partial),
   };
   return JSON.stringify(merged) === JSON.stringify(held) ? held : merged;
 };

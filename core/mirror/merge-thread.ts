@@ -108,6 +108,7 @@ export const mergeThread = (
   const absent = new Set(base.posts);
   const revives =
     !isServed(base) && served.extent !== "replies" && !served.removed;
+  const pageUnread = served.gaps?.some(({ kind }) => kind === "pages");
   base.posts.forEach(remember);
 
   const posts: Post[] = [];
@@ -118,7 +119,7 @@ export const mergeThread = (
       remember(post);
       posts.push(post);
     } else if (absent.delete(known)) {
-      const post = mergePost(known, snapshot, now);
+      const post = mergePost(known, snapshot, now, pageUnread);
       posts.push(revives || known.state !== "present" ? returned(post) : post);
     }
   }

@@ -1,11 +1,13 @@
 import * as Effect from "effect/Effect";
 import { gapWrites } from "../archive/gaps.ts";
 import { newestThread, withPosts } from "../archive/read.ts";
+import { excerpt } from "../base/printable.ts";
 import { count } from "../base/units.ts";
 import type { BoardRef } from "../model/board.ts";
-import type { Gap, Listed } from "../model/gap.ts";
-import type { PostSnapshot } from "../model/post.ts";
+import type { Gap, HeldGap, Listed } from "../model/gap.ts";
+import { namelessPrefix, type PostSnapshot } from "../model/post.ts";
 import type { ThreadSnapshot } from "../model/thread.ts";
+import { unreadFileGaps, unreadFiles } from "../model/unread-files.ts";
 
 const counted = [
   ["threads", "threads", "thread", "threads"],
@@ -28,22 +30,33 @@ export const shortfalls = (listed: Listed, read: Listed): Gap[] => {
   return [...found, { kind: "threads", reason }];
 };
 
-type Counted = Pick<PostSnapshot, "id" | "files">;
+type Counted = Pick<PostSnapshot, "id" | "raw" | "files">;
 
-export const countReplies = (replies: ReadonlyArray<Counted>): Listed => ({
+const countReplies = (replies: ReadonlyArray<Counted>): Listed => ({
   replies: replies.length,
-  replyFiles: replies.reduce((sum, { files }) => sum + files.length, 0),
+  // Those that were not read are gaps of their posts.
+  replyFiles: replies.reduce(
+    (sum, post) => sum + post.files.length + unreadFiles(post),
+    0,
+  ),
 });
 
 /** The replies that are held of a thread, and were there when it was last read. */
-export const heldReplies = Effect.fnUntraced(function* (
-  ref: BoardRef,
-  id: string,
-) {
+const heldReplies = Effect.fnUntraced(function* (ref: BoardRef, id: string) {
   const thread = yield* newestThread(ref, id);
   const held = thread && (yield* withPosts(thread));
   return held?.posts.slice(1).filter(({ state }) => state === "present");
 });
+
+const postGaps = (post: PostSnapshot): Gap[] => {
+  if (post.problem === null) return unreadFileGaps(post);
+  const reason = `it cannot be read (${excerpt(post.problem)})`;
+  const remedy = 'name the site\'s own "fields" in sites.json';
+  return [
+    { kind: "posts", post: post.id, reason, remedy },
+    ...unreadFileGaps(post),
+  ];
+};
 
 /** What a served thread lacks by its source's own counts. */
 export const threadShortfalls = Effect.fnUntraced(function* (
@@ -64,9 +77,36 @@ export const threadGapWrites = Effect.fnUntraced(function* (
   served: ThreadSnapshot,
 ) {
   const { id, posts, extent, listed, gaps } = served;
-  const found = [...(gaps ?? []), ...(yield* threadShortfalls(ref, served))];
+  const found = [
+    ...(gaps ?? []),
+    ...(yield* threadShortfalls(ref, served)),
+    ...posts.flatMap(postGaps),
+  ];
   const speaksForAll = extent === "whole" || (listed ?? gaps) !== undefined;
-  return yield* gapWrites(ref, { thread: id }, found, ({ post }) =>
-    post === undefined ? !speaksForAll : !posts.some(({ id }) => id === post),
-  );
+  const read = new Set(posts.map((post) => post.id));
+  const stands = ({ post }: HeldGap) => {
+    if (post === undefined) return !speaksForAll;
+    // A record without a number is known only by its content.
+    return post.startsWith(namelessPrefix)
+      ? extent !== "whole"
+      : !read.has(post);
+  };
+  return yield* gapWrites(ref, { thread: id }, found, stands);
+});
+
+/** The same for a thread that was listed with so many replies, and answers 404. */
+export const absentGapWrites = Effect.fnUntraced(function* (
+  { ref, wanted }: { readonly ref: BoardRef; readonly wanted?: unknown },
+  id: string,
+  replies = 0,
+) {
+  const held = yield* heldReplies(ref, id);
+  // Nobody knows whether `where` would have kept it.
+  if (held ? held.length >= replies : wanted) return [];
+  const reason = `the catalog listed it with ${count(replies, "reply", "replies")}, and it answers 404`;
+  const gap: Gap = held
+    ? { kind: "posts", amount: replies - held.length, reason }
+    : { kind: "threads", reason };
+  const stands = ({ post }: HeldGap) => post !== undefined;
+  return yield* gapWrites(ref, { thread: id }, [gap], stands);
 });

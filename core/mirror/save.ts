@@ -1,5 +1,6 @@
 import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
+import { gapKey, gaps } from "../archive/gaps.ts";
 import type { Write } from "../archive/keeper.ts";
 import { threadsNumbered } from "../archive/read.ts";
 import { commit } from "../archive/table.ts";
@@ -120,10 +121,14 @@ export const saveThread = Effect.fnUntraced(function* (
     return { ...merged, state, stateSince, note };
   };
   // Nor does it move a marker: the thread that has the number is still to be fetched.
-  const markers = superseded
+  const gapsFound = superseded
     ? []
-    : [...also, ...(yield* threadGapWrites(intake.ref, served))];
+    : yield* threadGapWrites(intake.ref, served);
+  const markers = superseded ? [] : [...also, ...gapsFound];
   const update = yield* updateThread(ref, merge, markers);
+  // A thread that is blocked or not wanted lacks nothing.
+  if (gapsFound.length > 0 && !update.after)
+    yield* commit([gaps.del(gapKey(ref, { thread: ref.id }))]);
   tallyUpdate(intake.tally, update);
   const odd = served.posts.filter(({ problem }) => problem !== null);
   for (const { id, problem } of odd.slice(0, oddPostsNamed)) {

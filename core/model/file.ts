@@ -71,6 +71,19 @@ export const isStored = (file: File): file is StoredFile =>
 export const blobsOf = (file: File): string[] =>
   [file.sha256, file.thumbnail].filter((hash) => hash !== null);
 
+/** Whether a site lists a size or a hash for a file, and bytes have none of them. */
+export const isUnlikeListing = (
+  claims: Claims,
+  bytes: Pick<StoredFile, "size" | "md5" | "sha256">,
+): boolean => {
+  const listed = (["size", "md5", "sha256"] as const).filter(
+    (fact) => claims[fact] !== undefined,
+  );
+  return (
+    listed.length > 0 && listed.every((fact) => claims[fact] !== bytes[fact])
+  );
+};
+
 export const makeAttachment = (
   given: Pick<Attachment, "name" | "urls"> & Partial<Attachment>,
 ): Attachment => ({

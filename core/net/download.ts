@@ -5,7 +5,7 @@ import { bracket } from "../base/bracket.ts";
 import { onDisk } from "../base/disk.ts";
 import { type BumpError, failure } from "../base/error.ts";
 import { toBytes } from "../base/units.ts";
-import type { Claims } from "../model/file.ts";
+import { type Claims, isUnlikeListing } from "../model/file.ts";
 import { decompressed, header, isCompressed } from "./body.ts";
 import {
   freshPartial,
@@ -83,6 +83,23 @@ const receive = async (
   return { url: url.href, status, headers, framed, text: "" };
 };
 
+const excuse = /404|not.?found|missing|deleted|removed|placeholder|hotlink/i;
+
+/** A redirect that keeps the file's name leads to the file, redrawn or not. */
+const leadsElsewhere = (
+  { url, claims }: Wanted,
+  staged: Staged,
+  to: string,
+) => {
+  if (to === url.href) return false;
+  const { pathname } = new URL(to);
+  const stem = url.pathname.replace(/.*\//, "").replace(/\.\w+$/, "");
+  if (pathname.split("/").some((part) => part.replace(/\.\w+$/, "") === stem))
+    return false;
+  const isListed = claims.size ?? claims.md5 ?? claims.sha256;
+  return isListed ? isUnlikeListing(claims, staged) : excuse.test(pathname);
+};
+
 /** Why bytes that came with a 200 are not the file, if they are not. */
 const objection = (
   wanted: Wanted,
@@ -103,6 +120,12 @@ const objection = (
     (claims.size ?? staged.size) === staged.size &&
     reply.url === url.href;
   if (isPage && !posted) return pageInstead(url, reply);
+  if (leadsElsewhere(wanted, staged, reply.url)) {
+    return failure(
+      "malformed",
+      `${shown(url)} redirects to ${shown(reply.url)}, which is not the file that the site lists. It was not kept; run the command again later, or check the site's "mediaUrl" in sites.json.`,
+    );
+  }
   if (staged.size === 0 && claims.size !== 0) return cutOff(url, "is empty");
   if (!reply.framed && staged.size < (claims.size ?? 0)) {
     return cutOff(url, "ended before its listed size");

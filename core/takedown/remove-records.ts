@@ -2,13 +2,19 @@ import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { health } from "../archive/boards.ts";
 import { clear } from "../archive/clear.ts";
-import { gaps } from "../archive/gaps.ts";
+import { gapKey, gaps } from "../archive/gaps.ts";
 import { Keeper } from "../archive/keeper.ts";
 import { readThread } from "../archive/read.ts";
 import { commit, type Key } from "../archive/table.ts";
-import { boardKey, boards, counts, threads } from "../archive/tables.ts";
+import {
+  boardKey,
+  boards,
+  counts,
+  numberKey,
+  threads,
+} from "../archive/tables.ts";
 import { updateThread } from "../archive/write.ts";
-import { bumps, catalogs } from "../mirror/bump-map.ts";
+import { bumps, catalogs, wholeReads } from "../mirror/bump-map.ts";
 import { filters } from "../mirror/requeue.ts";
 import { members, searches } from "../mirror/searches.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
@@ -76,7 +82,13 @@ const isPost = (post: Post, ref: PostRef): boolean =>
   post.id === ref.id && post.time === ref.time;
 
 export const removeThread = (ref: ThreadRef, job: Job) =>
-  cut(ref, job, () => undefined);
+  Effect.zipRight(
+    commit([
+      gaps.del(gapKey(ref, { thread: ref.id })),
+      wholeReads.del(numberKey(ref, ref.id)),
+    ]),
+    cut(ref, job, () => undefined),
+  );
 
 export const removePost = (ref: PostRef, job: Job) =>
   cut(ref.thread, job, (held) => {
@@ -99,7 +111,7 @@ export const removeFile = (ref: PostRef, position: number, job: Job) =>
 
 /** Tables with one entry for a board, and tables with many. */
 const ofBoard = [boards, counts, health, catalogs, filters, moderation];
-const underBoard = [bumps, searches, members, deletions, gaps];
+const underBoard = [bumps, searches, members, deletions, gaps, wholeReads];
 
 /** Forgets a board that has no threads, with how far it was mirrored. */
 export const forgetBoard = Effect.fnUntraced(function* (key: Key) {

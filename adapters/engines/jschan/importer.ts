@@ -51,7 +51,13 @@ const catalog: Reader["catalog"] = Effect.fnUntraced(
     const read = (json: unknown) => {
       const threads = readCatalog(json, settings.fields);
       const posts = listOf(json)?.map((one) => recordOf(one, settings.fields));
-      return threads && { threads, early: posts?.every(isEarly) };
+      return (
+        threads && {
+          threads,
+          listed: { threads: posts?.length },
+          early: posts?.every(isEarly),
+        }
+      );
     };
     const path = pathOf(settings, "catalog", { board });
     const fetched = yield* builtByPage(
@@ -60,7 +66,7 @@ const catalog: Reader["catalog"] = Effect.fnUntraced(
       fetchAs(client, path, "a jschan catalog", read, since),
     );
     if (fetched.kind !== "ok") return fetched;
-    const { threads, early } = fetched.value;
+    const { threads, listed, early } = fetched.value;
     if (threads.length > 0)
       yield* client.remember("era", early ? "early" : "current");
     // Only the list of boards has the title, so it is looked up on the first pass.
@@ -70,7 +76,7 @@ const catalog: Reader["catalog"] = Effect.fnUntraced(
         ? yield* optionally(ifServed(fetchBoards(client, search)))
         : undefined;
     const info = ownBoards(found?.items).find(({ id }) => id === board);
-    return { ...fetched, value: { threads, board: info } };
+    return { ...fetched, value: { threads, listed, board: info } };
   },
 );
 

@@ -91,5 +91,9 @@ export const { isThread, readThread } = nestedThreads({
     bumped: dateOf(opening.bumped),
     // An index page shows a thread in the same shape, with its last replies only.
     extent: isOn(opening.omittedposts) ? "partial" : "whole",
+    listed: {
+      replies: amountOf(opening.replyposts),
+      replyFiles: amountOf(opening.replyfiles),
+    },
   }),
 });

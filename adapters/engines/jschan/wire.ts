@@ -94,6 +94,7 @@ export const readCatalog = catalogReader((entry, place, length) => {
   return {
     id: numberOf(entry.postId),
     replies,
+    replyFiles: amountOf(entry.replyfiles),
     bumped: dateOf(entry.bumped),
     flags,
     mayExpireEarly: isQuiet && place + 1 >= limit / early404.share,

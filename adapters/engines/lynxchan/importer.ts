@@ -90,7 +90,8 @@ const catalog: Reader["catalog"] = Effect.fnUntraced(
     const read = (json: unknown) => {
       const threads = readCatalog(json, settings.fields);
       const { page } = recordOf(listOf(json)?.at(-1), settings.fields);
-      return threads && { threads, lastPage: numberOf(page) ?? "1" };
+      const listed = { threads: listOf(json)?.length };
+      return threads && { threads, listed, lastPage: numberOf(page) ?? "1" };
     };
     const path = pathOf(settings, "catalog", { board });
     const fetched = yield* fetchAs(
@@ -101,9 +102,9 @@ const catalog: Reader["catalog"] = Effect.fnUntraced(
       since,
     );
     if (fetched.kind !== "ok") return fetched;
-    const { threads, lastPage } = fetched.value;
+    const { lastPage, ...value } = fetched.value;
     yield* client.remember(lastPageKey(board), lastPage);
-    return { ...fetched, value: { threads } };
+    return { ...fetched, value };
   },
 );
 

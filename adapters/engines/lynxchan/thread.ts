@@ -6,8 +6,8 @@ import {
 } from "../../../core/index.ts";
 import { decodedSegment } from "../../kit/imageboard/locate.ts";
 import { type Source, siteRelative } from "../../kit/imageboard/source.ts";
-import { nestedThreads } from "../../kit/imageboard/thread.ts";
-import { banNotice, isOn } from "../../kit/imageboard/wire.ts";
+import { extentOf, nestedThreads } from "../../kit/imageboard/thread.ts";
+import { banNotice, isOn, listOf } from "../../kit/imageboard/wire.ts";
 import { parseBody, unescaped } from "./markup.ts";
 import { flagsOf, pathOf, type WireFile, WirePost } from "./wire.ts";
 
@@ -88,7 +88,7 @@ export const { isThread, readThread } = nestedThreads({
     return {
       flags: flagsOf(opening),
       archived: isOn(opening.archived),
-      extent: isOn(omitted) ? "partial" : "whole",
+      ...extentOf(omitted, listOf(opening.posts)?.length ?? 0),
     };
   },
 });

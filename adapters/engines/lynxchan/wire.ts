@@ -78,6 +78,8 @@ export const readCatalog = catalogReader((entry) => ({
   id: numberOf(entry.threadId),
   // There is no count until the first reply.
   replies: amountOf(entry.postCount ?? 0),
+  // A cyclic thread counts its trashed replies. `fileCount` keeps deleted files, so is not used.
+  miscounted: isOn(entry.cyclic) || undefined,
   bumped: dateOf(entry.lastBump),
   flags: flagsOf(entry),
 }));

@@ -3,9 +3,14 @@ import {
   type BumpError,
   type Fetched,
   failure,
+  fillPath,
+  type Gap,
+  isLocalFault,
   type SiteClient,
+  statusError,
   type ThreadRead,
   type Validators,
+  wallOf,
 } from "../../../core/index.ts";
 import type { Reader } from "../../kit/imageboard/lazy.ts";
 import {
@@ -21,30 +26,15 @@ import {
 } from "../../kit/imageboard/requests.ts";
 import { sourceOf } from "../../kit/imageboard/source.ts";
 import { listOf, numberOf } from "../../kit/imageboard/wire.ts";
-import { readPage } from "./page.ts";
-import { isThread, openingOf, readThread } from "./thread.ts";
+import { readPage, showsPosts } from "./page.ts";
 import {
-  type Dialect,
-  pagePath,
-  pathIn,
-  readBoards,
-  readCatalog,
-} from "./wire.ts";
-
-/** The site's dialect, or every one until a reply has shown which. */
-const dialectsOf = (client: SiteClient) =>
-  Effect.map(client.recall("dialect"), (known): Dialect[] =>
-    known === "vichan" || known === "4chan" ? [known] : ["vichan", "4chan"],
-  );
-
-const threadPaths = (client: SiteClient, board: string, thread: string) =>
-  Effect.map(dialectsOf(client), (dialects) => [
-    ...new Set(
-      dialects.map((dialect) =>
-        pathIn[dialect](client.settings, "thread", { board, thread }),
-      ),
-    ),
-  ]);
+  dialectsOf,
+  relocate,
+  rememberTemplate,
+  threadTemplates,
+} from "./places.ts";
+import { isThread, openingOf, readThread } from "./thread.ts";
+import { pagePaths, pathIn, readBoards, readCatalog } from "./wire.ts";
 
 /** `threads.json` has no reply counts, so it serves only if there is no catalog. */
 const lists = ["catalog", "threads"] as const;
@@ -75,7 +65,7 @@ const catalog: Reader["catalog"] = Effect.fnUntraced(
       );
       if (fetched.kind === "absent") continue;
       if (fetched.kind === "unchanged") return fetched;
-      const { threads, dialect } = fetched.value;
+      const { dialect, ...value } = fetched.value;
       // A catalog that was there once is worth asking for again.
       if (best !== "catalog") yield* client.remember(key, list);
       if (dialect) yield* client.remember("dialect", dialect);
@@ -85,7 +75,7 @@ const catalog: Reader["catalog"] = Effect.fnUntraced(
           ? yield* optionally(boards(client))
           : undefined;
       const info = listed?.find(({ id }) => id === board);
-      return { ...fetched, value: { threads, board: info } };
+      return { ...fetched, value: { ...value, board: info } };
     }
     return { kind: "absent" } as const;
   },
@@ -94,36 +84,62 @@ const catalog: Reader["catalog"] = Effect.fnUntraced(
 /** Statuses of a page that another try at once would not mend. */
 const withheld = [401, 403, 500];
 
-/** The page, if it can be had, and whether it is worth asking for again. */
+const unreadPage = ({ reason, status }: BumpError): Gap => {
+  const trouble = status ? `answers HTTP ${status}` : "cannot be fetched";
+  return reason === "wall"
+    ? {
+        kind: "pages",
+        reason: "the thread's page is behind a browser check or a login",
+        remedy: "ask the site's admin to allow bump",
+      }
+    : { kind: "pages", reason: `the thread's page ${trouble}` };
+};
+
+const pageAt = Effect.fnUntraced(function* (client: SiteClient, path: string) {
+  const fetching = client.get(path, { page: true, accept: withheld });
+  const reply = yield* ifServed(fetching);
+  if (reply === undefined) return undefined;
+  const url = new URL(path, client.root());
+  const wall = showsPosts(reply.text) ? undefined : wallOf(url, reply);
+  if (wall) return yield* wall;
+  if (withheld.includes(reply.status)) return yield* statusError(url, reply);
+  return readPage(reply.text);
+});
+
+/** The page, or else the gap that it leaves. A site may have no pages at all. */
 const fetchPage = Effect.fnUntraced(function* (
   client: SiteClient,
-  path: string,
+  paths: ReadonlyArray<string>,
 ) {
-  if (path === "") return { failed: false };
-  const fetched = yield* optionally(
-    client.get(path, { page: true, accept: withheld }),
-  );
-  if (fetched?.kind !== "ok") return { failed: fetched === undefined };
-  if (withheld.includes(fetched.value.status)) return { failed: true };
-  return { failed: false, page: readPage(fetched.value.text) };
+  for (const path of paths) {
+    const got = yield* Effect.either(pageAt(client, path));
+    if (got._tag === "Left") {
+      if (isLocalFault(got.left)) return yield* got.left;
+      return { gaps: [unreadPage(got.left)] };
+    }
+    if (got.right) return { page: got.right };
+  }
+  return {};
 });
 
 const threadAt = Effect.fnUntraced(function* (
   client: SiteClient,
-  path: string,
+  template: string,
   board: string,
   id: string,
   since?: Validators,
 ): Effect.fn.Return<Fetched<ThreadRead>, BumpError> {
+  const path = fillPath(template, { board, thread: id });
   const fetched = yield* client.json(path, { since });
   if (fetched.kind !== "ok") return fetched;
-  const source = sourceOf(client, board, id);
+  const paths = { ...client.settings.paths, thread: template };
+  const source = { ...sourceOf(client, board, id), paths };
   const json = fetched.value;
-  const { page, failed } = yield* fetchPage(
+  const { page, gaps } = yield* fetchPage(
     client,
     isThread(json, source.fields)
-      ? pagePath(source, openingOf(json, source.fields))
-      : "",
+      ? pagePaths(source, openingOf(json, source.fields))
+      : [],
   );
   const thread = readThread(json, source, page);
   if (!thread) return yield* notA("a vichan thread", client, path, json);
@@ -131,11 +147,11 @@ const threadAt = Effect.fnUntraced(function* (
   return {
     kind: "ok",
     value: {
-      thread,
+      thread: { ...thread, gaps },
       board: title ? { id: board, title, description } : undefined,
     },
     // Without them the next recheck is a whole one, and tries the page again.
-    validators: failed ? undefined : fetched.validators,
+    validators: gaps ? undefined : fetched.validators,
   };
 });
 
@@ -159,11 +175,16 @@ const homeSign = Effect.fnUntraced(function* (client: SiteClient) {
 export const reader: Reader = {
   boards,
   catalog,
+  relocate,
 
   thread: Effect.fnUntraced(function* (client, board, id, since) {
-    for (const path of yield* threadPaths(client, board, id)) {
-      const fetched = yield* threadAt(client, path, board, id, since);
-      if (fetched.kind !== "absent") return fetched;
+    const templates = yield* threadTemplates(client, board);
+    for (const template of templates) {
+      const fetched = yield* threadAt(client, template, board, id, since);
+      if (fetched.kind === "absent") continue;
+      if (templates.length > 1)
+        yield* rememberTemplate(client, board, template);
+      return fetched;
     }
     return { kind: "absent" } as const;
   }),
@@ -189,7 +210,11 @@ export const reader: Reader = {
         homeSign(client),
       ]);
     }
-    const paths = thread ? yield* threadPaths(client, board, thread) : [];
+    const paths = thread
+      ? (yield* threadTemplates(client, board)).map((template) =>
+          fillPath(template, { board, thread }),
+        )
+      : [];
     return yield* firstSign([
       ...lists
         .map((list) => pathIn.vichan(settings, list, { board }))

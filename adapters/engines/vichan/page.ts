@@ -13,6 +13,8 @@ export interface PageFile {
 
 export interface PagePost {
   readonly files: ReadonlyArray<PageFile>;
+  /** It shows the stub of a file that moderators removed. */
+  readonly lostFile?: boolean;
   readonly flag?: Flag;
   readonly banMessage?: string;
 }
@@ -114,8 +116,9 @@ const postsOf = (elements: ReadonlyArray<Element>): Map<string, PagePost> => {
       file.spoiler ||=
         inFileInfo(element) &&
         /^\s*\(\s*Spoiler Image\s*,/.test(DomUtils.textContent(element));
-    } else if (file && isA(element, "img", "post-image")) {
-      if (!hasClass(element, "deleted")) {
+    } else if (isA(element, "img", "post-image")) {
+      if (hasClass(element, "deleted")) post.lostFile = true;
+      else if (file) {
         file.spoiler ||= /spoiler[^/]{0,50}$/i.test(src);
         const isIcon = file.spoiler || /(?:^|\/)static\//.test(src);
         file.thumbnail = isIcon ? undefined : src;
@@ -141,6 +144,9 @@ const titlesIn = (header: Element | undefined) => {
       (heading && DomUtils.textContent(subtitle).trim()) || undefined,
   };
 };
+
+/** A thread's title can be anything, so only this tells its page from a bot check. */
+export const showsPosts = (html: string): boolean => postStart.test(html);
 
 /** Reads a thread's page. Any other page adds nothing. */
 export const readPage = (html: string): ThreadPage => {

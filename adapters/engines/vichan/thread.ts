@@ -1,5 +1,6 @@
 import type { Flag, ThreadSnapshot } from "../../../core/index.ts";
 import { type Source, siteRelative } from "../../kit/imageboard/source.ts";
+import { extentOf } from "../../kit/imageboard/thread.ts";
 import {
   decodePost,
   type FieldNames,
@@ -10,7 +11,7 @@ import {
   postRecordOf,
   recordOf,
 } from "../../kit/imageboard/wire.ts";
-import { attachmentOf } from "./files.ts";
+import { attachmentsOf } from "./files.ts";
 import {
   embedAddress,
   parseBody,
@@ -23,7 +24,7 @@ import {
   type Dialect,
   dialectOf,
   flagsOf,
-  pagePath,
+  pagePaths,
   WirePost,
 } from "./wire.ts";
 
@@ -76,9 +77,7 @@ const postOf = (
   posterId: wire.id,
   // The JSON comes first, so that a post reads the same without its page.
   flag: flagOf(wire) ?? shown?.flag,
-  files: [wire, ...(wire.extra_files ?? [])].flatMap(
-    (file) => attachmentOf(file, dialect, source, shown?.files ?? []) ?? [],
-  ),
+  files: attachmentsOf(wire, dialect, source, shown),
 });
 
 /** The listed posts, if the first opens a thread and any has a number. */
@@ -115,7 +114,7 @@ export const readThread = (
     source.thread ??
     numberOf(listed?.[1]?.record.resto);
   if (listed === undefined || id === undefined) return undefined;
-  const from = pagePath(source, opening);
+  const [from] = pagePaths(source, opening);
   const shown = (no: string) =>
     rooted(page?.posts.get(no), (link) => siteRelative(link, source, from));
   const posts = listed.map(({ raw, record }, at) => {
@@ -131,6 +130,6 @@ export const readThread = (
     bumped: bumpOf(opening),
     posts,
     // An index page shows a thread in the same shape, with its last replies only.
-    extent: isOn(opening.omitted_posts) ? "partial" : "whole",
+    ...extentOf(opening.omitted_posts, posts.length - 1),
   };
 };

@@ -1,8 +1,10 @@
+import * as Option from "effect/Option";
 import * as Schema from "effect/Schema";
-import type {
-  BoardInfo,
-  CatalogEntry,
-  ThreadFlags,
+import {
+  type BoardInfo,
+  type Catalog,
+  fillPath,
+  type ThreadFlags,
 } from "../../../core/index.ts";
 import { catalogReader } from "../../kit/imageboard/catalog.ts";
 import { boardInfo, pathsOf } from "../../kit/imageboard/requests.ts";
@@ -57,14 +59,24 @@ export type Dialect = keyof typeof pathIn;
 export const dialectOf = (post: WireRecord): Dialect =>
   typeof post.now === "string" ? "4chan" : "vichan";
 
-/** The page of the thread with this opening post. */
-export const pagePath = (source: Source, opening: WireRecord): string => {
+/** The template of a thread's path, in a folder of this name. */
+export const threadIn = (folder: string) => `{board}/${folder}/{thread}.json`;
+
+/** Where the page of the thread with this opening post may be, the likeliest first. */
+export const pagePaths = (source: Source, opening: WireRecord): string[] => {
   const slug = textOf(opening.semantic_url);
-  return pathIn[dialectOf(opening)](source, "page", {
+  const values = {
     board: source.board,
     thread: numberOf(opening.no) ?? source.thread ?? "",
     slug: slug === undefined ? "" : `-${slug}`,
-  });
+  };
+  const usual = pathIn[dialectOf(opening)](source, "page", values);
+  if (usual === "") return [];
+  const { page, thread = "" } = source.paths ?? {};
+  const folder = /^\{board\}\/([\w-]+)\/\{thread\}\.json$/.exec(thread)?.[1];
+  if (page !== undefined || folder === undefined) return [usual];
+  const beside = fillPath(`{board}/${folder}/{thread}{slug}.html`, values);
+  return [...new Set([beside, usual])];
 };
 
 export const WireFile = Schema.Struct({
@@ -80,8 +92,12 @@ export const WireFile = Schema.Struct({
   fpath: hint(isOn),
   spoiler: hint(isOn),
   filedeleted: hint(isOn),
+  file_path: hint(textOf),
+  thumb_path: hint(textOf),
 });
 export type WireFile = typeof WireFile.Type;
+
+const readFile = Schema.decodeUnknownOption(WireFile);
 
 export const WirePost = Schema.Struct({
   no: PostNumber,
@@ -100,6 +116,10 @@ export const WirePost = Schema.Struct({
   flag_name: hint(textOf),
   ...WireFile.fields,
   extra_files: filesOf(WireFile),
+  // Forks of lainchan list all files here. Others may mean anything by the name.
+  files: hint((value) =>
+    listOf(value)?.flatMap((file) => Option.toArray(readFile(file))),
+  ),
 });
 export type WirePost = typeof WirePost.Type;
 
@@ -117,15 +137,23 @@ export const flagsOf = (opening: WireRecord): Partial<ThreadFlags> => {
 export const bumpOf = (opening: WireRecord): number | undefined =>
   dialectOf(opening) === "4chan" ? undefined : secondsOf(opening.last_modified);
 
-export interface WireCatalog {
-  readonly threads: ReadonlyArray<CatalogEntry>;
+export interface WireCatalog extends Catalog {
   /** Unknown if the list shows no post. */
   readonly dialect?: Dialect;
 }
 
+/** In the previewed replies and in the rest. 4chan's figures are known to err. */
+const replyFilesOf = (entry: WireRecord): number | undefined => {
+  const [shown, rest] = [entry.images, entry.omitted_images].map(amountOf);
+  return dialectOf(entry) === "4chan" || rest === undefined
+    ? undefined
+    : (shown ?? 0) + rest;
+};
+
 const readEntries = catalogReader((entry) => ({
   id: numberOf(entry.no),
   replies: amountOf(entry.replies),
+  replyFiles: replyFilesOf(entry),
   ...("time" in entry && { bumped: bumpOf(entry), flags: flagsOf(entry) }),
 }));
 
@@ -144,7 +172,13 @@ export const readCatalog = (
   const post = listed
     .map((entry) => recordOf(entry, fields))
     .find((entry) => "time" in entry);
-  return threads && { threads, dialect: post && dialectOf(post) };
+  return (
+    threads && {
+      threads,
+      listed: { threads: listed.length },
+      dialect: post && dialectOf(post),
+    }
+  );
 };
 
 /** infinity's list is bare and 4chan's is wrapped; vichan has none. */

@@ -5,7 +5,7 @@ import type { Importer } from "../../../core/index.ts";
 export type Reader = Required<
   Pick<Importer, "recognize" | "boards" | "catalog" | "thread">
 > &
-  Pick<Importer, "archived">;
+  Pick<Importer, "archived" | "relocate">;
 
 /** Every command loads every adapter, so the parsers wait until they are used. */
 export const lazyImporter = (
@@ -24,6 +24,8 @@ export const lazyImporter = (
     boards: (...given) => using((reader) => reader.boards(...given)),
     catalog: (...given) => using((reader) => reader.catalog(...given)),
     thread: (...given) => using((reader) => reader.thread(...given)),
+    relocate: (...given) =>
+      using((reader) => reader.relocate?.(...given) ?? Effect.succeed(false)),
     archived: (...given) =>
       using((reader) => reader.archived?.(...given) ?? Effect.succeed([])),
   };

@@ -2,8 +2,10 @@ import type * as Schema from "effect/Schema";
 import type { ThreadSnapshot } from "../../../core/index.ts";
 import type { Source } from "./source.ts";
 import {
+  amountOf,
   decodePost,
   type FieldNames,
+  isOn,
   listOf,
   numberOf,
   type PostFields,
@@ -24,6 +26,18 @@ export interface NestedThread<A, I> {
     opening: WireRecord,
   ) => Omit<ThreadSnapshot, "id" | "posts">;
 }
+
+/** For a record that shows so many replies, and may say that it omits others. */
+export const extentOf = (
+  omitted: unknown,
+  shown: number,
+): Pick<ThreadSnapshot, "extent" | "listed"> =>
+  isOn(omitted)
+    ? {
+        extent: "partial",
+        listed: { replies: shown + (amountOf(omitted) ?? 1) },
+      }
+    : { extent: "whole" };
 
 export const nestedThreads = <A, I>(shape: NestedThread<A, I>) => {
   const { keys } = shape;

@@ -65,7 +65,7 @@ export const commands: Readonly<Record<string, CommandEntry>> = {
     load: () => import("./commands/port.ts"),
   },
   export: {
-    summary: "write a board as files, a pack or an import bundle",
+    summary: "write a board or a site as files, a pack or an import bundle",
     load: () => import("./commands/export.ts"),
   },
   fields: {

@@ -14,17 +14,19 @@ import { inform } from "../../core/base/reporter.ts";
 import { count, formatBytes } from "../../core/base/units.ts";
 import { archivePath } from "../../core/config/configuration.ts";
 import { containers } from "../../core/export/containers.ts";
-import { openView } from "../../core/export/view.ts";
+import { exporterFor } from "../../core/export/request.ts";
+import { openViews } from "../../core/export/view.ts";
 import { boardName } from "../../core/model/board.ts";
-import { findBoard } from "../../core/query/find-board.ts";
+import { type BoardChoices, findBoards } from "../../core/query/find-boards.ts";
 import { compileWhere } from "../../core/query/where.ts";
 import { archiveLayer } from "../../daemon/services.ts";
+import { withBoardOptions } from "../board-options.ts";
 import type { BareCommand, GlobalOptions } from "../command.ts";
 import { columns, describeLosses, report } from "../output.ts";
 import { configured, run } from "../run.ts";
 import { repeated } from "../values.ts";
 
-interface ExportOptions extends GlobalOptions {
+interface ExportOptions extends GlobalOptions, BoardChoices {
   readonly to: string;
   readonly out?: string;
   readonly where?: string;
@@ -89,8 +91,8 @@ const checkOut = Effect.fnUntraced(function* (
   }
 });
 
-const exportBoard = Effect.fnUntraced(function* (
-  board: string,
+const exportBoards = Effect.fnUntraced(function* (
+  given: string,
   options: ExportOptions,
   flags: Flags,
 ) {
@@ -98,21 +100,23 @@ const exportBoard = Effect.fnUntraced(function* (
   const out = options.out === "-" ? undefined : options.out;
   yield* checkUsage(format, out, flags);
   if (out !== undefined) yield* checkOut(format, out, flags);
-  const ref = yield* findBoard(board);
-  const view = yield* openView(ref, {
+  const chosen = yield* findBoards(given, options);
+  const entriesOf = yield* exporterFor(format, chosen, flags);
+  const views = yield* openViews(chosen.boards, {
     includeDeleted: format.backup || options.includeDeleted,
     where: yield* compileWhere(options.where),
   });
-  const exporter = yield* Effect.promise(format.load);
+  const names = chosen.boards.map(boardName);
+  const name = chosen.whole ? chosen.site : names.join();
   const write = yield* Effect.promise(containers[format.container]);
   const losses = makeLosses();
   const written = yield* write(
-    exporter.entries({ view, options: flags, losses }),
+    yield* entriesOf(views, losses),
     out,
-    `${format.name} ${boardName(ref)}`,
+    `${format.name} ${name}`,
   );
   const result = {
-    board: boardName(ref),
+    ...(chosen.whole ? { site: name, boards: names } : { board: name }),
     format: format.name,
     out,
     ...written,
@@ -130,7 +134,7 @@ const exportBoard = Effect.fnUntraced(function* (
       written[fate] ? `; ${count(written[fate], "file")} ${fate}` : "",
     )
     .join("");
-  const summary = `${result.board}: wrote ${count(written.files, "file")}, ${formatBytes(written.bytes)}, to ${out}${kept}.`;
+  const summary = `${name}: wrote ${count(written.files, "file")}, ${formatBytes(written.bytes)}, to ${out}${kept}.`;
   yield* report(options, result, () => [summary, ...notes].join("\n"));
 });
 
@@ -154,8 +158,8 @@ const addFlags = (
 
 export default (bare: BareCommand) => {
   const { formats } = adaptersWith();
-  const command = bare
-    .argument("<board>", "site/board, or any URL of the board")
+  const command = withBoardOptions(bare)
+    .argument("<board>", "site/board, a whole site, or any URL of either")
     .requiredOption("--to <format>", "one of the formats below")
     .option(
       "--out <path>",
@@ -181,7 +185,7 @@ export default (bare: BareCommand) => {
   command.action((_, options) => {
     const archive = archiveLayer(archivePath(options.archive), false);
     const work = Effect.flatMap(boardGiven, (board) =>
-      Effect.provide(exportBoard(board, options, flags), archive),
+      Effect.provide(exportBoards(board, options, flags), archive),
     );
     return run(options, Effect.provide(work, configured(options)));
   });

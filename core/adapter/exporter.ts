@@ -7,6 +7,7 @@ import type { BumpError } from "../base/error.ts";
 import type { Board, SiteRecord } from "../model/board.ts";
 import type { FullThread, PostRef } from "../model/thread.ts";
 import type { Losses } from "./losses.ts";
+import type { SiteLayout } from "./pages.ts";
 
 /** The services of an open archive. */
 export type Archive = Keeper | Blobs | ArchiveFolder;
@@ -46,6 +47,8 @@ export type Content =
 export type Entry = Content & {
   readonly path: string;
   readonly mtime?: number;
+  /** In a folder, it is a program. */
+  readonly executable?: boolean;
 };
 
 export type Entries = Stream.Stream<Entry, BumpError, Archive>;
@@ -56,10 +59,20 @@ export interface ExportRequest {
   readonly options: Readonly<Record<string, ReadonlyArray<string> | undefined>>;
   /** Takes whatever the format cannot hold. */
   readonly losses: Losses;
+  /** Where the board's site had its pages, for redirects. */
+  readonly layout?: SiteLayout;
+}
+
+/** Several boards of one site, to be written as one thing. */
+export interface SiteRequest extends Omit<ExportRequest, "view"> {
+  /** A board that the user has renamed has its new name in `options.board`. */
+  readonly boards: ReadonlyArray<ExportRequest>;
 }
 
 export interface Exporter {
   readonly entries: (request: ExportRequest) => Entries;
+  /** Without it, the format takes one board at a time. */
+  readonly site?: (request: SiteRequest) => Entries;
   /** For an engine's read API: the one entry at `path`, to serve it live. */
   readonly answer?: (
     view: BoardView,

@@ -1,4 +1,5 @@
 import {
+  chmodSync,
   constants,
   copyFileSync,
   renameSync,
@@ -142,6 +143,7 @@ export const writeFolder: Container = Effect.fnUntraced(function* (
       } else if ("chunks" in entry) rmSync(manifest.draft);
       sums[state === "free" ? "files" : "unchanged"] += 1;
       if (state === "theirs") return;
+      if (entry.executable) chmodSync(file, 0o755);
       let stats = statSync(file);
       if (entry.mtime !== undefined && entry.mtime !== stats.mtimeMs) {
         utimesSync(file, entry.mtime / 1000, entry.mtime / 1000);

@@ -9,7 +9,8 @@ import { sha256Of } from "./members.ts";
 
 // What a pack and a CAR file have in common. docs/packs.md is its specification.
 
-export const layoutVersion = 1;
+/** A copy of one board has version 1, which every release reads. */
+export const layoutVersion = 2;
 export const headerName = "bump.json";
 /** What a later `--since` reads: a mark for each thing that the board held. */
 export const marksName = "marks.txt";
@@ -29,11 +30,36 @@ export const headerOf = (
   increment: boolean,
 ): Header => ({
   format: "bump-board",
-  version: layoutVersion,
+  version: 1,
   site,
   board,
   increment,
 });
+
+/** The header of a site's pack. Each folder has a board's header and records. */
+export const SiteHeader = Schema.Struct({
+  ...Header.pick("format", "version").fields,
+  folders: Schema.Array(Schema.String),
+});
+export type SiteHeader = typeof SiteHeader.Type;
+
+/** An id as a name that every file system takes, and keeps apart from others. */
+const nameFor = (id: string): string =>
+  /^[a-z0-9]{1,40}$/.test(id) ? id : `_${sha256Of(id).slice(0, 32)}`;
+
+export const boardFolder = (id: string): string => `boards/${nameFor(id)}/`;
+
+export const siteHeaderOf = (ids: ReadonlyArray<string>): SiteHeader => ({
+  format: "bump-board",
+  version: 2,
+  folders: ids.map(boardFolder),
+});
+
+/** The board's folder that a member lies in, if any, and its path within that. */
+export const splitFolder = (path: string): [folder: string, rest: string] => {
+  const folder = /^boards\/\w{1,40}\//.exec(path)?.[0] ?? "";
+  return [folder, path.slice(folder.length)];
+};
 
 /** Some or all posts of a thread. It names no board, so copies share it. */
 export const ThreadRecord = FullThread.omit("site", "board");
@@ -98,11 +124,8 @@ export const recordsOf = (
     parts.at(-1)?.push(line);
     room -= line.length;
   }
-  const name = /^[a-z0-9]{1,40}$/.test(own.id)
-    ? own.id
-    : `_${sha256Of(own.id).slice(0, 32)}`;
   return parts.map((lines, at) => ({
-    path: `records/${name}-${own.time}${at > 0 ? `-${at}` : ""}.json`,
+    path: `records/${nameFor(own.id)}-${own.time}${at > 0 ? `-${at}` : ""}.json`,
     text: `${encode(own).slice(0, -1)},"posts":[\n${lines.join(",\n")}\n]}\n`,
   }));
 };

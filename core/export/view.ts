@@ -80,3 +80,19 @@ export const openView = (
       }),
     };
   });
+
+/** Views of several boards of a site. A quote leads only to what they show. */
+export const openViews = Effect.fnUntraced(function* (
+  refs: ReadonlyArray<BoardRef>,
+  options: ViewOptions,
+) {
+  const views = yield* Effect.forEach(refs, (ref) => openView(ref, options));
+  const byBoard = new Map(views.map((view) => [view.board.id, view]));
+  return views.map(
+    (view): BoardView => ({
+      ...view,
+      locate: (link, at) =>
+        (byBoard.get(link.board ?? view.board.id) ?? view).locate(link, at),
+    }),
+  );
+});

@@ -8,6 +8,7 @@ import {
   Header,
   layoutVersion,
   maxRecordBytes,
+  SiteHeader,
   ThreadRecord,
 } from "../export/pack-layout.ts";
 import { type File, isStored } from "../model/file.ts";
@@ -61,10 +62,14 @@ const decoder = <A, I>(schema: Schema.Schema<A, I>) => {
 };
 
 const header = decoder(Header);
+const siteHeader = decoder(SiteHeader);
 const versioned = decoder(Header.pick("format", "version"));
 const record = decoder(ThreadRecord);
 
-export const decodeHeader = (path: string, bytes: Uint8Array): Header => {
+export const decodeHeader = (
+  path: string,
+  bytes: Uint8Array,
+): Header | SiteHeader => {
   const value = parseJson(path, bytes);
   const { version } = versioned(path, value);
   if (version > layoutVersion) {
@@ -73,7 +78,7 @@ export const decodeHeader = (path: string, bytes: Uint8Array): Header => {
       `it has format ${version}, and this bump reads up to format ${layoutVersion}. Upgrade bump; nothing was imported.`,
     );
   }
-  return header(path, value);
+  return version === 2 ? siteHeader(path, value) : header(path, value);
 };
 
 const isCoherent = (file: File): boolean =>

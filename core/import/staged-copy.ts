@@ -6,8 +6,9 @@ import * as Stream from "effect/Stream";
 import { Blobs } from "../archive/blobs.ts";
 import { Stage } from "../archive/staging.ts";
 import { diskError } from "../base/disk.ts";
+import { failure } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
-import { progress } from "../base/reporter.ts";
+import { progress, warn } from "../base/reporter.ts";
 import { formatBytes } from "../base/units.ts";
 import { sha256Of } from "../export/members.ts";
 import {
@@ -16,9 +17,12 @@ import {
   headerName,
   isRecordPath,
   maxRecordBytes,
+  type SiteHeader,
+  splitFolder,
   type ThreadRecord,
 } from "../export/pack-layout.ts";
 import { inScratch, openSpill, scratchFolder } from "../export/spill.ts";
+import type { BoardRef } from "../model/board.ts";
 import { isStored } from "../model/file.ts";
 import { sniffLength, sniffType } from "../model/media-type.ts";
 import { damaged, decodeHeader, decodeRecord } from "./decode.ts";
@@ -76,8 +80,17 @@ const stage = async (member: Member, folder: string, signal: AbortSignal) => {
   }
 };
 
+/** What a copy has at its top, or in one board's folder. */
+interface Part {
+  /** Names its records in the scratch folder. */
+  readonly key: number;
+  header?: Header | SiteHeader;
+  records: number;
+  threads: number;
+}
+
 /**
- * Holds a copy of a board apart from the archive while its members are checked,
+ * Holds a copy of a board or a site apart from the archive while its members are checked,
  * in whatever order they come. Only `merge` writes, and it checks the rest first.
  */
 export const openStagedCopy = Effect.gen(function* () {
@@ -86,20 +99,26 @@ export const openStagedCopy = Effect.gen(function* () {
   const needs = yield* openSpill();
   const threads = yield* openSpill();
   const blobs = yield* Blobs;
-  const recordFile = (number: number) => join(folder, `record-${number}`);
-  const counts = { records: 0, threads: 0, members: 0, bytes: 0 };
-  let header: Header | undefined;
+  const recordFile = (part: Part, number: number) =>
+    join(folder, `record-${part.key}-${number}`);
+  const counts = { members: 0, bytes: 0 };
+  const parts = new Map<string, Part>();
+  const partIn = (name: string): Part => {
+    const part = parts.get(name) ?? { key: parts.size, records: 0, threads: 0 };
+    parts.set(name, part);
+    return part;
+  };
 
   const staged = (hash: string): StagedFile | undefined =>
     JSON.parse(media.get(hash) ?? "null") ?? undefined;
 
-  const takeHeader = async (member: Member) => {
+  const takeHeader = async (member: Member, part: Part) => {
     const bytes = await whole(member, 1 << 20);
-    header = decodeHeader(member.path, bytes);
+    part.header = decodeHeader(member.path, bytes);
     return sha256Of(bytes);
   };
 
-  const takeRecord = async (member: Member) => {
+  const takeRecord = async (member: Member, part: Part) => {
     const bytes = await whole(member, maxRecordBytes);
     const record = decodeRecord(member.path, bytes);
     for (const file of record.posts.flatMap((post) => post.files)) {
@@ -107,9 +126,10 @@ export const openStagedCopy = Effect.gen(function* () {
       await needs.set(`${file.sha256} ${file.size} ${file.md5}`, member.path);
       if (file.thumbnail) await needs.set(file.thumbnail, member.path);
     }
-    if (!threads.has(identity(record))) counts.threads += 1;
-    await threads.set(identity(record));
-    await appendFile(recordFile(counts.records++), JSON.stringify(record));
+    const thread = `${part.key} ${identity(record)}`;
+    if (!threads.has(thread)) part.threads += 1;
+    await threads.set(thread);
+    await appendFile(recordFile(part, part.records++), JSON.stringify(record));
     return sha256Of(bytes);
   };
 
@@ -134,8 +154,9 @@ export const openStagedCopy = Effect.gen(function* () {
     const hash = hashInPath(member.path);
     if (hash) return yield* takeMedia(member, hash);
     return yield* inScratch(async () => {
-      if (member.path === headerName) return takeHeader(member);
-      if (isRecordPath(member.path)) return takeRecord(member);
+      const [within, path] = splitFolder(member.path);
+      if (path === headerName) return takeHeader(member, partIn(within));
+      if (isRecordPath(path)) return takeRecord(member, partIn(within));
       return (await measureBytes(member.bytes)).sha256;
     });
   });
@@ -153,27 +174,76 @@ export const openStagedCopy = Effect.gen(function* () {
     }
   };
 
-  const merge = Effect.fnUntraced(function* (renaming: Renaming) {
-    if (header === undefined) return yield* damaged(`it has no ${headerName}`);
-    const { site, board, increment } = header;
-    yield* inScratch(() => checkNeeds(increment));
-    const ref = yield* chooseBoard(site, board.id, renaming);
+  const boardIn = (name: string) => {
+    const part = partIn(name);
+    const { header } = part;
+    return header && "board" in header
+      ? Effect.succeed({ ...part, header })
+      : damaged(`it has no ${excerpt(name)}${headerName}`);
+  };
+
+  const mergeBoard = Effect.fnUntraced(function* (
+    part: Part & { readonly header: Header },
+    ref: BoardRef,
+  ) {
+    const { site, board, increment } = part.header;
     yield* openBoard(ref, site, board);
     const { merge, sums } = yield* makeCopyMerger(ref);
     const label = `${sums.board}: merging`;
     let done = 0;
     const mergeRecord = Effect.fnUntraced(function* (number: number) {
-      const text = yield* inScratch(() => readFile(recordFile(number), "utf8"));
+      const text = yield* inScratch(() =>
+        readFile(recordFile(part, number), "utf8"),
+      );
       const record: ThreadRecord = JSON.parse(text);
       yield* merge({ ...ref, ...record }, staged);
-      yield* progress({ label, done: ++done, total: counts.records });
+      yield* progress({ label, done: ++done, total: part.records });
     });
     yield* Stream.iterate(0, (number) => number + 1).pipe(
-      Stream.take(counts.records),
+      Stream.take(part.records),
       Stream.mapEffect(mergeRecord, { concurrency: 4, unordered: true }),
       Stream.runDrain,
     );
-    return { ...sums, threads: counts.threads, increment };
+    return { ...sums, threads: part.threads, increment };
+  });
+
+  const mergeSite = Effect.fnUntraced(function* (
+    { folders }: SiteHeader,
+    renaming: Renaming,
+  ) {
+    if (renaming.board !== undefined && folders.length > 1) {
+      return yield* failure(
+        "usage",
+        `it holds ${folders.length} boards, and --board names one. Leave it out.`,
+      );
+    }
+    const boards = yield* Effect.forEach(new Set(folders), boardIn);
+    const increment = boards.some(({ header }) => header.increment);
+    yield* inScratch(() => checkNeeds(increment));
+    const merges = yield* Effect.forEach(boards, (part) =>
+      chooseBoard(part.header.site, part.header.board.id, renaming).pipe(
+        Effect.map((ref) => [mergeBoard(part, ref)]),
+        // A board that was purged here must not keep the others out.
+        Effect.catchIf(
+          ({ reason }) => reason === "refused",
+          ({ message }) => Effect.as(warn(message), []),
+        ),
+      ),
+    );
+    return yield* Effect.all(merges.flat());
+  });
+
+  const merge = Effect.fnUntraced(function* (renaming: Renaming) {
+    const { header } = partIn("");
+    if (header && "folders" in header)
+      return yield* mergeSite(header, renaming);
+    const part = yield* boardIn("");
+    const { site, board, increment } = part.header;
+    yield* inScratch(() => checkNeeds(increment));
+    return yield* mergeBoard(
+      part,
+      yield* chooseBoard(site, board.id, renaming),
+    );
   });
 
   return { take, merge };

@@ -5,6 +5,7 @@ import type {
   Entry,
   Exporter,
   ExportRequest,
+  SiteRequest,
 } from "../../../core/adapter/exporter.ts";
 import { failure } from "../../../core/base/error.ts";
 import { excerpt, toJson } from "../../../core/base/printable.ts";
@@ -81,8 +82,8 @@ const threadEntries = async (
   ];
 };
 
-const start = Effect.fnUntraced(function* (request: ExportRequest) {
-  const { template, route = [], sidecars = [] } = request.options;
+const site = Effect.fnUntraced(function* ({ boards, options }: SiteRequest) {
+  const { template, route = [], sidecars = [] } = options;
   const unknown = sidecars.find((kind) => kind !== "hydrus");
   if (unknown !== undefined) {
     return yield* failure(
@@ -92,13 +93,16 @@ const start = Effect.fnUntraced(function* (request: ExportRequest) {
   }
   const layout = yield* readLayout(template?.at(-1) ?? defaultTemplate, route);
   const register = yield* openSpill();
-  return Stream.mapConcatEffect(request.view.threads, (thread) =>
-    Effect.flatMap(withHeldBytes(thread, request.losses), (held) =>
-      inScratch(() => threadEntries(request, layout, register, held)),
+  return Stream.flatMap(Stream.fromIterable(boards), (request) =>
+    Stream.mapConcatEffect(request.view.threads, (thread) =>
+      Effect.flatMap(withHeldBytes(thread, request.losses), (held) =>
+        inScratch(() => threadEntries(request, layout, register, held)),
+      ),
     ),
   );
-});
+}, Stream.unwrapScoped);
 
 export const exporter: Exporter = {
-  entries: (request) => Stream.unwrapScoped(start(request)),
+  entries: (request) => site({ ...request, boards: [request] }),
+  site,
 };

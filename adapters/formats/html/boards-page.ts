@@ -16,8 +16,9 @@ export interface BoardCard {
   readonly kind: NonNullable<Board["kind"]>;
   readonly engine: string | null;
   readonly threads: number;
-  readonly lastSuccess: string | null;
-  readonly failing: boolean;
+  readonly lastSuccess?: string | null;
+  /** Left out where health is not shown. */
+  readonly failing?: boolean;
   readonly posts?: number;
   readonly bytes?: number;
   readonly files?: Readonly<Record<"stored" | "pending" | "missing", number>>;
@@ -64,7 +65,7 @@ const boardCard = (setting: Setting, card: BoardCard): Part =>
       card.bytes
         ? html`<li><b>${formatBytes(card.bytes)}</b> kept</li>`
         : false,
-    ]}</ul>${health(card)}</li>`;
+    ]}</ul>${card.failing !== undefined && health(card)}</li>`;
 
 export const boardsPage = (
   setting: Setting,
@@ -89,3 +90,15 @@ export const boardsPage = (
         : html`<header class="lead"><h1>Boards</h1><p class="quiet">${count(cards.length, "board")} from ${count(sites.size, "site")}</p></header>${sections}`,
   });
 };
+
+/** The front page of one site's static copy. */
+export const homePage = (
+  setting: Setting,
+  site: string,
+  cards: ReadonlyArray<BoardCard>,
+): string =>
+  framed(setting, {
+    title: excerpt(site),
+    content: html`<header class="lead"><h1><bdi>${excerpt(site)}</bdi></h1><p class="quiet">${count(cards.length, "board")}</p></header>
+      <ul class="boards">${cards.map((card) => boardCard(setting, card))}</ul>`,
+  });

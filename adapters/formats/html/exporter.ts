@@ -8,6 +8,7 @@ import type {
   Entry,
   Exporter,
   ExportRequest,
+  SiteRequest,
 } from "../../../core/adapter/exporter.ts";
 import { type BumpError, failure } from "../../../core/base/error.ts";
 import { excerpt } from "../../../core/base/printable.ts";
@@ -15,9 +16,10 @@ import { cachedThumbnail } from "../../../core/media/thumbnail-cache.ts";
 import { isStored, type StoredFile } from "../../../core/model/file.ts";
 import type { FullThread, ThreadRef } from "../../../core/model/thread.ts";
 import { assets, folderPolicy, linkedAssets } from "./assets.ts";
+import { type BoardCard, homePage } from "./boards-page.ts";
 import { card, summaryOf } from "./catalog-page.ts";
 import { kindOf, mayHaveThumbnail } from "./file-kind.ts";
-import { blobName, threadFolder, threadToRoot } from "./paths.ts";
+import { blobName, boardFolder, threadFolder, threadToRoot } from "./paths.ts";
 import { farQuotes, supersededAmong } from "./resolve.ts";
 import type { Links, Setting } from "./setting.ts";
 import { staticCatalog } from "./static-catalog.ts";
@@ -50,9 +52,16 @@ const thumbnailOf = Effect.fnUntraced(function* (
       };
 });
 
+/** What all the boards of one static site share. */
+interface StaticSite {
+  /** By board. A board that is the whole site lies at its top. */
+  readonly folders: ReadonlyMap<string, string>;
+  readonly makeThumbnails: boolean;
+}
+
 /** The setting of a page from which `root` leads to the top of the site. */
 const settingAt = (
-  view: BoardView,
+  { folders }: StaticSite,
   root: string,
   links: Partial<Links> = {},
 ): Setting => ({
@@ -61,24 +70,28 @@ const settingAt = (
   links: {
     home: `${root}index.html`,
     board: ({ board }) =>
-      board === view.board.id ? `${root}index.html` : undefined,
+      folders.has(board) ? `${root}${folders.get(board)}index.html` : undefined,
     thread: () => undefined,
     file: () => ({}),
     ...links,
   },
 });
 
+/** From a board's folder to the top of the site. */
+const rootFrom = (site: StaticSite, board: string): string =>
+  site.folders.get(board) ? "../" : "";
+
 /** A thread's folder, and its card for the catalog. */
 const exportThread = Effect.fnUntraced(function* (
+  site: StaticSite,
   { view, losses }: ExportRequest,
   thread: FullThread,
-  makeThumbnails: boolean,
 ) {
-  const onBoard: BoardView["locate"] = (link, at) =>
-    (link.board ?? thread.board) === thread.board
+  const onSite: BoardView["locate"] = (link, at) =>
+    site.folders.has(link.board ?? thread.board)
       ? view.locate(link, at)
       : Effect.succeed(undefined);
-  const far = yield* farQuotes({ locate: onBoard }, thread.posts, thread);
+  const far = yield* farQuotes({ locate: onSite }, thread.posts, thread);
   const superseded = yield* supersededAmong(
     [thread, ...[...far.values()].map((ref) => ref.thread)],
     view.includeDeleted,
@@ -95,15 +108,17 @@ const exportThread = Effect.fnUntraced(function* (
       }
       files.set(blobName(file), { blob: file.sha256 });
       if (thumbnails.get(file.sha256)) continue;
-      const thumbnail = yield* thumbnailOf(file, makeThumbnails);
+      const thumbnail = yield* thumbnailOf(file, site.makeThumbnails);
       thumbnails.set(file.sha256, thumbnail?.path);
       if (thumbnail?.content) files.set(thumbnail.path, thumbnail.content);
     }
   }
 
-  const settingFor = (root: string, folder: string) =>
-    settingAt(view, root, {
-      thread: (ref) => `${root}${folderOf(ref)}/index.html`,
+  const up = rootFrom(site, thread.board);
+  const settingFor = (toBoard: string, folder: string) =>
+    settingAt(site, toBoard + up, {
+      thread: (ref) =>
+        `${toBoard}${up}${site.folders.get(ref.board)}${folderOf(ref)}/index.html`,
       file: (file) => {
         const thumbnail = thumbnails.get(file.sha256);
         return {
@@ -124,43 +139,82 @@ const exportThread = Effect.fnUntraced(function* (
   };
 });
 
-/** The board as a static site. Each thread is a folder with all its files. */
-const siteEntries = (
+/** A board's pages, counted into `totals`. Each thread is a folder with all its files. */
+const boardEntries = (
+  site: StaticSite,
   request: ExportRequest,
-  makeThumbnails: boolean,
-): Entries =>
-  Stream.suspend(() => {
-    const { view } = request;
-    const catalog = staticCatalog(settingAt(view, ""), view.board);
-    const threads = Stream.mapConcatEffect(view.threads, (thread) =>
-      Effect.map(
-        exportThread(request, thread, makeThumbnails),
-        (made): Entry[] => [
-          ...made.entries,
-          ...catalog.add({ card: made.card, time: thread.time }),
-        ],
-      ),
+  totals: { threads: number; posts: number },
+): Entries => {
+  const { board, threads } = request.view;
+  const setting = settingAt(site, rootFrom(site, board.id));
+  const catalog = staticCatalog(setting, board);
+  return Stream.mapConcatEffect(threads, (thread) =>
+    Effect.map(exportThread(site, request, thread), (made): Entry[] => {
+      totals.threads += 1;
+      totals.posts += thread.posts.length;
+      const page = catalog.add({ card: made.card, time: thread.time });
+      return [...made.entries, ...page];
+    }),
+  ).pipe(
+    Stream.concat(Stream.suspend(() => Stream.fromIterable(catalog.finish()))),
+    Stream.map((entry) => ({
+      ...entry,
+      path: site.folders.get(board.id) + entry.path,
+    })),
+  );
+};
+
+const siteEntries = (
+  { boards, options }: SiteRequest,
+  withHome: boolean,
+): Entries => {
+  const choice = options.thumbnails?.at(-1) ?? "make";
+  if (choice !== "make" && choice !== "none") {
+    return failure(
+      "usage",
+      `--thumbnails is "make" or "none", not "${excerpt(choice)}".`,
     );
-    const rest = Stream.suspend(() =>
-      Stream.fromIterable<Entry>([
-        ...catalog.finish(),
-        ...Object.entries(assets).map(([name, { text }]) => ({
-          path: `assets/${name}`,
-          text,
-        })),
-      ]),
-    );
-    return Stream.concat(threads, rest);
+  }
+  const ids = boards.map(({ view }) => view.board.id);
+  const site: StaticSite = {
+    folders: new Map(ids.map((id) => [id, withHome ? boardFolder(id) : ""])),
+    makeThumbnails: choice === "make",
+  };
+  const cards = new Map<string, BoardCard>();
+  const pages = Stream.flatMap(Stream.fromIterable(boards), (request) => {
+    const { id, title = null, description = null, kind } = request.view.board;
+    const card = {
+      site: request.view.site.name,
+      board: id,
+      title,
+      description,
+      kind: kind ?? "imageboard",
+      engine: null,
+      threads: 0,
+      posts: 0,
+    };
+    cards.set(id, card);
+    return boardEntries(site, request, card);
   });
+  const home = (): Entry => ({
+    path: "index.html",
+    text: homePage(settingAt(site, ""), boards[0]?.view.site.name ?? "", [
+      ...cards.values(),
+    ]),
+  });
+  const rest = Stream.suspend(() =>
+    Stream.fromIterable<Entry>([
+      ...(withHome ? [home()] : []),
+      ...Object.entries(assets).map(([name, { text }]) => ({
+        path: `assets/${name}`,
+        text,
+      })),
+    ]),
+  );
+  return Stream.concat(pages, rest);
+};
 
 export const exporter: Exporter = {
-  entries: (request) => {
-    const choice = request.options.thumbnails?.at(-1) ?? "make";
-    return choice === "make" || choice === "none"
-      ? siteEntries(request, choice === "make")
-      : failure(
-          "usage",
-          `--thumbnails is "make" or "none", not "${excerpt(choice)}".`,
-        );
-  },
+  entries: (request) => siteEntries({ ...request, boards: [request] }, false),
+  site: (request) => siteEntries(request, true),
 };

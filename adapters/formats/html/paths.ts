@@ -3,7 +3,13 @@ import type { StoredFile } from "../../../core/model/file.ts";
 import type { ThreadRef } from "../../../core/model/thread.ts";
 import { inertExtension } from "./file-kind.ts";
 
-/** From a thread's folder back to the root. */
+/** In a whole site. Any other id may be unsafe as a name, or differ only in case. */
+export const boardFolder = (id: string): string =>
+  /^[a-z0-9][a-z0-9_-]{0,57}$/.test(id) && id !== "assets"
+    ? `${id}/`
+    : `_${createHash("sha256").update(id).digest("hex").slice(0, 24)}/`;
+
+/** From a thread's folder back to its board's. */
 export const threadToRoot = "../../../../";
 
 /**

@@ -7,10 +7,13 @@ import type { FullThread } from "../../../core/model/thread.ts";
 const threadLines = (thread: FullThread): string =>
   thread.posts.map((post) => `${toJson(postRecord(thread, post))}\n`).join("");
 
+const entries: Exporter["entries"] = ({ view }) =>
+  Stream.succeed({
+    path: "posts.jsonl",
+    chunks: Stream.map(view.threads, threadLines),
+  });
+
 export const exporter: Exporter = {
-  entries: ({ view }) =>
-    Stream.succeed({
-      path: "posts.jsonl",
-      chunks: Stream.map(view.threads, threadLines),
-    }),
+  entries,
+  site: ({ boards }) => Stream.flatMap(Stream.fromIterable(boards), entries),
 };

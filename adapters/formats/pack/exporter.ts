@@ -1,23 +1,33 @@
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
-import type { Entry, Exporter } from "../../../core/adapter/exporter.ts";
+import type {
+  Entries,
+  Entry,
+  Exporter,
+  ExportRequest,
+  SiteRequest,
+} from "../../../core/adapter/exporter.ts";
 import type { Losses } from "../../../core/adapter/losses.ts";
 import { withHeldBytes } from "../../../core/export/held-bytes.ts";
 import { sha256Of } from "../../../core/export/members.ts";
 import {
+  boardFolder,
   headerName,
   headerOf,
   marksName,
   mediaOf,
   recordsOf,
+  siteHeaderOf,
 } from "../../../core/export/pack-layout.ts";
 import { openSince, type Piece } from "../../../core/import/earlier-pack.ts";
 import type { FullThread } from "../../../core/model/thread.ts";
 
-const markOf = (text: string): string => sha256Of(text).slice(0, 16);
-
 /** A thread's records, then each use of a blob, so that any one can be left out. */
-const piecesOf = (thread: FullThread): Array<Piece & { entry: Entry }> => {
+const piecesOf = (
+  thread: FullThread,
+  folder: string,
+): Array<Piece & { entry: Entry }> => {
+  const markOf = (text: string) => sha256Of(folder + text).slice(0, 16);
   const uses = thread.posts.flatMap((post) =>
     post.files.flatMap(mediaOf).map((media) => ({
       mark: markOf(JSON.stringify([thread.id, post.id, post.time, media.blob])),
@@ -34,36 +44,63 @@ const piecesOf = (thread: FullThread): Array<Piece & { entry: Entry }> => {
     mark: markOf(record.text),
     changed,
     blobs: uses.flatMap((use) => use.blobs),
-    entry: { ...record, mtime: thread.bumped },
+    entry: { ...record, path: folder + record.path, mtime: thread.bumped },
   }));
   return [...records, ...uses];
 };
 
-export const exporter: Exporter = {
-  entries: ({ view, options, losses }) => {
-    const pieces = (told?: Losses) =>
-      Stream.mapEffect(view.threads, (thread) =>
-        Effect.map(withHeldBytes(thread, told), piecesOf),
-      );
-    const header = headerOf(view, options.since !== undefined);
-    // The marks come first, so that `--since` need not read through the media.
-    const opening = Stream.make<Entry[]>(
-      { path: headerName, text: `${JSON.stringify(header, null, 2)}\n` },
-      {
-        path: marksName,
-        chunks: Stream.map(pieces(), (all) =>
-          all.map(({ mark }) => `${mark}\n`).join(""),
-        ),
-      },
-    );
-    return Stream.unwrapScoped(
-      Effect.map(openSince(options.since ?? []), (isNew) =>
-        pieces(losses).pipe(
-          Stream.mapConcatEffect((all) => Effect.filter(all, isNew)),
-          Stream.map(({ entry }) => entry),
-          (rest) => Stream.concat(opening, rest),
+const headerEntry = (folder: string, header: object): Entry => ({
+  path: folder + headerName,
+  text: `${JSON.stringify(header, null, 2)}\n`,
+});
+
+const packEntries = (
+  { boards, options }: SiteRequest,
+  folderOf: (board: string) => string,
+): Entries => {
+  const pieces = (told: (board: ExportRequest) => Losses | undefined) =>
+    Stream.flatMap(Stream.fromIterable(boards), (board) =>
+      Stream.mapEffect(board.view.threads, (thread) =>
+        Effect.map(withHeldBytes(thread, told(board)), (held) =>
+          piecesOf(held, folderOf(held.board)),
         ),
       ),
+    );
+  // The marks come first, so that `--since` need not read through the media.
+  const opening = Stream.make<Entry[]>(
+    ...boards.map(({ view }) =>
+      headerEntry(
+        folderOf(view.board.id),
+        headerOf(view, options.since !== undefined),
+      ),
+    ),
+    {
+      path: marksName,
+      chunks: Stream.map(
+        pieces(() => undefined),
+        (all) => all.map(({ mark }) => `${mark}\n`).join(""),
+      ),
+    },
+  );
+  return Stream.unwrapScoped(
+    Effect.map(openSince(options.since ?? []), (isNew) =>
+      pieces(({ losses }) => losses).pipe(
+        Stream.mapConcatEffect((all) => Effect.filter(all, isNew)),
+        Stream.map(({ entry }) => entry),
+        (rest) => Stream.concat(opening, rest),
+      ),
+    ),
+  );
+};
+
+export const exporter: Exporter = {
+  entries: (request) =>
+    packEntries({ ...request, boards: [request] }, () => ""),
+  site: (request) => {
+    const ids = request.boards.map(({ view }) => view.board.id);
+    return Stream.concat(
+      Stream.make(headerEntry("", siteHeaderOf(ids))),
+      packEntries(request, boardFolder),
     );
   },
 };

@@ -31,7 +31,7 @@ import {
   type ServedFile,
   unreported,
 } from "./numbered.ts";
-import { placeBoards, type UriRule } from "./placement.ts";
+import { placeSite, type UriRule } from "./placement.ts";
 
 type Reading<A> = Stream.Stream<A, BumpError, Archive>;
 
@@ -70,7 +70,12 @@ export const bundleEntries = Effect.fnUntraced(function* (
   dialect: BundleDialect,
   { view, options, losses }: ExportRequest,
 ) {
-  const placements = yield* placeBoards(view, options, dialect.uriRule, false);
+  const [placed] = yield* placeSite(
+    { boards: [{ view, options, losses }], options },
+    dialect.uriRule,
+  );
+  if (!placed) return Stream.empty;
+  const { placements } = placed;
   const { uri, offset, numbering } = placements.own;
   const tally = countFileUses(dialect.sharesFiles);
   const sums = { threads: 0, posts: 0, files: 0, mostReplies: 0 };

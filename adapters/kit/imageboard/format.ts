@@ -9,7 +9,7 @@ const placementFlags: ReadonlyArray<FormatFlag> = [
   },
   {
     name: "offset",
-    value: "number",
+    value: "[board=]number",
     summary: "imageboard formats: add this to every post number",
   },
   {

@@ -6,6 +6,7 @@ import {
   type ExportRequest,
   excerpt,
   failure,
+  type SiteRequest,
 } from "../../../core/index.ts";
 import {
   boardsOf,
@@ -33,12 +34,16 @@ export interface Placement {
 
 export interface Placements {
   readonly own: Placement;
-  /** This board and those of --link-board, by their names in the archive. */
+  /** The exported boards and those of --link-board, by their names in the archive. */
   readonly named: ReadonlySet<string>;
   /** By the archive's name for a board; nothing if the target may lack it. */
   readonly of: (
     board: string,
   ) => Effect.Effect<Placement | undefined, BumpError, Archive>;
+}
+
+export interface PlacedBoard extends ExportRequest {
+  readonly placements: Placements;
 }
 
 type Options = ExportRequest["options"];
@@ -69,84 +74,125 @@ const checkUri = (flag: string, uri: string, rule: UriRule) =>
         `--${flag}: the target cannot have a board "${excerpt(uri)}". Use up to ${rule.length} ${rule.allowed}, and none of the engine's own paths; "${defaultUri(uri, rule)}" would do.`,
       );
 
-/**
- * Reads --board, --offset and --link-board. With `together`, and without the
- * first two, every other board of the site is taken to be exported as it is.
- */
-export const placeBoards = Effect.fnUntraced(function* (
-  view: BoardView,
-  options: Options,
-  rule: UriRule,
-  together: boolean,
+/** The values of --offset: for the boards of a name, and under "" for the rest. */
+const offsetsIn = Effect.fnUntraced(function* (
+  { offset = [] }: Options,
+  names: ReadonlyArray<string>,
 ) {
-  const site = view.site.name;
-  const held = new Set((yield* boardsOf(view)).map(({ id }) => id));
+  const offsets = new Map<string, number>();
+  for (const value of offset) {
+    const [, name = "", digits] = /^(?:(.+)=)?(\d+)$/.exec(value) ?? [];
+    if (digits === undefined || (name !== "" && !names.includes(name))) {
+      return yield* failure(
+        "usage",
+        `--offset takes a whole number, 0 or more, alone or for one board as "${names[0]}=1000", not "${excerpt(value)}".`,
+      );
+    }
+    if (offsets.has(name)) {
+      return yield* failure(
+        "usage",
+        "--offset is given more than once. Keep one.",
+      );
+    }
+    offsets.set(name, Number(digits));
+  }
+  return offsets;
+});
+
+/**
+ * Reads --board, --offset and --link-board, and places each exported board. With
+ * `guess`, every other board of the site is taken to be exported as it is.
+ */
+export const placeSite = Effect.fnUntraced(function* (
+  { boards, options }: Pick<SiteRequest, "boards" | "options">,
+  rule: UriRule,
+  guess = false,
+) {
+  const placed = new Map<string, Placement>();
   const place = Effect.fnUntraced(function* (
+    view: BoardView,
     board: string,
     uri = defaultUri(board, rule),
     offset = 0,
   ) {
-    if (!held.has(board)) return undefined;
-    return { uri, offset, numbering: yield* numberingOf(view, board) };
-  });
-  const placed = new Map<string, Placement | undefined>();
-  const placeAsTold = Effect.fnUntraced(function* (
-    flag: string,
-    board: string,
-    uri: string | undefined,
-    offset = "0",
-  ) {
-    if (uri !== undefined) yield* checkUri(flag, uri, rule);
-    const placement = yield* place(board, uri, Number(offset));
-    if (placement === undefined) {
+    const numbering = yield* numberingOf(view, board);
+    const { highest } = numbering;
+    if (highest + offset >= maxNumber) {
       return yield* failure(
         "usage",
-        `--${flag}: the archive has no board ${site}/${excerpt(board)}. "bump status" lists what it holds.`,
+        `The numbers of ${view.site.name}/${board} reach ${highest}, and the target's end at ${maxNumber}. Give an offset below ${maxNumber - highest}.`,
       );
     }
-    const { highest } = placement.numbering;
-    if (highest + placement.offset >= maxNumber) {
-      return yield* failure(
-        "usage",
-        `The numbers of ${site}/${board} reach ${highest}, and the target's end at ${maxNumber}. Give an offset below ${maxNumber - highest}.`,
-      );
-    }
+    const placement: Placement = { uri, offset, numbering };
     placed.set(board, placement);
     return placement;
   });
 
-  const uri = yield* soleValue(options, "board");
-  const offset = yield* soleValue(options, "offset");
-  if (offset !== undefined && !/^\d+$/.test(offset)) {
+  const named = yield* Effect.forEach(
+    boards,
+    Effect.fnUntraced(function* (request) {
+      const given = yield* soleValue(request.options, "board");
+      const flag = options.board ? "board" : "rename";
+      if (given !== undefined) yield* checkUri(flag, given, rule);
+      return { request, uri: given ?? defaultUri(request.view.board.id, rule) };
+    }),
+  );
+  const uris = named.map(({ uri }) => uri);
+  // Neither vichan's tables nor every file system tells the cases apart.
+  const folded = uris.map((uri) => uri.toLowerCase());
+  const twice = folded.find((uri, at) => folded.indexOf(uri) < at);
+  if (twice !== undefined) {
     return yield* failure(
       "usage",
-      `--offset takes a whole number, 0 or more, not "${excerpt(offset)}".`,
+      `Two boards would be /${twice}/ on the target. Give one another name with --rename.`,
     );
   }
-  const own = yield* placeAsTold("board", view.board.id, uri, offset);
+  const ids = boards.map(({ view }) => view.board.id);
+  const offsets = yield* offsetsIn(options, [...uris, ...ids]);
+  const exported = yield* Effect.forEach(named, ({ request, uri }) => {
+    const { id } = request.view.board;
+    const byOldName = uris.includes(id) ? undefined : offsets.get(id);
+    const offset = offsets.get(uri) ?? byOldName ?? offsets.get("");
+    return Effect.map(place(request.view, id, uri, offset), (own) => ({
+      request,
+      own,
+    }));
+  });
+
+  const view = boards[0]?.view;
+  if (view === undefined) return [];
+  const held = new Set((yield* boardsOf(view)).map(({ id }) => id));
   for (const value of options["link-board"] ?? []) {
-    const [, board, to, by] =
+    const [, board, to, by = "0"] =
       /^([^=+]+)(?:=([^=+]+))?(?:\+(\d+))?$/.exec(value) ?? [];
     // So that one list of boards serves the export of each of them.
-    if (value === view.board.id) continue;
+    if (ids.includes(value)) continue;
     if (board === undefined || placed.has(board)) {
       return yield* failure(
         "usage",
         `--link-board names each other board once, as "b", "b=random" or "b=random+1000", not "${excerpt(value)}".`,
       );
     }
-    yield* placeAsTold("link-board", board, to, by);
+    if (to !== undefined) yield* checkUri("link-board", to, rule);
+    if (!held.has(board)) {
+      return yield* failure(
+        "usage",
+        `--link-board: the archive has no board ${view.site.name}/${excerpt(board)}. "bump status" lists what it holds.`,
+      );
+    }
+    yield* place(view, board, to, Number(by));
   }
-  const guess = together && uri === undefined && offset === undefined;
-  const placements: Placements = {
-    own,
+  const shared: Omit<Placements, "own"> = {
     named: new Set(placed.keys()),
-    of: Effect.fnUntraced(function* (board) {
-      if (!guess || placed.has(board)) return placed.get(board);
-      const placement = yield* place(board);
-      if (placement) placed.set(board, placement);
-      return placement;
-    }),
+    of: (board) =>
+      guess && held.has(board) && !placed.has(board)
+        ? place(view, board)
+        : Effect.succeed(placed.get(board)),
   };
-  return placements;
+  return exported.map(
+    ({ request, own }): PlacedBoard => ({
+      ...request,
+      placements: { ...shared, own },
+    }),
+  );
 });

@@ -31,9 +31,10 @@ import {
 } from "./numbered.ts";
 import {
   defaultUri,
+  type PlacedBoard,
   type Placement,
   type Placements,
-  placeBoards,
+  placeSite,
   type UriRule,
 } from "./placement.ts";
 import type {
@@ -81,11 +82,10 @@ const mediumEntry = Effect.fnUntraced(function* (medium: Medium) {
   return { path, bytes: made?.bytes ?? (yield* blankPicture(shape)) };
 });
 
-const openTree = Effect.fnUntraced(function* (
+const treeOf = (
   dialect: ApiDialect,
-  { view, options, losses }: ExportRequest,
-) {
-  const placements = yield* placeBoards(view, options, uriRule, true);
+  { view, placements, losses }: PlacedBoard,
+) => {
   const { uri, numbering } = placements.own;
   const board = listed(view.board, placements.own);
   const conversion = {
@@ -133,29 +133,36 @@ const openTree = Effect.fnUntraced(function* (
       }),
     }),
   };
-});
+};
+
+/** A board that keeps its name and numbers is taken to lie beside its site's others. */
+const placeAlone = (request: ExportRequest) => {
+  const { options } = request;
+  const guess = !options.board && !options.offset;
+  return placeSite({ boards: [request], options }, uriRule, guess);
+};
 
 const entryAt = (
   path: string,
   made: Effect.Effect<Content, BumpError, Archive>,
 ) => Effect.map(made, (content): Entry => ({ path, ...content }));
 
-/** Spares most repeated work on a reposted file, in bounded memory. */
+/** Spares most repeated work on a reposted or shared file, in bounded memory. */
 const onceEach = () => {
   const seen = new Set<string>();
-  return ({ path }: Medium): boolean => {
+  return ({ path }: { readonly path: string }): boolean => {
     if (seen.size >= 100_000) seen.clear();
     return !seen.has(path) && Boolean(seen.add(path));
   };
 };
 
-const entries = Effect.fnUntraced(function* (
+const boardEntries = (
   dialect: ApiDialect,
-  request: ExportRequest,
-) {
-  const tree = yield* openTree(dialect, request);
+  request: PlacedBoard,
+  isNew: ReturnType<typeof onceEach>,
+) => {
+  const tree = treeOf(dialect, request);
   const order: Ranked[] = [];
-  const isNew = onceEach();
   const threadsAndMedia = request.view.threads.pipe(
     Stream.mapEffect(tree.number),
     Stream.filter((thread) => thread !== undefined),
@@ -177,13 +184,25 @@ const entries = Effect.fnUntraced(function* (
         entryAt(dialect.pagePath(tree.uri, index), dialect.page(lists, index)),
       ),
       Stream.mapEffect(
-        Stream.fromIterable(Object.entries(dialect.fixed(tree.uri))),
+        Stream.fromIterable(
+          Object.entries(dialect.fixed(tree.uri)).filter(([path]) =>
+            isNew({ path }),
+          ),
+        ),
         ([path, make]) => entryAt(path, make(lists)),
       ),
     );
   });
   return Stream.concat(threadsAndMedia, lists);
-});
+};
+
+const entries = (dialect: ApiDialect, placing: ReturnType<typeof placeAlone>) =>
+  Stream.flatMap(placing, (boards) => {
+    const isNew = onceEach();
+    return Stream.flatMap(Stream.fromIterable(boards), (board) =>
+      boardEntries(dialect, board, isNew),
+    );
+  });
 
 const answer = Effect.fnUntraced(function* (
   dialect: ApiDialect,
@@ -191,7 +210,10 @@ const answer = Effect.fnUntraced(function* (
   path: string,
 ) {
   const uri = defaultUri(view.board.id, uriRule);
-  const open = openTree(dialect, { view, options: {}, losses: unreported });
+  const open = placeAlone({ view, options: {}, losses: unreported }).pipe(
+    Effect.flatMap(([board]) => Effect.orDie(Effect.fromNullable(board))),
+    Effect.map((board) => treeOf(dialect, board)),
+  );
   const openLists = Effect.zipWith(open, bumpOrder(view), (tree, order) =>
     tree.lists(order, true),
   );
@@ -239,6 +261,7 @@ const answer = Effect.fnUntraced(function* (
 
 /** An engine's read API, as a static tree and one path at a time. */
 export const readApi = (dialect: ApiDialect): Exporter => ({
-  entries: (request) => Stream.unwrap(entries(dialect, request)),
+  entries: (request) => entries(dialect, placeAlone(request)),
+  site: (request) => entries(dialect, placeSite(request, uriRule)),
   answer: (view, path) => answer(dialect, view, path),
 });

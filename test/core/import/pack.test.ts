@@ -306,7 +306,7 @@ test("a damaged or hostile pack changes nothing and writes nowhere else", async 
     ],
     [
       changing(members, "bump.json", (one) =>
-        Object.assign(one, { version: 2 }),
+        Object.assign(one, { version: 3 }),
       ),
       "Upgrade bump",
     ],

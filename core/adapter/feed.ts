@@ -1,7 +1,6 @@
 import type * as Effect from "effect/Effect";
 import type { BumpError } from "../base/error.ts";
 import type { BoardInfo } from "../model/board.ts";
-import type { Gap, Listed } from "../model/gap.ts";
 import type { FullThread, ThreadSnapshot } from "../model/thread.ts";
 import type { SiteClient } from "./client.ts";
 
@@ -34,6 +33,13 @@ export interface Trail<Cursor = unknown> {
   readonly mark: Effect.Effect<Cursor, BumpError>;
   /** Stores what has changed since the cursor, and at last a later cursor. */
   follow(cursor: Cursor, store: Store<Cursor>): Effect.Effect<void, BumpError>;
+  /** If given, the trail is done without while the site times out on it. */
+  readonly without?: {
+    /** New threads come by it, so the pages are asked for them instead. */
+    readonly newThreads?: boolean;
+    /** What then waits for a full pass, such as "edited comments". */
+    readonly unseen?: string;
+  };
 }
 
 export interface FeedPage {
@@ -43,10 +49,8 @@ export interface FeedPage {
   readonly last: number | null;
   /** How many threads are to come, these included, if the site says. */
   readonly left?: number;
-  /** The site's own total and highest number for the whole search. */
-  readonly listed?: Listed;
-  /** What the importer knows that the search lacks. */
-  readonly gaps?: ReadonlyArray<Gap>;
+  /** Numbers that another reply of the site gives for the same range. */
+  readonly named?: ReadonlyArray<number>;
 }
 
 /** One search, for one pass. */
@@ -55,8 +59,15 @@ export interface FeedReader {
   readonly scope: string;
   /** What the site hides from this search, and how to change that. */
   readonly notice?: { readonly text: string; readonly hides: boolean };
-  /** A page of the full pass, which goes by rising number. */
-  readonly page: (after: number | null) => Effect.Effect<FeedPage, BumpError>;
+  /** A page by rising number. With `upTo`, as if the search ended there. */
+  readonly page: (
+    after: number | null,
+    upTo?: number,
+  ) => Effect.Effect<FeedPage, BumpError>;
+  /** The highest number on the whole site, by a cheap query. It bounds ranges. */
+  readonly ceiling?: Effect.Effect<number, BumpError>;
+  /** How many threads the site has said, in this pass, that the search has. */
+  readonly total?: () => number | undefined;
   /** Followed in this order. Their names are stored with their cursors. */
   readonly trails: Readonly<Record<string, Trail>>;
 }

@@ -1,48 +1,30 @@
 import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
-import * as Stream from "effect/Stream";
-import {
-  everything,
-  type Feed,
-  type FeedPage,
-  type FeedReader,
-} from "../adapter/feed.ts";
+import { everything, type Feed, type Trail } from "../adapter/feed.ts";
+import { gapWrites } from "../archive/gaps.ts";
 import { Keeper } from "../archive/keeper.ts";
 import { newestThread, withPosts } from "../archive/read.ts";
-import { commit, type Key } from "../archive/table.ts";
 import { boardKey } from "../archive/tables.ts";
 import { digest } from "../base/digest.ts";
 import { type BumpError, located } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
-import { inform, progress, warn } from "../base/reporter.ts";
+import { inform, warn } from "../base/reporter.ts";
 import { count, toMillis } from "../base/units.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
+import type { Gap } from "../model/gap.ts";
 import type { FullThread, ThreadSnapshot } from "../model/thread.ts";
-import { visitThread } from "./fetch-thread.ts";
 import { enrol, type Pass } from "./pass.ts";
-import { markThread, saveThread } from "./save.ts";
+import { shortfalls } from "./reconcile.ts";
+import { seekUnshown } from "./search-counts.ts";
+import { leftShort, readNewPages, readPages } from "./search-pages.ts";
+import { advance, type Run, saveThreads, threadsAtOnce } from "./search-run.ts";
 import {
-  type FullPass,
+  type Counted,
   isFullPassDue,
-  type Member,
-  memberKey,
-  members,
   pagesAllowed,
-  type SavedSearch,
   searches,
   searchKey,
 } from "./searches.ts";
-
-/** One search within a pass. */
-interface Run {
-  readonly pass: Pass;
-  readonly key: Key;
-  readonly reader: FeedReader;
-  saved: SavedSearch;
-}
-
-/** Writes that run side by side share one sync. */
-const threadsAtOnce = 64;
 
 const heldThreads = Effect.fnUntraced(function* (
   ref: BoardRef,
@@ -60,40 +42,18 @@ const heldThreads = Effect.fnUntraced(function* (
   return held;
 });
 
-const saveThreads = Effect.fnUntraced(function* (
-  { pass, key, saved }: Run,
-  threads: ReadonlyArray<ThreadSnapshot>,
-) {
-  const { scope } = saved;
-  const known = yield* members.getMany(
-    threads.map(({ id }) => memberKey(key, id)),
+/** Gives undefined if the site times out on a trail that can be done without. */
+const unlessSlow = <A>(trail: Trail, work: Effect.Effect<A, BumpError>) =>
+  Effect.catchIf(
+    work,
+    ({ timedOut }) => timedOut === true && trail.without !== undefined,
+    () => Effect.succeed(undefined),
   );
-  yield* Effect.forEach(
-    threads,
-    (thread, at) => {
-      const { id, extent } = thread;
-      const settled = known[at]?.scope === scope && !known[at].skips;
-      const joins = extent !== "replies" && /^\d+$/.test(id) && !settled;
-      return saveThread(
-        pass,
-        thread,
-        joins ? [members.put(memberKey(key, id), { id, scope })] : [],
-      );
-    },
-    { concurrency: threadsAtOnce, discard: true },
-  );
-});
 
-/** Stores how far the search has come. Call it only once that much is stored. */
-const advance = (run: Run, change: Partial<SavedSearch>) => {
-  const before = JSON.stringify(run.saved);
-  run.saved = { ...run.saved, ...change };
-  const same = JSON.stringify(run.saved) === before;
-  return commit(same ? [] : [searches.put(run.key, run.saved)]);
-};
-
+/** Gives what the trails that could not be followed would have shown. */
 const followTrails = Effect.fnUntraced(function* (run: Run) {
   const withKeeper = Effect.provideService(Keeper, yield* Keeper);
+  const unseen: string[] = [];
   for (const [name, trail] of Object.entries(run.reader.trails)) {
     const store = Effect.fnUntraced(function* (
       threads: ReadonlyArray<ThreadSnapshot>,
@@ -106,91 +66,71 @@ const followTrails = Effect.fnUntraced(function* (run: Run) {
         });
     }, withKeeper);
     const cursor = run.saved.cursors[name];
-    yield* cursor === undefined
-      ? Effect.flatMap(trail.mark, (mark) => store([], mark))
-      : trail.follow(cursor, store);
+    if (cursor !== undefined) {
+      const following = Effect.as(trail.follow(cursor, store), true);
+      if (yield* unlessSlow(trail, following)) continue;
+    }
+    if (trail.without?.newThreads) yield* readNewPages(run);
+    if (trail.without?.unseen) unseen.push(trail.without.unseen);
   }
+  return unseen;
 });
 
-/** A cache or a lagging index may skip a thread that belongs, but not for ever. */
-const maxSkips = 3;
+/** Marks the present on the trails that have no cursor, so that no change falls between it and the first page. */
+const markTrails = Effect.fnUntraced(function* (
+  { trails }: Run["reader"],
+  held: Readonly<Record<string, unknown>> = {},
+) {
+  const cursors = { ...held };
+  for (const [name, trail] of Object.entries(trails))
+    if (cursors[name] === undefined)
+      cursors[name] = yield* unlessSlow(trail, trail.mark);
+  return cursors;
+});
 
 /**
- * A thread that the search once showed, and that its page now skips, was
- * retagged out of the search or wiped. It is asked for, to see which.
+ * Holds the search against the site's total, if that has grown by more than
+ * what came. A difference that stays is pending once, and then a gap.
  */
-const settleStrays = (
-  { pass, key, saved }: Run,
-  full: FullPass,
-  page: FeedPage,
-) => {
-  const listed = new Set(page.threads.map(({ id }) => id));
-  const settle = Effect.fnUntraced(function* (member: Member) {
-    const { id, scope } = member;
-    const skips = (member.skips ?? 0) + 1;
-    const leaving = [members.del(memberKey(key, id))];
-    const held = scope === saved.scope && (yield* newestThread(pass.ref, id));
-    const visited = held ? yield* visitThread(pass, { id }) : undefined;
-    if (visited?.found !== false) {
-      const staying = [members.put(memberKey(key, id), { ...member, skips })];
-      const stays = visited !== undefined && skips < maxSkips;
-      return yield* Effect.asVoid(commit(stays ? staying : leaving));
-    }
-    // Nothing expires from a feed: while others live on, somebody removed it.
-    const removed = visited.removed || full.threads + listed.size > 0;
-    yield* markThread(
-      pass,
-      id,
-      removed ? "deleted" : "gone",
-      visited.note,
-      leaving,
-    );
-  });
-  return members
-    .values(
-      key,
-      full.after === null ? {} : { after: memberKey(key, full.after) },
-    )
-    .pipe(
-      Stream.takeWhile(
-        ({ id }) => page.last === null || Number(id) <= page.last,
-      ),
-      Stream.filter(({ id }) => !listed.has(id)),
-      Stream.runForEach(settle),
-    );
-};
+const recount = Effect.fnUntraced(function* (
+  run: Run,
+): Effect.fn.Return<Counted | undefined, BumpError, Keeper> {
+  const { counted, underWay, finished } = run.saved;
+  const total = run.reader.total?.();
+  const unsure = finished?.gaps?.length || (underWay && !underWay.slow);
+  if (total === undefined || counted === undefined || unsure) return counted;
+  if (total - counted.total <= run.joined && !counted.pending)
+    return { ...counted, total };
+  const lacking = yield* seekUnshown(run, total);
+  if (lacking === 0) return { total };
+  return { total, lacking, pending: counted.lacking ? undefined : true };
+});
 
-const readPages = Effect.fnUntraced(function* (run: Run, allowed: number) {
-  const label = `${boardName(run.pass.ref)}: threads`;
-  for (
-    let full = run.saved.underWay;
-    full && full.pages < allowed;
-    full = run.saved.underWay
-  ) {
-    const page = yield* run.reader.page(full.after);
-    yield* saveThreads(run, page.threads);
-    yield* settleStrays(run, full, page);
-    const [pages, threads] = [
-      full.pages + 1,
-      full.threads + page.threads.length,
-    ];
-    yield* advance(
-      run,
-      page.last === null
-        ? { underWay: undefined, finished: { began: full.began, pages } }
-        : { underWay: { ...full, after: page.last, pages, threads } },
-    );
-    yield* progress({
-      label,
-      done: threads,
-      total: page.left && full.threads + page.left,
-    });
-    if (page.last === null && threads === 0 && !full.slow) {
-      yield* warn(
-        `${boardName(run.pass.ref)}: the search "${excerpt(run.saved.search)}" finds nothing.`,
-      );
-    }
-  }
+const timesOutOn = (what: string) =>
+  `the site times out on its list of ${what}, so only a full pass finds them`;
+
+/** Stores what the search lacks. `unseen` is what its trails could not show. */
+const reconcileSearch = Effect.fnUntraced(function* (
+  run: Run,
+  unseen: ReadonlyArray<string>,
+) {
+  const counted = yield* recount(run);
+  const { total = 0, lacking = 0, pending } = counted ?? {};
+  const short = shortfalls({ threads: total }, { threads: total - lacking });
+  const { search, finished } = run.saved;
+  const gaps = [
+    ...(finished?.gaps ?? []),
+    ...short,
+    ...unseen.map(
+      (what): Gap => ({
+        kind: "pages",
+        reason: timesOutOn(what),
+      }),
+    ),
+  ].map((gap) => ({ ...gap, remedy: "mirror it with --force" }));
+  const writes = yield* gapWrites(run.pass.ref, { search }, gaps);
+  yield* advance(run, { counted }, writes);
+  if (pending && short[0]) return yield* leftShort(run, short[0]);
 });
 
 const followSearch = Effect.fnUntraced(function* (
@@ -220,32 +160,30 @@ const followSearch = Effect.fnUntraced(function* (
     yield* tell(`${boardName(pass.ref)}: ${reader.notice.text}`);
   }
 
-  // The present is marked before the first page, so that no change falls between.
-  const cursors =
-    known?.cursors ??
-    (yield* Effect.all(
-      Object.fromEntries(
-        Object.entries(reader.trails).map(([name, { mark }]) => [name, mark]),
-      ),
-    ));
+  const cursors = yield* markTrails(reader, known?.cursors);
   yield* enrol(pass, feed.board);
-  const run: Run = {
-    pass,
-    key,
-    reader,
-    saved: known ?? { search, scope, cursors },
-  };
-  if (known) yield* followTrails(run);
-  if (thorough || !known) {
+  const saved = known ?? { search, scope, cursors };
+  const run: Run = { pass, key, reader, saved, joined: 0 };
+  let unseen = known ? yield* followTrails(run) : [];
+  // Only a full pass shows what changed before a trail's first mark.
+  const markedLate = JSON.stringify(cursors) !== JSON.stringify(saved.cursors);
+  if (thorough || !known || markedLate) {
     const slow = known !== undefined && !pass.force;
+    const begun = { began: now, after: null, pages: 0, threads: 0, slow };
     yield* advance(run, {
-      underWay: { began: now, after: null, pages: 0, threads: 0, slow },
+      cursors: { ...cursors, ...run.saved.cursors },
+      underWay: thorough || !known ? begun : (run.saved.underWay ?? begun),
     });
   }
   const { underWay } = run.saved;
-  if (underWay === undefined) return;
-  yield* readPages(run, pagesAllowed(run.saved, underWay, period, now));
-  if (!underWay.slow) yield* followTrails(run);
+  if (underWay) {
+    yield* readPages(run, pagesAllowed(run.saved, underWay, period, now));
+    if (!underWay.slow) unseen = yield* followTrails(run);
+  }
+  const readWhole = run.saved.finished?.began === now;
+  for (const what of readWhole ? unseen : [])
+    yield* warn(`${boardName(pass.ref)}: ${timesOutOn(what)}.`);
+  yield* reconcileSearch(run, readWhole ? [] : unseen);
 });
 
 /**

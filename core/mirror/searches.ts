@@ -2,6 +2,7 @@ import { type Key, table } from "../archive/table.ts";
 import { boardKey, sortable } from "../archive/tables.ts";
 import { digest } from "../base/digest.ts";
 import type { BoardRef } from "../model/board.ts";
+import type { Gap } from "../model/gap.ts";
 
 /** A pass over every page of a search, which finds what no trail shows. */
 export interface FullPass {
@@ -12,6 +13,16 @@ export interface FullPass {
   readonly threads: number;
   /** It is a routine check, and is spread over many passes. */
   readonly slow: boolean;
+  /** Its next page has ended too early once. */
+  readonly doubted?: boolean;
+}
+
+/** The site's total, as it was last held against the members. */
+export interface Counted {
+  readonly total: number;
+  readonly lacking?: number;
+  /** They are to be looked for once more. */
+  readonly pending?: boolean;
 }
 
 /** How far a search has been mirrored. */
@@ -22,7 +33,11 @@ export interface SavedSearch {
   /** By trail. */
   readonly cursors: Readonly<Record<string, unknown>>;
   readonly underWay?: FullPass;
-  readonly finished?: Pick<FullPass, "began" | "pages">;
+  readonly finished?: Pick<FullPass, "began" | "pages"> & {
+    /** What it ended without. */
+    readonly gaps?: ReadonlyArray<Gap>;
+  };
+  readonly counted?: Counted;
 }
 
 /** A thread that a search has shown. */

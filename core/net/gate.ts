@@ -67,11 +67,16 @@ export const archiveGate = Layer.effect(
 /** A longer pause is not sat out: the work fails, and is taken up later. */
 export const patience = 15_000;
 
-export const throttled = (host: string, left: number, status?: number) =>
+export const throttled = (
+  host: string,
+  left: number,
+  status?: number,
+  timedOut?: boolean,
+) =>
   failure(
     "throttled",
     `${host} has asked for a pause${status ? ` (HTTP ${status})` : ""}. bump sends it nothing for ${formatDuration(left)}; run the command again then, perhaps with a lower --rate.`,
-    { retryAfter: left, status },
+    { retryAfter: left, status, timedOut },
   );
 
 export interface Turn {

@@ -48,7 +48,10 @@ export const wallOf = (asked: URL, reply: Reply): BumpError | undefined => {
   return error?.reason === "wall" ? error : undefined;
 };
 
-const slowQuery = /timed out|took too long|QueryCanceled/i;
+/** Whether the site, or a gateway before it, gave up on a request as too slow. */
+export const isTimeout = ({ status, text }: Reply): boolean =>
+  [504, 524].includes(status) ||
+  (status >= 500 && /timed out|took too long|QueryCanceled/i.test(text));
 
 /** Puts an error status into words. */
 export const statusError = (asked: URL, reply: Reply): BumpError => {
@@ -57,7 +60,7 @@ export const statusError = (asked: URL, reply: Reply): BumpError => {
   const what = `${shown(asked)} answers HTTP ${status}${said && ` ("${said}")`}.`;
   if (status >= 500 || status === 408) {
     const remedy = "The site is in trouble; try again later.";
-    const timedOut = [504, 524].includes(status) || slowQuery.test(text);
+    const timedOut = isTimeout(reply);
     return failure("unreachable", `${what} ${remedy}`, { status, timedOut });
   }
   const remedy = [401, 403, 407].includes(status)

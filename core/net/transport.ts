@@ -14,6 +14,7 @@ import { forbidden } from "./guard.ts";
 import type { HeaderMap, Identity } from "./identity.ts";
 import { Incoming } from "./incoming.ts";
 import {
+  isTimeout,
   networkError,
   retryAfter,
   shown,
@@ -182,7 +183,12 @@ const judgeReply = Effect.fnUntraced(function* (
 ) {
   const pause = yield* heed(transport, reply);
   if (pause !== undefined)
-    return yield* throttled(new URL(reply.url).host, pause, reply.status);
+    return yield* throttled(
+      new URL(reply.url).host,
+      pause,
+      reply.status,
+      isTimeout(reply),
+    );
   if (expected.includes(reply.status)) return { reply };
   const location = header(reply.headers, "location") ?? "";
   if (reply.status < 400 && location && URL.canParse(location, reply.url))

@@ -6,12 +6,14 @@ import {
 } from "../../../core/index.ts";
 import {
   cursorIgnored,
+  ifSlow,
+  listEndsEarly,
   notAList,
   type Params,
   searchRefused,
   withQuery,
 } from "../../kit/booru/requests.ts";
-import { idOf, idsOf } from "../../kit/booru/wire.ts";
+import { idOf, idsOf, recordKey, updatedAt } from "../../kit/booru/wire.ts";
 import { listOf, recordOf } from "../../kit/imageboard/wire.ts";
 
 /** The most that a page holds, of posts and of anything else. */
@@ -95,6 +97,17 @@ export const pageAbove = Effect.fnUntraced(function* (
   return { records: served.toReversed(), last };
 });
 
+/** Like `pageAbove`, with fewer records while the site times out. */
+const affordablePages = (client: SiteClient, path: string, params: Params) => {
+  let limit = recordsPerPage;
+  const ask = (after: number): ReturnType<typeof pageAbove> =>
+    ifSlow(pageAbove(client, path, { limit, ...params }, after), (error) => {
+      limit /= 10;
+      return limit < 10 || "limit" in params ? error : ask(after);
+    });
+  return ask;
+};
+
 /** Goes through a whole list. Only an empty page is its end: the site takes records out of full ones. */
 export const eachPage = Effect.fnUntraced(function* (
   client: SiteClient,
@@ -106,28 +119,61 @@ export const eachPage = Effect.fnUntraced(function* (
   ) => Effect.Effect<void, BumpError>,
   from = 0,
 ) {
+  const ask = affordablePages(client, path, params);
   for (let after = from; ; ) {
-    const { records, last } = yield* pageAbove(
-      client,
-      path,
-      { limit: recordsPerPage, ...params },
-      after,
-    );
+    const { records, last } = yield* ask(after);
     if (last === null) return;
     yield* use(records, last);
     after = last;
   }
 });
 
-/** A whole list, by rising id. */
+const noBound = 2 ** 31 - 1;
+
+/**
+ * A whole list, by rising id. It has no total, so its newest page says where it
+ * ends. If the way up to there is not by full pages, it is also read downwards.
+ */
 export const wholeList = Effect.fnUntraced(function* (
   client: SiteClient,
   path: string,
   params: Params,
 ) {
-  const all: unknown[] = [];
-  yield* eachPage(client, path, params, (records) =>
-    Effect.sync(() => void all.push(...records)),
-  );
-  return all;
+  const found = new Map<unknown, unknown>();
+  const keep = (records: ReadonlyArray<unknown>) => {
+    for (const raw of records)
+      if (updatedAt(raw) >= updatedAt(found.get(recordKey(raw))))
+        found.set(recordKey(raw), raw);
+  };
+  const below = (before: number) => {
+    const ask = (limit: number) =>
+      list(client, path, { ...params, limit, page: `b${before}` });
+    return Effect.map(
+      ifSlow(ask(recordsPerPage), () => ask(10)),
+      (records) => {
+        keep(records);
+        return idsOf(records).filter((id) => id < before);
+      },
+    );
+  };
+  const above = affordablePages(client, path, params);
+
+  const newest = yield* below(noBound);
+  const top = Math.max(...newest);
+  let [reached, full] = [0, true];
+  while (reached !== top) {
+    const { records, last } = yield* above(reached);
+    if (last === null) break;
+    keep(records);
+    reached = last;
+    full &&= last >= top || records.length >= recordsPerPage;
+  }
+  if (!full || reached < top) {
+    let lowest = noBound;
+    for (let ids = newest; ids.length > 0; ids = yield* below(lowest))
+      lowest = Math.min(...ids);
+    if (reached < top && reached > 0 && lowest > reached)
+      return yield* listEndsEarly(client, `${path}.json`);
+  }
+  return [...found.values()].sort((a, b) => (idOf(a) ?? 0) - (idOf(b) ?? 0));
 });

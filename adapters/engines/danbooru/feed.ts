@@ -9,6 +9,7 @@ import {
   type Store,
   type Trail,
 } from "../../../core/index.ts";
+import { ifSlow } from "../../kit/booru/requests.ts";
 import {
   type Head,
   headOf,
@@ -16,57 +17,11 @@ import {
   sinceOf,
 } from "../../kit/booru/watermark.ts";
 import { idOf, idsOf, updatedAt } from "../../kit/booru/wire.ts";
-import { recordOf } from "../../kit/imageboard/wire.ts";
 import { accountNotice } from "./account.ts";
 import { eachPage, list, pageAbove, postsPerPage } from "./api.ts";
-import { commentsOf, commentTrail } from "./comments.ts";
+import { commentTrail } from "./comments.ts";
 import { broaderSearch, plainSearch } from "./search.ts";
-import { readPost } from "./wire.ts";
-
-const query = (...terms: string[]) => ({
-  tags: terms.filter(Boolean).join(" ") || undefined,
-  limit: postsPerPage,
-});
-
-/** A number alone may since have passed to another post, by a wipe. */
-const identity = (raw: unknown) => `${idOf(raw)} ${recordOf(raw).created_at}`;
-
-/**
- * Posts as whole threads. What a post can embed is asked for apart, because
- * `only` would drop every field that it does not name.
- */
-export const threadsOf = Effect.fnUntraced(function* (
-  client: SiteClient,
-  posts: ReadonlyArray<unknown>,
-  held?: FeedRequest["held"],
-) {
-  const ids = idsOf(posts);
-  const roots = client.site.addresses;
-  if (ids.length === 0) return posts.map((raw) => readPost(raw, roots));
-  const only = "id,created_at,uploader[name],artist_commentary,notes";
-  const embedded = yield* list(client, "posts", {
-    ...query(`id:${ids.join(",")}`),
-    only,
-  });
-  const extras = new Map(embedded.map((raw) => [identity(raw), recordOf(raw)]));
-  // A post that went between the two requests has not had its commentary erased.
-  const went = idsOf(posts.filter((raw) => !extras.has(identity(raw))));
-  const kept = held && (yield* held(went.map(String)));
-  for (const { posts } of kept?.values() ?? [])
-    extras.set(identity(posts[0]?.raw), recordOf(posts[0]?.raw));
-  const comments = yield* commentsOf(client, ids);
-  return posts.map((raw) => {
-    const id = idOf(raw);
-    if (id === undefined) return readPost(raw, roots);
-    const { uploader, artist_commentary, notes } =
-      extras.get(identity(raw)) ?? {};
-    return readPost(
-      { uploader, artist_commentary, notes, ...recordOf(raw) },
-      roots,
-      comments.get(String(id)) ?? [],
-    );
-  });
-});
+import { embedsOf, query, threadsOf } from "./threads.ts";
 
 /** `broad` is set where the search leaves no room for `order:`, which counts as a tag. */
 interface Edits extends Head {
@@ -108,11 +63,15 @@ export const openFeed = Effect.fnUntraced(function* (
     );
   });
 
+  const highestOf = (terms: string) =>
+    Effect.map(list(client, "posts", { ...query(terms), limit: 20 }), (posts) =>
+      Math.max(0, ...idsOf(posts)),
+    );
+  const highest = yield* Effect.cached(highestOf(search));
+
   const added: Trail<number> = {
-    mark: Effect.map(
-      list(client, "posts", { ...query(search), limit: 20 }),
-      (posts) => Math.max(0, ...idsOf(posts)),
-    ),
+    without: { newThreads: true },
+    mark: highest,
     follow: (cursor, store) =>
       eachPage(
         client,
@@ -169,6 +128,7 @@ export const openFeed = Effect.fnUntraced(function* (
     );
 
   const edited: Trail<Edits> = {
+    without: { unseen: "edited posts" },
     mark: Effect.catchIf(
       markEdits(false),
       ({ reason, status }) => reason === "refused" && status === undefined,
@@ -183,22 +143,56 @@ export const openFeed = Effect.fnUntraced(function* (
     }),
   };
 
+  /**
+   * A list has no total. So the request for a page's embeds lists its range a
+   * second time, and an end is held against the search's highest number.
+   */
   const page = Effect.fnUntraced(function* (
-    after: number | null,
+    from: number | null,
+    upTo?: number,
   ): Effect.fn.Return<FeedPage, BumpError> {
+    const after = from ?? 0;
+    const bounded = upTo !== undefined;
     const { records, last } = yield* pageAbove(
       client,
       "posts",
-      query(search),
-      after ?? 0,
+      bounded
+        ? {
+            ...query(search, `id:${after + 1}..${upTo}`),
+            limit: Math.min(Math.max(upTo - after, 1), postsPerPage),
+          }
+        : query(search),
+      after,
     );
-    return { threads: yield* threadsOf(client, records, request.held), last };
+    const orNone = (number: typeof highest) =>
+      ifSlow(number, () => Effect.succeed(0));
+    let top = records.length < postsPerPage ? yield* orNone(highest) : 0;
+    const end = last ?? upTo;
+    const isWithin = (id: number) => id > after && id <= (end ?? id);
+    // The highest post may have left the search since.
+    if (bounded && last === null && isWithin(top))
+      top = yield* orNone(highestOf(search));
+    const embedded =
+      end === undefined
+        ? []
+        : yield* ifSlow(
+            embedsOf(client, records, search, `id:${after + 1}..${end}`),
+            () => Effect.succeed([]),
+          );
+    return {
+      threads: yield* threadsOf(client, records, request.held, embedded),
+      last: last === top || last === upTo ? null : last,
+      named: [...(last === null ? [top] : []), ...idsOf(embedded)].filter(
+        isWithin,
+      ),
+    };
   });
 
   return {
     scope: `${account} ${notice.hides}`,
     notice,
     page,
+    ceiling: highestOf(""),
     trails: { added, edited, comments: commentTrail(client, request) },
   };
 });

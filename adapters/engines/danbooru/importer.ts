@@ -5,9 +5,10 @@ import type { BooruReader } from "../../kit/booru/lazy.ts";
 import { noSuchBoard, notAList } from "../../kit/booru/requests.ts";
 import { listOf, recordOf } from "../../kit/imageboard/wire.ts";
 import { get } from "./api.ts";
-import { openFeed, threadsOf } from "./feed.ts";
+import { openFeed } from "./feed.ts";
 import { forumBoard } from "./forum-board.ts";
 import { fetchTopics, topicThread } from "./forums.ts";
+import { threadsOf } from "./threads.ts";
 
 const otherBoard = () => noSuchBoard(`${imagesBoard.id} and ${forumBoard.id}`);
 

@@ -25,6 +25,7 @@ import {
   detailsOf,
   hint,
   isOn,
+  listOf,
   needed,
   numberOf,
   PostNumber,
@@ -108,6 +109,17 @@ const bodyOf = (
 const nameOf = (user: unknown): string | undefined =>
   textOf(recordOf(user).name);
 
+/** How many milliseconds each frame of an ugoira shows. Its zip does not say. */
+export const frameDelays = (post: WireRecord) => {
+  const { metadata } = recordOf(post.media_metadata);
+  const delays =
+    listOf(recordOf(metadata)["Ugoira:FrameDelays"]) ??
+    listOf(recordOf(post.pixiv_ugoira_frame_data).data)?.map(
+      (frame) => recordOf(frame).delay,
+    );
+  return delays?.length ? delays : undefined;
+};
+
 const Post = Schema.Struct({
   id: Schema.optional(PostNumber),
   created_at: Instant,
@@ -149,6 +161,7 @@ const readOpening = (raw: unknown, roots: Roots): PostSnapshot =>
         uploaderId: amountOf(post.uploader_id),
         parent: numberOf(post.parent_id) ?? null,
         pending: isOn(post.is_pending),
+        frameDelays: frameDelays(post),
         translation:
           translation.title || translation.description
             ? detailsOf(translation)

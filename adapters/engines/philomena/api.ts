@@ -31,7 +31,12 @@ export interface Listing {
   /** Without the nulls that stand for destroyed records. */
   readonly records: ReadonlyArray<unknown>;
   readonly total: number;
+  readonly destroyed: number;
 }
+
+/** The total, if the site gave one. */
+export const totalOf = ({ total }: Pick<Listing, "total">) =>
+  total < Number.MAX_SAFE_INTEGER ? total : undefined;
 
 /** A site's JSON API, with the account's key and perhaps a filter. */
 export const makeApi = (
@@ -80,7 +85,8 @@ export const makeApi = (
     const total =
       amountOf(reply?.total) ??
       (records.length > 0 ? Number.MAX_SAFE_INTEGER : 0);
-    return { records: records.filter((raw) => raw !== null), total };
+    const kept = records.filter((raw) => raw !== null);
+    return { records: kept, total, destroyed: records.length - kept.length };
   });
 
   const source: Source = {

@@ -36,9 +36,10 @@ export const makeCategories = (api: Api, now: number) => {
 
   const learn = Effect.fnUntraced(function* (ids: ReadonlyArray<string>) {
     const { records } = yield* api.search("tags", { q: anyOf("id", ids) }).pipe(
-      // A fork may not search tags by id. Their namespaces still tell the most.
+      // A fork may not search tags by id, or not in time. Their namespaces still tell the most.
       Effect.catchIf(
-        ({ reason }) => reason === "refused" || reason === "malformed",
+        ({ reason, timedOut }) =>
+          reason === "refused" || reason === "malformed" || timedOut === true,
         () => Effect.succeed({ records: [] }),
       ),
     );

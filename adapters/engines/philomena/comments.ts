@@ -3,10 +3,12 @@ import type {
   BumpError,
   FeedRequest,
   FullThread,
+  Gap,
   Trail,
 } from "../../../core/index.ts";
 import { commentNumber } from "../../kit/booru/boards.ts";
 import { additionsOf, type CommentSource } from "../../kit/booru/comments.ts";
+import { ifSlow, inHalves, listEndsEarly } from "../../kit/booru/requests.ts";
 import {
   isRaised,
   noWatermark,
@@ -26,7 +28,7 @@ import {
   updatedAt,
 } from "../../kit/booru/wire.ts";
 import { numberOf, recordOf } from "../../kit/imageboard/wire.ts";
-import { type Api, anyOf, type Listing } from "./api.ts";
+import { type Api, anyOf, type Listing, totalOf } from "./api.ts";
 import { readComment } from "./wire.ts";
 
 type Use = (comments: ReadonlyArray<unknown>) => Effect.Effect<void, BumpError>;
@@ -49,14 +51,14 @@ const within = (api: Api, query: string, from: number, below: number) => {
 const eachComment = Effect.fnUntraced(function* (
   api: Api,
   query: string,
-  use: Use,
+  use: (page: Listing) => Effect.Effect<void, BumpError>,
   [from, top] = [0, Number.POSITIVE_INFINITY],
   first?: Listing,
 ): Effect.fn.Return<void, BumpError> {
   let below = top;
   let page = first ?? (yield* within(api, query, from, below));
   while (true) {
-    yield* use(page.records);
+    yield* use(page);
     const ids = idsOf(page.records)
       .filter((id) => id >= from && id < below)
       .sort((a, b) => a - b);
@@ -73,22 +75,82 @@ const eachComment = Effect.fnUntraced(function* (
   }
 });
 
-/** The comments that the search lists for some images, by image. */
-export const listComments = Effect.fnUntraced(function* (
+/** Like `eachComment`. Gives how many of the search's own total did not come. */
+const everyComment = Effect.fnUntraced(function* (
+  api: Api,
+  query: string,
+  use: Use,
+  given?: Listing,
+) {
+  const first = given ?? (yield* api.search("comments", { q: query }));
+  const seen = new Set<unknown>();
+  let destroyed = false;
+  const note = (page: Listing) => {
+    for (const raw of page.records) seen.add(recordKey(raw));
+    destroyed ||= page.destroyed > 0;
+    return use(page.records);
+  };
+  yield* eachComment(api, query, note, undefined, first);
+  // Destroyed comments have no id to be counted by.
+  return destroyed ? 0 : Math.max((totalOf(first) ?? 0) - seen.size, 0);
+});
+
+/** The comments that the search lists for some images, by image, and how many more it counts. */
+const listComments = Effect.fnUntraced(function* (
   api: Api,
   images: ReadonlyArray<string>,
+  terms = "",
 ) {
   const found = new Map<unknown, unknown>();
   const keep: Use = (comments) =>
     Effect.sync(() => {
       for (const raw of comments) found.set(recordKey(raw), raw);
     });
-  if (images.length > 0)
-    yield* eachComment(api, anyOf("image_id", images), keep);
+  const ask = (some: ReadonlyArray<string>) =>
+    Effect.map(
+      everyComment(api, `${anyOf("image_id", some)}${terms}`, keep),
+      (lacking) => [lacking],
+    );
+  const lacking = (yield* inHalves(images, ask)).reduce((a, b) => a + b, 0);
   const rising = [...found.values()].sort(
     (a, b) => (idOf(a) ?? 0) - (idOf(b) ?? 0),
   );
-  return byThread(rising, "image_id");
+  return { listed: byThread(rising, "image_id"), lacking };
+});
+
+/** More than a site is likely to have hidden, if it shows no comment at all. */
+const fewHidden = 2;
+
+const unindexed: Gap = {
+  kind: "posts",
+  reason: "the site counts comments here, and its search has none at all",
+  remedy:
+    "ask its admin to rebuild the index of comments, then mirror it with --force",
+};
+
+/**
+ * Like `listComments`, for images that are said to have some. An image's count
+ * takes in hidden and unapproved comments, so it can only put an empty list in doubt.
+ */
+export const claimedComments = Effect.fnUntraced(function* (
+  api: Api,
+  counts: ReadonlyMap<string, number>,
+  anyIsNew: boolean,
+) {
+  const claims = [...counts].filter(([, count]) => count > 0);
+  const images = claims.map(([id]) => id);
+  const isEmpty = ({ listed, lacking }: typeof found) =>
+    listed.size + lacking === 0;
+  let found = yield* listComments(api, images);
+  // The same search in other words, which no cache has.
+  if (isEmpty(found) && anyIsNew)
+    found = yield* listComments(api, images, " || id.lt:0");
+  const claimed = claims.reduce((sum, [, count]) => sum + count, 0);
+  const noIndex =
+    isEmpty(found) &&
+    claimed > fewHidden &&
+    (yield* api.search("comments", { q: "*", per_page: 1 })).total === 0;
+  return { ...found, gaps: noIndex ? [unindexed] : [] };
 });
 
 /** A search leaves out hidden comments, so each that has dropped out is asked for. */
@@ -116,12 +178,16 @@ export const commentsOf = Effect.fnUntraced(function* (
   counts: ReadonlyMap<string, number>,
   held: ReadonlyMap<string, FullThread>,
 ) {
-  const listed = yield* listComments(
+  const { listed, lacking, gaps } = yield* claimedComments(
     api,
-    [...counts].flatMap(([id, count]) => (count > 0 ? id : [])),
+    counts,
+    [...counts].some(
+      ([id, count]) =>
+        count > 0 && held.get(id)?.posts[0]?.details.comments !== count,
+    ),
   );
   const comments = new Map<string, Replies>();
-  for (const image of counts.keys()) {
+  for (const [image, count] of counts) {
     const replies: Reply[] = (listed.get(image) ?? []).map((raw) =>
       readComment(raw, api.source),
     );
@@ -132,7 +198,12 @@ export const commentsOf = Effect.fnUntraced(function* (
       if (state === "present" && commentNumber(id) && !served.has(id))
         replies.push(...(yield* fateOf(api, image, id)));
     }
-    comments.set(image, repliesOf(replies));
+    comments.set(image, {
+      ...repliesOf(replies),
+      gaps: count > 0 ? gaps : [],
+      // Any image with too few may be the one. Its own search will tell.
+      listed: lacking > 0 ? { replies: count } : undefined,
+    });
   }
   return comments;
 });
@@ -147,16 +218,11 @@ export const commentTrail = (
   api: Api,
   { now, held }: FeedRequest,
 ): Trail<Seen> => ({
+  without: { unseen: "edited comments" },
   mark: Effect.map(api.search("comments", { q: "*" }), ({ records }) =>
     raised(noWatermark, records, now),
   ),
   follow: Effect.fnUntraced(function* (cursor, store) {
-    // Old sites cannot search by the time of an edit.
-    const query = `updated_at.gte:${timeText(sinceOf(cursor))} || id.gt:${Math.max(cursor.lastId, 0)}`;
-    const first = yield* api.search("comments", { q: query });
-    // Only the first page raises the mark, or a change during the walk could fall behind it.
-    const next = raised(cursor, first.records, now);
-    const recent = new Set<number | undefined>();
     const source: CommentSource = {
       field: "image_id",
       read: (raw) => readComment(raw, api.source),
@@ -167,17 +233,47 @@ export const commentTrail = (
           ({ records }) => records,
         ),
     };
-    const save: Use = (comments) => {
+    const save: Use = (comments) =>
+      Effect.flatMap(additionsOf(source, comments, cursor), (threads) =>
+        store(threads),
+      );
+    const added = `id.gt:${Math.max(cursor.lastId, 0)}`;
+    const saveNew = Effect.gen(function* () {
+      const first = yield* api.search("comments", { q: added });
+      if ((yield* everyComment(api, added, save, first)) > 0)
+        return yield* listEndsEarly(
+          api.client,
+          `${api.routes.base}search/comments`,
+        );
+      const { lastId } = raised(cursor, first.records, now);
+      yield* store([], { ...cursor, lastId, total: undefined });
+    });
+
+    // Old sites cannot search by the time of an edit.
+    const query = `updated_at.gte:${timeText(sinceOf(cursor))} || ${added}`;
+    const first = yield* ifSlow(api.search("comments", { q: query }), (error) =>
+      Effect.zipRight(saveNew, error),
+    );
+    // Only the first page raises the mark, or a change during the walk could fall behind it.
+    const next = raised(cursor, first.records, now);
+    const blank = first.records.length + first.destroyed === 0;
+    if (
+      !isRaised(cursor, next) &&
+      first.total === cursor.total &&
+      !(blank && first.total)
+    )
+      return yield* save(first.records);
+    const recent = new Set<number | undefined>();
+    const saveRecent: Use = (comments) => {
       for (const raw of comments)
         if (updatedAt(raw) >= sinceOf(next) || (idOf(raw) ?? 0) > next.lastId)
           recent.add(idOf(raw));
-      return Effect.flatMap(additionsOf(source, comments, cursor), (threads) =>
-        store(threads),
-      );
+      return save(comments);
     };
-    if (!isRaised(cursor, next) && first.total === cursor.total)
-      return yield* save(first.records);
-    yield* eachComment(api, query, save, undefined, first);
+    if ((yield* everyComment(api, query, saveRecent, first)) > 0)
+      return yield* saveNew;
+    // The comment that set the mark belongs in the list, unless it was hidden since.
+    if (blank && cursor.newest > 0) yield* saveNew;
     yield* store([], { ...next, total: recent.size });
   }),
 });

@@ -17,7 +17,7 @@ import {
   type Watermark,
 } from "../../kit/booru/watermark.ts";
 import { idOf, idsOf, type Replies, timeText } from "../../kit/booru/wire.ts";
-import { type Api, type Listing, underFilter } from "./api.ts";
+import { type Api, type Listing, totalOf, underFilter } from "./api.ts";
 import { makeCategories } from "./categories.ts";
 import { type Choose, filterInForce } from "./filter.ts";
 import { commentCount, readImage, removalOf } from "./wire.ts";
@@ -113,7 +113,19 @@ export const openFeed = Effect.fnUntraced(function* (
     };
   });
 
-  const latest = api.images({ q: query, sf: "updated_at", sd: "desc", del: 1 });
+  let said: number | undefined;
+  const latest = Effect.tap(
+    api.images({ q: query, sf: "updated_at", sd: "desc", del: 1 }),
+    (listing) => {
+      said = totalOf(listing);
+    },
+  );
+
+  const highestOf = (q: string) =>
+    Effect.map(
+      api.images({ q, sf: "id", sd: "desc", del: 1, per_page: 1 }),
+      ({ records }) => idsOf(records)[0] ?? -1,
+    );
 
   /** Where no trail shows comments, their counts are the only sign of new ones. */
   const headAfter = (before: Watermark, { records, total }: Listing) =>
@@ -141,28 +153,24 @@ export const openFeed = Effect.fnUntraced(function* (
   });
 
   const images: Trail<Cursor> = {
+    without: { newThreads: true, unseen: "changed images" },
     mark: Effect.gen(function* () {
       const changes = yield* latest;
-      const highest = yield* api.images({
-        q: query,
-        sf: "id",
-        sd: "desc",
-        del: 1,
-        per_page: 1,
-      });
-      return headAfter(
-        { ...noWatermark, lastId: idsOf(highest.records)[0] ?? -1 },
-        changes,
-      );
+      const whole = changes.total <= changes.records.length;
+      const lastId = whole ? -1 : yield* highestOf(query);
+      return headAfter({ ...noWatermark, lastId }, changes);
     }),
     follow: Effect.fnUntraced(function* (stored, store) {
       if (stored.walk) yield* walk(stored, stored.walk.head, store);
       const cursor = stored.walk?.head ?? stored;
-      const { records, total } = yield* latest;
-      const head = headAfter(cursor, { records, total });
-      if (head.digest === cursor.digest)
+      const changes = yield* latest;
+      const { records, total } = changes;
+      const head = headAfter(cursor, changes);
+      // Even deleted images stay listed, so a search that has run empty is in doubt.
+      const emptied = records.length === 0 && cursor.lastId >= 0;
+      if (head.digest === cursor.digest && !emptied)
         return yield* store(yield* threadsOf(records, "quiet"));
-      const whole = total <= records.length;
+      const whole = total <= records.length && !emptied;
       yield* store(
         yield* threadsOf(records, "changes"),
         whole ? head : undefined,
@@ -173,9 +181,14 @@ export const openFeed = Effect.fnUntraced(function* (
 
   const page = Effect.fnUntraced(function* (
     after: number | null,
+    upTo?: number,
   ): Effect.fn.Return<FeedPage, BumpError> {
-    const { records, last, total } = yield* pageAfter(`(${query})`, after);
-    const left = total < Number.MAX_SAFE_INTEGER ? total : undefined;
+    const bound = upTo === undefined ? "" : `, id.lte:${upTo}`;
+    const { records, last, total } = yield* pageAfter(
+      `(${query})${bound}`,
+      after,
+    );
+    const left = totalOf({ total });
     return { threads: yield* threadsOf(records, "full"), last, left };
   });
 
@@ -184,6 +197,8 @@ export const openFeed = Effect.fnUntraced(function* (
     scope,
     notice,
     page,
+    ceiling: highestOf("*"),
+    total: () => said,
     trails: comments ? { images, comments } : { images },
   };
 });

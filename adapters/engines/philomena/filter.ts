@@ -9,6 +9,7 @@ import {
   failure,
   isPage,
 } from "../../../core/index.ts";
+import { ifSlow } from "../../kit/booru/requests.ts";
 import { idOf } from "../../kit/booru/wire.ts";
 import { listOf, recordOf, textOf } from "../../kit/imageboard/wire.ts";
 import { type Api, underFilter } from "./api.ts";
@@ -119,19 +120,23 @@ const describe = Effect.fnUntraced(function* (
     notice: { text: `${words} is in force${rest}`, hides },
   });
   const setting = `--filter, or as the site's "filter" in sites.json`;
-  if (everything === undefined)
-    return inForce(
-      `, and may hide images. Give another filter's number to ${setting}.`,
-      true,
-    );
+  const uncounted = inForce(
+    `, and may hide images. Give another filter's number to ${setting}.`,
+    true,
+  );
+  if (everything === undefined) return uncounted;
   if (id === everything) return inForce("; it hides nothing.", false);
   const totalUnder = (filter?: number) =>
     Effect.map(
       underFilter(api, filter).images({ q: query, per_page: 1 }),
       ({ total }) => total,
     );
-  const all = yield* totalUnder(everything);
-  const hidden = Math.max(0, all - (yield* totalUnder(id)));
+  const [all, shown] = yield* ifSlow(
+    Effect.all([totalUnder(everything), totalUnder(id)]),
+    () => Effect.succeed([]),
+  );
+  if (all === undefined || shown === undefined) return uncounted;
+  const hidden = Math.max(0, all - shown);
   const share = `when last counted, it hid ${hidden === 0 ? "none" : count(hidden, "image")} of the ${count(all, "match", "matches")}`;
   return inForce(
     `; ${share}. To hide nothing, give "everything" to ${setting}.`,

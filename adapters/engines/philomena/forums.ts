@@ -13,9 +13,16 @@ import {
 } from "../../../core/index.ts";
 import { forumPrefix } from "../../kit/booru/boards.ts";
 import { notAList } from "../../kit/booru/requests.ts";
-import { instantOf, recordKey, repliesOf } from "../../kit/booru/wire.ts";
-import { isOn, listOf, recordOf, textOf } from "../../kit/imageboard/wire.ts";
-import type { Api } from "./api.ts";
+import { instantOf, repliesOf } from "../../kit/booru/wire.ts";
+import {
+  amountOf,
+  isOn,
+  listOf,
+  recordOf,
+  textOf,
+} from "../../kit/imageboard/wire.ts";
+import { type Api, totalOf } from "./api.ts";
+import { firstPage, readPages } from "./topic-pages.ts";
 import { isHidden, readMessage, type Source } from "./wire.ts";
 
 export const readForum = (raw: unknown): BoardInfo | undefined => {
@@ -74,7 +81,10 @@ export const fetchTopics = Effect.fnUntraced(function* (
   // The topics of a forum that does not exist are an empty list.
   const forum = yield* api.get(forumPath(board));
   if (forum === undefined) return { kind: "absent" };
-  const first = yield* pageOf(1);
+  // Old sites count hidden topics too, so this count only puts an empty list in doubt.
+  const claimed = amountOf(recordOf(forum.forum).topic_count) ?? 0;
+  let first = yield* pageOf(1);
+  if (first.total === 0 && claimed > 0) first = yield* pageOf(1);
   // Any reply brings its topic to the first page, unless sticky ones fill it.
   const etag = first.entries.some(({ flags }) => !flags?.sticky)
     ? digest([first, recordOf(forum.forum).post_count])
@@ -99,10 +109,12 @@ export const fetchTopics = Effect.fnUntraced(function* (
       }
     }
   }
+  const threads = [...topics.values()];
+  const listed = { threads: totalOf({ total: total || claimed }) };
   return {
     kind: "ok",
-    value: { board: readForum(forum.forum), threads: [...topics.values()] },
-    validators: { etag },
+    value: { board: readForum(forum.forum), threads, listed },
+    validators: threads.length < (listed.threads ?? 0) ? {} : { etag },
   };
 });
 
@@ -123,61 +135,6 @@ export const readTopicPosts = (
   return { id, flags, bumped, extent: at.extent, ...repliesOf(replies) };
 };
 
-/** Old sites give this many, whatever is asked. */
-const postsPerPage = 25;
-const firstPage = "1 0";
-/** A wave of destroyed spam leaves whole pages empty. */
-const maxEmptyPages = 20;
-
-/**
- * A page is a fixed range of places, in which destroyed posts leave holes, so
- * reading goes on until the total is reached. `from` is a page, with the number
- * of posts before it.
- */
-const readPages = Effect.fnUntraced(function* (
-  api: Api,
-  path: string,
-  from: string,
-  lastReply: number | undefined,
-) {
-  const [start = 1, before = 0] = from.split(" ").map(Number);
-  const posts = new Map<unknown, unknown>();
-  let total = Number.POSITIVE_INFINITY;
-  let resume = from;
-  let crash: BumpError | undefined;
-  for (
-    let page = start, empties = 0, ended = false;
-    empties < (ended ? 1 : maxEmptyPages);
-    page++
-  ) {
-    // Old sites crash on an empty page. Whether it was one shows in the end.
-    const outcome = yield* Effect.either(
-      api.list(path, "posts", { page, per_page: postsPerPage }, page > start),
-    );
-    if (outcome._tag === "Left") {
-      const { status, reason } = outcome.left;
-      if (page === start || status !== 500 || reason === "throttled")
-        return yield* outcome.left;
-      if ((page - 1) * postsPerPage < total) crash = outcome.left;
-    }
-    const listing =
-      outcome._tag === "Right" ? outcome.right : { records: [], total };
-    const held = posts.size;
-    for (const raw of listing.records) {
-      posts.set(recordKey(raw), raw);
-      ended ||= instantOf(recordOf(raw).created_at) === lastReply;
-    }
-    if (posts.size > held) resume = `${page} ${before + held}`;
-    empties = posts.size > held ? 0 : empties + 1;
-    total = listing.total;
-    // Posts destroyed before a resumed page lower the total, so there a full page is no end.
-    const mayGoOn = start > 1 && listing.records.length >= postsPerPage;
-    if (before + posts.size >= total && !mayGoOn)
-      return { posts, resume, all: true };
-  }
-  return crash ? yield* crash : { posts, resume, all: false };
-});
-
 export const fetchTopic = Effect.fnUntraced(function* (
   api: Api,
   board: string,
@@ -190,21 +147,28 @@ export const fetchTopic = Effect.fnUntraced(function* (
   const entry = readTopic(reply.topic);
   if (entry === undefined)
     return yield* notAList(api.client, api.routes.base + path);
-  const { posts, resume, all } = yield* readPages(
+  const { posts, resume, all, gaps } = yield* readPages(
     api,
     `${path}/posts`,
     from,
-    entry.bumped,
+    {
+      lastReply: entry.bumped,
+      counted: amountOf(recordOf(reply.topic).post_count) ?? 0,
+    },
   );
   const share = all ? "whole" : "partial";
   const extent = from === firstPage ? share : "replies";
-  const thread = readTopicPosts(reply.topic, [...posts.values()], {
+  const thread = readTopicPosts(reply.topic, posts, {
     source: api.source,
     board,
     extent,
   });
   return {
     kind: "ok",
-    value: { thread, resume, board: { id: board, kind: "forum" } },
+    value: {
+      thread: { ...thread, gaps },
+      resume,
+      board: { id: board, kind: "forum" },
+    },
   };
 });

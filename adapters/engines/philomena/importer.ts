@@ -11,7 +11,7 @@ import {
   philomenaRoutes,
   underFilter,
 } from "./api.ts";
-import { commentsOf, commentTrail, listComments } from "./comments.ts";
+import { claimedComments, commentsOf, commentTrail } from "./comments.ts";
 import { type Dialect, openFeed } from "./feed.ts";
 import { checkKey, chooseFilter, everythingFilter } from "./filter.ts";
 import { fetchTopic, fetchTopics, listForums } from "./forums.ts";
@@ -34,14 +34,18 @@ const commentsOn = Effect.fnUntraced(function* (
 ) {
   if (commentCount(image) === 0) return { ...repliesOf([]), whole: true };
   const everything = yield* everythingFilter(api);
-  const listed =
-    (yield* listComments(underFilter(api, everything), [id])).get(id) ?? [];
+  const { listed, lacking, gaps } = yield* claimedComments(
+    underFilter(api, everything),
+    new Map([[id, commentCount(image)]]),
+    true,
+  );
+  const served = listed.get(id) ?? [];
+  const replies = repliesOf(served.map((raw) => readComment(raw, api.source)));
   const whole =
-    everything !== undefined || listed.length >= commentCount(image);
-  return {
-    ...repliesOf(listed.map((raw) => readComment(raw, api.source))),
-    whole,
-  };
+    lacking + gaps.length === 0 &&
+    (everything !== undefined || served.length >= commentCount(image));
+  const counted = { replies: replies.posts.length + lacking };
+  return { ...replies, whole, gaps, listed: counted };
 });
 
 const notAForum = Effect.fnUntraced(function* (api: Api) {

@@ -57,18 +57,23 @@ const commentsOn = Effect.fnUntraced(function* (
   count: number,
 ) {
   const found = new Map<unknown, unknown>();
+  const destroyed = new Set<string>();
   for (let page = 1, had = -1; found.size < count && found.size > had; page++) {
     had = found.size;
     const reply = yield* api.get(`posts/${id}/comments`, {
       page,
       per_page: pageSize,
     });
-    for (const raw of listOf(reply?.comments) ?? [])
-      if (raw !== null) found.set(recordKey(raw), raw);
+    for (const [at, raw] of (listOf(reply?.comments) ?? []).entries()) {
+      if (raw === null) destroyed.add(`${page} ${at}`);
+      else found.set(recordKey(raw), raw);
+    }
   }
-  return repliesOf(
+  const replies = repliesOf(
     [...found.values()].map((raw) => readComment(raw, api.source)),
   );
+  const hidden = replies.deletedPosts.length + destroyed.size;
+  return { ...replies, listed: { replies: Math.max(count - hidden, 0) } };
 });
 
 const dialect: Dialect = {

@@ -1,4 +1,10 @@
-import { excerpt, failure, type SiteClient } from "../../../core/index.ts";
+import * as Effect from "effect/Effect";
+import {
+  type BumpError,
+  excerpt,
+  failure,
+  type SiteClient,
+} from "../../../core/index.ts";
 
 export type Params = Readonly<Record<string, string | number | undefined>>;
 
@@ -33,3 +39,35 @@ export const noSuchBoard = (boards: string) =>
     "not-found",
     `a booru has no such board. Give the address of a search, an image or a forum; its boards are ${boards}.`,
   );
+
+export const listEndsEarly = (client: SiteClient, path: string) =>
+  failure(
+    "unreachable",
+    `${client.root()}${path} ends before records that the site itself lists. Run the command again.`,
+  );
+
+/** If the site times out on `work`, does `instead`. */
+export const ifSlow = <A, B>(
+  work: Effect.Effect<A, BumpError>,
+  instead: (error: BumpError) => Effect.Effect<B, BumpError>,
+) => Effect.catchIf(work, ({ timedOut }) => timedOut === true, instead);
+
+/** Asks for some things at once, and for half as many while the site times out. */
+export const inHalves = <Item, A>(
+  items: ReadonlyArray<Item>,
+  ask: (
+    some: ReadonlyArray<Item>,
+  ) => Effect.Effect<ReadonlyArray<A>, BumpError>,
+): Effect.Effect<ReadonlyArray<A>, BumpError> =>
+  Effect.gen(function* () {
+    const all: Array<ReadonlyArray<A>> = [];
+    for (let at = 0, size = items.length; at < items.length; ) {
+      const got = yield* ifSlow(ask(items.slice(at, at + size)), (error) =>
+        size > 1 ? Effect.succeed(undefined) : error,
+      );
+      if (got) at += size;
+      else size = Math.ceil(size / 2);
+      all.push(got ?? []);
+    }
+    return all.flat();
+  });

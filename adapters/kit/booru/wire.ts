@@ -61,7 +61,7 @@ export const fileAddress = (roots: Roots, address: string): string => {
 };
 
 /** Some of a thread's replies, and those that the site names as removed. */
-export interface Replies {
+export interface Replies extends Pick<ThreadSnapshot, "listed" | "gaps"> {
   readonly posts: ReadonlyArray<PostSnapshot>;
   readonly deletedPosts: ReadonlyArray<string>;
 }

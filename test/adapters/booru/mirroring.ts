@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { describeMirrored, mirrorStatus } from "../../../cli/mirror-report.ts";
+import { boardGaps } from "../../../core/archive/gaps.ts";
 import { boardThreads } from "../../../core/archive/read.ts";
 import { Reporter } from "../../../core/base/reporter.ts";
 import { resolvePlace, targetsAt } from "../../../core/mirror/resolve.ts";
@@ -84,6 +85,11 @@ export const visitor = (site, env = {}) => {
         );
       return outcome;
     },
+    gaps: (board = "images") =>
+      inArchive(
+        user.archive,
+        Stream.runCollect(boardGaps({ site: site.host, board })),
+      ).then((gaps) => [...gaps]),
     /** A board's records by id. */
     held: async (board = "images") =>
       Object.fromEntries(

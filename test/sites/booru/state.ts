@@ -28,6 +28,8 @@ export interface Image {
   processed: boolean;
   /** Danbooru lists it without its file, below Gold. */
   restricted?: boolean;
+  /** Of a Danbooru ugoira's frames. */
+  delays?: number[];
   /** Laid over its JSON. */
   wire?: object;
 }
@@ -78,6 +80,7 @@ export const mimes = {
   webp: "image/webp",
   mp4: "video/mp4",
   txt: "text/plain",
+  zip: "application/zip",
 };
 
 export const hashOf = (algorithm: string, bytes: Buffer) =>

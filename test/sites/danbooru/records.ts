@@ -93,6 +93,26 @@ export const postJson = (
     embeds: {
       uploader: { id: 1, name: image.uploader },
       notes: [],
+      comments: site.commentCount(image.id)
+        ? site.comments
+            .filter((one) => one.image === image.id && !one.destroyed)
+            .map((one) => commentJson(one).fields)
+        : [],
+      ...(site.old
+        ? {
+            pixiv_ugoira_frame_data: image.delays && {
+              data: image.delays.map((delay, at) => ({
+                file: `${at}.jpg`,
+                delay,
+              })),
+            },
+          }
+        : {
+            media_metadata: {
+              media_asset_id: image.id,
+              metadata: { "Ugoira:FrameDelays": image.delays },
+            },
+          }),
       artist_commentary:
         title || description
           ? {
@@ -150,12 +170,8 @@ export const pick = ({ fields, embeds }: Rendered, only: string | null) => {
   const entries = [...only.matchAll(/(\w+)(?:\[([^\]]*)\])?/g)].map(
     ([, name, inner]) => {
       const value = name in fields ? fields[name] : embeds?.[name];
-      return [
-        name,
-        value && inner
-          ? pick({ fields: value as Rendered["fields"] }, inner)
-          : value,
-      ];
+      const part = (one) => (one && inner ? pick({ fields: one }, inner) : one);
+      return [name, Array.isArray(value) ? value.map(part) : part(value)];
     },
   );
   return Object.fromEntries(entries);

@@ -13,6 +13,7 @@ const bundled = new Set([
   "ajv",
   "cheerio",
   "commander",
+  "crc-32",
   "diff",
   "effect",
   "entities",
@@ -23,6 +24,7 @@ const bundled = new Set([
   "jsonc-parser",
   "markdown-it",
   "mime",
+  "snappyjs",
   "undici",
 ]);
 

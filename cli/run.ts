@@ -4,9 +4,8 @@ import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
 import * as Fiber from "effect/Fiber";
 import * as Layer from "effect/Layer";
-import * as Option from "effect/Option";
 import type * as Scope from "effect/Scope";
-import type { BumpError } from "../core/base/error.ts";
+import { BumpError } from "../core/base/error.ts";
 import { printable, toJson } from "../core/base/printable.ts";
 import { Reporter } from "../core/base/reporter.ts";
 import {
@@ -49,7 +48,8 @@ const explain = (
   options: GlobalOptions,
   cause: Cause.Cause<BumpError>,
 ): ExitStatus => {
-  const error = Option.getOrUndefined(Cause.failureOption(cause));
+  const found = Cause.squash(cause);
+  const error = found instanceof BumpError ? found : undefined;
   const message =
     error?.message ??
     `This is a fault in bump; please report it.\n${Cause.pretty(cause)}`;

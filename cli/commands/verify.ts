@@ -1,25 +1,38 @@
 import * as Effect from "effect/Effect";
+import { openFolder } from "../../core/archive/folder.ts";
 import { count, formatBytes } from "../../core/base/units.ts";
+import { archivePath } from "../../core/config/configuration.ts";
+import {
+  afterDatabase,
+  type Verified,
+} from "../../core/verify/database-first.ts";
 import { verify } from "../../core/verify/verify.ts";
+import { archiveLayer } from "../../daemon/services.ts";
 import type { BareCommand } from "../command.ts";
 import { report } from "../output.ts";
-import { archived, exitStatus, run } from "../run.ts";
+import { configured, exitStatus, run } from "../run.ts";
 
-type Result = Effect.Effect.Success<ReturnType<typeof verify>>;
-
-const verdict = ({ found, repaired, problems }: Result): string => {
+const verdict = ({ found, repaired, problems, database }: Verified): string => {
+  if (database === "damaged")
+    return 'The database is damaged, so no record was checked. Restore db/ from a backup, or run "bump verify --repair", which keeps these files aside and salvages what is sound.';
   if (found === 0) return "No damage found.";
   const summary = `${count(found, "problem")} found`;
   if (repaired === 0)
     return `${summary}. "bump verify --repair" mends indexes and queues damaged files.`;
+  if (database === "salvaged" && found > repaired)
+    return `${summary}, ${repaired} dealt with. The database is sound again. Mirror each board to fetch what it lost, or import a pack that has it.`;
   const files = problems.some(({ kind }) => kind === "file");
   return `${summary}, ${repaired} dealt with.${files ? " Damaged files are queued: mirror their boards again, or import a pack that has them." : ""}`;
 };
 
-const describe = (result: Result, rehashed: boolean): string =>
+const describe = (result: Verified, rehashed: boolean): string =>
   [
     ...result.problems.map(({ where, what }) => `${where}: ${what}`),
-    `Checked ${count(result.boards, "board")}, ${count(result.threads, "thread")}, ${count(result.posts, "post")} and ${count(result.files, "file")}${rehashed ? `, and rehashed ${formatBytes(result.bytesHashed)}` : ""}.`,
+    ...(result.database === "damaged"
+      ? []
+      : [
+          `Checked ${count(result.boards, "board")}, ${count(result.threads, "thread")}, ${count(result.posts, "post")} and ${count(result.files, "file")}${rehashed ? `, and rehashed ${formatBytes(result.bytesHashed)}` : ""}.`,
+        ]),
     ...(result.unused > 0
       ? [
           `No post uses ${count(result.unused, "file")} in the store, as a stopped run can leave; that is no damage.`,
@@ -33,13 +46,19 @@ export default (command: BareCommand) =>
     .option("--bytes", "rehash every file")
     .option(
       "--repair",
-      "mend indexes, and queue damaged files for the next mirror",
+      "salvage a damaged database, mend indexes, and queue damaged files for the next mirror",
     )
     .action((options) =>
       run(
         options,
         Effect.gen(function* () {
-          const result = yield* verify(options);
+          const path = archivePath(options.archive);
+          yield* openFolder(path, false);
+          const result = yield* afterDatabase(
+            path,
+            options.repair ?? false,
+            Effect.provide(verify(options), archiveLayer(path, false)),
+          );
           yield* report(options, { ok: result.found === 0, ...result }, () =>
             describe(result, options.bytes ?? false),
           );
@@ -47,6 +66,6 @@ export default (command: BareCommand) =>
           return lost || result.found > result.repaired
             ? exitStatus.failed
             : exitStatus.done;
-        }).pipe(Effect.provide(archived(options))),
+        }).pipe(Effect.provide(configured(options))),
       ),
     );

@@ -1,9 +1,11 @@
-import { mkdir, readdir, readFile } from "node:fs/promises";
+import { existsSync } from "node:fs";
+import { mkdir, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import * as Context from "effect/Context";
 import * as Effect from "effect/Effect";
 import { onDisk, replaceFile } from "../base/disk.ts";
 import { type BumpError, codeOf, failure } from "../base/error.ts";
+import { holdsRecords } from "./database/survey.ts";
 
 const formatVersion = 1;
 
@@ -23,6 +25,26 @@ export const folderAt = (path: string): ArchiveFolder["Type"] => ({
   cache: join(path, "cache"),
   staging: join(path, "tmp"),
 });
+
+/** Databases that a repair has replaced. */
+export const damagedFolder = (archive: string): string =>
+  join(archive, "damaged");
+
+/** Where a repair builds the next database. */
+export const repairFolder = (archive: string): string =>
+  join(archive, "repair");
+
+/** It stands from before format.json until the database is made. */
+const creationMark = (archive: string): string => join(archive, "creating");
+
+/** An archive that has lost its database must not be given an empty one. */
+export const awaitsDatabase = async (archive: string): Promise<boolean> =>
+  (existsSync(creationMark(archive)) ||
+    !existsSync(join(archive, "format.json"))) &&
+  !(await holdsRecords(join(archive, "db")));
+
+export const endCreation = (archive: string): Promise<void> =>
+  rm(creationMark(archive), { force: true }).catch(() => {});
 
 const checkFormat = (file: string, text: string): void => {
   const version = Number(/"version"\s*:\s*(\d+)/.exec(text)?.[1]);
@@ -62,6 +84,7 @@ const prepare = async (path: string, create: boolean): Promise<void> => {
       `${path} has no format.json, yet holds folders that an archive would use. Restore format.json if this is an archive, or choose an empty folder.`,
     );
   }
+  await writeFile(creationMark(path), "");
   const format = { format: "bump", version: formatVersion };
   await replaceFile(file, `${JSON.stringify(format)}\n`);
 };

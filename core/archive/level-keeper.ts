@@ -1,18 +1,17 @@
 import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import type * as Scope from "effect/Scope";
-import { Level } from "level";
-import { diskError, isDenied, onDisk } from "../base/disk.ts";
-import { type BumpError, codeOf, failure } from "../base/error.ts";
+import { diskError, onDisk } from "../base/disk.ts";
+import type { BumpError } from "../base/error.ts";
 import { changePrefix, resolveBatches } from "./batches.ts";
+import { type Database, openDatabase } from "./database/open.ts";
+import { awaitsDatabase, endCreation } from "./folder.ts";
 import type { Keeper, Page, Range, Write } from "./keeper.ts";
 
-/** On Node `level` is classic-level, whose extras its types leave out. */
-type Database = Level<string, string> & {
-  compactRange(start: string, end: string): Promise<void>;
-};
-
 export type Records = Omit<Keeper["Type"], "hold" | "holding" | "pace">;
+
+/** The records, in the process that has them open. */
+export type OwnRecords = Records & Pick<Database, "recheck">;
 
 interface Waiting {
   readonly batch: ReadonlyArray<Write>;
@@ -21,29 +20,14 @@ interface Waiting {
 
 const pageBytes = 1 << 20;
 
-/** LevelDB maps each open table into memory. These are the fewest and smallest that it accepts. */
-export const leanLevel = { maxOpenFiles: 74, maxFileSize: 1 << 20 };
-
-const open = async (path: string): Promise<Database> => {
-  const db = new Level<string, string>(path, leanLevel);
-  await db.open().catch((error: unknown) => {
-    const cause = error instanceof Error ? error.cause : undefined;
-    if (isDenied(cause)) {
-      throw failure(
-        "storage",
-        `${path} is read-only or belongs to another user, and LevelDB must write to it even to read. Run bump as its owner, or copy the archive to a writable disk.`,
-      );
-    }
-    if (codeOf(cause) !== "LEVEL_LOCKED") throw error;
-    throw failure(
-      "in-use",
-      `The archive database ${path} is in use by another process. Wait for it to finish, or stop it.`,
-    );
-  });
-  return db as Database;
+const get = ({ db, cover }: Database, key: string): string | null => {
+  cover(key, key);
+  return db.getSync(key) ?? null;
 };
 
-const scan = async (db: Database, range: Range): Promise<Page> => {
+const scan = async ({ db, cover }: Database, range: Range): Promise<Page> => {
+  const start = range.reverse ? range.lt : range.gt;
+  cover(start, start);
   const options = { ...range, highWaterMarkBytes: pageBytes };
   const iterator = db.iterator(options);
   try {
@@ -51,6 +35,10 @@ const scan = async (db: Database, range: Range): Promise<Page> => {
     const done =
       entries.length === 0 ||
       (entries.length < range.limit && (await iterator.next()) === undefined);
+    // A range may span far more tables than a page, so those are checked after it.
+    const end = done ? undefined : entries.at(-1)?.[0];
+    if (range.reverse) cover(end ?? range.gt, start);
+    else cover(start, end ?? range.lt);
     // The binding keeps a copy of its last page until the iterator is collected,
     // in memory that the collector cannot see. An empty page takes its place.
     if (entries.length > 16) {
@@ -64,7 +52,11 @@ const scan = async (db: Database, range: Range): Promise<Page> => {
 };
 
 /** Batches that arrive during one sync share the next. */
-const makeCommitter = (db: Database, path: string, lastSequence: number) => {
+const makeCommitter = (
+  database: Database,
+  explain: (cause: unknown) => BumpError,
+  lastSequence: number,
+) => {
   let sequence = lastSequence;
   let waiting: Waiting[] = [];
   let flushing: Promise<void> | undefined;
@@ -76,15 +68,16 @@ const makeCommitter = (db: Database, path: string, lastSequence: number) => {
     if (broken !== undefined) throw broken;
     const resolved = resolveBatches(
       group.map(({ batch }) => batch),
-      (key) => db.getSync(key) ?? null,
+      (key) => get(database, key),
       sequence,
     );
-    const batch = db.batch();
+    const batch = database.db.batch();
     for (const [key, value] of resolved.values) {
       if (value === null) batch.del(key);
       else batch.put(key, value);
     }
     await batch.write({ sync: true });
+    database.committed();
     sequence = resolved.sequence;
     return resolved.applied;
   };
@@ -94,7 +87,7 @@ const makeCommitter = (db: Database, path: string, lastSequence: number) => {
       const group = waiting;
       waiting = [];
       const applied = await write(group).catch((cause: unknown) => {
-        broken = diskError(path, cause);
+        broken = explain(cause);
         return broken;
       });
       for (const [index, { settle }] of group.entries()) {
@@ -118,30 +111,40 @@ const makeCommitter = (db: Database, path: string, lastSequence: number) => {
   };
 };
 
-/** Takes the archive's LevelDB for the scope, or fails with `in-use`. */
+const open = async (archive: string, path: string): Promise<Database> => {
+  const database = await openDatabase(path, await awaitsDatabase(archive));
+  await endCreation(archive);
+  return database;
+};
+
+/** Takes the archive's LevelDB for the scope, or fails with `in-use` or `damaged`. */
 export const openLevelKeeper = Effect.fnUntraced(function* (
   archive: string,
-): Effect.fn.Return<Records, BumpError, Scope.Scope> {
+): Effect.fn.Return<OwnRecords, BumpError, Scope.Scope> {
   const path = join(archive, "db");
-  const db = yield* Effect.acquireRelease(
-    onDisk(path, () => open(path)),
-    (opened) => Effect.ignore(onDisk(path, () => opened.close())),
+  const database = yield* Effect.acquireRelease(
+    onDisk(path, () => open(archive, path)),
+    (opened) => Effect.ignore(onDisk(path, opened.close)),
   );
+  const explain = (cause: unknown) => diskError(path, database.failed(cause));
+  const attempt = <A>(work: () => Promise<A>) =>
+    Effect.tryPromise({ try: work, catch: explain });
   const log = { gt: changePrefix, lt: `${changePrefix}:` };
-  const [last] = yield* onDisk(path, () =>
-    db.keys({ ...log, reverse: true, limit: 1 }).all(),
+  const { entries } = yield* attempt(() =>
+    scan(database, { ...log, reverse: true, limit: 1 }),
   );
-  const sequence = Number(last?.slice(changePrefix.length) ?? 0);
-  const committer = makeCommitter(db, path, sequence);
+  const sequence = Number(entries[0]?.[0].slice(changePrefix.length) ?? 0);
+  const committer = makeCommitter(database, explain, sequence);
   yield* Effect.addFinalizer(() => Effect.promise(committer.idle));
   return {
     read: (keys) =>
       Effect.try({
-        try: () => keys.map((key) => db.getSync(key) ?? null),
-        catch: (cause) => diskError(path, cause),
+        try: () => keys.map((key) => get(database, key)),
+        catch: explain,
       }),
-    scan: (range) => onDisk(path, () => scan(db, range)),
+    scan: (range) => attempt(() => scan(database, range)),
     commit: committer.commit,
-    compact: onDisk(path, () => db.compactRange(" ", "\u{10ffff}")),
+    compact: attempt(database.compact),
+    recheck: database.recheck,
   };
 });

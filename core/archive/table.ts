@@ -2,7 +2,7 @@ import * as Chunk from "effect/Chunk";
 import * as Effect from "effect/Effect";
 import * as Option from "effect/Option";
 import * as Stream from "effect/Stream";
-import type { BumpError } from "../base/error.ts";
+import { type BumpError, failure } from "../base/error.ts";
 import { Keeper, type Range, type Write } from "./keeper.ts";
 
 export type Key = ReadonlyArray<string>;
@@ -44,6 +44,15 @@ export interface Table<V> {
 
 const pageSize = 500;
 
+/**
+ * Release 0.1 could rewrite a spoilt record under a sound checksum. This is
+ * thrown, not failed with, so that no work goes on without the record.
+ */
+export const unreadableRecord = failure(
+  "damaged",
+  'The database holds a record that cannot be read. Run "bump verify --repair", which keeps its files aside and salvages what is sound.',
+);
+
 const encodePart = (part: string): string =>
   /^[\w.-]*$/.test(part) ? part : encodeURIComponent(part.toWellFormed());
 
@@ -67,7 +76,13 @@ export const table = <V>(name: string): Table<V> => {
     for (const part of key) joined += `/${encodePart(part)}`;
     return joined;
   };
-  const parse = (value: string): V => JSON.parse(value);
+  const parse = (value: string): V => {
+    try {
+      return JSON.parse(value);
+    } catch {
+      throw unreadableRecord;
+    }
+  };
   const rangeOf = (prefix: Key, options: ScanOptions = {}): Range => ({
     gt: `${keyOf(prefix)}/`,
     lt: `${keyOf(prefix)}0`,

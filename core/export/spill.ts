@@ -3,8 +3,8 @@ import { mkdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import { Level } from "level";
+import { leanLevel } from "../archive/database/open.ts";
 import { ArchiveFolder } from "../archive/folder.ts";
-import { leanLevel } from "../archive/level-keeper.ts";
 import { onDisk } from "../base/disk.ts";
 
 /** A map of strings that moves to the disk as it grows, so memory stays flat. */

@@ -1,7 +1,11 @@
 import { readdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import * as Effect from "effect/Effect";
-import { ArchiveFolder } from "../archive/folder.ts";
+import {
+  ArchiveFolder,
+  damagedFolder,
+  repairFolder,
+} from "../archive/folder.ts";
 import { Keeper } from "../archive/keeper.ts";
 import { sweepStaging } from "../archive/sweep.ts";
 import { onDisk } from "../base/disk.ts";
@@ -15,6 +19,14 @@ const dropPartials = Effect.flatMap(ArchiveFolder, ({ staging }) =>
       if (name.startsWith(partialPrefix))
         await rm(join(staging, name), { force: true });
     }
+  }),
+);
+
+/** Nothing can be taken out of a damaged database, so those that repairs left go whole. */
+const dropDamaged = Effect.flatMap(ArchiveFolder, ({ path }) =>
+  onDisk(path, async () => {
+    for (const folder of [damagedFolder(path), repairFolder(path)])
+      await rm(folder, { recursive: true, force: true });
   }),
 );
 
@@ -34,6 +46,6 @@ const rewriteDatabase = Effect.gen(function* () {
 
 /** Erases what deleted records leave behind in the archive's folder. */
 export const wipeTraces = Effect.all(
-  [sweepStaging, dropPartials, scrubIndex, rewriteDatabase],
+  [sweepStaging, dropPartials, scrubIndex, rewriteDatabase, dropDamaged],
   { discard: true },
 );

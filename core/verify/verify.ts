@@ -13,7 +13,7 @@ import { type BoardRef, boardName, boardRef } from "../model/board.ts";
 import { postRef } from "../model/thread.ts";
 import { surveyBlobs } from "./blobs.ts";
 import { checkFiles } from "./files.ts";
-import type { Finding } from "./finding.ts";
+import { type Finding, type Problem, problemsListed } from "./finding.ts";
 import { checkEntries, countEntries, strayEntries } from "./indexes.ts";
 import { checkTotals } from "./totals.ts";
 
@@ -22,13 +22,6 @@ export interface VerifyOptions {
   readonly bytes?: boolean;
   readonly repair?: boolean;
 }
-
-export interface Problem extends Omit<Finding, "repair"> {
-  readonly repaired: boolean;
-}
-
-/** A lost disk can damage millions of files: all are counted, so many are listed. */
-const problemsListed = 1000;
 
 /** Checks every reference in the archive. It may run beside a mirror. */
 export const verify = Effect.fnUntraced(function* (

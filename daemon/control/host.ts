@@ -40,7 +40,7 @@ const makeHolds = (wait: boolean) => {
 export const hostArchive = Effect.fnUntraced(function* (
   archive: string,
 ): Effect.fn.Return<ArchiveHost, BumpError, Scope.Scope> {
-  const records = yield* openRecords(archive);
+  const { recheck, ...records } = yield* openRecords(archive);
   // The file outlives a keeper that had guests, and so warns the next one.
   const marker = join(archive, "control.busy");
   let expectsGuests = existsSync(marker);
@@ -67,6 +67,8 @@ export const hostArchive = Effect.fnUntraced(function* (
 
   const fork = yield* FiberSet.makeRuntime<never>();
   const server = createServer((socket) => {
+    // The files may have changed since this process, perhaps weeks ago, read them.
+    recheck();
     guests.add(socket);
     mark();
     socket.on("error", () => {});

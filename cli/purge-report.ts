@@ -1,7 +1,7 @@
 import { count, formatBytes } from "../core/base/units.ts";
+import type { Target } from "../core/takedown/journal.ts";
 import type { BlockGroup } from "../core/takedown/lift.ts";
 import type { Plan } from "../core/takedown/plan.ts";
-import type { Target } from "../core/takedown/target.ts";
 import { columns } from "./output.ts";
 
 const amounts = (...counted: Array<[number, string, string?]>): string =>

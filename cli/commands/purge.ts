@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect";
 import { failure } from "../../core/base/error.ts";
 import { inform } from "../../core/base/reporter.ts";
 import { readBlocklist } from "../../core/takedown/blocklist.ts";
-import { isUnfinished } from "../../core/takedown/journal.ts";
+import { isUnfinished, type Target } from "../../core/takedown/journal.ts";
 import {
   findBlocks,
   liftBlocks,
@@ -12,7 +12,6 @@ import {
 import { planPurge } from "../../core/takedown/plan.ts";
 import { finishPurges, purge } from "../../core/takedown/purge.ts";
 import { resolveTarget } from "../../core/takedown/resolve.ts";
-import type { Target } from "../../core/takedown/target.ts";
 import type { BareCommand, GlobalOptions } from "../command.ts";
 import { confirm } from "../confirm.ts";
 import { print, report } from "../output.ts";

@@ -2,8 +2,8 @@ import { existsSync } from "node:fs";
 import * as Effect from "effect/Effect";
 import * as Option from "effect/Option";
 import * as Stream from "effect/Stream";
+import { isUsed } from "../../core/archive/read.ts";
 import { postKey, posts, uses } from "../../core/archive/tables.ts";
-import { isUsed } from "../../core/archive/uses.ts";
 import { failure } from "../../core/base/error.ts";
 import { excerpt } from "../../core/base/printable.ts";
 import {
@@ -17,7 +17,7 @@ import {
   type Nearness,
 } from "../../core/media/similar.ts";
 import { isStored } from "../../core/model/file.ts";
-import { readHash } from "../../core/query/hash.ts";
+import { readHash } from "../../core/query/words.ts";
 import { postsWithFiles } from "../../core/takedown/find-files.ts";
 import type { BareCommand, GlobalOptions } from "../command.ts";
 import { columns, report } from "../output.ts";

@@ -1,7 +1,8 @@
 import type { Readable } from "node:stream";
 import * as Context from "effect/Context";
-import type * as Effect from "effect/Effect";
+import * as Effect from "effect/Effect";
 import type * as Stream from "effect/Stream";
+import { hashOf } from "../base/disk.ts";
 import { type BumpError, failure } from "../base/error.ts";
 
 /** What is measured of bytes on their way in. */
@@ -50,3 +51,21 @@ export const lostBlob = (sha256: string): BumpError =>
     "damaged",
     `The archive has lost the file ${sha256}. Run "bump verify --repair", then mirror the board again.`,
   );
+
+/** A blob's bytes, for the scope. */
+export const openBlob = (
+  store: Blobs["Type"],
+  ...asked: Parameters<Blobs["Type"]["read"]>
+) =>
+  Effect.acquireRelease(Effect.interruptible(store.read(...asked)), (source) =>
+    Effect.sync(() => source.destroy()),
+  );
+
+/** Whether the blob's bytes still give its hash. */
+export const isIntact = Effect.fnUntraced(function* (
+  store: Blobs["Type"],
+  sha256: string,
+) {
+  const source = yield* openBlob(store, sha256);
+  return (yield* hashOf("sha256", `blob ${sha256}`, source)) === sha256;
+}, Effect.scoped);

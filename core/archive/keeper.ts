@@ -1,5 +1,5 @@
 import * as Context from "effect/Context";
-import type * as Effect from "effect/Effect";
+import * as Effect from "effect/Effect";
 import type * as Scope from "effect/Scope";
 import type { BumpError } from "../base/error.ts";
 
@@ -71,3 +71,12 @@ export class Keeper extends Context.Tag("bump/Keeper")<
     ) => Effect.Effect<void, BumpError>;
   }
 >() {}
+
+/** Runs work while no other fiber or process holds `name`. */
+export const alone =
+  (name: string) =>
+  <A, R>(work: Effect.Effect<A, BumpError, R>) =>
+    Effect.flatMap(Keeper, (keeper) => keeper.hold(name, 1)).pipe(
+      Effect.zipRight(work),
+      Effect.scoped,
+    );

@@ -18,6 +18,7 @@ import {
   posts,
   threadKey,
   threads,
+  uses,
 } from "./tables.ts";
 
 const openingFirst = (thread: Thread, all: Post[]): Post[] => {
@@ -81,3 +82,7 @@ export const changesAfter = (sequence: number): Scanning<Change> =>
 export const lastSequence: Reading<number> = changes
   .entries([], { reverse: true, limit: 1 })
   .pipe(Stream.runFold(0, (_, [key]) => Number(key[0])));
+
+/** Whether any post has the blob, as a file or as its thumbnail. */
+export const isUsed = (sha256: string) =>
+  Effect.map(uses.list([sha256], { limit: 1 }), (found) => found.length > 0);

@@ -16,7 +16,7 @@ import * as Effect from "effect/Effect";
 import { diskError, onDisk, syncData } from "../base/disk.ts";
 import { codeOf } from "../base/error.ts";
 import { sniffLength, sniffType } from "../model/media-type.ts";
-import type { Staged } from "./blobs.ts";
+import { Blobs, type Staged } from "./blobs.ts";
 import { ArchiveFolder } from "./folder.ts";
 
 /** Syncing this often keeps a large file from filling the page cache, which would stall writes. */
@@ -197,4 +197,13 @@ export const stageBytes = Effect.fnUntraced(function* (
     }
     return stage.finish();
   });
+});
+
+/** A path at which a blob can be read for the scope, wherever the store is. */
+export const localFile = Effect.fnUntraced(function* (sha256: string) {
+  const blobs = yield* Blobs;
+  return (
+    blobs.localPath(sha256) ??
+    (yield* stageBytes(yield* blobs.read(sha256))).path
+  );
 });

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect";
 import { blobsOf } from "../model/file.ts";
-import type { Post } from "../model/post.ts";
+import { identity, type Post } from "../model/post.ts";
 import {
   type FullThread,
   type PostRef,
@@ -94,8 +94,6 @@ const ownRecord = (full: FullThread | undefined): Thread | undefined => {
   const { posts: _, ...thread } = full;
   return thread;
 };
-
-const identity = (post: Post): string => `${post.time} ${post.id}`;
 
 const threadWrites = (
   ref: ThreadRef,

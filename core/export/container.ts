@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import type { Archive, Content, Entries } from "../adapter/exporter.ts";
-import { Blobs } from "../archive/blobs.ts";
+import { Blobs, openBlob } from "../archive/blobs.ts";
 import { diskError } from "../base/disk.ts";
 import type { BumpError } from "../base/error.ts";
 
@@ -50,9 +50,8 @@ export const bytesOf = (
   if ("text" in content) return Stream.sync(() => Buffer.from(content.text));
   if ("bytes" in content) return Stream.succeed(content.bytes);
   if ("chunks" in content) return gathered(content.chunks);
-  const opened = Effect.acquireRelease(
-    Effect.flatMap(Blobs, (blobs) => blobs.read(content.blob)),
-    (source) => Effect.sync(() => source.destroy()),
+  const opened = Effect.flatMap(Blobs, (blobs) =>
+    openBlob(blobs, content.blob),
   );
   return Stream.flatMap(Stream.scoped(opened), (source) =>
     Stream.fromAsyncIterable<Uint8Array, BumpError>(source, (cause) =>

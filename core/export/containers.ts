@@ -3,7 +3,7 @@ import type { Container } from "./container.ts";
 
 export const containers: Record<Format["container"], () => Promise<Container>> =
   {
-    text: async () => (await import("./text.ts")).writeText,
+    text: async () => (await import("./file.ts")).writeText,
     folder: async () => (await import("./folder.ts")).writeFolder,
     tar: async () => (await import("./tar.ts")).writeTar,
     car: async () => (await import("./car.ts")).writeCar,

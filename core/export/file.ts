@@ -4,6 +4,7 @@ import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { onDisk } from "../base/disk.ts";
 import type { BumpError } from "../base/error.ts";
+import { bytesOf, type Container } from "./container.ts";
 
 type Put = (bytes: Uint8Array) => Promise<unknown>;
 
@@ -58,3 +59,9 @@ export const writeFile = Effect.fnUntraced(function* <R>(
   if (!inPlace) yield* onDisk(path, () => rename(draft, path));
   return size;
 }, Effect.scoped);
+
+export const writeText: Container = (entries, out) =>
+  Effect.map(writeFile(Stream.flatMap(entries, bytesOf), out), (bytes) => ({
+    files: 1,
+    bytes,
+  }));

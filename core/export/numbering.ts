@@ -11,7 +11,7 @@ import {
   threads,
 } from "../archive/tables.ts";
 import type { BoardRef } from "../model/board.ts";
-import type { Post } from "../model/post.ts";
+import { identity, type Post } from "../model/post.ts";
 import type { PostRef, Thread, ThreadRef } from "../model/thread.ts";
 
 export type NumberOf = (post: Pick<Post, "id" | "time">) => number | undefined;
@@ -46,8 +46,6 @@ const isComment = (id: string): boolean =>
 const roundAbove = (number: number): number =>
   number < 1e9 ? 10 ** String(number).length : number;
 
-const nameOf = (one: { id: string; time: number }) => `${one.time} ${one.id}`;
-
 /** How strong a post's claim to its number is; nothing if it needs none. */
 const claimOf = Effect.fnUntraced(function* (ref: PostRef, hidden: boolean) {
   const thread = yield* threads.get(threadKey(ref.thread));
@@ -69,14 +67,16 @@ const survey = Effect.fnUntraced(function* (board: BoardRef, hidden: boolean) {
     const usable = plain || isComment(id);
     if (plain) top.number = Math.max(top.number, Number(id));
     else if (usable) top.comment = Math.max(top.comment, Number(id.slice(1)));
-    const rivals = holders.filter((ref) => !displaced.has(nameOf(ref.thread)));
+    const rivals = holders.filter(
+      (ref) => !displaced.has(identity(ref.thread)),
+    );
     if (usable && rivals.length < 2) return;
     const claims = (yield* Effect.forEach(rivals, (ref) =>
       claimOf(ref, hidden),
     )).flat();
     claims.sort((a, b) => b.strength - a.strength);
     for (const { thread } of claims.slice(usable ? 1 : 0)) {
-      displaced.set(nameOf(thread), thread);
+      displaced.set(identity(thread), thread);
     }
   });
   let holders: PostRef[] = [];
@@ -117,7 +117,7 @@ export const numberBoard = Effect.fnUntraced(function* (
     if (thread === undefined) continue;
     const first = Math.max(highest, freshBase) + 1;
     highest = first + (yield* repliesOf(thread)).length;
-    ranges.set(nameOf(ref), { ref, first, last: highest });
+    ranges.set(identity(ref), { ref, first, last: highest });
   }
   const inOrder = [...ranges.values()];
   const upTo = (limit: number, number: number) =>
@@ -131,12 +131,14 @@ export const numberBoard = Effect.fnUntraced(function* (
   const numbering: Numbering = {
     highest,
     within: Effect.fnUntraced(function* (thread) {
-      const range = ranges.get(nameOf(thread));
+      const range = ranges.get(identity(thread));
       if (range === undefined) return kept;
       const replies = yield* repliesOf(thread);
-      const places = new Map(replies.map((post, at) => [nameOf(post), at + 1]));
+      const places = new Map(
+        replies.map((post, at) => [identity(post), at + 1]),
+      );
       return (post) => {
-        const place = post.id === thread.opId ? 0 : places.get(nameOf(post));
+        const place = post.id === thread.opId ? 0 : places.get(identity(post));
         return upTo(range.last, range.first + (place ?? none));
       };
     }),

@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect";
 import { type BlobInfo, Blobs } from "../archive/blobs.ts";
 import { hashBlock, isBlocked } from "../archive/blocks.ts";
 import { Keeper } from "../archive/keeper.ts";
-import { readThread } from "../archive/read.ts";
+import { isUsed, readThread } from "../archive/read.ts";
 import { commit } from "../archive/table.ts";
 import {
   boardKey,
@@ -12,7 +12,6 @@ import {
   posts,
 } from "../archive/tables.ts";
 import { makeTurns } from "../archive/turns.ts";
-import { isUsed } from "../archive/uses.ts";
 import { type Update, updateThread } from "../archive/write.ts";
 import { absent, mapFiles, notInCopy } from "../export/pack-layout.ts";
 import { bumps } from "../mirror/bump-map.ts";

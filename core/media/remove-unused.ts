@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect";
 import { Blobs } from "../archive/blobs.ts";
-import { isUsed } from "../archive/uses.ts";
+import { isUsed } from "../archive/read.ts";
 import { forgetIntensities } from "./similar.ts";
 import { forgetThumbnail } from "./thumbnail-cache.ts";
 

@@ -1,7 +1,7 @@
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import * as Effect from "effect/Effect";
-import { localFile } from "../archive/local-file.ts";
+import { localFile } from "../archive/staging.ts";
 import type { File } from "../model/file.ts";
 import { openPicture } from "./picture.ts";
 

@@ -137,3 +137,10 @@ export const oddPost = (
 
 export const isSage = (post: Pick<Content, "email">): boolean =>
   post.email?.toLowerCase() === "sage";
+
+/** Tells posts, or threads, apart where a number was given twice. */
+export const identity = ({ id, time }: Pick<Post, "id" | "time">): string =>
+  `${time} ${id}`;
+
+export const fileCount = (posts: ReadonlyArray<Post>): number =>
+  posts.reduce((sum, post) => sum + post.files.length, 0);

@@ -6,10 +6,9 @@ import * as Queue from "effect/Queue";
 import { inform, warn } from "../base/reporter.ts";
 import { count } from "../base/units.ts";
 import type { HostGate } from "../net/gate.ts";
-import { jobQueue } from "./job-queue.ts";
 import { beatInterval, roster } from "./presence.ts";
 import { type Envelope, type Job, ToOwner, type ToWorker } from "./protocol.ts";
-import { openMailbox, openRedis } from "./redis.ts";
+import { jobQueue, openMailbox, openRedis } from "./redis.ts";
 import type { PoolSettings } from "./settings.ts";
 import { supervise } from "./supervise.ts";
 

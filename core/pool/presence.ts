@@ -2,8 +2,8 @@ import * as Effect from "effect/Effect";
 import * as Option from "effect/Option";
 import * as Schema from "effect/Schema";
 import { Presence } from "./protocol.ts";
-import type { RedisLine } from "./redis.ts";
-import type { PoolSettings } from "./settings.ts";
+import { jobQueue, openRedis, type RedisLine } from "./redis.ts";
+import { type PoolSettings, poolSettings } from "./settings.ts";
 
 const decode = Schema.decodeUnknownOption(Schema.parseJson(Presence));
 
@@ -32,3 +32,17 @@ export const roster = ({ prefix, lease }: PoolSettings, { ask }: RedisLine) => {
 
 /** Milliseconds between signs of life. */
 export const beatInterval = (lease: number): number => lease / 8;
+
+/** The pool's workers, and the jobs that none has taken yet. */
+export const listWorkers = Effect.gen(function* () {
+  const settings = yield* poolSettings;
+  const line = yield* openRedis(settings);
+  const workers = yield* roster(settings, line).workers;
+  const waiting = yield* line.ask(() =>
+    jobQueue(settings, line).getWaitingCount(),
+  );
+  return {
+    workers: workers.toSorted((a, b) => a.name.localeCompare(b.name)),
+    waiting,
+  };
+}).pipe(Effect.scoped);

@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { Queue } from "bullmq";
 import * as Effect from "effect/Effect";
 import * as Option from "effect/Option";
 import * as Schema from "effect/Schema";
@@ -116,3 +117,15 @@ export const openMailbox = Effect.fnUntraced(function* <In, Encoded>(
       ),
   };
 });
+
+export const queueName = "files";
+
+/** It sends nothing until it is used, so it can be made while Redis is down. */
+export const jobQueue = ({ prefix }: PoolSettings, line: RedisLine) =>
+  new Queue(queueName, {
+    connection: line.client,
+    prefix,
+    skipVersionCheck: true,
+    skipMetasUpdate: true,
+    defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
+  }).on("error", () => {});

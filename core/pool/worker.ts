@@ -11,13 +11,11 @@ import { type BumpError, messageOf } from "../base/error.ts";
 import { inform, warn } from "../base/reporter.ts";
 import { count } from "../base/units.ts";
 import { openBucket } from "../store/bucket.ts";
-import { ownerOf } from "../store/marker.ts";
-import { s3Blobs } from "../store/s3-blobs.ts";
-import { queueName } from "./job-queue.ts";
+import { ownerOf, s3Blobs } from "../store/s3-blobs.ts";
 import { type OwnerLine, openOwnerLine } from "./owner-line.ts";
 import { beatInterval, roster } from "./presence.ts";
 import { Envelope, Job, type Report, ToWorker } from "./protocol.ts";
-import { openMailbox, openRedis } from "./redis.ts";
+import { openMailbox, openRedis, queueName } from "./redis.ts";
 import { runJob } from "./run-job.ts";
 import { type PoolSettings, poolSettings } from "./settings.ts";
 

@@ -3,7 +3,7 @@ import { typeOfName } from "../model/media-type.ts";
 import { PostState } from "../model/post.ts";
 import { threadStates } from "../model/thread.ts";
 import * as amounts from "./amounts.ts";
-import { readHash } from "./hash.ts";
+import { agesAsDates, readRange } from "./amounts.ts";
 import {
   all,
   any,
@@ -16,8 +16,7 @@ import {
   type Refuse,
   type Words,
 } from "./query.ts";
-import { agesAsDates, readRange } from "./ranges.ts";
-import { foldLabel, wordsOf } from "./words.ts";
+import { foldLabel, readHash, wordsOf } from "./words.ts";
 
 /** One value of a field, as it was written. */
 export interface Value {

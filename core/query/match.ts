@@ -1,6 +1,7 @@
 import type { File } from "../model/file.ts";
 import type { Post } from "../model/post.ts";
 import type { FullThread, Thread } from "../model/thread.ts";
+import { inRange } from "./amounts.ts";
 import {
   fileLabelsOf,
   fileNumbersOf,
@@ -18,7 +19,6 @@ import {
   type Query,
   type Words,
 } from "./query.ts";
-import { inRange } from "./ranges.ts";
 import { fitsParts, phraseAt, wordsOf } from "./words.ts";
 
 /** A post with one of its files, or with none. */

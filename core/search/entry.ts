@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
 import type { File } from "../model/file.ts";
-import type { Post } from "../model/post.ts";
+import { fileCount, identity, type Post } from "../model/post.ts";
 import type { FullThread } from "../model/thread.ts";
 import { publicThread } from "../model/visibility.ts";
 import {
@@ -76,15 +76,10 @@ const postEntry = (thread: FullThread, post: Post, shown: Post | undefined) => {
 
 export type PostEntry = ReturnType<typeof postEntry>;
 
-const fileCount = (posts: ReadonlyArray<Post>): number =>
-  posts.reduce((sum, post) => sum + post.files.length, 0);
-
 /** A thread as the index holds it: rows in the order of the schema's columns. */
 export const threadEntry = (thread: FullThread) => {
   const visible = publicThread(thread)?.posts ?? [];
-  const shown = new Map(
-    visible.map((post) => [`${post.time} ${post.id}`, post]),
-  );
+  const shown = new Map(visible.map((post) => [identity(post), post]));
   return {
     thread: [
       placeOf(thread),
@@ -100,7 +95,7 @@ export const threadEntry = (thread: FullThread) => {
       fileCount(visible),
     ],
     posts: thread.posts.map((post) =>
-      postEntry(thread, post, shown.get(`${post.time} ${post.id}`)),
+      postEntry(thread, post, shown.get(identity(post))),
     ),
   };
 };

@@ -3,15 +3,14 @@ import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { ArchiveFolder } from "../archive/folder.ts";
-import { Keeper } from "../archive/keeper.ts";
+import { alone } from "../archive/keeper.ts";
 import { changesAfter, lastSequence, readThread } from "../archive/read.ts";
 import { changed, threadKey } from "../archive/tables.ts";
 import { diskError, onDisk } from "../base/disk.ts";
 import { type BumpError, failure, messageOf } from "../base/error.ts";
 import { inform, progress } from "../base/reporter.ts";
-import { Index, removeIndex } from "./database.ts";
+import { Index, removeIndex, scrub } from "./database.ts";
 import { threadEntry } from "./entry.ts";
-import { scrub } from "./scrub.ts";
 import { lastIndexed, type Update, writeUpdates } from "./write.ts";
 
 type Folder = ArchiveFolder["Type"];
@@ -36,11 +35,7 @@ const explain = (path: string, cause: unknown): BumpError => {
 const attempt = <A>(path: string, work: () => A): Effect.Effect<A, BumpError> =>
   Effect.try({ try: work, catch: (cause) => explain(path, cause) });
 
-const exclusively = <A, R>(work: Effect.Effect<A, BumpError, R>) =>
-  Effect.flatMap(Keeper, (keeper) => keeper.hold("search index", 1)).pipe(
-    Effect.zipRight(work),
-    Effect.scoped,
-  );
+const exclusively = alone("search index");
 
 const forget = (folder: Folder): void => {
   connections.get(folder)?.close();

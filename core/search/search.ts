@@ -13,9 +13,8 @@ import type {
 } from "../query/options.ts";
 import { all, type Condition, type Query } from "../query/query.ts";
 import type { Index } from "./database.ts";
-import { findPosts } from "./find.ts";
+import { findPosts, findThreads, locate } from "./find.ts";
 import { withIndex } from "./follow.ts";
-import { findThreads, locate } from "./listing.ts";
 
 export type { ListOptions, Paging, SearchOptions };
 

@@ -1,28 +1,13 @@
-import { createHash } from "node:crypto";
 import * as Effect from "effect/Effect";
-import type { Blobs } from "../archive/blobs.ts";
+import { type Blobs, isIntact, openBlob } from "../archive/blobs.ts";
 import { stageBytes } from "../archive/staging.ts";
-import { onDisk } from "../base/disk.ts";
 import { failure } from "../base/error.ts";
 
 type Store = Blobs["Type"];
 
-const opened = (store: Store, hash: string) =>
-  Effect.acquireRelease(Effect.interruptible(store.read(hash)), (source) =>
-    Effect.sync(() => source.destroy()),
-  );
-
 /** Whether the store has the blob, with bytes that give its hash. */
 export const holdsIntact = (store: Store, hash: string) =>
-  Effect.gen(function* () {
-    const source = yield* opened(store, hash);
-    return yield* onDisk(`blob ${hash}`, async () => {
-      const sum = createHash("sha256");
-      for await (const chunk of source) sum.update(chunk);
-      return sum.digest("hex") === hash;
-    });
-  }).pipe(
-    Effect.scoped,
+  isIntact(store, hash).pipe(
     Effect.catchIf(
       ({ reason }) => reason === "damaged",
       () => Effect.succeed(false),
@@ -32,7 +17,7 @@ export const holdsIntact = (store: Store, hash: string) =>
 /** Copies a blob and reads it back. Gives its size, or why there is no copy. */
 export const copyBlob = Effect.fnUntraced(
   function* (from: Store, to: Store, hash: string) {
-    const staged = yield* stageBytes(yield* opened(from, hash));
+    const staged = yield* stageBytes(yield* openBlob(from, hash));
     if (staged.sha256 !== hash) return "damaged" as const;
     yield* to.put(staged);
     const intact = yield* holdsIntact(to, hash);

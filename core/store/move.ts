@@ -4,10 +4,11 @@ import * as Effect from "effect/Effect";
 import * as Order from "effect/Order";
 import * as Stream from "effect/Stream";
 import type { Blobs } from "../archive/blobs.ts";
+import { clear } from "../archive/clear.ts";
 import { ArchiveFolder } from "../archive/folder.ts";
 import { Keeper } from "../archive/keeper.ts";
+import { isUsed } from "../archive/read.ts";
 import { commit, table } from "../archive/table.ts";
-import { isUsed } from "../archive/uses.ts";
 import { type BumpError, failure } from "../base/error.ts";
 import { progress } from "../base/reporter.ts";
 import { count } from "../base/units.ts";
@@ -126,7 +127,7 @@ const copyAll = Effect.fnUntraced(function* (move: Move, label: string) {
 });
 
 /** Removes from the old store all that is safe in the new one, or wanted no more. */
-const clear = (move: Move) => {
+const removeOld = (move: Move) => {
   const { from, tally } = move;
   tally.damaged = 0;
   const isSpare = Effect.fnUntraced(function* (entry: Entry) {
@@ -145,11 +146,6 @@ const clear = (move: Move) => {
     Effect.forEach(batch, drop, { concurrency, discard: true }),
   );
 };
-
-const forgetCopies = Stream.runForEach(
-  Stream.chunks(moved.entries([])),
-  (page) => commit([...page].map(([key]) => moved.del(key))),
-);
 
 const removeEmptyFolders = async (path: string, depth: number) => {
   const names = depth > 0 ? await readdir(path).catch(() => []) : [];
@@ -213,8 +209,8 @@ export const moveStore = Effect.fnUntraced(function* (
       ]),
     );
   }
-  if (!keep) yield* clear(move);
-  yield* forgetCopies;
+  if (!keep) yield* removeOld(move);
+  yield* clear(moved, []);
   yield* writeHome({ side, address, moving: false });
   if (!keep && side === "s3")
     yield* Effect.promise(() => removeEmptyFolders(join(path, "blobs"), 2));

@@ -20,7 +20,6 @@ import {
 
 const loadS3 = Effect.promise(async () => ({
   ...(await import("./bucket.ts")),
-  ...(await import("./marker.ts")),
   ...(await import("./s3-blobs.ts")),
 }));
 

@@ -3,8 +3,8 @@ import * as Effect from "effect/Effect";
 import { type BumpError, failure } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
 import { readTextFile } from "../config/text-file.ts";
-import { readHash } from "../query/hash.ts";
-import type { Target } from "./target.ts";
+import { readHash } from "../query/words.ts";
+import type { Target } from "./journal.ts";
 
 const cellsOf = (line: string): string[] =>
   line

@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect";
-import { Keeper } from "../archive/keeper.ts";
-import { table } from "../archive/table.ts";
-import type { BumpError } from "../base/error.ts";
+import { boardBlock, postBlock, threadBlock } from "../archive/blocks.ts";
+import { alone } from "../archive/keeper.ts";
+import { type Key, table } from "../archive/table.ts";
 import type { BoardRef } from "../model/board.ts";
 import type { PostRef, ThreadRef } from "../model/thread.ts";
 
@@ -59,8 +59,15 @@ export const isUnfinished = Effect.map(
 );
 
 /** Purges and liftings take turns, in all processes. */
-export const inTurn = <A, R>(work: Effect.Effect<A, BumpError, R>) =>
-  Effect.flatMap(Keeper, (keeper) => keeper.hold("purge", 1)).pipe(
-    Effect.zipRight(work),
-    Effect.scoped,
-  );
+export const inTurn = alone("purge");
+
+/** What is to be taken down. Its blocks are listed and lifted by `name`. */
+export type Target = { readonly name: string } & (
+  | Records
+  | { readonly kind: "hashes"; readonly hashes: ReadonlyArray<string> }
+);
+
+export const blockOf = ({ kind, ref }: Records): Key => {
+  if (kind === "board") return boardBlock(ref);
+  return kind === "thread" ? threadBlock(ref) : postBlock(ref);
+};

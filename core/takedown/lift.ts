@@ -10,7 +10,7 @@ import { excerpt } from "../base/printable.ts";
 import { bumps } from "../mirror/bump-map.ts";
 import { type File, withoutBytes } from "../model/file.ts";
 import { postRef } from "../model/thread.ts";
-import { readHash } from "../query/hash.ts";
+import { readHash } from "../query/words.ts";
 import { postsWithFiles } from "./find-files.ts";
 import { inTurn } from "./journal.ts";
 import { outdated } from "./outdated.ts";

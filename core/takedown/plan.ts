@@ -15,9 +15,8 @@ import { boardName } from "../model/board.ts";
 import { type File, isStored } from "../model/file.ts";
 import type { ThreadRef } from "../model/thread.ts";
 import { postsWithFiles } from "./find-files.ts";
-import type { Freed, Records } from "./journal.ts";
+import type { Freed, Records, Target } from "./journal.ts";
 import { freedBy } from "./remove-records.ts";
-import type { Target } from "./target.ts";
 
 /** What a purge will do. */
 export interface Summary {

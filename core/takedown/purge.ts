@@ -14,6 +14,7 @@ import type { File } from "../model/file.ts";
 import { addBlocks, type NamedBlock } from "./add-blocks.ts";
 import { postsWithFiles } from "./find-files.ts";
 import {
+  blockOf,
   free,
   inTurn,
   isUnfinished,
@@ -30,7 +31,6 @@ import {
   removePost,
   removeThread,
 } from "./remove-records.ts";
-import { blockOf } from "./target.ts";
 import { wipeTraces } from "./wipe.ts";
 
 const blockedAmong = (files: ReadonlyArray<File>) =>

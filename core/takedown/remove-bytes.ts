@@ -1,9 +1,9 @@
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { blockedFile, hashBlock, isBlocked } from "../archive/blocks.ts";
+import { isUsed } from "../archive/read.ts";
 import { commit } from "../archive/table.ts";
 import { posts, threadKey, uses } from "../archive/tables.ts";
-import { isUsed } from "../archive/uses.ts";
 import { removeUnused } from "../media/remove-unused.ts";
 import { forgetThumbnail } from "../media/thumbnail-cache.ts";
 import type { File } from "../model/file.ts";

@@ -16,8 +16,8 @@ import { pastedUrls } from "../config/addresses.ts";
 import { type BoardRef, boardName, boardRef } from "../model/board.ts";
 import { threadRef } from "../model/thread.ts";
 import { findBoard } from "../query/find-board.ts";
-import { readHash } from "../query/hash.ts";
-import type { Target } from "./target.ts";
+import { readHash } from "../query/words.ts";
+import type { Target } from "./journal.ts";
 
 /** Forums number their topics and their posts apart. */
 type Numbered = "thread" | "post";

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { Blobs } from "../archive/blobs.ts";
-import { isUsed } from "../archive/uses.ts";
+import { isUsed } from "../archive/read.ts";
 import { concurrently } from "../base/concurrently.ts";
 import { progress } from "../base/reporter.ts";
 import { bytesOf } from "../export/container.ts";

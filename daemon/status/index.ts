@@ -7,10 +7,8 @@ import type { PartStatus } from "./part.ts";
 import { statusParts } from "./parts.ts";
 
 /** A part that fails says so, and hides nothing else. */
-const gatherParts = Effect.forEach(Object.entries(statusParts), ([key, load]) =>
-  Effect.promise(load).pipe(
-    Effect.flatMap(({ default: part }) => part),
-    contained,
+const gatherParts = Effect.forEach(Object.entries(statusParts), ([key, part]) =>
+  contained(part).pipe(
     Effect.catchAll(({ reason, message }) =>
       Effect.succeed<PartStatus>({
         json: { error: { reason, message } },

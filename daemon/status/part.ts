@@ -29,7 +29,3 @@ export type StatusPart = Effect.Effect<
   BumpError,
   ArchiveServices
 >;
-
-export type StatusParts = Readonly<
-  Record<string, () => Promise<{ default: StatusPart }>>
->;

@@ -27,11 +27,11 @@ const workerMetrics = (workers: ReadonlyArray<Presence>): Metric[] =>
 const lineOf = ({ name, busy, jobs, files, bytes }: Presence): string =>
   `  ${excerpt(name)}: ${busy} of ${jobs} in hand, ${count(files, "file")} stored (${formatBytes(bytes)})`;
 
-const part: StatusPart = Effect.gen(function* () {
+export const poolPart: StatusPart = Effect.gen(function* () {
   const redis = (yield* Configuration).data.pool?.redis;
   if (redis === undefined) return undefined;
   const { workers, waiting, error } = yield* Effect.promise(
-    () => import("../../core/pool/list-workers.ts"),
+    () => import("../../core/pool/presence.ts"),
   ).pipe(
     Effect.flatMap(({ listWorkers }) => listWorkers),
     Effect.match({
@@ -65,5 +65,3 @@ const part: StatusPart = Effect.gen(function* () {
     ],
   };
 });
-
-export default part;

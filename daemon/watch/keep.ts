@@ -10,8 +10,7 @@ import { type Watch, watchedIn, watchName } from "../watched.ts";
 import { fetchFiles } from "./files.ts";
 import { makePriorities, type Priority } from "./priority.ts";
 import { withListed } from "./records.ts";
-import { keepChecking } from "./repeat.ts";
-import { boardOf, openWatch } from "./routine.ts";
+import { boardOf, keepChecking, openWatch } from "./routine.ts";
 
 const allWatches = Effect.flatMap(Configuration, (config) =>
   withListed(config, watchedIn(config)),

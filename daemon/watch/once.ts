@@ -2,15 +2,17 @@ import * as Effect from "effect/Effect";
 import { health } from "../../core/archive/boards.ts";
 import { boardKey } from "../../core/archive/tables.ts";
 import { Configuration } from "../../core/config/configuration.ts";
-import type { Place, Target } from "../../core/mirror/target.ts";
-import { targetRef } from "../../core/mirror/target.ts";
+import {
+  type Place,
+  type Target,
+  targetRef,
+} from "../../core/mirror/target.ts";
 import type { Alerts } from "../alerts/index.ts";
 import { type Watch, watchedIn } from "../watched.ts";
 import { fetchFiles } from "./files.ts";
 import { makePriorities } from "./priority.ts";
 import { withListed } from "./records.ts";
-import { checkOnce } from "./repeat.ts";
-import { boardOf, openWatch } from "./routine.ts";
+import { boardOf, checkOnce, openWatch } from "./routine.ts";
 
 /** Checks all that is watched once, due or not. Gives the names of what is unfinished. */
 export const watchOnce = Effect.fnUntraced(function* (alerts: Alerts) {

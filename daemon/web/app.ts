@@ -13,7 +13,7 @@ import { type BumpError, failure } from "../../core/base/error.ts";
 import { excerpt, toJson } from "../../core/base/printable.ts";
 import { warn } from "../../core/base/reporter.ts";
 import { assetPath, viewerLinks, withQuery } from "./addresses.ts";
-import { prefersJson, weightOf } from "./negotiation.ts";
+import { prefersJson, weightOf } from "./headers.ts";
 import { type Audience, absent, type Page } from "./route.ts";
 import { findRoute, makeRoutes, pagePath } from "./routes.ts";
 

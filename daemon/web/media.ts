@@ -2,9 +2,9 @@ import * as Response from "@effect/platform/HttpServerResponse";
 import * as Effect from "effect/Effect";
 import { policy } from "../../adapters/formats/html/assets.ts";
 import { isInert, kindOf } from "../../adapters/formats/html/file-kind.ts";
-import { Blobs, lostBlob } from "../../core/archive/blobs.ts";
+import { Blobs, lostBlob, openBlob } from "../../core/archive/blobs.ts";
 import { cachedThumbnail } from "../../core/media/thumbnail-cache.ts";
-import { rangeAsked } from "./range.ts";
+import { rangeAsked } from "./headers.ts";
 import type { BytesRoute, Visit } from "./route.ts";
 import { fileOf } from "./visible.ts";
 
@@ -57,10 +57,7 @@ export const blobResponse = Effect.fnUntraced(function* (
     return Response.empty({ status: 416, headers });
   }
   const range = asked === "whole" ? undefined : asked;
-  const source = yield* Effect.acquireRelease(
-    blobs.read(sha256, range),
-    (opened) => Effect.sync(() => opened.destroy()),
-  );
+  const source = yield* openBlob(blobs, sha256, range);
   return Response.raw(source, {
     status: range ? 206 : 200,
     headers: {

@@ -2,11 +2,13 @@ import type { Headers } from "@effect/platform/Headers";
 import type { HttpServerResponse } from "@effect/platform/HttpServerResponse";
 import * as Effect from "effect/Effect";
 import type * as Scope from "effect/Scope";
+import { pager } from "../../adapters/formats/html/frame.ts";
 import type { Setting } from "../../adapters/formats/html/setting.ts";
 import type { Adapters } from "../../core/adapter/adapter.ts";
 import type { Archive } from "../../core/adapter/exporter.ts";
 import { type BumpError, failure } from "../../core/base/error.ts";
 import { excerpt } from "../../core/base/printable.ts";
+import { withQuery } from "./addresses.ts";
 
 /** Who is reading. */
 export interface Audience {
@@ -80,3 +82,33 @@ export const numberIn = (
         `"${name}" must be a whole number from ${least} to ${most}, not "${excerpt(text, 40)}".`,
       );
 };
+
+export const pagingQuery = {
+  page: "Which page, from 1.",
+  limit: "How many on a page, up to 200.",
+};
+
+/** The page of a list that a visit asks for. */
+export const pagingOf = Effect.fnUntraced(function* (
+  visit: Visit,
+  usualLimit: number,
+) {
+  const page = (yield* numberIn(visit, "page", 1, 10_000_000)) ?? 1;
+  const limit = (yield* numberIn(visit, "limit", 1, 200)) ?? usualLimit;
+  const at = (number: number) =>
+    withQuery(visit.path, {
+      ...Object.fromEntries(visit.query),
+      page: number > 1 ? String(number) : undefined,
+    });
+  return {
+    page,
+    limit,
+    offset: (page - 1) * limit,
+    pager: (more: boolean) =>
+      pager({
+        previous: page > 1 ? at(page - 1) : undefined,
+        next: more ? at(page + 1) : undefined,
+        label: `Page ${page}`,
+      }),
+  };
+});

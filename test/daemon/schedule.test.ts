@@ -5,7 +5,7 @@ import * as Random from "effect/Random";
 import * as TestClock from "effect/TestClock";
 import { describe, expect, test } from "vitest";
 import { planVisits } from "../../core/mirror/bump-map.ts";
-import { keepChecking } from "../../daemon/watch/repeat.ts";
+import { keepChecking } from "../../daemon/watch/routine.ts";
 import {
   boundsOf,
   nextPlan,

@@ -11,9 +11,8 @@ import { textOf } from "../../kit/drafts/header.ts";
 import { sizeOf } from "../../kit/imageboard/appearance.ts";
 import type { ServedFile } from "../../kit/imageboard/numbered.ts";
 import { amountOf } from "../../kit/imageboard/wire.ts";
-import { render } from "./render.ts";
+import { render, typedTitle } from "./render.ts";
 import { commentSearch, hasCursor, postSearch } from "./served-search.ts";
-import { typedTitle } from "./title.ts";
 import { ratingLetter, vocabulary } from "./vocabulary.ts";
 import { tagCategories } from "./wire.ts";
 

@@ -1,4 +1,5 @@
 import {
+  fromPlainText,
   type Leaf,
   leafText,
   type PostLink,
@@ -14,7 +15,7 @@ import {
   transition,
 } from "../../kit/booru/lines.ts";
 import { forumBoard } from "./forum-board.ts";
-import { entities } from "./markup.ts";
+import { entities, parseBody } from "./markup.ts";
 
 const idLink = ({
   id,
@@ -130,4 +131,14 @@ export const render = (body: RichText): string => {
     ]),
     ...quoteTags(lines.at(-1)?.depth ?? 0, 0),
   ].join("\n");
+};
+
+/** A commentary's title is DText, but clients show it raw: it is escaped only if it must be. */
+export const typedTitle = (title: string): string => {
+  const [read, ...more] = parseBody(title, {
+    root: "",
+    board: imagesBoard.id,
+  });
+  const isPlain = read?.type === "text" && read.text === title;
+  return isPlain && more.length === 0 ? title : render(fromPlainText(title));
 };

@@ -1,12 +1,12 @@
 import * as Effect from "effect/Effect";
 import type { BumpError } from "../../../core/index.ts";
-import type { Picture } from "../../kit/booru/pictures.ts";
 import {
   type Search,
   unbounded,
   unsupported,
   wholeNumber,
-} from "../../kit/booru/served-search.ts";
+} from "../../kit/booru/lookup.ts";
+import type { Picture } from "../../kit/booru/pictures.ts";
 import { pageSize } from "./api.ts";
 
 export const tagNames = ({ ratings, tags }: Picture): string[] => [

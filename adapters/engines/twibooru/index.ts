@@ -1,7 +1,13 @@
 import type { Adapter, ReplyHeaders } from "../../../core/index.ts";
 import { lazyBooru } from "../../kit/booru/lazy.ts";
-import { locate } from "./locate.ts";
+import { locateBy } from "../../kit/booru/locate.ts";
+import { filteredPlace, imageRoutes } from "../philomena/locate.ts";
 import { pages } from "./pages.ts";
+
+const locate = locateBy([
+  ...imageRoutes,
+  [/^posts$/, (_, query) => filteredPlace(null, query)],
+]);
 
 const minute = 60_000;
 

@@ -1,7 +1,7 @@
 import { excerpt } from "../../../core/base/printable.ts";
 import { count } from "../../../core/base/units.ts";
 import { type Board, boardRef } from "../../../core/model/board.ts";
-import type { Post } from "../../../core/model/post.ts";
+import { fileCount, type Post } from "../../../core/model/post.ts";
 import type { FullThread, Thread } from "../../../core/model/thread.ts";
 import { fileFace, fileLinks } from "./attachment.ts";
 import { emptiness, framed } from "./frame.ts";
@@ -25,7 +25,7 @@ export const summaryOf = ({ posts, ...thread }: FullThread): Summary => {
     thread,
     opening,
     replies: posts.length - (opening ? 1 : 0),
-    files: posts.reduce((sum, post) => sum + post.files.length, 0),
+    files: fileCount(posts),
   };
 };
 

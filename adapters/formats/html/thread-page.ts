@@ -1,5 +1,6 @@
 import { count } from "../../../core/base/units.ts";
 import type { Board } from "../../../core/model/board.ts";
+import { fileCount } from "../../../core/model/post.ts";
 import type { FullThread, Thread } from "../../../core/model/thread.ts";
 import { framed } from "./frame.ts";
 import { html, joined, link, type Part } from "./markup.ts";
@@ -54,7 +55,7 @@ export const threadPage = (
     kind === "booru" && !opening?.subject
       ? threadTitle(thread.id, undefined)
       : threadTitle(thread.id, opening);
-  const files = thread.posts.reduce((sum, post) => sum + post.files.length, 0);
+  const files = fileCount(thread.posts);
   const long = thread.posts.length > 10;
   const posts = thread.posts.map((post) =>
     renderPost(setting, threading, thread, post, {

@@ -16,14 +16,13 @@ import {
   type ThumbnailShape,
 } from "../../../core/writing.ts";
 import { type ServedFile, unreported } from "../imageboard/numbered.ts";
-import { makeLookup } from "./lookup.ts";
+import { makeLookup, type Search } from "./lookup.ts";
 import {
   type Comment,
   type Gallery,
   type Picture,
   picturesOf,
 } from "./pictures.ts";
-import type { Search } from "./served-search.ts";
 import { checkedTable, type Vocabulary } from "./tag-table.ts";
 
 type Making<A> = Effect.Effect<A, BumpError, Archive>;

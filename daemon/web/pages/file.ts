@@ -12,9 +12,13 @@ import { intensitiesOf } from "../../../core/media/measure-blobs.ts";
 import { similarTo } from "../../../core/media/similar.ts";
 import type { StoredFile } from "../../../core/model/file.ts";
 import { blobPath, filePath, thumbnailPath } from "../addresses.ts";
-import { pagingOf, pagingQuery } from "../paging.ts";
 import { postJson } from "../records.ts";
-import type { Audience, PageRoute } from "../route.ts";
+import {
+  type Audience,
+  type PageRoute,
+  pagingOf,
+  pagingQuery,
+} from "../route.ts";
 import {
   listOf,
   named,

@@ -11,9 +11,14 @@ import { highlights } from "../../../core/query/highlight.ts";
 import { parseQuery } from "../../../core/query/parse.ts";
 import { Mistake } from "../../../core/query/query.ts";
 import { searchPosts } from "../../../core/search/search.ts";
-import { pagingOf, pagingQuery } from "../paging.ts";
 import { postJson } from "../records.ts";
-import type { Page, PageRoute, Visit } from "../route.ts";
+import {
+  type Page,
+  type PageRoute,
+  pagingOf,
+  pagingQuery,
+  type Visit,
+} from "../route.ts";
 import { listOf, named, objectOf, paged, text } from "../schemas.ts";
 import { surroundingsOf } from "../visible.ts";
 

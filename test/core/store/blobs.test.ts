@@ -7,7 +7,7 @@ import * as Stream from "effect/Stream";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { Blobs } from "../../../core/archive/blobs.ts";
 import { diskBlobs } from "../../../core/archive/disk-blobs.ts";
-import { localFile } from "../../../core/archive/local-file.ts";
+import { localFile } from "../../../core/archive/staging.ts";
 import { verify } from "../../../core/verify/verify.ts";
 import { file, inArchive, post, seed, thread } from "../../support/archive.ts";
 import {

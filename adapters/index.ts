@@ -5,11 +5,7 @@ import { lynxchan } from "./engines/lynxchan/index.ts";
 import { philomena } from "./engines/philomena/index.ts";
 import { twibooru } from "./engines/twibooru/index.ts";
 import { vichan } from "./engines/vichan/index.ts";
-import { car } from "./formats/car/index.ts";
-import { folders } from "./formats/folders/index.ts";
-import { html } from "./formats/html/index.ts";
-import { jsonl } from "./formats/jsonl/index.ts";
-import { pack } from "./formats/pack/index.ts";
+import { formats } from "./formats/index.ts";
 
 /** What is built in, behind the user's plugins, which know their sites best. */
 export const adaptersWith = (
@@ -25,5 +21,5 @@ export const adaptersWith = (
     danbooru,
   ];
   const ofEngines = engines.flatMap((engine) => engine.formats ?? []);
-  return { engines, formats: [jsonl, pack, folders, html, car, ...ofEngines] };
+  return { engines, formats: [...formats, ...ofEngines] };
 };

@@ -47,3 +47,8 @@ export const describeLosses = (losses: ReadonlyArray<Loss>): string[] =>
     const more = loss.count > places.length ? ", ..." : "";
     return `  ${loss.what}: ${count(loss.count, "time")}${places.length > 0 ? ` (${places.join(", ")}${more})` : ""}`;
   });
+
+/** The lines that are there, as one text. */
+export const lines = (
+  ...given: ReadonlyArray<string | false | undefined>
+): string => given.filter(Boolean).join("\n");

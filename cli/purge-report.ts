@@ -2,7 +2,7 @@ import { count, formatBytes } from "../core/base/units.ts";
 import type { Target } from "../core/takedown/journal.ts";
 import type { BlockGroup } from "../core/takedown/lift.ts";
 import type { Plan } from "../core/takedown/plan.ts";
-import { columns } from "./output.ts";
+import { columns, lines } from "./output.ts";
 
 const amounts = (...counted: Array<[number, string, string?]>): string =>
   counted
@@ -31,27 +31,23 @@ export const describePlan = ({ targets, summary }: Plan): string => {
     [summary.revisions, "revision"],
     [files, "file"],
   );
-  return [
+  return lines(
     ...new Set(
       targets.map((target) => `Purge and block ${describeTarget(target)}`),
     ),
     removed
       ? `  Removes ${removed}${files > 0 ? ` (${formatBytes(summary.bytes)})` : ""}.`
       : "  Nothing stored matches.",
-    ...(postsLosingFiles > 0
-      ? [`  Takes a file from ${count(postsLosingFiles, "post")}:`]
-      : []),
+    postsLosingFiles > 0 &&
+      `  Takes a file from ${count(postsLosingFiles, "post")}:`,
     ...some(summary.losing, postsLosingFiles),
-    ...(sharedFiles > 0
-      ? [
-          `  Keeps ${count(sharedFiles, "file")} that other posts use; purge a hash to remove it everywhere:`,
-        ]
-      : []),
+    sharedFiles > 0 &&
+      `  Keeps ${count(sharedFiles, "file")} that other posts use; purge a hash to remove it everywhere:`,
     ...some(
       summary.shared.map(({ sha256, post }) => `${sha256} in ${post}`),
       sharedFiles,
     ),
-  ].join("\n");
+  );
 };
 
 export const groupRecord = (group: BlockGroup) => ({

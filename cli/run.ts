@@ -13,7 +13,11 @@ import {
   loadConfiguration,
 } from "../core/config/configuration.ts";
 import type { Settings } from "../core/config/schema.ts";
-import { archiveLayer, configLayer } from "../daemon/services.ts";
+import {
+  type ArchiveServices,
+  archiveLayer,
+  configLayer,
+} from "../daemon/services.ts";
 import type { GlobalOptions } from "./command.ts";
 import { clearProgress, terminalReporter } from "./terminal.ts";
 import { checkTrust } from "./trust.ts";
@@ -116,4 +120,16 @@ export const archived = (
   Layer.provideMerge(
     archiveLayer(archivePath(options.archive), how.create ?? false),
     configured(options, how.flags),
+  );
+
+/** `run`, with the archive open. */
+export const runInArchive = <A>(
+  options: GlobalOptions,
+  work: Effect.Effect<A, BumpError, ArchiveServices | Scope.Scope>,
+  { create = false, stopped = exitStatus.partly as ExitStatus } = {},
+) =>
+  run(
+    options,
+    Effect.provide(Effect.scoped(work), archived(options, { create })),
+    stopped,
   );

@@ -36,3 +36,9 @@ export const retrying = Effect.fnUntraced(function* <R>(
     yield* Effect.sleep(wait);
   }
 });
+
+/** Runs work again and again, with a pause after each time. */
+export const regularly = <A, E, R>(
+  work: Effect.Effect<A, E, R>,
+  pause: number,
+) => Effect.forever(Effect.zipRight(work, Effect.sleep(pause)));

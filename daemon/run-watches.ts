@@ -9,9 +9,9 @@ import { compileWhere } from "../core/query/where.ts";
 import { type Alerts, makeAlerts } from "./alerts/index.ts";
 import { duties } from "./duties/index.ts";
 import { runDuties } from "./duties/run.ts";
-import { retrying } from "./retrying.ts";
+import { regularly, retrying } from "./retrying.ts";
 import { diskSpace, lowSpace } from "./space.ts";
-import { keepWatching } from "./watch/keep.ts";
+import { keepWatching } from "./watch/keep-watching.ts";
 import { watchOnce } from "./watch/once.ts";
 import { watchedIn, watchName, writtenSettings } from "./watched.ts";
 
@@ -43,9 +43,6 @@ const makeSpaceCheck = (alerts: Alerts) => {
     yield* alerts.reportDisk(low, text);
   });
 };
-
-const regularly = <E, R>(work: Effect.Effect<void, E, R>, interval: number) =>
-  Effect.forever(Effect.zipRight(work, Effect.sleep(interval)));
 
 /** All that the daemon does under one configuration. It runs until interrupted. */
 export const runWatches = Effect.gen(function* () {

@@ -1,4 +1,3 @@
-import * as Effect from "effect/Effect";
 import { fields } from "../../adapters/formats/folders/fields.ts";
 import { filters } from "../../adapters/formats/folders/filters.ts";
 import { defaultTemplate } from "../../adapters/formats/folders/layout.ts";
@@ -46,9 +45,4 @@ const words = () =>
   ].join("\n\n");
 
 export default (command: BareCommand) =>
-  command.action((options) =>
-    run(
-      options,
-      Effect.suspend(() => report(options, listing, words)),
-    ),
-  );
+  command.action((options) => run(options, report(options, listing, words)));

@@ -22,7 +22,7 @@ import { postsWithFiles } from "../../core/takedown/find-files.ts";
 import type { BareCommand, GlobalOptions } from "../command.ts";
 import { columns, report } from "../output.ts";
 import { measureNamed } from "../picture-file.ts";
-import { archived, run } from "../run.ts";
+import { runInArchive } from "../run.ts";
 import { amount, wholeNumber } from "../values.ts";
 
 /** Only SHA-256 has a table. For another hash, posts are read until one has it. */
@@ -133,6 +133,4 @@ export default (command: BareCommand) =>
       wholeNumber(1, 10_000),
       50,
     )
-    .action((given, options) =>
-      run(options, Effect.provide(similar(given, options), archived(options))),
-    );
+    .action((given, options) => runInArchive(options, similar(given, options)));

@@ -8,7 +8,7 @@ import { boardsOf } from "../../core/config/layers.ts";
 import { auditConfiguration } from "../../daemon/sites-file/audit.ts";
 import { watchedIn, watchName } from "../../daemon/watched.ts";
 import type { BareCommand, GlobalOptions } from "../command.ts";
-import { columns, report } from "../output.ts";
+import { columns, lines, report } from "../output.ts";
 import { configured, run } from "../run.ts";
 
 const listSites = Effect.fnUntraced(function* (options: GlobalOptions) {
@@ -34,13 +34,12 @@ const listSites = Effect.fnUntraced(function* (options: GlobalOptions) {
   ]);
   yield* report(options, { file: config.file, exists, sites }, () =>
     exists
-      ? [
-          ...(rows.length > 0
-            ? [columns([["SITE", "ENGINE", "ADDRESS", "BOARDS"], ...rows])]
-            : []),
+      ? lines(
+          rows.length > 0 &&
+            columns([["SITE", "ENGINE", "ADDRESS", "BOARDS"], ...rows]),
           ...watches.map((watch) => `Watched: ${watchName(watch)}`),
           `${config.file} is valid, and has ${count(sites.length, "site")}.`,
-        ].join("\n")
+        )
       : `There is no ${config.file}. "bump mirror <url>" needs none, and "bump watch <url>" makes one.`,
   );
 });

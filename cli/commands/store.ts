@@ -9,8 +9,8 @@ import { readHome, type Side, sides } from "../../core/store/home.ts";
 import { type Moved, moveStore } from "../../core/store/move.ts";
 import { openStores } from "../../core/store/stores.ts";
 import type { BareCommand, GlobalOptions } from "../command.ts";
-import { report } from "../output.ts";
-import { archived, run } from "../run.ts";
+import { lines, report } from "../output.ts";
+import { run, runInArchive } from "../run.ts";
 
 const show = Effect.fnUntraced(function* (options: GlobalOptions) {
   const { side = "disk", moving = false } = (yield* readHome) ?? {};
@@ -20,32 +20,25 @@ const show = Effect.fnUntraced(function* (options: GlobalOptions) {
   if (s3) yield* side === "s3" ? s3.check : s3.isClaimed;
   const place = s3 && side === "s3" ? s3.address : (yield* ArchiveFolder).path;
   yield* report(options, { side, place, moving }, () =>
-    [
+    lines(
       `The files are in ${place}.`,
-      ...(moving
-        ? [
-            'A move is unfinished. End it with "bump store move s3" or "bump store move disk".',
-          ]
-        : []),
-      ...(s3 && side === "disk" && !moving
-        ? [`${s3.address} answers; "bump store move s3" moves them there.`]
-        : []),
-    ].join("\n"),
+      moving &&
+        'A move is unfinished. End it with "bump store move s3" or "bump store move disk".',
+      side === "disk" &&
+        !moving &&
+        s3 &&
+        `${s3.address} answers; "bump store move s3" moves them there.`,
+    ),
   );
 });
 
 const describe = (moved: Moved, kept: boolean): string =>
-  [
+  lines(
     `The files are in ${moved.place}. Copied and checked ${count(moved.copied, "file")} (${formatBytes(moved.bytes)}), and removed ${count(moved.removed, "old copy", "old copies")}.`,
-    ...(moved.damaged > 0
-      ? [`Left ${count(moved.damaged, "damaged file")} behind.`]
-      : []),
-    ...(kept
-      ? [
-          `The old copies stay, out of the reach of "bump purge". To remove them, run "bump store move ${moved.side}".`,
-        ]
-      : []),
-  ].join("\n");
+    moved.damaged > 0 && `Left ${count(moved.damaged, "damaged file")} behind.`,
+    kept &&
+      `The old copies stay, out of the reach of "bump purge". To remove them, run "bump store move ${moved.side}".`,
+  );
 
 const move = Effect.fnUntraced(function* (
   side: Side,
@@ -89,8 +82,5 @@ export default (command: BareCommand) =>
         : action === "claim"
           ? claim(options)
           : show(options);
-      return run(
-        options,
-        Effect.provide(Effect.scoped(work), archived(options)),
-      );
+      return runInArchive(options, work);
     });

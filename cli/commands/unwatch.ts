@@ -16,7 +16,7 @@ import { type Watch, watchedIn, watchName } from "../../daemon/watched.ts";
 import type { BareCommand, GlobalOptions } from "../command.ts";
 import { joinBoards } from "../mirror-options.ts";
 import { report } from "../output.ts";
-import { archived, run } from "../run.ts";
+import { runInArchive } from "../run.ts";
 
 /** What a name or address can mean, the likeliest first. The site may be dead, so nothing is sent. */
 const meanings = Effect.fnUntraced(function* (given: string) {
@@ -85,11 +85,5 @@ export default (command: BareCommand) =>
   command
     .argument("<url...>", "a watched board, thread, search or site")
     .action((words, options) =>
-      run(
-        options,
-        Effect.provide(
-          unwatch(words, options),
-          archived(options, { create: true }),
-        ),
-      ),
+      runInArchive(options, unwatch(words, options), { create: true }),
     );

@@ -1,13 +1,4 @@
-import { crc32, deflateSync } from "node:zlib";
-
-const chunk = (type: string, data: Buffer): Buffer => {
-  const body = Buffer.concat([Buffer.from(type), data]);
-  const framed = Buffer.alloc(body.length + 8);
-  framed.writeUInt32BE(data.length);
-  body.copy(framed, 4);
-  framed.writeUInt32BE(crc32(body), body.length + 4);
-  return framed;
-};
+import { png } from "../../core/media/png.ts";
 
 /** A PNG of hills under a sky, the same for the same seed and no other. */
 export const picture = (seed: number, width = 48, height = 32): Buffer => {
@@ -31,11 +22,5 @@ export const picture = (seed: number, width = 48, height = 32): Buffer => {
   const header = Buffer.from([0, 0, 0, 0, 0, 0, 0, 0, 8, 2, 0, 0, 0]);
   header.writeUInt32BE(width);
   header.writeUInt32BE(height, 4);
-  return Buffer.concat([
-    Buffer.from("\x89PNG\r\n\x1a\n", "latin1"),
-    chunk("IHDR", header),
-    chunk("tEXt", Buffer.from(`Title\0Hills ${seed}`)),
-    chunk("IDAT", deflateSync(rows)),
-    chunk("IEND", Buffer.alloc(0)),
-  ]);
+  return png(header, rows, `Hills ${seed}`);
 };

@@ -27,6 +27,7 @@ export const diskBlobs = (archive: string): Blobs["Type"] => {
         return (names ?? []).filter((entry) => name.test(entry)).sort();
       }),
     );
+  const statOf = (hash: string) => stat(pathOf(hash)).catch(unlessAbsent);
   const pair = /^[0-9a-f]{2}$/;
 
   return {
@@ -45,14 +46,8 @@ export const diskBlobs = (archive: string): Blobs["Type"] => {
         }
         await Promise.all(changed.map(syncFolder));
       }),
-    size: (hash) =>
-      onDisk(root, async () => {
-        return (await stat(pathOf(hash)).catch(unlessAbsent))?.size;
-      }),
-    storedAt: (hash) =>
-      onDisk(root, async () => {
-        return (await stat(pathOf(hash)).catch(unlessAbsent))?.mtimeMs;
-      }),
+    size: (hash) => onDisk(root, async () => (await statOf(hash))?.size),
+    storedAt: (hash) => onDisk(root, async () => (await statOf(hash))?.mtimeMs),
     read: (hash, range) =>
       onDisk(root, async () => {
         const file = await open(pathOf(hash)).catch(unlessAbsent);

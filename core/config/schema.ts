@@ -3,11 +3,10 @@ import * as Schema from "effect/Schema";
 import { booruFields, tagFields } from "./fields/booru.ts";
 import { daemonSections, watchFields } from "./fields/daemon.ts";
 import { ipfsSections, pinFields } from "./fields/ipfs.ts";
-import { mirrorFields } from "./fields/mirror.ts";
+import { mirrorFields, takedownFields } from "./fields/mirror.ts";
 import { netFields } from "./fields/net.ts";
 import { portFields } from "./fields/port.ts";
 import { scaleSections } from "./fields/scale.ts";
-import { takedownFields } from "./fields/takedown.ts";
 import { Address, mapOf, setting, Words } from "./fields/values.ts";
 import { viewerSections } from "./fields/viewer.ts";
 

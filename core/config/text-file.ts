@@ -33,3 +33,12 @@ export const readTextFile = (
         `Cannot read ${role} ${path} (${messageOf(cause)}). Check the path and its permissions.`,
       ),
   });
+
+/** A reader of such files, from a parser that throws its failure. */
+export const textFileReader =
+  <A>(role: string, parse: (path: string, text: string) => A) =>
+  (path: string) =>
+    Effect.tryMap(readTextFile(path, role), {
+      try: (text) => parse(path, text),
+      catch: (cause) => cause as BumpError,
+    });

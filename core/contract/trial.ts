@@ -1,5 +1,5 @@
-import { crc32, deflateSync } from "node:zlib";
 import type { Adapter } from "../adapter/adapter.ts";
+import { png } from "../media/png.ts";
 import type { Fixture } from "./fixture.ts";
 import type { Visitor } from "./visitor.ts";
 
@@ -15,23 +15,12 @@ export type Checks = Readonly<
   Record<string, (trial: Trial) => Promise<"skipped" | undefined>>
 >;
 
-const chunk = (type: string, data: Buffer): Buffer => {
-  const framed = Buffer.concat([Buffer.alloc(4), Buffer.from(type), data]);
-  const sum = Buffer.alloc(4);
-  framed.writeUInt32BE(data.length);
-  sum.writeUInt32BE(crc32(framed.subarray(4)));
-  return Buffer.concat([framed, sum]);
-};
+const oneGreyPixel = Buffer.from([0, 0, 0, 1, 0, 0, 0, 1, 8, 0, 0, 0, 0]);
 
 /** A PNG of one grey pixel, with another shade for each number. */
 export const pixel = (shade: number) => ({
   name: `pixel-${shade}.png`,
-  bytes: Buffer.concat([
-    Buffer.from("\x89PNG\r\n\x1a\n", "latin1"),
-    chunk("IHDR", Buffer.from([0, 0, 0, 1, 0, 0, 0, 1, 8, 0, 0, 0, 0])),
-    chunk("IDAT", deflateSync(Buffer.from([0, shade]))),
-    chunk("IEND", Buffer.alloc(0)),
-  ]),
+  bytes: png(oneGreyPixel, Buffer.from([0, shade])),
 });
 
 export const addThread = (site: Fixture, number = 0) =>

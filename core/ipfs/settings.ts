@@ -22,11 +22,6 @@ export const pinSettings = (
   site: SiteRecord,
   ref: BoardRef,
 ) => {
-  const { pin = false, ipns = false } = layerSettings(
-    config,
-    site,
-    {},
-    ref.board,
-  );
-  return { pin, ipns };
+  const { pin, ipns } = layerSettings(config, site, {}, ref.board);
+  return { pin: pin ?? false, ipns: ipns ?? false };
 };

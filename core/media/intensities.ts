@@ -53,16 +53,14 @@ const shared: Shares = [
   [0, 1, 1],
 ];
 
-const exact = (length: number): Shares =>
-  length % 2 === 1
-    ? [
-        [1, 0.5, 0],
-        [0, 0.5, 1],
-      ]
-    : [
-        [1, 0, 0],
-        [0, 1, 1],
-      ];
+const exact = (length: number): Shares => {
+  // Of an odd side, the middle line lies half in each.
+  const half = (length % 2) / 2;
+  return [
+    [1, half, 0],
+    [0, 1 - half, 1],
+  ];
+};
 
 const eachQuadrant = (
   value: (row: 0 | 1, column: 0 | 1) => number,
@@ -118,6 +116,7 @@ export const makeSums = (width: number, height: number, gamma?: number) => {
     columns: Shares,
     divisor: number,
     blue: number,
+    finish = (value: number) => Number(value.toFixed(6)),
   ) =>
     eachQuadrant((row, column) => {
       const level = (colour: number) => {
@@ -128,19 +127,8 @@ export const makeSums = (width: number, height: number, gamma?: number) => {
         }
         return sum / divisor;
       };
-      return level(0) * 0.2126 + level(1) * 0.7152 + level(2) * blue;
+      return finish(level(0) * 0.2126 + level(1) * 0.7152 + level(2) * blue);
     });
-
-  const mapped = (
-    values: Quadrants,
-    change: (value: number) => number,
-  ): Quadrants => ({
-    nw: change(values.nw),
-    ne: change(values.ne),
-    sw: change(values.sw),
-    se: change(values.se),
-  });
-  const sixDecimals = (value: number) => Number(value.toFixed(6));
 
   return {
     add: (band: Band): void => {
@@ -158,22 +146,16 @@ export const makeSums = (width: number, height: number, gamma?: number) => {
     finish: (): Intensities => {
       const quarter = (width * height) / 4;
       const rounded = Math.ceil(width / 2) * Math.ceil(height / 2);
+      const [rows, columns] = [exact(height), exact(width)];
+      const third = (value: number) => value / 3;
+      const atLeastOne = Math.max(quarter, 1);
       return {
         width,
         height,
-        current: mapped(
-          brightness(current, shared, shared, rounded, 0.0722),
-          sixDecimals,
-        ),
+        current: brightness(current, shared, shared, rounded, 0.0722),
         // Its weight of blue is a slip for 0.0722, but is what sites have stored.
-        legacy: mapped(
-          brightness(legacy, shared, shared, Math.max(quarter, 1), 0.0772),
-          (value) => value / 3,
-        ),
-        mean: mapped(
-          brightness(current, exact(height), exact(width), quarter, 0.0722),
-          sixDecimals,
-        ),
+        legacy: brightness(legacy, shared, shared, atLeastOne, 0.0772, third),
+        mean: brightness(current, rows, columns, quarter, 0.0722),
       };
     },
   };

@@ -174,3 +174,11 @@ export const planVisits = (
     ...rechecks,
   ];
 };
+
+/** A bump-map entry that makes the next pass fetch its thread whole. */
+export const outdated = ({ id, checkedAt, departed }: Bump): Bump => ({
+  id,
+  fingerprint: null,
+  checkedAt,
+  departed,
+});

@@ -1,6 +1,5 @@
-import * as Effect from "effect/Effect";
-import { type BumpError, failure } from "../base/error.ts";
-import { readTextFile } from "../config/text-file.ts";
+import { failure } from "../base/error.ts";
+import { textFileReader } from "../config/text-file.ts";
 
 // Not tough-cookie: it reads no cookies.txt, which is most of the work here.
 
@@ -47,13 +46,10 @@ export const parseCookiesFile = (file: string, text: string): FileCookie[] =>
     );
   });
 
-export const readCookiesFile = (
-  file: string,
-): Effect.Effect<FileCookie[], BumpError> =>
-  Effect.tryMap(readTextFile(file, "the cookies file"), {
-    try: (text) => parseCookiesFile(file, text),
-    catch: (cause) => cause as BumpError,
-  });
+export const readCookiesFile = textFileReader(
+  "the cookies file",
+  parseCookiesFile,
+);
 
 export const cookieApplies = (
   cookie: FileCookie,

@@ -6,7 +6,7 @@ import * as Queue from "effect/Queue";
 import { inform, warn } from "../base/reporter.ts";
 import { count } from "../base/units.ts";
 import type { HostGate } from "../net/gate.ts";
-import { beatInterval, roster } from "./presence.ts";
+import { beatInterval, workerList } from "./presence.ts";
 import { type Envelope, type Job, ToOwner, type ToWorker } from "./protocol.ts";
 import { jobQueue, openMailbox, openRedis } from "./redis.ts";
 import type { PoolSettings } from "./settings.ts";
@@ -34,7 +34,7 @@ export const openDispatcher = Effect.fnUntraced(function* (
   let said: string | undefined;
   const look = Effect.gen(function* () {
     const found = yield* Effect.either(
-      Effect.zipLeft(roster(settings, line).workers, mailbox.listen),
+      Effect.zipLeft(workerList(settings, line).workers, mailbox.listen),
     );
     const workers = Either.isRight(found) ? found.right.length : 0;
     const state = Either.isRight(found) ? String(workers) : found.left.reason;

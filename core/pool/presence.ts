@@ -8,7 +8,10 @@ import { type PoolSettings, poolSettings } from "./settings.ts";
 const decode = Schema.decodeUnknownOption(Schema.parseJson(Presence));
 
 /** The list of workers. An entry lapses by Redis's clock, so no others need agree. */
-export const roster = ({ prefix, lease }: PoolSettings, { ask }: RedisLine) => {
+export const workerList = (
+  { prefix, lease }: PoolSettings,
+  { ask }: RedisLine,
+) => {
   const members = `${prefix}:workers`;
   const entry = (id: string) => `${prefix}:worker:${id}`;
   return {
@@ -37,7 +40,7 @@ export const beatInterval = (lease: number): number => lease / 8;
 export const listWorkers = Effect.gen(function* () {
   const settings = yield* poolSettings;
   const line = yield* openRedis(settings);
-  const workers = yield* roster(settings, line).workers;
+  const workers = yield* workerList(settings, line).workers;
   const waiting = yield* line.ask(() =>
     jobQueue(settings, line).getWaitingCount(),
   );

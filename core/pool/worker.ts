@@ -13,7 +13,7 @@ import { count } from "../base/units.ts";
 import { openBucket } from "../store/bucket.ts";
 import { ownerOf, s3Blobs } from "../store/s3-blobs.ts";
 import { type OwnerLine, openOwnerLine } from "./owner-line.ts";
-import { beatInterval, roster } from "./presence.ts";
+import { beatInterval, workerList } from "./presence.ts";
 import { Envelope, Job, type Report, ToWorker } from "./protocol.ts";
 import { openMailbox, openRedis, queueName } from "./redis.ts";
 import { runJob } from "./run-job.ts";
@@ -129,7 +129,7 @@ export const runWorker = Effect.fnUntraced(function* (
     );
   }, Effect.scoped);
 
-  const { announce, leave } = roster(settings, redis);
+  const { announce, leave } = workerList(settings, redis);
   const present = Effect.suspend(() =>
     Effect.zipRight(
       mailbox.listen,

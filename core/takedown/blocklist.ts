@@ -1,8 +1,7 @@
 import { basename } from "node:path";
-import * as Effect from "effect/Effect";
-import { type BumpError, failure } from "../base/error.ts";
+import { failure } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
-import { readTextFile } from "../config/text-file.ts";
+import { textFileReader } from "../config/text-file.ts";
 import { readHash } from "../query/words.ts";
 import type { Target } from "./journal.ts";
 
@@ -38,8 +37,4 @@ export const parseBlocklist = (path: string, text: string): Target => {
   return { kind: "hashes", name: basename(path), hashes: [...hashes] };
 };
 
-export const readBlocklist = (path: string): Effect.Effect<Target, BumpError> =>
-  Effect.tryMap(readTextFile(path, "the blocklist"), {
-    try: (text) => parseBlocklist(path, text),
-    catch: (cause) => cause as BumpError,
-  });
+export const readBlocklist = textFileReader("the blocklist", parseBlocklist);

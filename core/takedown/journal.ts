@@ -20,7 +20,7 @@ export type Subject =
   | { readonly kind: "hashes" };
 
 /** What becomes of the bytes that a purge frees. */
-export type Fate =
+export type Disposal =
   /** Removed, unless another post uses them. */
   | "remove"
   /** The same, and blocked once they are removed. */
@@ -32,7 +32,7 @@ export interface Job {
   readonly subject: Subject;
   /** The name under which its blocks are listed and lifted. */
   readonly by: string;
-  readonly fate: Fate;
+  readonly fate: Disposal;
 }
 
 export interface Freed extends Pick<Job, "by" | "fate"> {

@@ -7,13 +7,12 @@ import { boards } from "../archive/tables.ts";
 import { updatePost } from "../archive/write.ts";
 import { failure } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
-import { bumps } from "../mirror/bump-map.ts";
+import { bumps, outdated } from "../mirror/bump-map.ts";
 import { type File, withoutBytes } from "../model/file.ts";
 import { postRef } from "../model/thread.ts";
 import { readHash } from "../query/words.ts";
 import { postsWithFiles } from "./find-files.ts";
 import { inTurn } from "./journal.ts";
-import { outdated } from "./outdated.ts";
 import { finishInTurn } from "./purge.ts";
 import { forgetBoard } from "./remove-records.ts";
 

@@ -9,7 +9,7 @@ import { inform } from "../base/reporter.ts";
 import { count, toMillis } from "../base/units.ts";
 import { Configuration } from "../config/configuration.ts";
 import { layerSettings, type Site } from "../config/layers.ts";
-import { bumps } from "../mirror/bump-map.ts";
+import { bumps, outdated } from "../mirror/bump-map.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
 import {
   type FullThread,
@@ -19,7 +19,6 @@ import {
 } from "../model/thread.ts";
 import { type Deletions, deletions, moderation } from "./deletions.ts";
 import { inTurn, type Subject } from "./journal.ts";
-import { outdated } from "./outdated.ts";
 import { enter, finishInTurn } from "./purge.ts";
 
 const hour = 3_600_000;

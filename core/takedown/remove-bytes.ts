@@ -34,7 +34,7 @@ const takeFromPosts = ({ sha256, by }: Freed) => {
   return Stream.runForEach(uses.values([sha256]), takeFrom);
 };
 
-const applyFate = Effect.fnUntraced(function* (blob: Freed) {
+const dispose = Effect.fnUntraced(function* (blob: Freed) {
   const { sha256, md5, fate, by } = blob;
   if (fate === "ban" || (fate === "block" && !(yield* isUsed(sha256))))
     yield* addBlocks(
@@ -53,7 +53,7 @@ export const removeFreed = Effect.gen(function* () {
       ...(yield* Stream.runCollect(freed.entries([], { limit: 500 }))),
     ];
     if (page.length === 0) return;
-    for (const [, blob] of page) yield* applyFate(blob);
+    for (const [, blob] of page) yield* dispose(blob);
     for (const [, blob] of page) yield* removeUnused(blob.sha256);
     yield* commit(page.map(([key]) => freed.del(key)));
   }

@@ -4,7 +4,7 @@ import type * as Scope from "effect/Scope";
 import type { Keeper } from "../../core/archive/keeper.ts";
 import type { BumpError } from "../../core/base/error.ts";
 
-/** Sight of the keeper's holds, whichever process has them. */
+/** Tells whether a name is held, by whichever process. */
 export class Holds extends Context.Tag("bump/Holds")<
   Holds,
   { readonly isHeld: (name: string) => Effect.Effect<boolean, BumpError> }

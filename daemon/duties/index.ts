@@ -12,6 +12,12 @@ const layersOf = ({ data }: Configuration["Type"]): Settings[] => [
   ]),
 ];
 
+const always = (name: string, duty: keyof typeof import("./upkeep.ts")) => ({
+  name,
+  wanted: () => true,
+  load: async () => ({ default: (await import("./upkeep.ts"))[duty] }),
+});
+
 export const duties: ReadonlyArray<DutyEntry> = [
   {
     name: "metrics",
@@ -34,19 +40,7 @@ export const duties: ReadonlyArray<DutyEntry> = [
       config.data.ipfs !== undefined || layersOf(config).some(({ pin }) => pin),
     load: () => import("./ipfs.ts"),
   },
-  {
-    name: "search index",
-    wanted: () => true,
-    load: () => import("./search-index.ts"),
-  },
-  {
-    name: "purge",
-    wanted: () => true,
-    load: () => import("./finish-purges.ts"),
-  },
-  {
-    name: "intensities",
-    wanted: () => true,
-    load: () => import("./intensities.ts"),
-  },
+  always("search index", "indexing"),
+  always("purge", "purging"),
+  always("intensities", "measuring"),
 ];

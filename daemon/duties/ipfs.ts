@@ -10,6 +10,7 @@ import { amend, publications } from "../../core/ipfs/publications.ts";
 import { catchUp, publish } from "../../core/ipfs/publish.ts";
 import { ipfsSettings, pinSettings } from "../../core/ipfs/settings.ts";
 import { type BoardRef, boardName } from "../../core/model/board.ts";
+import { regularly } from "../retrying.ts";
 import type { Duty } from "./duty.ts";
 
 /** Publishes the boards that have `pin` set, and finishes what a purge could not. */
@@ -66,13 +67,9 @@ const duty: Duty = Effect.fnUntraced(function* ({ changedBoards }) {
     for (const ref of boards) changed.set(boardName(ref), ref);
   });
   yield* follow;
-  yield* Effect.all(
-    [
-      Effect.forever(follow),
-      Effect.forever(Effect.andThen(round, Effect.sleep(pause))),
-    ],
-    { concurrency: 2 },
-  );
+  yield* Effect.all([Effect.forever(follow), regularly(round, pause)], {
+    concurrency: 2,
+  });
 });
 
 export default duty;

@@ -12,7 +12,7 @@ import type { DutyEntry, DutyTools } from "./duty.ts";
 const pollInterval = 3000;
 
 /** One look at the log's end serves every duty. */
-const makeLookout = () => {
+const watchLogEnd = () => {
   const moved = Effect.unsafeMakeLatch(false);
   let end = 0;
   return {
@@ -27,7 +27,7 @@ const makeLookout = () => {
 
 const makeTools = (
   keeper: Keeper["Type"],
-  lookout: ReturnType<typeof makeLookout>,
+  logEnd: ReturnType<typeof watchLogEnd>,
 ): DutyTools => {
   let seen: number | undefined;
   const next = Effect.gen(function* () {
@@ -40,7 +40,7 @@ const makeTools = (
     const changed = new Map<string, BoardRef>();
     let last = seen;
     while (changed.size === 0) {
-      yield* lookout.passes(last);
+      yield* logEnd.passes(last);
       yield* Stream.runForEach(changesAfter(last), ({ sequence, thread }) =>
         Effect.sync(() => {
           const { site, board } = thread;
@@ -61,10 +61,10 @@ export const runDuties = Effect.fnUntraced(function* (
 ) {
   const config = yield* Configuration;
   const keeper = yield* Keeper;
-  const lookout = makeLookout();
+  const logEnd = watchLogEnd();
   const run = ({ name, load }: DutyEntry) =>
     Effect.promise(load).pipe(
-      Effect.flatMap(({ default: duty }) => duty(makeTools(keeper, lookout))),
+      Effect.flatMap(({ default: duty }) => duty(makeTools(keeper, logEnd))),
       Effect.scoped,
       (work) => retrying(`The ${name} duty`, work),
     );
@@ -74,6 +74,6 @@ export const runDuties = Effect.fnUntraced(function* (
       run,
       { concurrency: "unbounded" },
     ),
-    Effect.forever(Effect.delay(Effect.ignore(lookout.look), pollInterval)),
+    Effect.forever(Effect.delay(Effect.ignore(logEnd.look), pollInterval)),
   );
 });

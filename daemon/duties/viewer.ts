@@ -4,11 +4,10 @@ import { Configuration } from "../../core/config/configuration.ts";
 import { startViewer } from "../web/server.ts";
 import type { Duty } from "./duty.ts";
 
-const duty: Duty = () =>
-  Effect.gen(function* () {
-    const url = yield* startViewer((yield* Configuration).data.viewer);
-    yield* inform(`The viewer is at ${url}`);
-    return yield* Effect.never;
-  });
+const duty: Duty = Effect.fnUntraced(function* () {
+  const url = yield* startViewer((yield* Configuration).data.viewer);
+  yield* inform(`The viewer is at ${url}`);
+  return yield* Effect.never;
+});
 
 export default duty;

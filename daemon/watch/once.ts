@@ -16,23 +16,23 @@ import { boardOf, checkOnce, openWatch } from "./routine.ts";
 
 /** Checks all that is watched once, due or not. Gives the names of what is unfinished. */
 export const watchOnce = Effect.fnUntraced(function* (alerts: Alerts) {
-  const wayOf = makePriorities();
+  const priorityOf = makePriorities();
   const unfinished = new Set<string>();
   const checkAll = Effect.fnUntraced(function* (watches: ReadonlyArray<Watch>) {
     const boards = new Map<string, Target>();
     const check = Effect.fnUntraced(function* (watch: Watch) {
       const note = ({ site, board }: Place) =>
         Effect.sync(() => board && boards.set(boardOf(watch), { site, board }));
-      const way = wayOf(watch.site);
-      const { routine, held } = yield* openWatch(watch, way, alerts, note);
+      const priority = priorityOf(watch.site);
+      const { routine, held } = yield* openWatch(watch, priority, alerts, note);
       if (held?.nextAt === null) return;
       if ((yield* checkOnce(routine, held)).trouble)
         unfinished.add(boardOf(watch));
     });
     yield* Effect.forEach(watches, check, { concurrency: 4 });
     for (const [name, target] of boards) {
-      const way = wayOf(target.site.name);
-      const { pending } = yield* fetchFiles(target, way, alerts, false);
+      const priority = priorityOf(target.site.name);
+      const { pending } = yield* fetchFiles(target, priority, alerts, false);
       if (
         pending ||
         (yield* health.get(boardKey(targetRef(target))))?.lastError

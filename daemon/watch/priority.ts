@@ -44,12 +44,12 @@ const makePriority = () => {
 
 export type Priority = ReturnType<typeof makePriority>;
 
-/** The right of way at each site, by its name. */
+/** The priority at each site, by its name. */
 export const makePriorities = () => {
-  const ways = new Map<string, Priority>();
+  const priorities = new Map<string, Priority>();
   return (site: string) => {
-    const way = ways.get(site) ?? makePriority();
-    ways.set(site, way);
-    return way;
+    const priority = priorities.get(site) ?? makePriority();
+    priorities.set(site, priority);
+    return priority;
   };
 };

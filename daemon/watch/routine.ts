@@ -92,7 +92,7 @@ const listBoards = Effect.fnUntraced(function* (place: Place) {
 /** A watch's routine, and the plan that it goes on from. */
 export const openWatch = Effect.fnUntraced(function* <R>(
   watch: Watch,
-  way: Priority,
+  priority: Priority,
   alerts: Alerts,
   /** Runs whenever the site has answered. */
   reached: (place: Place) => Effect.Effect<unknown, never, R>,
@@ -124,7 +124,7 @@ export const openWatch = Effect.fnUntraced(function* <R>(
       const outcome: Outcome =
         board === undefined
           ? yield* listBoards({ site })
-          : yield* way.forText(
+          : yield* priority.forText(
               checkText(
                 name,
                 { site, board, search, thread },

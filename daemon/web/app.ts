@@ -62,7 +62,7 @@ const settingFor = (asked: Asked, audience: Audience, page: Page): Setting => {
   return {
     head,
     links: page.links ?? viewerLinks(),
-    candid: audience.candid,
+    isOwner: audience.isOwner,
     theme: asked.theme === "auto" ? undefined : asked.theme,
     footer: html`<span>${json}Theme: ${joined(choices, " · ")}</span>`,
   };
@@ -79,7 +79,7 @@ const pageResponse = Effect.fnUntraced(function* (
     : page.html(settingFor(asked, audience, page));
   // Only a public viewer has readers beyond this machine.
   const packed =
-    !audience.candid && weightOf(headers["accept-encoding"], "gzip") > 0;
+    !audience.isOwner && weightOf(headers["accept-encoding"], "gzip") > 0;
   const bytes = packed
     ? yield* Effect.promise(() => promisify(gzip)(text, { level: 3 }))
     : Buffer.from(text);
@@ -96,7 +96,7 @@ const pageResponse = Effect.fnUntraced(function* (
   });
 });
 
-const trouble = (
+const problemPage = (
   status: number,
   heading: string,
   error: { readonly reason: string; readonly message: string },
@@ -112,15 +112,16 @@ const problemFor = Effect.fnUntraced(function* (
   audience: Audience,
 ) {
   const error = Option.getOrUndefined(Cause.failureOption(cause));
-  if (error?.reason === "not-found") return trouble(404, "Not here", error);
-  if (error?.reason === "usage") return trouble(400, "Not understood", error);
+  if (error?.reason === "not-found") return problemPage(404, "Not here", error);
+  if (error?.reason === "usage")
+    return problemPage(400, "Not understood", error);
   const told =
     error?.message ??
     `This is a fault in bump; please report it.\n${Cause.pretty(cause)}`;
   yield* warn(`The viewer could not serve ${excerpt(asked.path)}: ${told}`);
-  return trouble(500, "Something went wrong", {
+  return problemPage(500, "Something went wrong", {
     reason: error?.reason ?? "bug",
-    message: audience.candid
+    message: audience.isOwner
       ? told
       : "This cannot be shown just now. The archive's log says why.",
   });

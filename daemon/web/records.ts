@@ -8,7 +8,7 @@ import type { Audience } from "./route.ts";
 export const postJson = ({ thread, post }: Found, audience: Audience) =>
   postRecord(
     thread,
-    audience.candid
+    audience.isOwner
       ? post
       : {
           ...post,

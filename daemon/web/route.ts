@@ -15,7 +15,7 @@ export interface Audience {
   /** Whether they see what moderators removed. */
   readonly includeDeleted: boolean;
   /** Whether they see this machine's errors, paths and times of observation. */
-  readonly candid: boolean;
+  readonly isOwner: boolean;
 }
 
 export interface Visit extends Audience {

@@ -51,7 +51,7 @@ export const startViewer = Effect.fnUntraced(function* (
     );
   }
   const audience = {
-    candid: !settings.public,
+    isOwner: !settings.public,
     includeDeleted: !settings.public || settings.includeDeleted === true,
   };
   const node = createServer();

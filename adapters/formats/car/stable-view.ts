@@ -32,7 +32,7 @@ const settleQuotes = Effect.fnUntraced(function* (view: BoardView, post: Post) {
   return { ...post, body };
 });
 
-const timeless = Effect.fnUntraced(function* (
+const withoutHistory = Effect.fnUntraced(function* (
   view: BoardView,
   thread: FullThread,
 ) {
@@ -60,7 +60,7 @@ export const stableView = (view: BoardView): BoardView => ({
   site: { ...view.site, url: null },
   threads: Stream.mapEffect(view.threads, (thread) =>
     Effect.flatMap(withHeldBytes(thread), (held) =>
-      view.includeDeleted ? Effect.succeed(held) : timeless(view, held),
+      view.includeDeleted ? Effect.succeed(held) : withoutHistory(view, held),
     ),
   ),
 });

@@ -85,7 +85,7 @@ const caption = (
   html`<figcaption>${link(links.page ?? links.bytes, highlighted(fileName(file), highlight, "filename"), "file-name")}
     <span>${fileFacts(file)}</span>
     ${file.removed && html`<span class="badge bad">Removed from the site</span>`}
-    ${setting.candid && file.reason && html`<span>${excerpt(file.reason, 200)}</span>`}</figcaption>`;
+    ${setting.isOwner && file.reason && html`<span>${excerpt(file.reason, 200)}</span>`}</figcaption>`;
 
 /** A file within its post: small, or with `large` at full size. */
 export const attachment = (

@@ -65,7 +65,7 @@ const settingAt = (
   root: string,
   links: Partial<Links> = {},
 ): Setting => ({
-  candid: false,
+  isOwner: false,
   head: [folderPolicy(), linkedAssets((name) => `${root}assets/${name}`)],
   links: {
     home: `${root}index.html`,

@@ -51,9 +51,9 @@ const poster = (setting: Setting, thread: Thread, post: Post): Part => {
   );
 };
 
-const fate = (setting: Setting, post: Post): Part => {
+const stateBadge = (setting: Setting, post: Post): Part => {
   if (post.state === "present") return false;
-  const since = setting.candid && html`, noticed ${moment(post.stateSince)}`;
+  const since = setting.isOwner && html`, noticed ${moment(post.stateSince)}`;
   return post.state === "deleted"
     ? badge(["Deleted", since], "bad")
     : badge("Pruned");
@@ -101,8 +101,8 @@ const particulars = (post: Post): Part => {
 
 const unreadable = (setting: Setting, post: Post): Part =>
   post.problem !== null &&
-  html`<p class="quiet">The site sent this post in a form that could not be read${setting.candid && ` (${excerpt(post.problem, 300)})`}.</p>
-  ${setting.candid && html`<details><summary>As it was sent</summary><pre>${JSON.stringify(post.raw, null, 2)}</pre></details>`}`;
+  html`<p class="quiet">The site sent this post in a form that could not be read${setting.isOwner && ` (${excerpt(post.problem, 300)})`}.</p>
+  ${setting.isOwner && html`<details><summary>As it was sent</summary><pre>${JSON.stringify(post.raw, null, 2)}</pre></details>`}`;
 
 export const renderPost = (
   setting: Setting,
@@ -131,7 +131,7 @@ export const renderPost = (
       [
         poster(setting, thread, post),
         moment(post.time),
-        fate(setting, post),
+        stateBadge(setting, post),
         post.edited !== null && post.revisions.length === 0 && badge("Edited"),
         link(threading.permalink(post), `No. ${excerpt(post.id)}`, "number"),
       ],
@@ -151,6 +151,6 @@ export const renderPost = (
       ),
       facts(setting, thread, post),
       shape.large && particulars(post),
-    ]}</div>${history(post, setting.candid)}${threading.backlinks(post)}</article>
+    ]}</div>${history(post, setting.isOwner)}${threading.backlinks(post)}</article>
   `;
 };

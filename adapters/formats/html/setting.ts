@@ -42,5 +42,5 @@ export interface Setting {
   /** Chosen by the reader; else the system's. */
   readonly theme?: "light" | "dark";
   /** Whether to tell what only this archive knows: when it saw what, and why it failed. */
-  readonly candid: boolean;
+  readonly isOwner: boolean;
 }

@@ -28,7 +28,7 @@ export const standalonePage = (
   threadPage(
     {
       head: inlineAssets,
-      candid: false,
+      isOwner: false,
       links: {
         board: () => undefined,
         thread: () => undefined,

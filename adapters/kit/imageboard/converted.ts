@@ -70,7 +70,7 @@ export const convertThread = Effect.fnUntraced(function* (
     thread,
     losses,
   );
-  const carry = Effect.fnUntraced(function* (post: NumberedPost) {
+  const convertPost = Effect.fnUntraced(function* (post: NumberedPost) {
     const files: ConvertedFile[] = [];
     for (const file of post.files) {
       const appearance = yield* conversion.appearanceOf(file);
@@ -90,8 +90,8 @@ export const convertThread = Effect.fnUntraced(function* (
   });
   const converted: ConvertedThread = {
     ...thread,
-    opening: yield* carry(thread.opening),
-    replies: yield* Effect.forEach(thread.replies, carry),
+    opening: yield* convertPost(thread.opening),
+    replies: yield* Effect.forEach(thread.replies, convertPost),
   };
   return converted;
 });

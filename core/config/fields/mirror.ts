@@ -23,3 +23,15 @@ export const mirrorFields = {
   types: setting(Words, 'Only these are fetched: "png", "image", "video/mp4".'),
   skipTypes: setting(Words, "These types are skipped."),
 };
+
+/** Settings of a site or a board. */
+export const takedownFields = {
+  followModerators: setting(
+    Schema.Boolean,
+    "true purges for good whatever the site's moderators delete.",
+  ),
+  moderatorGrace: setting(
+    Duration,
+    'How long a deletion must stand before it is purged; "1h" if left out.',
+  ),
+};

@@ -14,7 +14,7 @@ export const cardOf = (board: Board, audience: Audience) =>
     const hidden = audience.includeDeleted ? 0 : status.deletedThreads;
     return {
       // The other totals count what moderators removed.
-      ...(audience.candid && status),
+      ...(audience.isOwner && status),
       site: status.site,
       board: status.board,
       title: status.title,

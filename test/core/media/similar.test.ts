@@ -14,7 +14,7 @@ import {
   intensityWrites,
   similarTo,
 } from "../../../core/media/similar.ts";
-import duty from "../../../daemon/duties/intensities.ts";
+import { measuring as duty } from "../../../daemon/duties/upkeep.ts";
 import { hashOf } from "../../sites/booru/state.ts";
 import { file, inArchive, post, seed, thread } from "../../support/archive.ts";
 import { newUser } from "../../support/command.ts";

@@ -20,19 +20,19 @@ const allWatches = Effect.flatMap(Configuration, (config) =>
 const keepFetching = Effect.fnUntraced(function* (
   target: Target,
   passed: Effect.Latch,
-  way: Priority,
+  priority: Priority,
   alerts: Alerts,
 ) {
   while (true) {
     yield* passed.close;
-    const { again } = yield* fetchFiles(target, way, alerts, true);
+    const { again } = yield* fetchFiles(target, priority, alerts, true);
     yield* again === undefined ? passed.await : Effect.sleep(again);
   }
 });
 
 /** Keeps all that is watched fresh. Each watch, and each board's files, has its own fiber. */
 export const keepWatching = Effect.fnUntraced(function* (alerts: Alerts) {
-  const wayOf = makePriorities();
+  const priorityOf = makePriorities();
   const fibers = yield* FiberMap.make<string>();
   const passesOf = new Map<string, Effect.Latch>();
   const listed = yield* Queue.sliding<void>(1);
@@ -47,15 +47,20 @@ export const keepWatching = Effect.fnUntraced(function* (alerts: Alerts) {
     const work = keepFetching(
       { site, board },
       passed,
-      wayOf(site.name),
+      priorityOf(site.name),
       alerts,
     );
     yield* FiberMap.run(fibers, `files ${name}`, work);
   });
 
   const follow = Effect.fnUntraced(function* (watch: Watch) {
-    const way = wayOf(watch.site);
-    const { routine, held } = yield* openWatch(watch, way, alerts, wakeFiles);
+    const priority = priorityOf(watch.site);
+    const { routine, held } = yield* openWatch(
+      watch,
+      priority,
+      alerts,
+      wakeFiles,
+    );
     // Files that were queued before a restart need not wait for the next pass.
     if (held && !held.trouble && watch.board !== undefined)
       yield* Effect.ignore(

@@ -7,10 +7,11 @@ import {
   writeFileSync,
 } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { pictureFile } from "../sites/model.ts";
+import { inArchive, post, seed, thread } from "../support/archive.ts";
 import { jsonLines, newUser } from "../support/command.ts";
 import { installedPackage, lacksPackage } from "../support/package.ts";
 import { openSite } from "./tinybbs-site.mjs";
@@ -82,4 +83,41 @@ test.each([
   expect(stderr).toContain('the plugin "./bbs.mjs"');
   expect(stderr).toContain(cause);
   expect(status).toBe(2);
+});
+
+test("a plugin's format gets its own flags, wherever they stand", async () => {
+  const user = newUser();
+  await inArchive(user.archive, seed("example.org/b", [thread([post(1)])]));
+  writeFileSync(
+    join(user.home, "bbs.mjs"),
+    `import { Effect } from "${pathToFileURL(here("../../dist/index.js"))}";
+    import { numberingOf } from "${pathToFileURL(here("../../dist/writing.js"))}";
+    const entries = ({ view, options }) =>
+      Effect.map(numberingOf(view), ({ highest }) => ({
+        path: "told",
+        text: options.greet + " " + highest,
+      }));
+    const flags = [{ name: "greet", value: "word", summary: "" }];
+    export default {
+      name: "bbs",
+      importer: { locate: () => [], recognize() {}, thread() {}, catalog() {} },
+      formats: [{ name: "bbs", container: "text", flags, load: async () => ({ entries }) }],
+    };`,
+  );
+  user.configure({ plugins: ["./bbs.mjs"] });
+  const bump = (words) => user.bump("export", ...words.split(" "));
+  expect(
+    await bump("--greet hi example.org/b --to bbs --greet ho"),
+  ).toMatchObject({ status: 0, stdout: "hi,ho 1" });
+  for (const [words, told] of [
+    ["--to bbs --gret hi", "Did you mean --greet?"],
+    ["--to jsonl --wher x", "Did you mean --where?"],
+    ["--to jsonl --greet hi", "--greet does not apply"],
+    ["--to jsonl more", "too many arguments"],
+  ]) {
+    expect(await bump(`example.org/b ${words}`)).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining(told),
+    });
+  }
 });

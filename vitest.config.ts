@@ -2,10 +2,20 @@ import { existsSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
-// Scratch folders go in memory, where a sync costs nothing.
-if (existsSync("/dev/shm")) process.env.TMPDIR ??= "/dev/shm";
+// But for the full run, scratch folders go in memory, where a sync costs nothing.
+if (!process.env.BUMP_TEST_FULL && existsSync("/dev/shm"))
+  process.env.TMPDIR ??= "/dev/shm";
 
 export default defineConfig({
+  plugins: [
+    {
+      // Without isolation, vitest 3 crashes as it retires an idle worker.
+      name: "keep-workers",
+      configureVitest: ({ vitest: { config } }) => {
+        config.minWorkers = config.maxWorkers;
+      },
+    },
+  ],
   test: {
     include: ["test/**/*.test.ts"],
     globalSetup: "test/support/build.ts",
@@ -15,7 +25,7 @@ export default defineConfig({
     // While one test waits for a server or a timer, another can use the core.
     maxWorkers: availableParallelism() + 2,
     // Speed is the benchmarks' job.
-    testTimeout: 180_000,
+    testTimeout: process.env.BUMP_TEST_FULL ? 1_500_000 : 180_000,
     hookTimeout: 180_000,
   },
 });

@@ -7,12 +7,14 @@ import { fileURLToPath } from "node:url";
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
 import * as Scope from "effect/Scope";
+import { buildSync } from "esbuild";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { openKeeper } from "../../daemon/control/index.ts";
 import { connectTo, listenAt } from "../../daemon/control/socket.ts";
 import { inArchive, post, seed, thread } from "../support/archive.ts";
 import { newUser } from "../support/command.ts";
 import { scratch } from "../support/scratch.ts";
+import { sized } from "../support/size.ts";
 import { until } from "../support/until.ts";
 
 const run = Effect.runPromise;
@@ -29,11 +31,21 @@ const open = async (archive: string) => {
   return { ...value, close };
 };
 
+// Bundled, it starts in a tenth of the time.
+const [{ text: script }] = buildSync({
+  entryPoints: [fileURLToPath(new URL("keeper-process.ts", import.meta.url))],
+  bundle: true,
+  platform: "node",
+  mainFields: ["module", "main"],
+  external: ["level"],
+  write: false,
+}).outputFiles;
+
 const otherProcess = async (...args: string[]) => {
-  const script = fileURLToPath(new URL("keeper-process.ts", import.meta.url));
-  const child = spawn(process.execPath, ["--import", "tsx", script, ...args], {
-    stdio: ["ignore", "pipe", "inherit"],
+  const child = spawn(process.execPath, ["-", ...args], {
+    stdio: ["pipe", "pipe", "inherit"],
   });
+  child.stdin.end(script);
   const exited = once(child, "exit");
   const kill = () => {
     child.kill("SIGKILL");
@@ -200,7 +212,7 @@ test("commands that start together all succeed, with the same result", async () 
   );
   const alone = await user.records("example.org/b");
   expect(alone).toHaveLength(2);
-  const together = Array.from({ length: 6 }, () =>
+  const together = Array.from({ length: sized(3, 6) }, () =>
     user.records("example.org/b"),
   );
   for (const records of await Promise.all(together))

@@ -165,9 +165,10 @@ test("SIGTERM in mid-download ends it cleanly, and the next run finishes", async
       response.writeHead(200, { "content-length": 9999 }).write("x") || 1,
     );
   user.configure({ sites: { s: watching(site, { every: "1h" }) } });
-  const daemon = await startDaemon(user);
+  const { child, finished } = user.start("daemon");
   await until("downloads", () => requestsFor(site, /\/src\//).length === 2);
-  expect((await daemon.stop()).status).toBe(0);
+  child.kill("SIGTERM");
+  expect((await finished).status).toBe(0);
   // The socket goes last but for the database, so no time-out forced this exit.
   expect(existsSync(join(user.archive, "control.sock"))).toBe(false);
   site.intercept = undefined;

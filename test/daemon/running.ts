@@ -30,7 +30,7 @@ export const boardOf = async (user, name: string) =>
   );
 
 export const startDaemon = async (user, ...args: string[]) => {
-  const { child, output, finished } = user.start("daemon", ...args);
+  const { child, output, finished } = user.background("daemon", ...args);
   const log = () => output.stdout + output.stderr;
   let ended = false;
   finished.then(() => {

@@ -1,8 +1,8 @@
 import { it } from "@effect/vitest";
 import * as Clock from "effect/Clock";
+import * as Duration from "effect/Duration";
 import * as Effect from "effect/Effect";
 import * as Random from "effect/Random";
-import * as TestClock from "effect/TestClock";
 import { describe, expect, test } from "vitest";
 import { planVisits } from "../../core/mirror/bump-map.ts";
 import { keepChecking } from "../../daemon/watch/routine.ts";
@@ -20,6 +20,25 @@ const day = 24 * hour;
 const week = 7 * day;
 const usual = boundsOf({});
 
+/** Runs `work` for `span`, on timers that take no time. The date is `dateAt` theirs. */
+const during = (span: number, work, dateAt = (time: number) => time) => {
+  let time = 0;
+  const clock = Object.assign(Object.create(Clock.make()), {
+    currentTimeMillis: Effect.sync(() => dateAt(time)),
+    sleep: (duration) =>
+      Effect.suspend(() => {
+        time += Duration.toMillis(duration);
+        return time > span ? Effect.fail("over") : Effect.void;
+      }),
+  });
+  return Effect.flip(
+    Effect.withClock(
+      work(() => time),
+      clock,
+    ),
+  );
+};
+
 /** Runs the daemon's loop with `check` as its pass, and gives the passes' times. */
 const simulate = (bounds, span: number, check) =>
   Effect.gen(function* () {
@@ -33,8 +52,7 @@ const simulate = (bounds, span: number, check) =>
           return check(now);
         }),
     };
-    yield* Effect.fork(keepChecking(routine, undefined));
-    yield* TestClock.adjust(span);
+    yield* during(span, () => keepChecking(routine, undefined));
     return times;
   }).pipe(Effect.withRandom(Random.make(1)));
 
@@ -53,8 +71,7 @@ const arrivals = (seed: number, perHour) => {
 const between = (times: number[], from: number, to: number) =>
   times.filter((time) => time > from && time <= to);
 
-// TestClock waits some real milliseconds at each sleep, so these run side by side.
-describe.concurrent("on TestClock", { timeout: 600_000 }, () => {
+describe("over days", () => {
   it.effect("a quiet board costs under a tenth of five-minute polling", () =>
     Effect.gen(function* () {
       const posts = arrivals(1, () => 2 / 24);
@@ -166,27 +183,22 @@ describe.concurrent("on TestClock", { timeout: 600_000 }, () => {
     "a clock that jumps by %d ms stalls nothing, and causes no rush",
     (jump) =>
       Effect.gen(function* () {
-        const timers = yield* Effect.clock;
         const dateAt = (time) => 1000 * day + time + (time > day ? jump : 0);
-        const jumping = Object.create(timers, {
-          currentTimeMillis: {
-            value: Effect.map(timers.currentTimeMillis, dateAt),
-          },
-        });
         const passes: number[] = [];
-        const routine = {
+        const routine = (now) => ({
           bounds: usual,
           settle: () => Effect.void,
           check: () =>
-            Effect.map(timers.currentTimeMillis, (now) => {
-              passes.push(now);
+            Effect.sync(() => {
+              passes.push(now());
               return { changes: 0 };
             }),
-        };
-        yield* Effect.fork(
-          Effect.withClock(keepChecking(routine, undefined), jumping),
+        });
+        yield* during(
+          2 * day,
+          (now) => keepChecking(routine(now), undefined),
+          dateAt,
         );
-        yield* TestClock.adjust(2 * day);
         expect(Math.max(...gapsOf([...passes, 2 * day]))).toBeLessThanOrEqual(
           usual.longest,
         );

@@ -46,13 +46,13 @@ export const startBump = (home: string, args: string[], env = {}) => {
   return { child, output, finished };
 };
 
-/** Runs the built command to its end, with no input, in a process that is used again. */
+/** Like `startBump`, with no input, in a process that is used again. */
 export const runBump = (home: string, args: string[], env = {}) =>
   runWarm({ argv: [bundle, ...args], cwd: home, env: environment(home, env) });
 
 /**
- * A user with an empty home, for the running test. `start` gives a process of
- * its own, which costs ten times as much: use it for signals, input and servers.
+ * A user with an empty home, for the running test. `start` makes a new process,
+ * which costs ten times as much as `background`: it is for input and SIGKILL.
  */
 export const newUser = (env = {}) => {
   const home = scratch();
@@ -64,20 +64,18 @@ export const newUser = (env = {}) => {
     });
     return started;
   };
-  // Node reads its own variables only as it starts.
-  const needsNewProcess = Object.keys(env).some((name) =>
-    /^(NODE|UV|LD)_/.test(name),
-  );
-  const bump = (...args: string[]) => {
-    if (needsNewProcess) {
-      const { child, finished } = start(...args);
-      child.stdin.end();
-      return finished;
+  const background = (...args: string[]) => {
+    // Node reads its own variables only as it starts.
+    if (Object.keys(env).some((name) => /^(NODE|UV|LD)_/.test(name))) {
+      const started = start(...args);
+      started.child.stdin.end();
+      return started;
     }
-    const { stop, finished } = runBump(home, args, env);
-    onTestFinished(stop);
-    return finished;
+    const started = runBump(home, args, env);
+    onTestFinished(started.stop);
+    return started;
   };
+  const bump = (...args: string[]) => background(...args).finished;
   /** Runs a command that must succeed, and gives its standard output. */
   const ok = async (...args: string[]) => {
     const { status, stdout, stderr } = await bump(...args);
@@ -91,6 +89,7 @@ export const newUser = (env = {}) => {
     home,
     archive: join(home, "archive"),
     start,
+    background,
     bump,
     ok,
     configure: (sites) =>

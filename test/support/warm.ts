@@ -1,18 +1,23 @@
 import { type ChildProcess, fork } from "node:child_process";
+import { StringDecoder } from "node:string_decoder";
 
-const idle = new Set<ChildProcess>();
+const idle: ChildProcess[] = [];
 
 const newProcess = () => {
   const child = fork(new URL("warm-process.mjs", import.meta.url), {
     env: {},
-    execArgv: [],
+    execArgv: ["--expose-gc"],
     stdio: ["ignore", "ignore", "pipe", "ipc"],
     serialization: "advanced",
   });
-  child.on("exit", () => idle.delete(child));
-  child.stderr.setEncoding("utf8").unref();
+  child.stderr.unref();
   child.unref();
   return child;
+};
+
+const freeProcess = () => {
+  const child = idle.pop() ?? newProcess();
+  return child.connected ? child : freeProcess();
 };
 
 /**
@@ -20,40 +25,48 @@ const newProcess = () => {
  * and compiling are nine tenths of a small command's time.
  */
 export const runWarm = (job: { argv: string[]; cwd: string; env: object }) => {
-  const [child = newProcess()] = idle;
-  idle.delete(child);
-  child.channel.ref();
-  let running = true;
-  const finished = new Promise<{
-    status: number | null;
-    stdout: string;
-    stderr: string;
-  }>((resolve) => {
-    let crash = "";
-    const note = (text: string) => {
-      crash += text;
-    };
-    const end = (result) => {
-      running = false;
-      child.off("close", died).off("message", answered);
-      child.stderr.off("data", note);
-      resolve({ ...result, stderr: result.stderr + crash });
-    };
-    const died = (status) => end({ status, stdout: "", stderr: "" });
-    const answered = ({ reusable, ...result }) => {
-      child.channel?.unref();
-      if (reusable) idle.add(child);
-      else child.kill("SIGKILL");
-      if (reusable) end(result);
-      else child.off("close", died).once("exit", () => end(result));
-    };
-    child.on("close", died).on("message", answered);
-    child.stderr.on("data", note);
-    child.send(job);
-  });
-  const stop = async () => {
-    if (running) child.kill("SIGKILL");
-    await finished;
+  const host = freeProcess();
+  let [running, doomed] = [true, false];
+  const child = {
+    pid: host.pid,
+    exitCode: null,
+    kill: (name = "SIGTERM") => {
+      doomed ||= name !== "SIGTERM";
+      return running && host.kill(name);
+    },
   };
-  return { finished, stop };
+  const output = { stdout: "", stderr: "" };
+  const decoders = { stdout: new StringDecoder(), stderr: new StringDecoder() };
+  const note = (bytes: Buffer, stream = "stderr") => {
+    output[stream] += decoders[stream].write(bytes);
+  };
+  const finished = new Promise<{ status: number | null } & typeof output>(
+    (resolve) => {
+      const end = (status) => {
+        running = false;
+        child.exitCode ??= status;
+        host.off("close", end).off("message", heard).channel?.unref();
+        host.stderr.off("data", note);
+        resolve({ status: child.exitCode, ...output });
+      };
+      const heard = ({ stream, bytes, status, reusable }) => {
+        if (stream) return note(bytes, stream);
+        child.exitCode = status;
+        if (!reusable || doomed) return host.kill("SIGKILL");
+        idle.push(host);
+        end(status);
+      };
+      host.on("close", end).on("message", heard).channel.ref();
+      host.stderr.on("data", note);
+      host.send(job);
+    },
+  );
+  /** Ends it gently if it can, so that the process is kept. */
+  const stop = async () => {
+    child.kill();
+    const timer = setTimeout(child.kill, 10_000, "SIGKILL");
+    await finished;
+    clearTimeout(timer);
+  };
+  return { child, output, finished, stop };
 };

@@ -1,6 +1,6 @@
 import { request } from "node:http";
 import { buffer } from "node:stream/consumers";
-import { load } from "cheerio";
+import { Parser } from "htmlparser2";
 
 /** A request with its path and headers just as they are given. */
 export const ask = (base: string, path: string, headers = {}, method = "GET") =>
@@ -26,16 +26,15 @@ export const crawl = async (base: string) => {
     const answer = await ask(base, path);
     answers.set(path, answer);
     if (!answer.headers["content-type"].startsWith("text/html")) continue;
-    const page = load(answer.text);
-    for (const name of ["href", "src", "data-preview"]) {
-      for (const { attribs } of page(`[${name}]`)) {
-        const url = new URL(attribs[name], new URL(path, base));
-        // Tags can be combined without end.
-        const endless = /theme=|q=.*order=/.test(url.search);
-        if (url.href.startsWith(base) && !endless)
-          waiting.add(url.pathname + url.search);
-      }
-    }
+    const onattribute = (name: string, value: string) => {
+      if (!["href", "src", "data-preview"].includes(name)) return;
+      const url = new URL(value, new URL(path, base));
+      // Tags can be combined without end.
+      const endless = /theme=|q=.*order=/.test(url.search);
+      if (url.href.startsWith(base) && !endless)
+        waiting.add(url.pathname + url.search);
+    };
+    new Parser({ onattribute }).end(answer.text);
   }
   return answers;
 };

@@ -16,7 +16,7 @@ const userWith = async (files = []) => {
   return user;
 };
 const start = (user, ...flags: string[]) =>
-  user.start("serve", "--port", "0", "--json", ...flags);
+  user.background("serve", "--port", "0", "--json", ...flags);
 
 it("listens on loopback, for its own names and for reading only", async () => {
   const base = await addressOf(start(await userWith()));
@@ -84,7 +84,8 @@ it("follows what other commands add and purge", async () => {
 
 it("stops quietly at a signal, though a download is stalled", async () => {
   const large = Buffer.alloc(30_000_000, 1);
-  const server = start(await userWith([file("large.bin", large)]));
+  const user = await userWith([file("large.bin", large)]);
+  const server = user.start("serve", "--port", "0", "--json");
   const url = `${await addressOf(server)}blob/${sha256(large)}`;
   const stalled = () =>
     new Promise<{ destroy }>((resolve) =>
@@ -105,7 +106,7 @@ it("stops quietly at a signal, though a download is stalled", async () => {
 it("is served by the daemon on request", async () => {
   const user = await userWith();
   user.configure({ viewer: { enabled: true, port: 0 } });
-  const { output } = user.start("daemon");
+  const { output } = user.background("daemon");
   const [, base] = await until("the daemon's viewer", () =>
     /viewer is at (http:\/\/[\d.:]+\/)/.exec(output.stdout + output.stderr),
   );

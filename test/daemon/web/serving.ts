@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll } from "vitest";
 import { inArchive } from "../../support/archive.ts";
-import { startBump } from "../../support/command.ts";
+import { runBump } from "../../support/command.ts";
 import { until } from "../../support/until.ts";
 
 /** The address of a `bump serve --json` that was started. */
@@ -25,13 +25,12 @@ export const serving = (seeding, ...flagLists: string[][]) => {
     await inArchive(site.archive, seeding);
     for (const flags of flagLists) {
       const args = ["serve", "--port", "0", "--json", ...flags];
-      started.push(startBump(site.home, args));
+      started.push(runBump(site.home, args));
       site.urls.push(await addressOf(started.at(-1)));
     }
   });
   afterAll(async () => {
-    for (const { child } of started) child.kill("SIGKILL");
-    await Promise.all(started.map(({ finished }) => finished));
+    await Promise.all(started.map(({ stop }) => stop()));
     rmSync(site.home, { recursive: true, force: true, maxRetries: 5 });
   });
   return site;

@@ -10,6 +10,7 @@ import { serveTarget } from "../sites/target.ts";
 import { password } from "../sites/writing.ts";
 import { newUser } from "../support/command.ts";
 import { seeded } from "../support/random.ts";
+import { sized } from "../support/size.ts";
 import { until } from "../support/until.ts";
 
 /** The same formatting as each engine spells it, and what is text only there. */
@@ -197,9 +198,9 @@ const contents = (site, board: string) =>
   ]);
 
 it.each([
-  { engine: vichan, kills: 20 },
-  { engine: lynxchan, kills: 5 },
-  { engine: jschan, kills: 5 },
+  { engine: vichan, kills: sized(3, 20) },
+  { engine: lynxchan, kills: sized(3, 5) },
+  { engine: jschan, kills: sized(3, 5) },
 ])(
   "is killed at $kills random points, with replies lost, and $engine.name gets each post once",
   { timeout: 900_000 },
@@ -207,7 +208,7 @@ it.each([
     const old = await serveSite(vichan);
     const random = seeded(engine.name.length + engines.indexOf(engine));
     const threads = [];
-    for (let no = 1; no <= kills * 4; no++) {
+    for (let no = 1; no <= Math.max(kills * 4, 16); no++) {
       const thread = no % 9 === 1 ? undefined : random.pick(threads);
       // Many are alike, so that a post could be taken for the one before it.
       const text = random.chance(0.5) ? "bump" : `post ${no}`;
@@ -226,7 +227,7 @@ it.each([
       const { child, finished } = user.start(...command);
       const kill = () => child.kill("SIGKILL") && finished;
       // The post is stored and unanswered, is on its way, or has just been answered.
-      const how = random.pick(["stored", "arriving", "answered"]);
+      const how = ["stored", "arriving", "answered"][round % 3];
       let left = 1 + random.below(3);
       site.rules.afterPost = async () => {
         if (--left > 0) return random.chance(0.4);
@@ -252,7 +253,7 @@ it("has the daemon keep a fallback board in step, each post with its files", asy
   const portTo = { target: "fresh/new", header: false };
   const { user, site } = await setUp(jschan, old, { portTo });
   await user.ok("mirror", "old/b");
-  const daemon = user.start("daemon");
+  const daemon = user.background("daemon");
   await until("the first port", () => site.board("new").threads.get(1)?.locked);
 
   let release;

@@ -5,6 +5,7 @@ import { uniteThreads } from "../../core/import/unite-thread.ts";
 import { mergeThread } from "../../core/mirror/merge-thread.ts";
 import { post, thread } from "../support/archive.ts";
 import { seeded } from "../support/random.ts";
+import { sized } from "../support/size.ts";
 import { feed, mixture, pumped, subjects } from "./subjects.ts";
 
 test.each(Object.keys(subjects))("%s: no mix of scraps crashes it", (name) => {
@@ -15,14 +16,18 @@ test.each(Object.keys(subjects))("%s: no mix of scraps crashes it", (name) => {
   }
 });
 
-/** Linear work on so many takes a second or two, and quadratic work minutes. */
-const times = 120_000;
+const times = sized(30_000, 120_000);
+/** CPU seconds. Linear work takes far less, and quadratic work more. */
+const allowed = 55 * (times / 120_000) ** 2;
 
 /** The runner's own time-out cannot stop a loop or a regular expression. */
 const finishes = async (work: () => unknown) => {
   // The runner gives up on a process that answers nothing for a minute.
   await setTimeout(10);
-  return runInNewContext("work()", { work }, { timeout: 55_000 });
+  const before = process.cpuUsage();
+  const result = runInNewContext("work()", { work }, { timeout: 55_000 });
+  expect(process.cpuUsage(before).user / 1e6).toBeLessThan(allowed);
+  return result;
 };
 
 const marks = "\u0301\u0316";

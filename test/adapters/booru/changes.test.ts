@@ -1,31 +1,35 @@
 import { describe, expect, test } from "vitest";
 import { danbooru, philomena, serveBooru } from "../../sites/boorus.ts";
+import { sized } from "../../support/size.ts";
 import { fill, visitor } from "./mirroring.ts";
 
+const [total, steps] = sized([1000, 4], [10_000, 40]);
+
 describe.each([philomena, danbooru])("$name", (engine) => {
-  test("10,000 images that change during the crawl are mirrored, and then cost 3 requests", {
-    timeout: 900_000,
-  }, async () => {
+  test(`${total} images that change during the crawl are mirrored, and then cost 3 requests`, async () => {
     const site = await serveBooru(engine, { pageLimit: 2 });
     const small = { width: 4, height: 4 };
-    fill(site, 10_000, small);
-    for (let id = 1; id <= 10_000; id += 37) site.addComment(id);
+    fill(site, total, small);
+    for (let id = 1; id <= total; id += 37) site.addComment(id);
     const user = visitor(site);
     let step = 0;
     site.intercept = ({ url }) => {
-      if (!/id\.gt%3A\d+&|tags=hills&limit=200&page=a/.test(url) || step >= 40)
+      if (
+        !/id\.gt%3A\d+&|tags=hills&limit=200&page=a/.test(url) ||
+        step >= steps
+      )
         return;
       step += 1;
       site.addImage(small);
       site.retag(step * 3, ["safe", "hills", "early"]);
-      site.retag(10_000 - step * 3, ["safe", "hills", "late"]);
+      site.retag(total - step * 3, ["safe", "hills", "late"]);
       site.remove(step * 3 + 1);
       site.addComment(step * 3 + 2);
     };
     const mirror = (force = false) =>
       user.mirror(site.searchUrl("hills"), { textOnly: true, force });
     await mirror();
-    expect(step).toBe(40);
+    expect(step).toBe(steps);
     const unchanged = await mirror();
     expect(unchanged.paths.length).toBeLessThanOrEqual(3);
     expect(unchanged.summary).toContain("0 new posts, 0 edited, 0 deleted");
@@ -45,7 +49,7 @@ describe.each([philomena, danbooru])("$name", (engine) => {
     );
     expect(
       Object.values(held).filter(({ files }) => files[0]?.state === "pending"),
-    ).toHaveLength(10_040);
+    ).toHaveLength(total + steps);
     const living = site.comments.filter(
       ({ image }) => !site.images.get(image).deleted,
     );

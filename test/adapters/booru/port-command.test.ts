@@ -1,4 +1,4 @@
-import { expect, it, vi } from "vitest";
+import { expect, it } from "vitest";
 import { picture } from "../../../cli/demo/picture.ts";
 import { targetEntry, textsOn, unhurried } from "../../core/port/porting.ts";
 import { apiKey, serveBooruTarget } from "../../sites/booru/target.ts";
@@ -9,17 +9,20 @@ import { serveSite } from "../../sites/site.ts";
 import { serveTarget } from "../../sites/target.ts";
 import { newUser } from "../../support/command.ts";
 import { seeded } from "../../support/random.ts";
+import { sized } from "../../support/size.ts";
 import { booruEntry } from "./porting.ts";
-
-vi.setConfig({ testTimeout: 900_000 });
 
 const numbers = [1, 2, 3, 4, 5, 6, 7, 8];
 
-/** Kills the port at each kind of instant, with replies lost meanwhile, then lets it end. */
-const portWithKills = async (user, site, ...args: string[]) => {
+const instants = ["stored", "arriving", "answered"];
+/** The round trip has every kind for both boorus, so the others may do with one. */
+const someInstants = sized(["stored"], instants);
+
+/** Kills the port at these kinds of instant, with replies lost meanwhile, then lets it end. */
+const portWithKills = async (kinds, user, site, ...args: string[]) => {
   const command = ["port", ...args, "--no-header", "--yes", "--json"];
   const random = seeded(args.join().length);
-  for (const how of ["stored", "arriving", "answered"]) {
+  for (const how of kinds) {
     const { child, finished } = user.start(...command);
     const kill = () => child.kill("SIGKILL") && finished;
     let left = 2;
@@ -75,7 +78,7 @@ it("ports Philomena to Danbooru and back through kills, with nothing doubled", a
   user.configure({ sites: { old: source(old), middle, fresh } });
 
   await user.ok("mirror", "old/images");
-  await portWithKills(user, there, "old/images", there.url);
+  await portWithKills(instants, user, there, "old/images", there.url);
   expect([...there.images.values()].map(({ rating }) => rating).join("")).toBe(
     "gegegege",
   );
@@ -89,7 +92,7 @@ it("ports Philomena to Danbooru and back through kills, with nothing doubled", a
   expect(there.rules.accidents).toEqual([]);
 
   await user.ok("mirror", "middle/images");
-  await portWithKills(user, back, "middle/images", "fresh");
+  await portWithKills(instants, user, back, "middle/images", "fresh");
   const essence = (site) =>
     [...site.images.values()].map((one) => ({
       bytes: one.original ?? one.bytes,
@@ -106,7 +109,7 @@ it("ports a booru into an imageboard through kills, an image to a thread", async
   const old = source(await oldBooru());
   user.configure({ sites: { old, fresh: targetEntry(site, user.home) } });
   await user.ok("mirror", "old/images");
-  await portWithKills(user, site, "old/images", "fresh/new");
+  await portWithKills(someInstants, user, site, "old/images", "fresh/new");
   const threads = textsOn(site).reverse();
   expect(threads.map((posts) => posts.slice(1).join())).toEqual(
     numbers.map((id) => (id % 4 === 1 ? "nice,nice" : "")),
@@ -136,6 +139,7 @@ it.each([philomena, danbooru])(
     await user.ok("mirror", old.boardUrl("b"), "--rate", "0");
     const given = "--username admin --rate 0 --rating safe --tags hills,sky";
     await portWithKills(
+      someInstants,
       user,
       site,
       `${old.host}/b`,

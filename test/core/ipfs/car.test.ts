@@ -23,6 +23,7 @@ import { importCar } from "../../../core/ipfs/read-car.ts";
 import { file, inArchive, post, seed, thread } from "../../support/archive.ts";
 import { newUser } from "../../support/command.ts";
 import { scratch } from "../../support/scratch.ts";
+import { sized } from "../../support/size.ts";
 import {
   archivist,
   boardWithHistory,
@@ -33,7 +34,7 @@ import {
 const noise = (outputLength) =>
   createHash("shake256", { outputLength }).digest();
 
-test.each([0, 3, 256, 257, 3000])(
+test.each([0, 3, 256, 257, sized(700, 3000)])(
   "a folder of %i files has the CID that the importer library gives it",
   async (size) => {
     const sizes = [0, 262_144, 262_145];

@@ -32,28 +32,6 @@ describe.skipIf(lacksNode())("with a real node", () => {
     return { front, user, add, publish };
   };
 
-  test("one new post sends under 1% of a 1,000-thread board, and the old root is unpinned", async () => {
-    const opening = (no) =>
-      post(no, `Thread ${no} is about bridges.`, { subject: `Bridge ${no}` });
-    const threads = Array.from({ length: 1000 }, (_, at) =>
-      thread([opening(at + 1)]),
-    );
-    const { front, add, publish } = await publisher("chan/big", threads);
-    const first = await publish();
-    const whole = front.received;
-    await add([thread([opening(500), post(1001, ">>500 a reply")])]);
-    const second = await publish();
-    expect(front.received - whole).toBeLessThan(whole / 100);
-    expect(second.unpinned).toEqual([first.root]);
-    const pins = await node.pins();
-    expect([pins.includes(first.root), pins.includes(second.root)]).toEqual([
-      false,
-      true,
-    ]);
-    const record = `${second.root}/records/0/0/500-${opening(500).time}.json`;
-    expect(String(await node.cat(record))).toContain("a reply");
-  }, 600_000);
-
   test("the first run asks, and what is published imports by its CID", async () => {
     const video = noise(1, 700_000);
     const { front, user, publish } = await publisher(
@@ -213,7 +191,7 @@ describe.skipIf(lacksNode())("with a real node", () => {
     await user.mirror();
     const status = async () => JSON.parse(await user.ok("status", "--json"));
     front.down = true;
-    user.start("daemon");
+    user.background("daemon");
     await until(
       "the wait to show",
       async () => (await status()).ipfs?.[0].waiting,
@@ -241,5 +219,28 @@ describe.skipIf(lacksNode())("with a real node", () => {
       return held.root === root && !held.waiting;
     });
     expect(await node.pins()).toContain(root);
-  }, 600_000);
+  });
+
+  // Last, since the node's collector would read all of its blocks.
+  test("one new post sends under 1% of a 1,000-thread board, and the old root is unpinned", async () => {
+    const opening = (no) =>
+      post(no, `Thread ${no} is about bridges.`, { subject: `Bridge ${no}` });
+    const threads = Array.from({ length: 1000 }, (_, at) =>
+      thread([opening(at + 1)]),
+    );
+    const { front, add, publish } = await publisher("chan/big", threads);
+    const first = await publish();
+    const whole = front.received;
+    await add([thread([opening(500), post(1001, ">>500 a reply")])]);
+    const second = await publish();
+    expect(front.received - whole).toBeLessThan(whole / 100);
+    expect(second.unpinned).toEqual([first.root]);
+    const pins = await node.pins();
+    expect([pins.includes(first.root), pins.includes(second.root)]).toEqual([
+      false,
+      true,
+    ]);
+    const record = `${second.root}/records/0/0/500-${opening(500).time}.json`;
+    expect(String(await node.cat(record))).toContain("a reply");
+  });
 });

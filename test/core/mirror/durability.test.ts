@@ -10,6 +10,7 @@ import { pictureFile } from "../../sites/model.ts";
 import { bundle, newUser } from "../../support/command.ts";
 import { mirrored } from "../../support/mirror.ts";
 import { seeded } from "../../support/random.ts";
+import { sized } from "../../support/size.ts";
 
 const timeless = (records) =>
   records.map((record) => ({
@@ -17,13 +18,15 @@ const timeless = (records) =>
     revisions: record.revisions.map(({ seen, ...rest }) => rest),
   }));
 
-test("after kill -9 at 20 random points, the archive is that of an undisturbed run", async () => {
+const [kills, threads] = sized([6, 30], [20, 60]);
+
+test(`after kill -9 at ${kills} random points, the archive is that of an undisturbed run`, async () => {
   const { site, user: calm, mirror, records } = await mirrored(vichan);
   const shaken = newUser();
   const args = ["mirror", site.boardUrl("b"), "--rate", "0"];
   const random = seeded(9);
   let seed = 0;
-  const fill = (threads: number) => {
+  const fill = () => {
     for (let made = 0; made < threads; made++) {
       const { no } = site.post("b", {
         text: `thread ${seed}`,
@@ -53,18 +56,18 @@ test("after kill -9 at 20 random points, the archive is that of an undisturbed r
     await mirror();
   };
 
-  fill(60);
-  await killed(10);
-  for (let no = 4; no < 120; no += 9) {
+  fill();
+  await killed(kills / 2);
+  for (let no = 4; no < threads * 2; no += 9) {
     site.edit("b", no + 1, { text: "edited" });
     site.deletePost("b", no + 2);
     site.deleteThread("b", no + 3);
   }
-  fill(60);
-  await killed(10);
+  fill();
+  await killed(kills / 2);
 
   const whole = await records();
-  expect(whole).toHaveLength(360);
+  expect(whole).toHaveLength(threads * 6);
   expect(timeless(await shaken.records(`${site.host}/b`))).toEqual(
     timeless(whole),
   );
@@ -72,7 +75,7 @@ test("after kill -9 at 20 random points, the archive is that of an undisturbed r
     await calm.ok("verify", "--bytes", "--json"),
   );
   expect(readdirSync(join(shaken.archive, "tmp"))).toEqual([]);
-}, 600_000);
+});
 
 // A limit on file size makes writes fail as a full disk does.
 test.each([
@@ -115,7 +118,9 @@ test.each([
   },
 );
 
-test("a file of 1 GB takes no more memory than a small one", async () => {
+const megabytes = sized(300, 1024);
+
+test(`a file of ${megabytes} MB takes no more memory than a small one`, async () => {
   const { site } = await mirrored(vichan);
   const report =
     'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
@@ -123,7 +128,9 @@ test("a file of 1 GB takes no more memory than a small one", async () => {
   site.post("b", { files: [{ name: "film.bin", bytes: Buffer.alloc(1) }] });
   site.intercept = (request, response) => {
     if (!request.url.endsWith(".bin")) return false;
-    Readable.from(Array(1024).fill(Buffer.alloc(2 ** 20, 7))).pipe(response);
+    Readable.from(Array(megabytes).fill(Buffer.alloc(2 ** 20, 7))).pipe(
+      response,
+    );
     return true;
   };
   const { stdout, stderr } = await user.bump(
@@ -133,6 +140,6 @@ test("a file of 1 GB takes no more memory than a small one", async () => {
     "0",
     "--json",
   );
-  expect(JSON.parse(stdout).boards[0].storedBytes).toBe(2 ** 30);
+  expect(JSON.parse(stdout).boards[0].storedBytes).toBe(megabytes * 2 ** 20);
   expect(Number(stderr.trim().split("\n").at(-1))).toBeLessThan(250 * 1024);
-}, 600_000);
+});

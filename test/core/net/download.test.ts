@@ -6,21 +6,22 @@ import { expect, test, vi } from "vitest";
 import { download } from "../../../core/net/download.ts";
 import { scratch } from "../../support/scratch.ts";
 import { serve } from "../../support/server.ts";
+import { sized } from "../../support/size.ts";
 import { using } from "./using.ts";
 
+/** A download is synced after every 16 MB. */
+const size = sized(20, 40) << 20;
+
 test.each([
-  ["a length", { "content-length": 40 << 20 }],
+  ["a length", { "content-length": size }],
   ["chunks", {}],
-  [
-    "a length, then a close",
-    { "content-length": 40 << 20, connection: "close" },
-  ],
+  ["a length, then a close", { "content-length": size, connection: "close" }],
   ["chunks, then a close", { connection: "close" }],
   ["compression", { "content-encoding": "gzip", connection: "close" }],
 ])(
   "a file that comes faster than it is synced is whole, with %s",
   async (_, headers) => {
-    const bytes = Buffer.alloc(40 << 20, randomBytes(999_983));
+    const bytes = Buffer.alloc(size, randomBytes(999_983));
     const sent = headers["content-encoding"]
       ? gzipSync(bytes, { level: 1 })
       : bytes;

@@ -21,7 +21,7 @@ import { described, pictureFile } from "../../sites/model.ts";
 import { listenSite } from "../../sites/site.ts";
 import { inArchive } from "../../support/archive.ts";
 import { backendKeys, lacksPool } from "../../support/backends.ts";
-import { startBump } from "../../support/command.ts";
+import { runBump } from "../../support/command.ts";
 import { answering, htmlPage, isMedia } from "../../support/mirror.ts";
 import { serve } from "../../support/server.ts";
 import { until } from "../../support/until.ts";
@@ -48,12 +48,11 @@ describe.for(["this process", "a pool"])("downloads by %s", (who) => {
     data.pool = servers.redis.section({ timeout: "60s" });
     writeFileSync(join(home, "sites.json"), JSON.stringify(data));
     for (const _ of [1, 2])
-      workers.push(startBump(home, ["worker"], backendKeys));
+      workers.push(runBump(home, ["worker"], backendKeys));
     for (const worker of workers) await logs(worker, "has joined");
   });
   afterAll(async () => {
-    for (const { child } of workers) child.kill("SIGKILL");
-    await Promise.all([site.close(), ...workers.map((one) => one.finished)]);
+    await Promise.all([site.close(), ...workers.map(({ stop }) => stop())]);
     rmSync(home, { recursive: true });
   });
 

@@ -5,6 +5,7 @@ import { serveSite } from "../../sites/site.ts";
 import { backendKeys, lacksPool } from "../../support/backends.ts";
 import { newUser } from "../../support/command.ts";
 import { isMedia } from "../../support/mirror.ts";
+import { sized } from "../../support/size.ts";
 import { until } from "../../support/until.ts";
 import {
   busiest,
@@ -14,14 +15,14 @@ import {
   withBackends,
 } from "./pooled.ts";
 
-const [total, rate, concurrency] = [5000, 60, 8];
-const patience = 1_500_000;
+const [total, rate, concurrency] = sized([400, 20, 8], [5000, 60, 8]);
+const patience = sized(300_000, 1_500_000);
 
 describe.skipIf(lacksPool())("three workers", () => {
   const servers = withBackends();
 
   test(
-    "lose none of 5,000 files to a killed worker, an emptied Redis and a paused store",
+    `lose none of ${total} files to a killed worker, an emptied Redis and a paused store`,
     async () => {
       const { s3, redis } = servers;
       const [site, user] = [await serveSite(vichan), newUser(backendKeys)];
@@ -48,7 +49,7 @@ describe.skipIf(lacksPool())("three workers", () => {
         ["a", "b", "c"].map((name) => startWorker(user, "--name", name)),
       );
       const seen = countConnections(site);
-      const mirror = user.start("mirror", "s/b");
+      const mirror = user.background("mirror", "s/b");
       const reach = (count: number) =>
         until(
           `${count} requests`,
@@ -56,15 +57,15 @@ describe.skipIf(lacksPool())("three workers", () => {
           patience,
         );
 
-      await reach(1000);
+      await reach(sized(40, 1000));
       workers[0].child.kill("SIGKILL");
-      await reach(2000);
+      await reach(sized(80, 2000));
       await redis.kill();
       await logs(workers[1], "does not answer");
       await redis.start();
       await logs(workers[1], "has joined", 2);
       const rejoined = site.requests.length;
-      await reach(3500);
+      await reach(total * 0.7);
       s3.pause();
       await until("a store time-out", () =>
         [mirror, ...workers].some(({ output }) =>

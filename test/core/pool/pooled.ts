@@ -23,7 +23,7 @@ export const logs = ({ child, output }, text: string, times = 1) =>
   });
 
 export const startWorker = async (user, ...args: string[]) => {
-  const worker = user.start("worker", ...args);
+  const worker = user.background("worker", ...args);
   await logs(worker, "has joined");
   return worker;
 };

@@ -126,7 +126,7 @@ describe.skipIf(lacksPool())("a worker", () => {
     });
     owner.configure({ ...data, pool: { ...data.pool, timeout: "16s" } });
     await servers.redis.kill();
-    const worker = remote.start("worker", "--name", "far", "--jobs", "2");
+    const worker = remote.background("worker", "--name", "far", "--jobs", "2");
     const daemon = await startDaemon(owner, "--metrics", "0");
     await logs(worker, "does not answer");
     await daemon.logs("3 files stored");

@@ -23,6 +23,7 @@ import {
 } from "../../support/archive.ts";
 import { seeded } from "../../support/random.ts";
 import { scratch } from "../../support/scratch.ts";
+import { sized } from "../../support/size.ts";
 
 const words =
   "cat Cats dog fox café CAFE it's AND NOT 東京 京都 ネコ ﾈｺ 猫 한국 кот 42 ½ 🐈 a\0b x*y".split(
@@ -231,7 +232,9 @@ const churn = (random) =>
     }
   });
 
-test.each([1, 2, 3])(
+const queries = sized(120, 200);
+
+test.each(sized([1], [1, 2, 3]))(
   "the index and plain evaluation agree (seed %i)",
   async (number) => {
     const random = seeded(number);
@@ -249,7 +252,7 @@ test.each([1, 2, 3])(
               ),
             )),
           ];
-          for (let asked = 0; asked < 200; asked++) {
+          for (let asked = 0; asked < queries; asked++) {
             const text = randomQuery(random);
             const query = parseQuery(text, now);
             expect(query, text).not.toBeInstanceOf(Mistake);
@@ -287,7 +290,7 @@ test.each([1, 2, 3])(
         }
       }),
     );
-    expect(withHits).toBeGreaterThan(300);
+    expect(withHits).toBeGreaterThan(queries * 1.5);
   },
 );
 

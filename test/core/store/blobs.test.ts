@@ -1,6 +1,12 @@
 import { createHash, randomBytes } from "node:crypto";
-import { existsSync, readdirSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
+import { dirname, join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
@@ -18,6 +24,7 @@ import {
 } from "../../support/backends.ts";
 import { blobBytes, storeBytes } from "../../support/blobs.ts";
 import { scratch } from "../../support/scratch.ts";
+import { sized } from "../../support/size.ts";
 import { isBlob, proxyTo } from "./proxy.ts";
 
 const noS3 = lacksS3();
@@ -110,13 +117,20 @@ describe.for(["disk", "S3"])("the store on %s", (side) => {
     });
   });
 
-  check("lists every hash in order, past one page", () =>
-    archive().run(function* (blobs) {
+  check("lists every hash in order, past one page", () => {
+    const { run, pathOf } = archive();
+    return run(function* (blobs) {
       const texts = Array.from({ length: 1010 }, (_, at) => `blob ${at}`);
-      yield* Effect.forEach(texts, put, { concurrency: 16 });
+      const sent = sized(32, texts.length);
+      yield* Effect.forEach(texts.slice(0, sent), put, { concurrency: 16 });
+      for (const text of texts.slice(sent)) {
+        const path = pathOf(sha256(text));
+        mkdirSync(dirname(path), { recursive: true });
+        writeFileSync(path, text);
+      }
       expect(yield* listed(blobs)).toEqual(texts.map(sha256).sort());
-    }),
-  );
+    });
+  });
 });
 
 describe.skipIf(noS3)("the S3 store", () => {

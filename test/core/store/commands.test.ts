@@ -39,7 +39,9 @@ describe.skipIf(lacksS3())("an archive on S3", () => {
 
   test("is viewed, with ranges and thumbnails", async () => {
     const { user } = await mirrored();
-    const root = await addressOf(user.start("serve", "--port", "0", "--json"));
+    const root = await addressOf(
+      user.background("serve", "--port", "0", "--json"),
+    );
     const [{ sha256, bytes, name }] = files;
     const get = async (path: string, headers = {}) => {
       const reply = await fetch(new URL(path, root), { headers });

@@ -1,7 +1,7 @@
 import { Command } from "@commander-js/extra-typings";
 import { printable } from "../core/base/printable.ts";
 import { version } from "../core/base/version.ts";
-import { commands } from "./commands.ts";
+import { commands, loadCommand } from "./commands.ts";
 
 const footer = `
 "bump <url>" and "bump <site> <board>" are short for "bump mirror ...".
@@ -17,7 +17,7 @@ export const makeProgram = async (loaded: ReadonlyArray<string>) => {
     .addHelpText("after", footer)
     .configureOutput({ outputError: (text, write) => write(printable(text)) })
     .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2));
-  for (const [name, { summary, load }] of Object.entries(commands)) {
+  for (const [name, summary] of Object.entries(commands)) {
     const command = program
       .command(name)
       .summary(summary)
@@ -32,8 +32,9 @@ export const makeProgram = async (loaded: ReadonlyArray<string>) => {
         "sites.json (default: $BUMP_CONFIG, else ./sites.json, else ~/.config/bump/sites.json)",
       )
       .option("--json", "print the result as JSON");
-    if (loaded.includes(name))
-      (await load()).default(command, () => makeProgram(Object.keys(commands)));
+    if (!loaded.includes(name)) continue;
+    const define = await loadCommand(name);
+    define(command, () => makeProgram(Object.keys(commands)));
   }
   return program;
 };

@@ -4,7 +4,7 @@ import { Configuration } from "../../core/config/configuration.ts";
 import { startViewer, usualPort } from "../../daemon/web/server.ts";
 import type { BareCommand } from "../command.ts";
 import { report } from "../output.ts";
-import { archived, exitStatus, run } from "../run.ts";
+import { exitStatus, runInArchive } from "../run.ts";
 import { repeated, wholeNumber } from "../values.ts";
 
 export default (command: BareCommand) =>
@@ -23,7 +23,7 @@ export default (command: BareCommand) =>
       repeated,
     )
     .action((options) =>
-      run(
+      runInArchive(
         options,
         Effect.gen(function* () {
           const { viewer } = (yield* Configuration).data;
@@ -42,7 +42,7 @@ export default (command: BareCommand) =>
           );
           yield* inform("Press Ctrl-C to stop.");
           return yield* Effect.never;
-        }).pipe(Effect.scoped, Effect.provide(archived(options))),
-        exitStatus.done,
+        }),
+        { stopped: exitStatus.done },
       ),
     );

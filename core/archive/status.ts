@@ -12,26 +12,15 @@ export const boardStatus = Effect.fnUntraced(function* (board: Board) {
   const ref = boardRef(board);
   const site = yield* sites.get([ref.site]);
   const passes = yield* health.get(boardKey(ref));
-  const {
-    threads,
-    deletedThreads,
-    posts,
-    deletedPosts,
-    revisions,
-    bytes,
-    ...files
-  } = yield* boardCounts(ref);
+  const { stored, pending, missing, skipped, blocked, bytes, ...totals } =
+    yield* boardCounts(ref);
   return {
     ...ref,
     title: board.title ?? null,
     engine: site?.engine ?? null,
     url: site?.url ?? null,
-    threads,
-    deletedThreads,
-    posts,
-    deletedPosts,
-    revisions,
-    files,
+    ...totals,
+    files: { stored, pending, missing, skipped, blocked },
     bytes,
     lastAttempt: isoTime(passes?.lastAttempt),
     lastSuccess: isoTime(passes?.lastSuccess),

@@ -1,5 +1,4 @@
 import * as Effect from "effect/Effect";
-import { mayHavePreview } from "../../kit/imageboard/appearance.ts";
 import type {
   ConvertedPost,
   ConvertedThread,
@@ -8,6 +7,7 @@ import type {
 import { plainJson } from "../../kit/imageboard/mongo.ts";
 import { readApi } from "../../kit/imageboard/read-api.ts";
 import {
+  boardListOf,
   catalogOf,
   hashIn,
   json,
@@ -53,38 +53,26 @@ export const exporter = readApi({
   threadPath: (uri, number) => `${uri}/thread/${number}.json`,
   thread: (thread, to) => threadOf(thread, thread.replies, to),
   pagePath: (uri, index) => `${uri}/${index === 0 ? "index" : index + 1}.json`,
-  page: ({ page, to }, index) =>
-    Effect.map(page(index), (threads) =>
-      json(
-        threads.map((thread) => {
-          const { shown, omittedPosts, omittedFiles } = previewOf(thread);
-          return {
-            ...threadOf(thread, shown, to),
-            ...(omittedPosts > 0 && {
-              omittedposts: omittedPosts,
-              omittedfiles: omittedFiles,
-            }),
-          };
-        }),
-      ),
-    ),
+  page: (threads, { to }) =>
+    threads.map((thread) => {
+      const { shown, omittedPosts, omittedFiles } = previewOf(thread);
+      const counts = { omittedposts: omittedPosts, omittedfiles: omittedFiles };
+      return {
+        ...threadOf(thread, shown, to),
+        ...(omittedPosts > 0 && counts),
+      };
+    }),
   fixed: (uri) => ({
-    [`${uri}/catalog.json`]: (lists) =>
-      catalogOf(lists, (threads) =>
-        threads.map((thread) => threadOf(thread, undefined, lists.to)),
-      ),
+    [`${uri}/catalog.json`]: catalogOf((threads, to) =>
+      threads.map((thread) => threadOf(thread, undefined, to)),
+    ),
     [`${uri}/settings.json`]: () => Effect.succeed(json(boardSettings)),
-    "boards.json": ({ boards }) =>
-      Effect.map(boards, (all) =>
-        json({ boards: all.map(boardOf), page: 1, maxPage: 1 }),
-      ),
+    "boards.json": boardListOf((all) => ({
+      boards: all.map(boardOf),
+      page: 1,
+      maxPage: 1,
+    })),
   }),
-  media: (_uri, _post, file) => {
-    const paths = pathsOf(file);
-    return [
-      { path: paths.file, file },
-      ...(mayHavePreview(file) ? [{ path: paths.thumbnail, file, shape }] : []),
-    ];
-  },
+  media: (_uri, _post, file) => ({ ...pathsOf(file), shape }),
   clueIn: hashIn,
 });

@@ -1,6 +1,5 @@
 import * as Effect from "effect/Effect";
 import { blankPicture } from "../../../core/writing.ts";
-import { mayHavePreview } from "../../kit/imageboard/appearance.ts";
 import type {
   ConvertedPost,
   ConvertedThread,
@@ -10,9 +9,9 @@ import { plainJson } from "../../kit/imageboard/mongo.ts";
 import { fileCount } from "../../kit/imageboard/numbered.ts";
 import { readApi } from "../../kit/imageboard/read-api.ts";
 import {
+  boardListOf,
   catalogOf,
   hashIn,
-  json,
   type ListedBoard,
   previewOf,
 } from "../../kit/imageboard/read-api-dialect.ts";
@@ -86,52 +85,37 @@ export const exporter = readApi({
     ...titles(board),
   }),
   pagePath: (uri, index) => `${uri}/${index + 1}.json`,
-  page: ({ page, pageCount, board, to }, index) =>
-    Effect.map(page(index), (threads) =>
-      json({
-        pageCount,
-        ...titles(board),
-        settings: ["allowCode"],
-        threads: threads.map((thread) => {
-          const { shown, ...omitted } = previewOf(thread);
-          const counts = omitted.omittedPosts > 0 && omitted;
-          return { ...threadOf(thread, shown, to), ...counts };
-        }),
-      }),
-    ),
+  page: (threads, { pageCount, board, to }) => ({
+    pageCount,
+    ...titles(board),
+    settings: ["allowCode"],
+    threads: threads.map((thread) => {
+      const { shown, ...omitted } = previewOf(thread);
+      const counts = omitted.omittedPosts > 0 && omitted;
+      return { ...threadOf(thread, shown, to), ...counts };
+    }),
+  }),
   fixed: (uri) => ({
-    [`${uri}/catalog.json`]: (lists) =>
-      catalogOf(lists, (threads, index) =>
-        threads.map((thread) => catalogEntry(thread, index + 1, lists.to)),
-      ),
+    [`${uri}/catalog.json`]: catalogOf((threads, to, index) =>
+      threads.map((thread) => catalogEntry(thread, index + 1, to)),
+    ),
     // A web server ignores the `?json=1` that clients add.
-    "boards.js": ({ boards }) =>
-      Effect.map(boards, (all) =>
-        json({
-          status: "ok",
-          data: { pageCount: 1, boards: all.map(boardOf) },
-        }),
-      ),
-    "index.json": ({ boards }) =>
-      Effect.map(boards, (all) =>
-        json({
-          topBoards: all.map(boardOf),
-          latestPosts: [],
-          latestImages: [],
-          version: "2.9.0",
-        }),
-      ),
+    "boards.js": boardListOf((all) => ({
+      status: "ok",
+      data: { pageCount: 1, boards: all.map(boardOf) },
+    })),
+    "index.json": boardListOf((all) => ({
+      topBoards: all.map(boardOf),
+      latestPosts: [],
+      latestImages: [],
+      version: "2.9.0",
+    })),
     [icons.spoiler.slice(1)]: icon,
     [icons.other.slice(1)]: icon,
   }),
   media: (_uri, _post, file) => {
-    const paths = pathsOf(file);
-    return [
-      { path: paths.file.slice(1), file },
-      ...(mayHavePreview(file)
-        ? [{ path: paths.thumbnail.slice(1), file, shape }]
-        : []),
-    ];
+    const at = pathsOf(file);
+    return { file: at.file.slice(1), thumbnail: at.thumbnail.slice(1), shape };
   },
   clueIn: hashIn,
 });

@@ -1,5 +1,3 @@
-import * as Effect from "effect/Effect";
-import { mayHavePreview } from "../../kit/imageboard/appearance.ts";
 import {
   type ConvertedFile,
   type ConvertedPost,
@@ -10,8 +8,8 @@ import {
 import { fileCount } from "../../kit/imageboard/numbered.ts";
 import { readApi } from "../../kit/imageboard/read-api.ts";
 import {
+  boardListOf,
   catalogOf,
-  json,
   previewOf,
 } from "../../kit/imageboard/read-api-dialect.ts";
 import { storedHtml } from "../../kit/imageboard/stored-html.ts";
@@ -104,6 +102,11 @@ const listed = (thread: ConvertedThread, to: Destination) => {
   };
 };
 
+const lastChange = ({ number, bumped }: ConvertedThread) => ({
+  no: number,
+  last_modified: secondsIn(bumped),
+});
+
 const withReplies = (
   opening: object,
   replies: ReadonlyArray<ConvertedPost>,
@@ -118,51 +121,31 @@ export const exporter = readApi({
   thread: (thread, to) =>
     withReplies(postOf(thread.opening, thread, to), thread.replies, thread, to),
   pagePath: (uri, index) => `${uri}/${index}.json`,
-  page: ({ page, to }, index) =>
-    Effect.map(page(index), (threads) =>
-      json({
-        threads: threads.map((one) =>
-          withReplies(listed(one, to), previewOf(one).shown, one, to),
-        ),
-      }),
+  page: (threads, { to }) => ({
+    threads: threads.map((one) =>
+      withReplies(listed(one, to), previewOf(one).shown, one, to),
     ),
-  fixed: (uri) => ({
-    [`${uri}/catalog.json`]: (lists) =>
-      catalogOf(lists, (threads, page) => [
-        { threads: threads.map((one) => listed(one, lists.to)), page },
-      ]),
-    [`${uri}/threads.json`]: (lists) =>
-      catalogOf(lists, (threads, page) => [
-        {
-          threads: threads.map(({ number, bumped }) => ({
-            no: number,
-            last_modified: secondsIn(bumped),
-          })),
-          page,
-        },
-      ]),
-    // vichan has no such list; this is infinity's.
-    "boards.json": ({ boards }) =>
-      Effect.map(boards, (all) =>
-        json(
-          all.map(({ uri, title, description }) => ({
-            uri,
-            title,
-            subtitle: description,
-          })),
-        ),
-      ),
   }),
-  media: (uri, post, file) => {
-    const paths = pathsOf(uri, post, file);
-    const hidden = file.spoiler;
-    const shape = { ...shapeOf(file), ...(hidden && icon) };
-    return [
-      { path: paths.file, file },
-      ...(mayHavePreview(file)
-        ? [{ path: paths.thumbnail, file, shape, hidden }]
-        : []),
-    ];
-  },
+  fixed: (uri) => ({
+    [`${uri}/catalog.json`]: catalogOf((threads, to, page) => [
+      { threads: threads.map((one) => listed(one, to)), page },
+    ]),
+    [`${uri}/threads.json`]: catalogOf((threads, _to, page) => [
+      { threads: threads.map(lastChange), page },
+    ]),
+    // vichan has no such list; this is infinity's.
+    "boards.json": boardListOf((all) =>
+      all.map(({ uri, title, description: subtitle }) => ({
+        uri,
+        title,
+        subtitle,
+      })),
+    ),
+  }),
+  media: (uri, post, file) => ({
+    ...pathsOf(uri, post, file),
+    shape: { ...shapeOf(file), ...(file.spoiler && icon) },
+    hidden: file.spoiler,
+  }),
   clueIn: numberIn,
 });

@@ -8,11 +8,11 @@ import { fileCount, type NumberedPost, type ServedFile } from "./numbered.ts";
 
 export const threadsPerPage = 10;
 
-/** A file at its path on the target or, with a `shape`, its thumbnail. */
-export interface Medium {
-  readonly path: string;
-  readonly file: ServedFile;
-  readonly shape?: ThumbnailShape;
+/** Where a file and its thumbnail lie on the target. */
+export interface MediaPaths {
+  readonly file: string;
+  readonly thumbnail: string;
+  readonly shape: ThumbnailShape;
   /** The thumbnail must not show the picture. */
   readonly hidden?: boolean;
 }
@@ -35,12 +35,11 @@ export interface Lists {
   readonly to: Destination;
   readonly pageCount: number;
   /** Threads in bump order. The first page is 0. */
-  readonly page: (
-    index: number,
-  ) => Effect.Effect<ReadonlyArray<ConvertedThread>, BumpError, Archive>;
+  readonly page: (index: number) => Effect.Effect<Threads, BumpError, Archive>;
 }
 
-type Making = Effect.Effect<Content, BumpError, Archive>;
+type Threads = ReadonlyArray<ConvertedThread>;
+type Making = (lists: Lists) => Effect.Effect<Content, BumpError, Archive>;
 
 /** The paths and records of one engine's read API. */
 export interface ApiDialect {
@@ -54,14 +53,14 @@ export interface ApiDialect {
     board: ListedBoard,
   ) => unknown;
   readonly pagePath: (uri: string, index: number) => string;
-  readonly page: (lists: Lists, index: number) => Making;
+  readonly page: (threads: Threads, lists: Lists) => unknown;
   /** The catalog and all else that has one path. */
-  readonly fixed: (uri: string) => Record<string, (lists: Lists) => Making>;
+  readonly fixed: (uri: string) => Record<string, Making>;
   readonly media: (
     uri: string,
     post: NumberedPost,
     file: ServedFile,
-  ) => ReadonlyArray<Medium>;
+  ) => MediaPaths;
   /** The post's number, or the file's SHA-256, that a media path holds. */
   readonly clueIn: (path: string) => number | string | undefined;
 }
@@ -71,24 +70,29 @@ export const json = (value: unknown): Content => ({
 });
 
 /** One JSON array of what every page gives, a page in memory at a time. */
-export const catalogOf = (
-  lists: Lists,
-  items: (
-    threads: ReadonlyArray<ConvertedThread>,
-    index: number,
-  ) => ReadonlyArray<unknown>,
-): Making => {
-  const inside = Stream.range(0, lists.pageCount - 1).pipe(
-    Stream.mapEffect((index) =>
-      Effect.map(lists.page(index), (threads) =>
-        JSON.stringify(items(threads, index)).slice(1, -1),
+export const catalogOf =
+  (
+    items: (threads: Threads, to: Destination, index: number) => unknown[],
+  ): Making =>
+  (lists) => {
+    const inside = Stream.range(0, lists.pageCount - 1).pipe(
+      Stream.mapEffect((index) =>
+        Effect.map(lists.page(index), (threads) =>
+          JSON.stringify(items(threads, lists.to, index)).slice(1, -1),
+        ),
       ),
-    ),
-    Stream.filter((text) => text !== ""),
-  );
-  const affixes = { start: "[", middle: ",", end: "]" };
-  return Effect.succeed({ chunks: Stream.intersperseAffixes(inside, affixes) });
-};
+      Stream.filter((text) => text !== ""),
+    );
+    const affixes = { start: "[", middle: ",", end: "]" };
+    return Effect.succeed({
+      chunks: Stream.intersperseAffixes(inside, affixes),
+    });
+  };
+
+export const boardListOf =
+  (list: (boards: ReadonlyArray<ListedBoard>) => unknown): Making =>
+  ({ boards }) =>
+    Effect.map(boards, (all) => json(list(all)));
 
 /** The last replies, which an index page shows, and how much it leaves out. */
 export const previewOf = (thread: ConvertedThread) => {

@@ -21,12 +21,13 @@ import {
   type Ranked,
   threadsWithFile,
 } from "../../../core/writing.ts";
-import { expectedAppearance } from "./appearance.ts";
+import { expectedAppearance, mayHavePreview } from "./appearance.ts";
 import { convertThread } from "./converted.ts";
 import {
   type NumberedThread,
   numberThread,
   postsOf,
+  type ServedFile,
   unreported,
 } from "./numbered.ts";
 import {
@@ -37,13 +38,14 @@ import {
   placeSite,
   type UriRule,
 } from "./placement.ts";
-import type {
-  ApiDialect,
-  ListedBoard,
-  Lists,
-  Medium,
+import {
+  type ApiDialect,
+  json,
+  type ListedBoard,
+  type Lists,
+  type MediaPaths,
+  threadsPerPage,
 } from "./read-api-dialect.ts";
-import { threadsPerPage } from "./read-api-dialect.ts";
 
 /** A tree is no engine, so a board keeps any name that is safe in a path. */
 const uriRule: UriRule = {
@@ -75,12 +77,22 @@ const siteBoards = Effect.fnUntraced(function* (
   return all;
 });
 
-const mediumEntry = Effect.fnUntraced(function* (medium: Medium) {
-  const { path, file, shape } = medium;
-  if (shape === undefined) return { path, blob: file.sha256 };
-  const made = medium.hidden ? undefined : yield* makeThumbnail(file, shape);
-  return { path, bytes: made?.bytes ?? (yield* blankPicture(shape)) };
-});
+/** A file and, if it may have one, its thumbnail, each made only when it is wanted. */
+const mediaOf = (file: ServedFile, at: MediaPaths) => {
+  const thumbnail = Effect.gen(function* () {
+    const made = at.hidden ? undefined : yield* makeThumbnail(file, at.shape);
+    return { bytes: made?.bytes ?? (yield* blankPicture(at.shape)) };
+  });
+  const own = { path: at.file, made: Effect.succeed({ blob: file.sha256 }) };
+  return mayHavePreview(file)
+    ? [own, { path: at.thumbnail, made: thumbnail }]
+    : [own];
+};
+
+const pageOf = (dialect: ApiDialect, lists: Lists, index: number) =>
+  Effect.map(lists.page(index), (threads) =>
+    json(dialect.page(threads, lists)),
+  );
 
 const treeOf = (
   dialect: ApiDialect,
@@ -92,8 +104,7 @@ const treeOf = (
     view,
     placements,
     embeds: dialect.embeds,
-    appearanceOf: (file: Medium["file"]) =>
-      expectedAppearance(file, dialect.box),
+    appearanceOf: (file: ServedFile) => expectedAppearance(file, dialect.box),
   };
   const number = (thread: FullThread | undefined, to = unreported) =>
     thread
@@ -108,7 +119,9 @@ const treeOf = (
     number: (thread: FullThread) => number(thread, losses),
     media: (thread: NumberedThread) =>
       postsOf(thread).flatMap((post) =>
-        post.files.flatMap((file) => dialect.media(uri, post, file)),
+        post.files.flatMap((file) =>
+          mediaOf(file, dialect.media(uri, post, file)),
+        ),
       ),
     threadEntry: (thread: NumberedThread) =>
       Effect.map(convertThread(conversion, thread, losses), (converted) => ({
@@ -171,7 +184,7 @@ const boardEntries = (
       order.push({ id, time, sticky, bumped });
       const media = tree.media(thread).filter(isNew);
       return Stream.fromIterable<Effect.Effect<Entry, BumpError, Archive>>([
-        ...media.map(mediumEntry),
+        ...media.map(({ path, made }) => entryAt(path, made)),
         tree.threadEntry(thread),
       ]);
     }),
@@ -181,7 +194,10 @@ const boardEntries = (
     const lists = tree.lists(order.sort(byBump));
     return Stream.concat(
       Stream.mapEffect(Stream.range(0, lists.pageCount - 1), (index) =>
-        entryAt(dialect.pagePath(tree.uri, index), dialect.page(lists, index)),
+        entryAt(
+          dialect.pagePath(tree.uri, index),
+          pageOf(dialect, lists, index),
+        ),
       ),
       Stream.mapEffect(
         Stream.fromIterable(
@@ -227,7 +243,7 @@ const answer = Effect.fnUntraced(function* (
   if (page !== undefined) {
     const lists = yield* openLists;
     if (page >= lists.pageCount) return undefined;
-    return yield* entryAt(path, dialect.page(lists, page));
+    return yield* entryAt(path, pageOf(dialect, lists, page));
   }
 
   const isThread = dialect.threadPath(uri, number) === path;
@@ -247,7 +263,7 @@ const answer = Effect.fnUntraced(function* (
       return yield* tree.threadEntry(thread);
     }
     const medium = tree.media(thread).find((one) => one.path === path);
-    return medium && (yield* mediumEntry(medium));
+    return medium && (yield* entryAt(path, medium.made));
   });
   const [found] = yield* holders.pipe(
     Stream.rechunk(1),

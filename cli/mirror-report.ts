@@ -1,6 +1,8 @@
 import type { BumpError } from "../core/base/error.ts";
 import { count, formatBytes } from "../core/base/units.ts";
+import { describeLacks } from "../core/mirror/lacks.ts";
 import type { Tally } from "../core/mirror/tally.ts";
+import { targetRef } from "../core/mirror/target.ts";
 import type { Mirrored } from "../daemon/mirror-once.ts";
 import { type ExitStatus, exitStatus, statusOf } from "./run.ts";
 
@@ -14,6 +16,7 @@ export const mirrorRecord = ({
   tally,
   pendingThreads,
   pendingFiles,
+  lacks,
   errors,
 }: Mirrored) => ({
   site: target.site.name,
@@ -24,6 +27,7 @@ export const mirrorRecord = ({
   ...tally,
   pendingThreads,
   pendingFiles,
+  lacks,
   errors: errors.map(errorRecord),
 });
 
@@ -51,6 +55,7 @@ export const describeMirrored = ({
   tally,
   pendingThreads,
   pendingFiles,
+  lacks,
   reached,
 }: Mirrored): string => {
   const pending = [
@@ -59,7 +64,10 @@ export const describeMirrored = ({
   ];
   const rest =
     pending.length > 0 ? `${pending.join(" and ")} pending` : "nothing pending";
-  return `${target.site.name}/${target.board}: ${describeTally(tally)}; ${reached ? rest : "not finished"}.`;
+  return [
+    `${target.site.name}/${target.board}: ${describeTally(tally)}; ${reached ? rest : "not finished"}.`,
+    ...describeLacks(targetRef(target), lacks),
+  ].join("\n");
 };
 
 /** `unresolved` holds the failures of addresses that led to no target. */

@@ -1,8 +1,11 @@
 import { excerpt } from "../core/base/printable.ts";
 import { formatBytes, formatDuration } from "../core/base/units.ts";
+import { describeLacking } from "../core/mirror/lacks.ts";
 import { boardName } from "../core/model/board.ts";
 import { lowSpace } from "../daemon/space.ts";
+import type { Completeness } from "../daemon/status/completeness.ts";
 import type { Status } from "../daemon/status/index.ts";
+import { describeCompleteness } from "./completeness-report.ts";
 import { columns } from "./output.ts";
 
 type Row = Status["boards"][number];
@@ -34,7 +37,12 @@ const daemonLines = ({ daemon, boards, watchedSites }: Status, now: number) => {
   ];
 };
 
-export const describeStatus = (status: Status, now: number): string => {
+export const describeStatus = (
+  status: Status,
+  now: number,
+  /** By name, for the boards that were asked about. */
+  examined: ReadonlyMap<string, Completeness> = new Map(),
+): string => {
   const { archive, boards, watchedSites, daemon, disk, parts } = status;
   const table = columns([
     "BOARD,THREADS,POSTS,FILES,SIZE,PENDING,LAST SUCCESS,NEXT CHECK".split(","),
@@ -59,6 +67,10 @@ export const describeStatus = (status: Status, now: number): string => {
   return [
     [boards.length > 0 ? table : "The archive holds no board yet."],
     errors,
+    describeLacking(boards.filter((row) => !examined.has(boardName(row)))),
+    ...[...examined].map(([name, board]) => [
+      describeCompleteness(name, board, (time) => ago(time, now)),
+    ]),
     [
       `Archive: ${archive}, ${formatBytes(disk.free)} free.`,
       ...(disk.low && daemon.running ? [lowSpace(disk)] : []),

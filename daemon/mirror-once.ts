@@ -2,6 +2,7 @@ import * as Effect from "effect/Effect";
 import { holdsBoard } from "../core/archive/boards.ts";
 import type { BumpError } from "../core/base/error.ts";
 import { mirrorFiles } from "../core/mirror/files.ts";
+import { boardLacks, type Lacks } from "../core/mirror/lacks.ts";
 import type { Tally } from "../core/mirror/tally.ts";
 import { type Target, targetRef } from "../core/mirror/target.ts";
 import {
@@ -15,6 +16,8 @@ import { followModerators } from "../core/takedown/moderators.ts";
 export interface Mirrored extends TextResult {
   readonly target: Target;
   readonly pendingFiles: number;
+  /** Of the whole board, whichever run found it. */
+  readonly lacks: Lacks;
 }
 
 const stopsSite = (errors: ReadonlyArray<BumpError>) =>
@@ -54,7 +57,11 @@ const mirrorSite = Effect.fnUntraced(function* (
   );
   for (const { site, board } of targets) yield* followModerators(site, board);
   const results: Mirrored[] = yield* Effect.forEach(texts, ({ target, text }) =>
-    withFiles(target, text, options.force),
+    Effect.zipWith(
+      withFiles(target, text, options.force),
+      boardLacks(targetRef(target)),
+      (result, lacks) => ({ ...result, lacks }),
+    ),
   );
   return results;
 });

@@ -16,6 +16,7 @@ import { archivePath } from "../../core/config/configuration.ts";
 import { containers } from "../../core/export/containers.ts";
 import { exporterFor } from "../../core/export/request.ts";
 import { openViews } from "../../core/export/view.ts";
+import { describeLacking, lackingIn } from "../../core/mirror/lacks.ts";
 import { boardName } from "../../core/model/board.ts";
 import { type BoardChoices, findBoards } from "../../core/query/find-boards.ts";
 import { compileWhere } from "../../core/query/where.ts";
@@ -115,18 +116,21 @@ const exportBoards = Effect.fnUntraced(function* (
     out,
     `${format.name} ${name}`,
   );
+  const lacking = yield* lackingIn(chosen.boards);
   const result = {
     ...(chosen.whole ? { site: name, boards: names } : { board: name }),
     format: format.name,
     out,
     ...written,
     losses: losses.list(),
+    lacking,
   };
   const notes = [
     ...(written.root ? [`Root: ${written.root}`] : []),
     ...(result.losses.length > 0
       ? ["Not carried over:", ...describeLosses(result.losses)]
       : []),
+    ...describeLacking(lacking),
   ];
   if (out === undefined) return yield* Effect.forEach(notes, inform);
   const kept = (["unchanged", "removed"] as const)

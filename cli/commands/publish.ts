@@ -7,6 +7,7 @@ import { formatBytes } from "../../core/base/units.ts";
 import { Configuration } from "../../core/config/configuration.ts";
 import { type Placement, publications } from "../../core/ipfs/publications.ts";
 import { ipfsSettings, pinSettings } from "../../core/ipfs/settings.ts";
+import { describeLacking, lackingIn } from "../../core/mirror/lacks.ts";
 import { boardName } from "../../core/model/board.ts";
 import { findBoard } from "../../core/query/find-board.ts";
 import type { BareCommand, GlobalOptions } from "../command.ts";
@@ -89,7 +90,9 @@ const publishBoard = Effect.fnUntraced(function* (
     ipns,
   });
   const url = `${settings.gateway}ipfs/${done.root}/`;
-  yield* report(options, { board: name, api: place.api, ...done, url }, () =>
+  const lacking = yield* lackingIn([place]);
+  const result = { board: name, api: place.api, ...done, url, lacking };
+  yield* report(options, result, () =>
     [
       `${name}: pinned ${formatBytes(done.bytes)}, of which ${formatBytes(done.sentBytes)} had to be sent.`,
       `CID:  ${done.root}`,
@@ -97,6 +100,7 @@ const publishBoard = Effect.fnUntraced(function* (
       ...(done.ipns ? [`IPNS: ${settings.gateway}ipns/${done.ipns}/`] : []),
       ...(done.losses.length > 0 ? ["Not carried over:"] : []),
       ...describeLosses(done.losses),
+      ...describeLacking(lacking),
     ].join("\n"),
   );
 });

@@ -1,6 +1,10 @@
 import * as Effect from "effect/Effect";
 import { boardName } from "../../core/model/board.ts";
 import { findBoard } from "../../core/query/find-board.ts";
+import {
+  type Completeness,
+  completenessOf,
+} from "../../daemon/status/completeness.ts";
 import { gatherStatus } from "../../daemon/status/index.ts";
 import type { BareCommand, GlobalOptions } from "../command.ts";
 import { report } from "../output.ts";
@@ -17,19 +21,26 @@ const show = Effect.fnUntraced(function* (
       ? Effect.succeed(one)
       : Effect.map(findBoard(one), boardName),
   );
-  const boards = all.boards.filter(
-    (board) => names.length === 0 || names.includes(boardName(board)),
-  );
+  const asked = all.boards.filter((board) => names.includes(boardName(board)));
+  const examined = new Map<string, Completeness>();
+  for (const { site, board } of asked) {
+    const ref = { site, board };
+    examined.set(boardName(ref), yield* completenessOf(ref));
+  }
+  const boards = (names.length === 0 ? all.boards : asked).map((board) => ({
+    ...board,
+    completeness: examined.get(boardName(board)),
+  }));
   const { parts, ...own } = { ...all, boards };
   const added = Object.fromEntries(parts.map(({ key, json }) => [key, json]));
   yield* report(options, { ...own, ...added }, () =>
-    describeStatus({ ...own, parts }, Date.now()),
+    describeStatus({ ...own, parts }, Date.now(), examined),
   );
 });
 
 export default (command: BareCommand) =>
   command
-    .argument("[board...]", "only these boards")
+    .argument("[board...]", "only these boards, each with all that it lacks")
     .action((given, options) =>
       run(options, Effect.provide(show(given, options), archived(options))),
     );

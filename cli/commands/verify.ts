@@ -2,6 +2,7 @@ import * as Effect from "effect/Effect";
 import { openFolder } from "../../core/archive/folder.ts";
 import { count, formatBytes } from "../../core/base/units.ts";
 import { archivePath } from "../../core/config/configuration.ts";
+import { describeLacking } from "../../core/mirror/lacks.ts";
 import {
   afterDatabase,
   type Verified,
@@ -39,6 +40,7 @@ const describe = (result: Verified, rehashed: boolean): string =>
         ]
       : []),
     verdict(result),
+    ...describeLacking(result.lacking),
   ].join("\n");
 
 export default (command: BareCommand) =>

@@ -2,6 +2,7 @@ import * as Schema from "effect/Schema";
 import type { BoardView } from "../adapter/exporter.ts";
 import { BoardInfo, SiteRecord } from "../model/board.ts";
 import { type File, isStored, withoutBytes } from "../model/file.ts";
+import { HeldGap } from "../model/gap.ts";
 import { extensionFor } from "../model/media-type.ts";
 import type { Post } from "../model/post.ts";
 import { FullThread } from "../model/thread.ts";
@@ -22,6 +23,8 @@ export const Header = Schema.Struct({
   board: BoardInfo,
   /** It leaves out what an earlier pack holds. */
   increment: Schema.Boolean,
+  /** What its board was known to lack. */
+  gaps: Schema.optional(Schema.Array(HeldGap)),
 });
 export type Header = typeof Header.Type;
 

@@ -27,6 +27,7 @@ import { isStored } from "../model/file.ts";
 import { sniffLength, sniffType } from "../model/media-type.ts";
 import { damaged, decodeHeader, decodeRecord } from "./decode.ts";
 import { chooseBoard, openBoard, type Renaming } from "./destination.ts";
+import { closeGaps, inheritGaps } from "./inherit-gaps.ts";
 import { makeCopyMerger, type StagedFile } from "./merge-copy.ts";
 import { identity } from "./unite-thread.ts";
 
@@ -186,8 +187,9 @@ export const openStagedCopy = Effect.gen(function* () {
     part: Part & { readonly header: Header },
     ref: BoardRef,
   ) {
-    const { site, board, increment } = part.header;
+    const { site, board, increment, gaps } = part.header;
     yield* openBoard(ref, site, board);
+    yield* inheritGaps(ref, gaps);
     const { merge, sums } = yield* makeCopyMerger(ref);
     const label = `${sums.board}: merging`;
     let done = 0;
@@ -204,6 +206,7 @@ export const openStagedCopy = Effect.gen(function* () {
       Stream.mapEffect(mergeRecord, { concurrency: 4, unordered: true }),
       Stream.runDrain,
     );
+    yield* closeGaps(ref, gaps);
     return { ...sums, threads: part.threads, increment };
   });
 

@@ -6,11 +6,12 @@ import { gapWrites } from "../archive/gaps.ts";
 import { newestThread } from "../archive/read.ts";
 import { commit } from "../archive/table.ts";
 import { boardKey, numberKey, threads } from "../archive/tables.ts";
-import { failure } from "../base/error.ts";
+import { type BumpError, failure } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
 import { progress, warn } from "../base/reporter.ts";
 import { toMillis } from "../base/units.ts";
 import { boardName } from "../model/board.ts";
+import type { Gap } from "../model/gap.ts";
 import { type Round, settleAbsent } from "./absent-threads.ts";
 import {
   type Bump,
@@ -32,20 +33,27 @@ type ReadCatalog = NonNullable<Importer["catalog"]>;
 const isStale = (pass: Pass, then: number, now: number): boolean =>
   then > now || now - then >= toMillis(pass.link.client.settings.recheck);
 
+const archiveList = { source: "the list of archived threads" };
+
 /** The archived threads that are not held; nothing if the list must be read again. */
 const unheldArchive = Effect.fnUntraced(function* (pass: Pass) {
   const { adapter, client } = pass.link;
+  const note = (...found: Gap[]) =>
+    Effect.flatMap(gapWrites(pass.ref, archiveList, found), commit);
+  const withheld = Effect.fnUntraced(function* ({ message }: BumpError) {
+    yield* warn(
+      `${boardName(pass.ref)}: its archived threads cannot be listed. ${message}`,
+    );
+    yield* note({ kind: "pages", reason: "the site does not give it" });
+    return [];
+  });
   const listed = yield* (
     adapter.importer.archived?.(client, pass.ref.board) ?? Effect.succeed([])
   ).pipe(
+    Effect.tap(() => note()),
     Effect.catchAll((error) =>
       error.reason === "refused" || error.reason === "malformed"
-        ? Effect.as(
-            warn(
-              `${boardName(pass.ref)}: its archived threads cannot be listed. ${error.message}`,
-            ),
-            [],
-          )
+        ? withheld(error)
         : Effect.as(pass.failures.failed(error), undefined),
     ),
   );

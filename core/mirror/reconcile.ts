@@ -48,7 +48,8 @@ const heldReplies = Effect.fnUntraced(function* (ref: BoardRef, id: string) {
   return held?.posts.slice(1).filter(({ state }) => state === "present");
 });
 
-const postGaps = (post: PostSnapshot): Gap[] => {
+/** What was not read of a post's own record. */
+export const postGaps = (post: PostSnapshot): Gap[] => {
   if (post.problem === null) return unreadFileGaps(post);
   const reason = `it cannot be read (${excerpt(post.problem)})`;
   const remedy = 'name the site\'s own "fields" in sites.json';

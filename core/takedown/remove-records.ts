@@ -5,6 +5,7 @@ import { clear } from "../archive/clear.ts";
 import { gapKey, gaps } from "../archive/gaps.ts";
 import { Keeper } from "../archive/keeper.ts";
 import { readThread } from "../archive/read.ts";
+import { removedFiles } from "../archive/removed-files.ts";
 import { commit, type Key } from "../archive/table.ts";
 import {
   boardKey,
@@ -110,7 +111,15 @@ export const removeFile = (ref: PostRef, position: number, job: Job) =>
   );
 
 /** Tables with one entry for a board, and tables with many. */
-const ofBoard = [boards, counts, health, catalogs, filters, moderation];
+const ofBoard = [
+  boards,
+  counts,
+  health,
+  catalogs,
+  filters,
+  moderation,
+  removedFiles,
+];
 const underBoard = [bumps, searches, members, deletions, gaps, wholeReads];
 
 /** Forgets a board that has no threads, with how far it was mirrored. */

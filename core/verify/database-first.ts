@@ -19,6 +19,7 @@ const nothingChecked: Audit = {
   unused: 0,
   bytesHashed: 0,
   problems: [],
+  lacking: [],
 };
 
 const withProblems = (audit: Audit, more: ReadonlyArray<Problem>): Audit => ({

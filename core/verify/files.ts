@@ -1,13 +1,19 @@
 import * as Effect from "effect/Effect";
 import { Blobs } from "../archive/blobs.ts";
 import { fetched, fetchedKey } from "../archive/fetched.ts";
+import { gapsAt, gapWrites } from "../archive/gaps.ts";
 import type { Write } from "../archive/keeper.ts";
+import { commit } from "../archive/table.ts";
 import { updatePost } from "../archive/write.ts";
 import { excerpt } from "../base/printable.ts";
+import { count } from "../base/units.ts";
+import { fetchAgain } from "../mirror/bump-map.ts";
+import { isPlaceholder, requeuePlaceholder } from "../mirror/placeholders.ts";
 import { boardName } from "../model/board.ts";
 import { type File, isStored, withoutBytes } from "../model/file.ts";
 import type { Post } from "../model/post.ts";
 import type { PostRef } from "../model/thread.ts";
+import { unreadFileGaps } from "../model/unread-files.ts";
 import type { Finding } from "./finding.ts";
 
 export const postName = (ref: PostRef): string =>
@@ -62,6 +68,11 @@ export const checkFiles = Effect.fnUntraced(function* (
           key && [fetched.del(key)],
         ),
       );
+    } else if (yield* isPlaceholder(ref.thread.site, file)) {
+      found(
+        `${name} (${file.sha256}) is a placeholder that the site sent in its place`,
+        requeuePlaceholder(ref, file),
+      );
     } else if (ofThumbnail) {
       found(
         `the thumbnail of ${name} ${ofThumbnail}`,
@@ -70,4 +81,26 @@ export const checkFiles = Effect.fnUntraced(function* (
     }
   }
   return findings;
+});
+
+/** Checks that the files in a post's raw record were read, or are a named gap. */
+export const checkUnreadFiles = Effect.fnUntraced(function* (
+  { thread }: PostRef,
+  post: Post,
+) {
+  const [gap] = unreadFileGaps(post);
+  if (gap === undefined) return [];
+  const place = { thread: thread.id };
+  const named = yield* gapsAt(thread, place);
+  if (named.some((one) => one.post === post.id)) return [];
+  const finding: Finding = {
+    kind: "file",
+    where: postName({ thread, ...post }),
+    what: `its record describes ${count(gap.amount ?? 1, "file")} that no mirror has read`,
+    repair: Effect.flatMap(
+      gapWrites(thread, place, [gap], () => true),
+      (writes) => commit([...writes, fetchAgain(thread, thread.id)]),
+    ),
+  };
+  return [finding];
 });

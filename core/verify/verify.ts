@@ -7,12 +7,15 @@ import {
   noCounts,
 } from "../archive/counts.ts";
 import { boardThreads } from "../archive/read.ts";
-import { boards } from "../archive/tables.ts";
+import { removedFiles } from "../archive/removed-files.ts";
+import { commit } from "../archive/table.ts";
+import { boardKey, boards } from "../archive/tables.ts";
 import { progress } from "../base/reporter.ts";
+import { lackingIn } from "../mirror/lacks.ts";
 import { type BoardRef, boardName, boardRef } from "../model/board.ts";
 import { postRef } from "../model/thread.ts";
 import { surveyBlobs } from "./blobs.ts";
-import { checkFiles } from "./files.ts";
+import { checkFiles, checkUnreadFiles } from "./files.ts";
 import { type Finding, type Problem, problemsListed } from "./finding.ts";
 import { checkEntries, countEntries, strayEntries } from "./indexes.ts";
 import { checkTotals } from "./totals.ts";
@@ -60,6 +63,9 @@ export const verify = Effect.fnUntraced(function* (
         accounted += present;
         for (const post of thread.posts) {
           countPost(sums, post);
+          findings.push(
+            ...(yield* checkUnreadFiles(postRef(thread, post), post)),
+          );
           if (post.files.length > 0)
             findings.push(
               ...(yield* checkFiles(postRef(thread, post), post, altered)),
@@ -75,15 +81,18 @@ export const verify = Effect.fnUntraced(function* (
     );
     for (const finding of yield* checkTotals(ref, stated, sums))
       yield* take(finding);
+    // It is counted anew when it is next asked for.
+    if (options.repair) yield* commit([removedFiles.del(boardKey(ref))]);
     totals.boards += 1;
     totals.threads += sums.threads;
     totals.posts += sums.posts;
     totals.files += sums.stored;
   });
 
-  for (const board of yield* boards.list([]))
-    yield* checkBoard(boardRef(board));
+  const refs = (yield* boards.list([])).map(boardRef);
+  for (const ref of refs) yield* checkBoard(ref);
   if (totals.found > 0 || accounted !== (yield* countEntries))
     yield* Stream.runForEach(strayEntries, take);
-  return { ...totals, ...survey, problems };
+  const lacking = yield* lackingIn(refs);
+  return { ...totals, ...survey, problems, lacking };
 });

@@ -5,6 +5,7 @@ import { boardKey, boards } from "../../core/archive/tables.ts";
 import { count } from "../../core/base/units.ts";
 import { Configuration } from "../../core/config/configuration.ts";
 import { siteEntry } from "../../core/config/layers.ts";
+import { boardLacks } from "../../core/mirror/lacks.ts";
 import { type Board, boardName, boardRef } from "../../core/model/board.ts";
 import { runningDaemon } from "../presence.ts";
 import { fileProblems, planKey, plans, withListed } from "../watch/records.ts";
@@ -62,6 +63,7 @@ const watchedBoardStatus = Effect.fnUntraced(function* (
     lastError: purged
       ? blocked
       : (held.lastError ?? failed?.lastError ?? errorOf(ofFiles)),
+    lacks: yield* boardLacks(boardRef(board)),
     watched: watches.length > 0,
     nextCheck: times("nextCheck")[0] ?? null,
     watches,

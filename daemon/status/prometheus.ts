@@ -17,6 +17,9 @@ const boardMetrics = (one: Status["boards"][number]): Metric[] => {
     ...Object.entries(one.files).map(([state, value]) =>
       gauge("files", "Files by state.", value, { state }),
     ),
+    ...Object.entries(one.lacks).map(([what, value]) =>
+      gauge("lacks", "What is known not to be held.", value, { what }),
+    ),
     gauge("watched", "1 if the daemon keeps it fresh.", Number(one.watched)),
     gauge("failing", "1 if it has an error.", Number(one.lastError !== null)),
     gauge(

@@ -3,12 +3,19 @@ import * as Effect from "effect/Effect";
 import { boardBlock, isBlocked } from "../../core/archive/blocks.ts";
 import { newestThread } from "../../core/archive/read.ts";
 import { boardKey } from "../../core/archive/tables.ts";
-import { inform, Reporter, type Reporting } from "../../core/base/reporter.ts";
+import {
+  inform,
+  Reporter,
+  type Reporting,
+  warn,
+} from "../../core/base/reporter.ts";
 import { count, toMillis } from "../../core/base/units.ts";
 import { catalogs } from "../../core/mirror/bump-map.ts";
+import { boardLacks, describeLacks } from "../../core/mirror/lacks.ts";
 import type { Tally } from "../../core/mirror/tally.ts";
 import { type Target, targetRef } from "../../core/mirror/target.ts";
 import { mirrorText, recordHealth } from "../../core/mirror/text.ts";
+import type { BoardRef } from "../../core/model/board.ts";
 import { settingsOf } from "../../core/net/link.ts";
 import { followModerators } from "../../core/takedown/moderators.ts";
 import { type Bounds, type Plan, recheckDue } from "./schedule.ts";
@@ -30,6 +37,17 @@ const fingerprints = (target: Target) =>
     (held?.entries ?? []).map(({ id, fingerprint }) => `${id} ${fingerprint}`),
   );
 
+/** Without what is queued, which changes on every pass and is logged as it goes. */
+const namedLacks = (ref: BoardRef) =>
+  Effect.map(boardLacks(ref), (lacks) =>
+    describeLacks(ref, {
+      ...lacks,
+      pendingFiles: 0,
+      skippedFiles: 0,
+      missingFiles: 0,
+    }),
+  );
+
 /** One pass over a target's text. It fails if the site is to be left alone. */
 export const checkText = Effect.fnUntraced(function* (
   name: string,
@@ -46,6 +64,7 @@ export const checkText = Effect.fnUntraced(function* (
   // A board is as busy as its catalog, however few threads a query keeps.
   const listed = where ? fingerprints(target) : Effect.succeed<string[]>([]);
   const known = new Set(yield* listed);
+  const lacked = yield* namedLacks(ref);
   const { tally, errors, reached } = yield* mirrorText(target, {
     isDue: recheckDue(toMillis(recheck), bounds, now),
   }).pipe(Effect.provideService(Reporter, reporter));
@@ -55,6 +74,8 @@ export const checkText = Effect.fnUntraced(function* (
     const words = found.map(([amount, what]) => count(amount, what));
     yield* inform(`${name}: ${words.join(", ")}.`);
   }
+  for (const line of yield* namedLacks(ref))
+    if (!lacked.includes(line)) yield* warn(line);
   const changes = Math.max(
     found.reduce((sum, [amount]) => sum + amount, 0),
     (yield* listed).filter((entry) => !known.has(entry)).length,

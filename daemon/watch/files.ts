@@ -7,6 +7,7 @@ import { type BumpError, failure } from "../../core/base/error.ts";
 import { inform, warn } from "../../core/base/reporter.ts";
 import { count, formatBytes } from "../../core/base/units.ts";
 import { mirrorFiles } from "../../core/mirror/files.ts";
+import { boardLacks, describeLacks } from "../../core/mirror/lacks.ts";
 import { type Target, targetRef } from "../../core/mirror/target.ts";
 import { boardName } from "../../core/model/board.ts";
 import type { Alerts } from "../alerts/index.ts";
@@ -69,6 +70,8 @@ export const fetchFiles = (
         `${boardName(ref)}: ${count(storedFiles, "file")} stored (${formatBytes(storedBytes)}), ${pendingFiles} pending.`,
       );
     }
+    if (tally.missingFiles > 0)
+      yield* Effect.forEach(describeLacks(ref, yield* boardLacks(ref)), warn);
     const [error] = errors;
     if (error || pendingFiles === 0) yield* noteProblem(target, error, alerts);
     const again = error?.retryAfter && Math.max(error.retryAfter, spaceRetry);

@@ -10,6 +10,7 @@ import type {
 import type { Losses } from "../../../core/adapter/losses.ts";
 import { withHeldBytes } from "../../../core/export/held-bytes.ts";
 import { sha256Of } from "../../../core/export/members.ts";
+import { gapsOfCopy } from "../../../core/export/pack-gaps.ts";
 import {
   boardFolder,
   headerName,
@@ -20,6 +21,7 @@ import {
   siteHeaderOf,
 } from "../../../core/export/pack-layout.ts";
 import { openSince, type Piece } from "../../../core/import/earlier-pack.ts";
+import { boardRef } from "../../../core/model/board.ts";
 import type { FullThread } from "../../../core/model/thread.ts";
 
 /** A thread's records, then each use of a blob, so that any one can be left out. */
@@ -66,22 +68,23 @@ const packEntries = (
         ),
       ),
     );
-  // The marks come first, so that `--since` need not read through the media.
-  const opening = Stream.make<Entry[]>(
-    ...boards.map(({ view }) =>
-      headerEntry(
-        folderOf(view.board.id),
-        headerOf(view, options.since !== undefined),
-      ),
+  const headers = Stream.mapEffect(Stream.fromIterable(boards), ({ view }) =>
+    Effect.map(gapsOfCopy(boardRef(view.board)), (gaps) =>
+      headerEntry(folderOf(view.board.id), {
+        ...headerOf(view, options.since !== undefined),
+        gaps,
+      }),
     ),
-    {
-      path: marksName,
-      chunks: Stream.map(
-        pieces(() => undefined),
-        (all) => all.map(({ mark }) => `${mark}\n`).join(""),
-      ),
-    },
   );
+  // The marks come first, so that `--since` need not read through the media.
+  const marks: Entry = {
+    path: marksName,
+    chunks: Stream.map(
+      pieces(() => undefined),
+      (all) => all.map(({ mark }) => `${mark}\n`).join(""),
+    ),
+  };
+  const opening = Stream.concat(headers, Stream.make(marks));
   return Stream.unwrapScoped(
     Effect.map(openSince(options.since ?? []), (isNew) =>
       pieces(({ losses }) => losses).pipe(

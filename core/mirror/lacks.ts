@@ -1,0 +1,115 @@
+import * as Effect from "effect/Effect";
+import * as Stream from "effect/Stream";
+import { boardCounts } from "../archive/counts.ts";
+import { boardGaps } from "../archive/gaps.ts";
+import { countRemovedFiles } from "../archive/removed-files.ts";
+import { boardKey } from "../archive/tables.ts";
+import { excerpt } from "../base/printable.ts";
+import { count } from "../base/units.ts";
+import { type BoardRef, boardName } from "../model/board.ts";
+import type { HeldGap } from "../model/gap.ts";
+import { bumps, catalogs, isUnread } from "./bump-map.ts";
+import { searches } from "./searches.ts";
+
+/** Text that a mirror still owes: threads that it knows of, and searches that it began. */
+export const owedText = Effect.fnUntraced(function* (ref: BoardRef) {
+  const key = boardKey(ref);
+  const { entries = [] } = (yield* catalogs.get(key)) ?? {};
+  const map = new Map((yield* bumps.list(key)).map((bump) => [bump.id, bump]));
+  const threads = new Set([
+    ...entries
+      .filter((entry) => isUnread(entry, map.get(entry.id)))
+      .map(({ id }) => id),
+    ...[...map.values()].filter(({ departed }) => departed).map(({ id }) => id),
+  ]);
+  const begun = (yield* searches.list(key)).filter(
+    ({ underWay }) => underWay && !underWay.slow,
+  );
+  return [
+    ...[...threads].map(
+      (thread): HeldGap => ({
+        thread,
+        kind: "threads",
+        reason: "it is still to be read",
+      }),
+    ),
+    ...begun.map(
+      ({ search }): HeldGap => ({
+        search,
+        kind: "threads",
+        reason: "it was not read to its end",
+      }),
+    ),
+  ];
+});
+
+/** How much of a board is known not to be held. It reads no post. */
+export const boardLacks = Effect.fnUntraced(function* (ref: BoardRef) {
+  const named = { threads: 0, posts: 0, files: 0, pages: 0, details: 0 };
+  yield* Stream.runForEach(boardGaps(ref), ({ kind, amount = 1 }) =>
+    Effect.sync(() => {
+      named[kind] += amount;
+    }),
+  );
+  const owed = yield* owedText(ref);
+  const unreadThreads = owed.filter(({ thread }) => thread).length;
+  const { pending, missing, skipped } = yield* boardCounts(ref);
+  const removed = missing > 0 ? yield* countRemovedFiles(ref) : 0;
+  return {
+    ...named,
+    unreadThreads,
+    unfinishedSearches: owed.length - unreadThreads,
+    pendingFiles: pending,
+    missingFiles: Math.max(0, missing - removed),
+    skippedFiles: skipped,
+  };
+});
+
+export type Lacks = Effect.Effect.Success<ReturnType<typeof boardLacks>>;
+
+const words: Record<keyof Lacks, readonly [one: string, many?: string]> = {
+  threads: ["thread"],
+  posts: ["post"],
+  files: ["unread file"],
+  pages: ["page"],
+  details: ["detail"],
+  unreadThreads: ["thread still to be read", "threads still to be read"],
+  unfinishedSearches: ["unfinished search", "unfinished searches"],
+  pendingFiles: ["pending file"],
+  missingFiles: ["missing file"],
+  skippedFiles: ["skipped file"],
+};
+
+/** One line that says what a board lacks; none if it lacks nothing. */
+export const describeLacks = (ref: BoardRef, lacks: Lacks): string[] => {
+  const parts = (Object.keys(words) as Array<keyof Lacks>)
+    .filter((name) => lacks[name] > 0)
+    .map((name) => count(lacks[name], ...words[name]));
+  if (parts.length === 0) return [];
+  const name = excerpt(boardName(ref));
+  const remedy =
+    lacks.missingFiles > 0
+      ? ` If the site keeps its files elsewhere, set its "mediaUrl" in sites.json; "bump mirror ${name} --force" asks for them again.`
+      : "";
+  return [
+    `${name} lacks ${parts.join(", ")}; "bump status ${name}" says why.${remedy}`,
+  ];
+};
+
+/** Those of some boards that lack anything. */
+export const lackingIn = Effect.fnUntraced(function* (
+  refs: ReadonlyArray<BoardRef>,
+) {
+  const all = yield* Effect.forEach(refs, ({ site, board }) =>
+    Effect.map(boardLacks({ site, board }), (lacks) => ({
+      site,
+      board,
+      lacks,
+    })),
+  );
+  return all.filter(({ lacks }) => Object.values(lacks).some(Boolean));
+});
+
+export const describeLacking = (
+  boards: ReadonlyArray<BoardRef & { readonly lacks: Lacks }>,
+): string[] => boards.flatMap((board) => describeLacks(board, board.lacks));

@@ -1,32 +1,6 @@
 import { rm, writeFile } from "node:fs/promises";
 import { build } from "esbuild";
 import { sitesJsonSchema } from "./core/config/schema.ts";
-import manifest from "./package.json" with { type: "json" };
-
-// Bundling what every command loads makes it start several times as fast.
-// The rest is native or seldom used, and loads from node_modules.
-const bundled = new Set([
-  "@commander-js/extra-typings",
-  "@effect/platform",
-  "@effect/platform-node",
-  "@effect/rpc",
-  "ajv",
-  "cheerio",
-  "commander",
-  "crc-32",
-  "diff",
-  "effect",
-  "entities",
-  "fastest-levenshtein",
-  "file-type",
-  "htmlparser2",
-  "ipaddr.js",
-  "jsonc-parser",
-  "markdown-it",
-  "mime",
-  "snappyjs",
-  "undici",
-]);
 
 await rm("dist/chunks", { recursive: true, force: true });
 await build({
@@ -45,9 +19,9 @@ await build({
   platform: "node",
   target: "node20",
   mainFields: ["module", "main"],
-  external: Object.keys(manifest.dependencies).filter(
-    (name) => !bundled.has(name),
-  ),
+  // All but the native packages is bundled: commands start several times as
+  // fast, and users run the very versions that were tested.
+  external: ["level", "classic-level", "libsql", "sharp", "msgpackr-extract"],
   banner: {
     js: 'import{createRequire as __createRequire}from"node:module";const require=__createRequire(import.meta.url);',
   },

@@ -13,6 +13,7 @@ import { createConnection, type Server, type Socket } from "node:net";
 import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { replaceFile } from "../../core/base/disk.ts";
+import { connectToPipe, isPipe, listenOnPipe } from "./pipe.ts";
 
 export const socketPath = (archive: string): string =>
   join(archive, "control.sock");
@@ -56,6 +57,14 @@ export const listenAt = async (
   archive: string,
 ): Promise<() => Promise<unknown>> => {
   const path = socketPath(archive);
+  if (process.platform === "win32") {
+    const { address, close } = await listenOnPipe(server);
+    await replaceFile(path, address, 0o600).catch((cause) => {
+      close();
+      throw cause;
+    });
+    return () => remove(path).finally(close);
+  }
   // It is made out of others' reach, and shown only once it is private.
   const hidden = join(archive, "control.new");
   try {
@@ -83,6 +92,7 @@ export const connectTo = async (archive: string): Promise<Socket> => {
   const path = socketPath(archive);
   const isSocket = (await stat(path)).isSocket();
   const target = isSocket ? path : await readFile(path, "utf8");
+  if (isPipe(target)) return connectToPipe(target);
   return byShortName(target, async (name) => {
     const socket = createConnection({ path: name }).on("error", () => {});
     await once(socket, "connect");

@@ -83,7 +83,8 @@ const daemonLines = [
   // The messages come from a child process, systemd-notify.
   "NotifyAccess=all",
   "KillMode=mixed",
-  "ExecReload=kill -HUP $MAINPID",
+  // "+" spares kill the sandbox, whose set-up can fail (226) beside credentials.
+  "ExecReload=+kill -HUP $MAINPID",
   "WatchdogSec=3min",
   "TimeoutStartSec=5min",
   ...restarts,

@@ -46,6 +46,8 @@ describe.skipIf(lacksProgram("systemd-analyze"))("the units", () => {
       ).toEqual({ status: 0, text: "" });
       const text = readFileSync(paths[0], "utf8");
       expect(text).toContain(`${user.home}/my \\"100%%\\" $$HOME é" --config`);
+      if (paths.length === 1)
+        expect(text).toContain("\nExecReload=+kill -HUP $MAINPID\n");
       expect(text).toContain(
         `LoadCredential=key:${user.home}/credentials/key\n`,
       );

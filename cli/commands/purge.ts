@@ -71,7 +71,7 @@ const takeDown = Effect.fnUntraced(function* (
   yield* report(flags, result, () =>
     withdrawn
       ? "Purged."
-      : 'Purged here, but still published. Run "bump purge" again.',
+      : 'Purged here, but still published or in the bucket\'s old versions. Run "bump purge" again.',
   );
   return withdrawn ? exitStatus.done : exitStatus.partly;
 });

@@ -38,7 +38,8 @@ export class Blobs extends Context.Tag("bump/Blobs")<
       sha256: string,
       range?: { readonly start: number; readonly end: number },
     ) => Effect.Effect<Readable, BumpError>;
-    readonly remove: (sha256: string) => Effect.Effect<void, BumpError>;
+    /** False if the store keeps earlier versions of it, which it warns of. */
+    readonly remove: (sha256: string) => Effect.Effect<boolean, BumpError>;
     /** Every hash held, in order. */
     readonly list: Stream.Stream<string, BumpError>;
     /** The blob's file, if the store is on this machine. Only to be read. */

@@ -56,7 +56,8 @@ export const diskBlobs = (archive: string): Blobs["Type"] => {
         const highWaterMark = Math.min(fstatSync(file.fd).size + 1, 1 << 16);
         return file.createReadStream({ ...range, highWaterMark });
       }),
-    remove: (hash) => onDisk(root, () => rm(pathOf(hash), { force: true })),
+    remove: (hash) =>
+      onDisk(root, () => rm(pathOf(hash), { force: true }).then(() => true)),
     list: Stream.flatMap(children("", pair), (first) =>
       Stream.flatMap(children(first, pair), (second) =>
         children(join(first, second), /^[0-9a-f]{64}$/),

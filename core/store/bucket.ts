@@ -5,6 +5,7 @@ import {
   GetObjectCommand,
   HeadObjectCommand,
   ListObjectsV2Command,
+  ListObjectVersionsCommand,
   PutObjectCommand,
 } from "@aws-sdk/client-s3";
 import { Upload } from "@aws-sdk/lib-storage";
@@ -14,6 +15,7 @@ import * as Option from "effect/Option";
 import * as Stream from "effect/Stream";
 import { diskError } from "../base/disk.ts";
 import { failure } from "../base/error.ts";
+import { warn } from "../base/reporter.ts";
 import type { StoreSection } from "../config/fields/scale.ts";
 import { prefixOf } from "./address.ts";
 import { openClient, statusOf } from "./client.ts";
@@ -43,33 +45,39 @@ export const openBucket = Effect.fnUntraced(function* (section: StoreSection) {
       }),
     );
     const body = (Body as Readable).on("error", () => {});
-    if (whole || ContentRange?.startsWith(`bytes ${start}-`)) return body;
+    // A store may answer a range with the whole object, as Backblaze does.
+    const from = Number(/^bytes (\d+)-/.exec(ContentRange ?? "")?.[1] ?? 0);
+    if (from <= start) return { body, from };
     body.destroy();
     throw failure(
       "storage",
-      `The store ${place} sends a whole object when asked for a range. Check any proxy in front of it.`,
+      `The store ${place} sends another range than it is asked for. Check any proxy in front of it.`,
     );
   };
 
   /** A body that is cut off, or left unread until it times out, goes on by a range. */
   const download = async (key: string, start = 0, end?: number) => {
-    let body = await get(key, start, end);
+    let { body, from } = await get(key, start, end);
+    const stop = (end ?? Number.POSITIVE_INFINITY) + 1;
     async function* chunks() {
       for (let offset = start, failures = 0; ; failures++) {
         try {
           for await (const chunk of body) {
-            // Some servers take a range that ends at 0 for an open one.
-            yield chunk.subarray(0, end === undefined ? end : end + 1 - offset);
-            offset += chunk.length;
-            failures = 0;
-            if (end !== undefined && offset > end + 1) return;
+            const wanted = chunk.subarray(offset - from, stop - from);
+            from += chunk.length;
+            if (wanted.length > 0) {
+              yield wanted;
+              offset += wanted.length;
+              failures = 0;
+            }
+            if (from > stop) return;
           }
           return;
         } catch (cut) {
           if (source.destroyed) return;
           try {
             await backOff(cut, failures);
-            body = await get(key, offset, end);
+            ({ body, from } = await get(key, offset, end));
           } catch (cause) {
             throw explain(cause);
           }
@@ -126,6 +134,43 @@ export const openBucket = Effect.fnUntraced(function* (section: StoreSection) {
       ),
     );
 
+  const erase = (key: string, VersionId?: string) =>
+    ask((abortSignal) =>
+      client
+        .send(new DeleteObjectCommand({ ...at(key), VersionId }), {
+          abortSignal,
+        })
+        .catch(unlessAbsent),
+    );
+
+  /** The ids of an object's versions and delete markers, or the first page of them. */
+  const versionsOf = (key: string) =>
+    ask(async (abortSignal) => {
+      const { Versions = [], DeleteMarkers = [] } = await client.send(
+        new ListObjectVersionsCommand({ Bucket, Prefix: prefix + key }),
+        { abortSignal },
+      );
+      return [...Versions, ...DeleteMarkers].flatMap(({ Key, VersionId }) =>
+        Key === prefix + key ? (VersionId ?? "null") : [],
+      );
+    });
+
+  const eraseVersions = Effect.fnUntraced(function* (key: string) {
+    for (const erased = new Set<string>(); ; ) {
+      const versions = yield* versionsOf(key);
+      if (versions.length === 0) return true;
+      if (versions.some((id) => erased.has(id)))
+        return yield* failure(
+          "storage",
+          "It lists a version that was deleted.",
+        );
+      for (const id of versions) {
+        yield* erase(key, id);
+        erased.add(id);
+      }
+    }
+  });
+
   return {
     place,
     file,
@@ -152,12 +197,15 @@ export const openBucket = Effect.fnUntraced(function* (section: StoreSection) {
           abortSignal,
         }),
       ),
-    remove: (key: string) =>
-      ask((abortSignal) =>
-        client
-          .send(new DeleteObjectCommand(at(key)), { abortSignal })
-          .catch(unlessAbsent),
-      ),
+    /** False if earlier versions remain: a versioned bucket only hides what is deleted. */
+    remove: Effect.fnUntraced(function* (key: string) {
+      if (!(yield* erase(key))?.DeleteMarker) return true;
+      return yield* Effect.catchAll(eraseVersions(key), ({ message }) =>
+        warn(
+          `Earlier versions of ${prefix}${key} remain in the bucket. Allow the key s3:ListBucketVersions and s3:DeleteObjectVersion, and lift any object lock. ${message}`,
+        ).pipe(Effect.as(false)),
+      );
+    }),
     /** The keys in a folder, in order. */
     keys: (folder: string) =>
       Stream.paginateChunkEffect(undefined as string | undefined, (token) =>

@@ -43,9 +43,11 @@ export const openBlobs: Effect.Effect<
   });
   const remove = Effect.fnUntraced(function* (hash: string) {
     const home = yield* refresh;
-    yield* (yield* stores.on(home.side)).remove(hash);
-    if (home.moving)
-      yield* (yield* stores.on(opposite(home.side))).remove(hash);
+    const gone = yield* (yield* stores.on(home.side)).remove(hash);
+    if (!home.moving) return gone;
+    return (
+      (yield* (yield* stores.on(opposite(home.side))).remove(hash)) && gone
+    );
   });
 
   return {

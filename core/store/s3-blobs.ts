@@ -97,7 +97,7 @@ export const s3Blobs = (bucket: Bucket, archive: string): Blobs["Type"] => {
         find(hash, (key) => bucket.read(key, range?.start, range?.end)),
         (source) => (source ? Effect.succeed(source) : lostBlob(hash)),
       ),
-    remove: (hash) => Effect.asVoid(Effect.flatMap(keyOf(hash), bucket.remove)),
+    remove: (hash) => Effect.flatMap(keyOf(hash), bucket.remove),
     list: Stream.unwrap(Effect.as(check, bucket.keys("blobs/"))).pipe(
       Stream.filter((key) => blobKey.test(key)),
       Stream.map((key) => key.slice(-64)),

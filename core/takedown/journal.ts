@@ -44,6 +44,8 @@ export interface Freed extends Pick<Job, "by" | "fate"> {
 export const jobs = table<Job>("purge");
 /** By hash, fate and name: bytes that a purge has yet to deal with. */
 export const freed = table<Freed>("purge-blob");
+/** By hash: removed bytes of which the bucket still keeps versions. */
+export const versioned = table<string>("purge-version");
 /** By `boardKey`: boards whose publications have yet to lose what was purged. */
 export const touched = table<BoardRef>("purge-board");
 
@@ -54,7 +56,11 @@ export const touch = ({ site, board }: BoardRef) =>
   touched.put([site, board], { site, board });
 
 export const isUnfinished = Effect.map(
-  Effect.all([jobs.list([], { limit: 1 }), touched.list([], { limit: 1 })]),
+  Effect.all([
+    jobs.list([], { limit: 1 }),
+    touched.list([], { limit: 1 }),
+    versioned.list([], { limit: 1 }),
+  ]),
   (found) => found.flat().length > 0,
 );
 

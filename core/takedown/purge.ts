@@ -21,9 +21,10 @@ import {
   type Job,
   jobs,
   touched,
+  versioned,
 } from "./journal.ts";
 import type { Plan } from "./plan.ts";
-import { removeFreed } from "./remove-bytes.ts";
+import { removeFreed, removeVersions } from "./remove-bytes.ts";
 import {
   cut,
   removeBoard,
@@ -68,6 +69,7 @@ const removeSubject = (job: Job) => {
 
 /** Every step can be done twice, so a kill at any instant loses nothing. */
 export const finishInTurn = Effect.gen(function* () {
+  yield* removeVersions;
   if ((yield* jobs.list([], { limit: 1 })).length > 0) {
     yield* Stream.runForEach(jobs.values([]), removeSubject);
     yield* removeFreed;
@@ -76,10 +78,10 @@ export const finishInTurn = Effect.gen(function* () {
   }
   const withdrawn = yield* withdrawPurged(yield* touched.list([]));
   if (withdrawn) yield* clear(touched, []);
-  return withdrawn;
+  return withdrawn && (yield* versioned.list([], { limit: 1 })).length === 0;
 });
 
-/** Finishes interrupted purges. False if a publication still holds what went. */
+/** Finishes interrupted purges. False if a publication or a bucket still holds what went. */
 export const finishPurges = Effect.if(isUnfinished, {
   onTrue: () => inTurn(finishInTurn),
   onFalse: () => Effect.succeed(true),
@@ -102,7 +104,7 @@ export const enter = (
     [...entered.map((job) => jobs.put([randomUUID()], job)), ...also],
   );
 
-/** Carries a plan out. False if a publication still holds what went. */
+/** Carries a plan out. False if a publication or a bucket still holds what went. */
 export const purge = Effect.fnUntraced(function* ({ targets, banned }: Plan) {
   const hashes = targets.flatMap((target) =>
     target.kind === "hashes"

@@ -9,7 +9,7 @@ import { forgetThumbnail } from "../media/thumbnail-cache.ts";
 import type { File } from "../model/file.ts";
 import type { PostRef } from "../model/thread.ts";
 import { addBlocks } from "./add-blocks.ts";
-import { type Freed, freed } from "./journal.ts";
+import { type Freed, freed, versioned } from "./journal.ts";
 import { cut, mapFiles } from "./remove-records.ts";
 
 const takeFromPosts = ({ sha256, by }: Freed) => {
@@ -46,6 +46,13 @@ const dispose = Effect.fnUntraced(function* (blob: Freed) {
   if (yield* isBlocked([hashBlock(sha256)])) yield* takeFromPosts(blob);
 });
 
+/** Tries again to remove the versions that a bucket has kept. */
+export const removeVersions = Stream.runForEach(
+  versioned.values([]),
+  (sha256) =>
+    Effect.whenEffect(commit([versioned.del([sha256])]), removeUnused(sha256)),
+);
+
 /** Deals with all freed bytes. Taking a video from its posts frees its thumbnail. */
 export const removeFreed = Effect.gen(function* () {
   while (true) {
@@ -54,7 +61,10 @@ export const removeFreed = Effect.gen(function* () {
     ];
     if (page.length === 0) return;
     for (const [, blob] of page) yield* dispose(blob);
-    for (const [, blob] of page) yield* removeUnused(blob.sha256);
+    for (const [, { sha256 }] of page) {
+      if (!(yield* removeUnused(sha256)))
+        yield* commit([versioned.put([sha256], sha256)]);
+    }
     yield* commit(page.map(([key]) => freed.del(key)));
   }
 });

@@ -39,7 +39,7 @@ test.each(layers)(
 
 /** Each imports only from those before it. */
 const coreLayers =
-  "base model config archive store adapter net media query search mirror export import port ipfs pool takedown verify contract".split(
+  "base model config archive adapter net store media query search mirror export import port ipfs pool takedown verify contract".split(
     " ",
   );
 const entries = ["core/index.ts", "core/writing.ts", "core/contract/index.ts"];

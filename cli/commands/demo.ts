@@ -70,7 +70,7 @@ const demo = Effect.fnUntraced(function* (options: GlobalOptions) {
     : yield* onDisk(tmpdir(), () => mkdtemp(join(tmpdir(), "bump-demo-")));
   const board = practiceBoard(Date.now());
   const url = yield* servePractice(board.answer);
-  const data = { sites: { practice: { url, rate: 0 } } };
+  const data = { sites: { practice: { url, rate: 0, proxy: "" } } };
   const services = networkLayer.pipe(
     Layer.provideMerge(archiveLayer(archive, true)),
     Layer.provideMerge(

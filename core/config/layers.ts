@@ -51,6 +51,7 @@ export const boardsOf = (
 /** Maps that a later layer adds to, where it replaces any other value. */
 const maps = [
   "headers",
+  "mediaHeaders",
   "cookies",
   "paths",
   "fields",

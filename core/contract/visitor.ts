@@ -62,7 +62,7 @@ export const openVisitor = async (
       Layer.succeed(Adapters, { engines: [adapter], formats: [] }),
       Layer.succeed(Configuration, {
         file: join(folder, "sites.json"),
-        data: {},
+        data: { defaults: { proxy: "" } },
         flags: { rate: 0, retries: 0, ...at.settings },
       }),
     ),

@@ -6,6 +6,8 @@ import { excerpt } from "../base/printable.ts";
 import { Configuration } from "../config/configuration.ts";
 import { reveal } from "../config/secrets.ts";
 import { carHeader } from "../export/ipfs-block.ts";
+import { proxyFetch } from "../net/proxied-fetch.ts";
+import { serviceProxy } from "../net/proxy-choice.ts";
 import { ipfsSettings } from "./settings.ts";
 
 const patience = { greeting: 20_000, call: 290_000 };
@@ -123,6 +125,12 @@ export const openNode = Effect.fnUntraced(function* (api: string) {
       return (await client.name.publish(`/ipfs/${root}`, options)).name;
     });
 
+  const url = new URL(api);
+  const proxy = serviceProxy(url);
+  if (proxy)
+    yield* asEffect(async () =>
+      proxyFetch(url.origin, proxy, patience.greeting),
+    );
   yield* ask((signal) => client.version({ signal }), patience.greeting);
   return {
     isPinned,

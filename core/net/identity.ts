@@ -5,12 +5,14 @@ import type { Secret } from "../config/fields/values.ts";
 import type { LayeredSettings, Site } from "../config/layers.ts";
 import { reveal } from "../config/secrets.ts";
 import { cookieApplies, readCookiesFile } from "./cookies.ts";
+import { environmentProxy, type ProxyChoice } from "./proxy-choice.ts";
 
 export type HeaderMap = Readonly<Record<string, string>>;
 
 /** Who bump is to a site, and to which hosts it may say so. */
 export interface Identity {
-  readonly proxy: string | undefined;
+  /** A setting, even an empty one, comes before the environment. */
+  readonly proxyFor: (url: URL) => ProxyChoice | undefined;
   /** Whether the user configured the host, so that it may be private. */
   readonly trusts: (url: URL) => boolean;
   /** `own` and the `session` go only to the site's own addresses. */
@@ -32,6 +34,9 @@ const isAt = (url: URL, home: URL): boolean =>
   url.host === home.host &&
   (url.protocol === home.protocol || url.protocol === "https:");
 
+/** What a file host asks for to keep others' pages from linking it. Any other header may be a key. */
+const noCredential = /^(referer|origin|accept(-language)?|sec-fetch-.*)$/i;
+
 const lowerCased = (headers: HeaderMap = {}): HeaderMap =>
   Object.fromEntries(
     Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value]),
@@ -51,7 +56,7 @@ export const loadIdentity = Effect.fnUntraced(function* (
         revealed.add(text).add(encodeURIComponent(text));
       }),
     );
-  const revealAll = (kind: "headers" | "cookies") =>
+  const revealAll = (kind: "headers" | "mediaHeaders" | "cookies") =>
     Effect.forEach(Object.entries(settings[kind] ?? {}), ([name, value]) =>
       Effect.map(
         secret(`${kind}.${name}`, value),
@@ -60,8 +65,14 @@ export const loadIdentity = Effect.fnUntraced(function* (
     );
 
   const headers = lowerCased(Object.fromEntries(yield* revealAll("headers")));
+  const forMedia = lowerCased(
+    Object.fromEntries(yield* revealAll("mediaHeaders")),
+  );
   const cookies = yield* revealAll("cookies");
-  const unfit = [...Object.entries(headers), ...cookies].find(
+  const unfit = [
+    ...[headers, forMedia].flatMap(Object.entries),
+    ...cookies,
+  ].find(
     ([name, value]) => /[^!-~]/.test(name) || /[^\t -~\x80-\xff]/.test(value),
   );
   if (unfit) {
@@ -76,17 +87,25 @@ export const loadIdentity = Effect.fnUntraced(function* (
   const homes = [...site.addresses, settings.apiUrl ?? []]
     .flat()
     .map((address) => new URL(address));
-  const known = homes.concat(
-    settings.mediaUrl ? new URL(settings.mediaUrl) : [],
+  const media = settings.mediaUrl ? new URL(settings.mediaUrl) : undefined;
+  const known = homes.concat(media ?? []);
+  const harmless = Object.fromEntries(
+    Object.entries(settings.headers ?? {}).flatMap(([name, value]) =>
+      typeof value === "string" && noCredential.test(name)
+        ? [[name.toLowerCase(), value]]
+        : [],
+    ),
   );
   const trusts = (url: URL) =>
     known.some((home) => home.host === url.host) ||
     (settings.allowHosts ?? []).some(
       (host) => host === url.host || host === url.hostname,
     );
+  const address = settings.proxy && (yield* secret("proxy", settings.proxy));
+  const proxy = address ? { address } : undefined;
 
   return {
-    proxy: settings.proxy && (yield* secret("proxy", settings.proxy)),
+    proxyFor: address === undefined ? environmentProxy : () => proxy,
     trusts,
     secret,
     mask: (text) =>
@@ -105,7 +124,9 @@ export const loadIdentity = Effect.fnUntraced(function* (
       );
       const sent: Record<string, string> = {
         "user-agent": headers["user-agent"] ?? settings.userAgent,
+        ...(trusts(url) && harmless),
         ...(atHome && { ...headers, ...lowerCased(own) }),
+        ...(media && isAt(url, media) && forMedia),
       };
       const cookie = [...pairs]
         .map((pair) => pair.join("="))

@@ -14,9 +14,10 @@ export interface Roots {
 }
 
 export const makeRoots = (site: Site, { identity }: Transport): Roots => {
-  const reachable = site.addresses.filter(
-    (address) => identity.proxy || !isOnion(new URL(address)),
-  );
+  const reachable = site.addresses.filter((address) => {
+    const url = new URL(address);
+    return !isOnion(url) || identity.proxyFor(url);
+  });
   const addresses = reachable.length > 0 ? reachable : site.addresses;
   let current = addresses[0] ?? "";
   return {

@@ -62,7 +62,7 @@ const objection = (url: URL, identity: Identity): BumpError | undefined => {
       "The site gives an address that is not HTTP, which bump does not open.",
     );
   }
-  if (isOnion(url) && !identity.proxy) {
+  if (isOnion(url) && !identity.proxyFor(url)) {
     return failure(
       "refused",
       `${url.host} can be reached only through a proxy. For Tor, give --proxy socks5://127.0.0.1:9050 or the site's "proxy" in sites.json.`,
@@ -90,7 +90,8 @@ const send = <A>(
     const body = new Incoming();
     const answer = async (): Promise<A> => {
       const trusted = identity.trusts(url);
-      connections.by({ proxy: identity.proxy, trusted, timeout }).dispatch(
+      const proxy = identity.proxyFor(url);
+      connections.by({ proxy, trusted, timeout }).dispatch(
         {
           origin: url.origin,
           path: url.pathname + url.search,

@@ -5,8 +5,8 @@ declare module "undici/lib/dispatcher/agent.js" {
   export { Agent as default } from "undici";
 }
 
-declare module "undici/lib/dispatcher/proxy-agent.js" {
-  export { ProxyAgent as default } from "undici";
+declare module "undici/lib/global.js" {
+  export { getGlobalDispatcher, setGlobalDispatcher } from "undici";
 }
 
 declare module "undici/lib/core/connect.js" {

@@ -117,8 +117,10 @@ export const poolDownloader = Effect.gen(function* () {
       engine: site.engine,
       board,
       settings: shared(settings),
-      needs: privateSettings.filter(
-        (name) => Object.keys(settings[name] ?? "").length > 0,
+      needs: privateSettings.filter((name) =>
+        name === "proxy"
+          ? transport.identity.proxyFor(wanted.url)
+          : Object.keys(settings[name] ?? {}).length > 0,
       ),
       wanted,
     } as const;

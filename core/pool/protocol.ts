@@ -26,6 +26,7 @@ export const SharedSettings = Settings.pick(
 export const privateSettings = [
   "proxy",
   "headers",
+  "mediaHeaders",
   "cookies",
   "cookiesFile",
 ] as const;

@@ -23,15 +23,16 @@ const transportFor = Effect.fnUntraced(function* (job: Job, line: OwnerLine) {
     Effect.provideService(Configuration, { ...config, flags: job.settings }),
   );
   // Without them it would give its own address away, or take a refusal for a loss.
-  const lacking = job.needs.find(
-    (name) =>
-      transport.settings[name] === undefined ||
-      (name !== "proxy" && addresses.length === 0),
+  const lacking = job.needs.find((name) =>
+    name === "proxy"
+      ? transport.settings.proxy === undefined &&
+        !transport.identity.proxyFor(job.wanted.url)
+      : transport.settings[name] === undefined || addresses.length === 0,
   );
   if (lacking === undefined) return transport;
   return yield* failure(
     "config",
-    `${config.file} does not give the site its "${lacking}", as the archive's sites.json does. Copy the site's entry there.`,
+    `${config.file} does not give the site its "${lacking}", as the archive's ${lacking === "proxy" ? "sites.json or environment" : "sites.json"} does. Copy the site's entry there.`,
   );
 });
 

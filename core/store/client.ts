@@ -8,7 +8,9 @@ import { toMillis } from "../base/units.ts";
 import { Configuration } from "../config/configuration.ts";
 import type { StoreSection } from "../config/fields/scale.ts";
 import { reveal } from "../config/secrets.ts";
+import { serviceProxy } from "../net/proxy-choice.ts";
 import { addressOf } from "./address.ts";
+import { proxiedRequests } from "./proxied-requests.ts";
 
 const longestPause = 15_000;
 const quietAfterNotice = 60_000;
@@ -64,6 +66,11 @@ export const openClient = Effect.fnUntraced(function* (section: StoreSection) {
   // The warning is of the SDK's future releases, and bump pins this one.
   process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = "true";
   const agent = { keepAlive: true, maxSockets: Number.POSITIVE_INFINITY };
+  const proxy = serviceProxy(new URL(endpoint));
+  const proxied = yield* Effect.try({
+    try: () => proxy && proxiedRequests(proxy, timeout),
+    catch: (cause) => failure("config", messageOf(cause)),
+  });
   // What is left unsaid, the SDK takes from ~/.aws, the environment or a cloud's metadata.
   const client = new S3Client({
     endpoint,
@@ -81,7 +88,7 @@ export const openClient = Effect.fnUntraced(function* (section: StoreSection) {
     requestChecksumCalculation: "WHEN_REQUIRED",
     responseChecksumValidation: "WHEN_REQUIRED",
     expectContinueHeader: false,
-    requestHandler: {
+    requestHandler: proxied ?? {
       connectionTimeout: timeout,
       socketTimeout: timeout,
       httpAgent: agent,

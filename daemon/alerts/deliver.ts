@@ -9,6 +9,7 @@ import type { Secret } from "../../core/config/fields/values.ts";
 import { reveal } from "../../core/config/secrets.ts";
 import { Connections } from "../../core/net/connections.ts";
 import { Incoming } from "../../core/net/incoming.ts";
+import { serviceProxy } from "../../core/net/proxy-choice.ts";
 
 export interface Alert {
   readonly event: "unreachable" | "wall" | "disk-low" | "recovered";
@@ -25,31 +26,34 @@ const post = Effect.fnUntraced(function* (to: string | Secret, alert: Alert) {
   const address = yield* reveal("daemon.alerts.webhook", to);
   if (!/^https?:/i.test(address) || !URL.canParse(address))
     return yield* failure("config", "it is no http or https address");
-  const { origin, pathname, search, username, password } = new URL(address);
+  const url = new URL(address);
+  const { origin, pathname, search, username, password } = url;
   const connections = yield* Connections;
   const status = yield* Effect.tryPromise({
     try: async (signal) => {
       const login = btoa(decodeURIComponent(`${username}:${password}`));
       const reply = new Incoming();
       signal.addEventListener("abort", () => reply.cancel());
-      connections.by({ proxy: undefined, trusted: true, timeout }).dispatch(
-        {
-          origin,
-          path: pathname + search,
-          method: "POST",
-          headers: {
-            "content-type": "application/json",
-            ...(username && { authorization: `Basic ${login}` }),
+      connections
+        .by({ proxy: serviceProxy(url), trusted: true, timeout })
+        .dispatch(
+          {
+            origin,
+            path: pathname + search,
+            method: "POST",
+            headers: {
+              "content-type": "application/json",
+              ...(username && { authorization: `Basic ${login}` }),
+            },
+            body: JSON.stringify(alert),
           },
-          body: JSON.stringify(alert),
-        },
-        reply,
-      );
+          reply,
+        );
       const head = await reply.head();
       reply.cancel();
       return head.status;
     },
-    catch: (cause) => failure("unreachable", codeOf(cause) ?? "no answer"),
+    catch: (cause) => failure("unreachable", codeOf(cause) ?? messageOf(cause)),
   });
   if (status >= 300) return yield* failure("refused", `HTTP ${status}`);
 });

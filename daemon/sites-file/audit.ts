@@ -35,7 +35,7 @@ const auditSettings = Effect.fnUntraced(function* (
   const { username, password, apiKey, proxy, cookiesFile } = settings;
   const secrets = [
     ...Object.entries({ username, password, apiKey, proxy }),
-    ...(["headers", "cookies"] as const).flatMap((kind) =>
+    ...(["headers", "mediaHeaders", "cookies"] as const).flatMap((kind) =>
       Object.entries(settings[kind] ?? {}).map(
         ([name, value]) => [`${kind}.${name}`, value] as const,
       ),

@@ -6,6 +6,10 @@ import {
 import type { AddressInfo } from "node:net";
 import { onTestFinished } from "@vitest/runner";
 
+// The machine's proxy must not come between a test and its servers.
+for (const name of Object.keys(process.env))
+  if (/^(https?|all|no)_proxy$/i.test(name)) delete process.env[name];
+
 export type Handler = (
   request: IncomingMessage,
   response: ServerResponse,

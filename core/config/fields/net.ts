@@ -20,12 +20,16 @@ export const netFields = {
   timeout: setting(Duration, "How long a host may stay silent."),
   retries: setting(between(0, 10), "Further tries of a request within a run."),
   userAgent: setting(Schema.NonEmptyString, "Sent as given."),
-  headers: setting(mapOf(TextOrSecret), "Sent to the site's own addresses."),
+  headers: setting(
+    mapOf(TextOrSecret),
+    "Sent to the site's own addresses; a Referer also to mediaUrl and allowHosts.",
+  ),
+  mediaHeaders: setting(mapOf(TextOrSecret), "Sent to the host of mediaUrl."),
   cookies: setting(mapOf(TextOrSecret), "Sent to the site's own addresses."),
   cookiesFile: setting(Schema.NonEmptyString, "A Netscape cookies.txt."),
   proxy: setting(
     TextOrSecret,
-    'An http, https or socks5 address; "" for none. The proxy looks names up.',
+    'An http, https or socks5 address; "" for none, whatever HTTPS_PROXY and its kin say. The proxy looks names up.',
   ),
   allowHosts: setting(
     Words,

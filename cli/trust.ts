@@ -6,14 +6,9 @@ import * as Effect from "effect/Effect";
 import { onDisk } from "../core/base/disk.ts";
 import { failure } from "../core/base/error.ts";
 import { excerpt } from "../core/base/printable.ts";
-import {
-  type Configuration,
-  configHome,
-} from "../core/config/configuration.ts";
+import { type Config, configHome } from "../core/config/configuration.ts";
 import { readTextFile } from "../core/config/text-file.ts";
 import { confirm } from "./confirm.ts";
-
-type Config = Configuration["Type"];
 
 const programsIn = ({ data }: Config): string[] => [
   ...(data.plugins ?? []),

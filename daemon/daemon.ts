@@ -12,7 +12,7 @@ import type { BumpError } from "../core/base/error.ts";
 import { excerpt } from "../core/base/printable.ts";
 import { inform, warn } from "../core/base/reporter.ts";
 import { count } from "../core/base/units.ts";
-import { Configuration } from "../core/config/configuration.ts";
+import { type Config, Configuration } from "../core/config/configuration.ts";
 import { openBlobs } from "../core/store/open-blobs.ts";
 import { networkLayer } from "./network.ts";
 import { announce, becomeDaemon } from "./presence.ts";
@@ -22,8 +22,6 @@ import { configLayer } from "./services.ts";
 import { gatherBoards, statusLine } from "./status/boards.ts";
 import { heartbeatInterval, isSupervised, notify } from "./systemd/notify.ts";
 import { watchedIn } from "./watched.ts";
-
-type Config = Configuration["Type"];
 
 /** Requests to reload. A signal reloads even a file that has not changed. */
 export const reloadRequests = Effect.fnUntraced(function* (file: string) {

@@ -9,12 +9,7 @@ import {
   failure,
   messageOf,
 } from "../core/base/error.ts";
-import {
-  type Configuration,
-  configuredPath,
-} from "../core/config/configuration.ts";
-
-type Config = Configuration["Type"];
+import { type Config, configuredPath } from "../core/config/configuration.ts";
 
 /** A file beside sites.json, or else a package that is installed there. */
 const moduleUrl = (config: Config, name: string): string => {

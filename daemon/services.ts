@@ -4,13 +4,13 @@ import { adaptersWith } from "../adapters/index.ts";
 import { Adapters } from "../core/adapter/adapter.ts";
 import { Blobs } from "../core/archive/blobs.ts";
 import { ArchiveFolder, openFolder } from "../core/archive/folder.ts";
-import { Configuration } from "../core/config/configuration.ts";
+import { type Config, Configuration } from "../core/config/configuration.ts";
 import { openBlobs } from "../core/store/open-blobs.ts";
 import { keeperLayer } from "./control/index.ts";
 import { loadPlugins } from "./plugins.ts";
 
 /** A configuration, with the adapters that it names. */
-export const configLayer = (config: Configuration["Type"]) =>
+export const configLayer = (config: Config) =>
   Layer.merge(
     Layer.succeed(Configuration, config),
     Layer.effect(Adapters, Effect.map(loadPlugins(config), adaptersWith)),

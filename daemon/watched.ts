@@ -1,4 +1,4 @@
-import type { Configuration } from "../core/config/configuration.ts";
+import type { Config } from "../core/config/configuration.ts";
 import { boardsOf, layerSettings, siteEntry } from "../core/config/layers.ts";
 
 /** One thing that the daemon checks. With no board: a site's list of boards. */
@@ -17,33 +17,26 @@ export const watchName = ({ site, board, search, thread }: Watch): string =>
   ].join(" ");
 
 /** A site's or board's settings as far as sites.json alone decides them. */
-export const writtenSettings = (
-  config: Configuration["Type"],
-  { site, board }: Watch,
-) => {
+export const writtenSettings = (config: Config, { site, board }: Watch) => {
   const engine = siteEntry(config, site)?.engine ?? "";
   return layerSettings(config, { name: site, engine }, {}, board);
 };
 
 /** The board's own entry, if it has one. */
-export const ownSettings = (
-  config: Configuration["Type"],
-  site: string,
-  board: string,
-) => {
+export const ownSettings = (config: Config, site: string, board: string) => {
   const boards = boardsOf(siteEntry(config, site));
   return Object.hasOwn(boards, board) ? boards[board] : undefined;
 };
 
 /** Whether the site's own list says which boards are watched. */
-export const watchesAll = (config: Configuration["Type"], site: string) => {
+export const watchesAll = (config: Config, site: string) => {
   const { watch } = writtenSettings(config, { site });
   const named = Object.keys(boardsOf(siteEntry(config, site)));
   return watch === "all" || (watch === true && named.length === 0);
 };
 
 export const watchesOfBoard = (
-  config: Configuration["Type"],
+  config: Config,
   site: string,
   board: string,
 ): Watch[] => {
@@ -67,7 +60,7 @@ export const watchesOfBoard = (
 };
 
 /** What sites.json has the daemon keep fresh. */
-export const watchedIn = (config: Configuration["Type"]): Watch[] =>
+export const watchedIn = (config: Config): Watch[] =>
   Object.entries(config.data.sites ?? {}).flatMap(([site, entry]) => [
     ...(watchesAll(config, site) ? [{ site }] : []),
     ...Object.keys(boardsOf(entry)).flatMap((board) =>

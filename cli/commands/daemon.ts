@@ -6,6 +6,7 @@ import { failure } from "../../core/base/error.ts";
 import { Reporter } from "../../core/base/reporter.ts";
 import {
   archivePath,
+  type Config,
   Configuration,
   configPath,
   loadConfiguration,
@@ -24,7 +25,7 @@ import { wholeNumber } from "../values.ts";
 
 const withMetricsAt =
   (port: number | undefined) =>
-  (config: Configuration["Type"]): Configuration["Type"] => {
+  (config: Config): Config => {
     if (port === undefined) return config;
     const { data } = config;
     const metrics = { ...data.daemon?.metrics, port };

@@ -1,5 +1,5 @@
 import { isIP } from "node:net";
-import type { Configuration } from "./configuration.ts";
+import type { Config } from "./configuration.ts";
 import { asRoot, siteEntry } from "./layers.ts";
 
 const isPlainHttp = ({ hostname }: URL): boolean =>
@@ -30,7 +30,7 @@ export const isUnder = (url: URL, root: string): boolean => {
 
 /** A site's roots: those in sites.json, or else the one that was remembered. */
 export const addressesOf = (
-  config: Configuration["Type"],
+  config: Config,
   name: string,
   remembered: string | null = null,
 ): string[] => {

@@ -18,6 +18,8 @@ export class Configuration extends Context.Tag("bump/Configuration")<
   }
 >() {}
 
+export type Config = Configuration["Type"];
+
 const xdg = (variable: string, fallback: string): string =>
   join(process.env[variable] || join(homedir(), fallback), "bump");
 
@@ -40,7 +42,7 @@ export const configPath = (given?: string): string =>
 
 /** A path that sites.json names: relative to that file, or to `~/`. */
 export const configuredPath = (
-  config: Pick<Configuration["Type"], "file">,
+  config: Pick<Config, "file">,
   path: string,
 ): string =>
   path.startsWith("~/")
@@ -64,7 +66,7 @@ export const parseSitesFile = (
 export const loadConfiguration = Effect.fnUntraced(function* (
   given?: string,
   flags: Settings = {},
-): Effect.fn.Return<Configuration["Type"], BumpError> {
+): Effect.fn.Return<Config, BumpError> {
   const file = configPath(given);
   const named = given || process.env.BUMP_CONFIG;
   if (!named && !existsSync(file)) return { file, data: {}, flags };

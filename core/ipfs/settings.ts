@@ -1,9 +1,7 @@
 import { toMillis } from "../base/units.ts";
-import type { Configuration } from "../config/configuration.ts";
+import type { Config } from "../config/configuration.ts";
 import { asRoot, layerSettings } from "../config/layers.ts";
 import type { BoardRef, SiteRecord } from "../model/board.ts";
-
-type Config = Configuration["Type"];
 
 /** Kubo's own defaults, where sites.json says nothing. */
 export const ipfsSettings = ({ data: { ipfs } }: Config) => ({

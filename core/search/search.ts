@@ -16,8 +16,6 @@ import type { Index } from "./database.ts";
 import { findPosts, findThreads, locate } from "./find.ts";
 import { withIndex } from "./follow.ts";
 
-export type { ListOptions, Paging, SearchOptions };
-
 export interface Hit {
   readonly thread: Thread;
   readonly post: Post;

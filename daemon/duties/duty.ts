@@ -1,7 +1,7 @@
 import type * as Effect from "effect/Effect";
 import type * as Scope from "effect/Scope";
 import type { BumpError } from "../../core/base/error.ts";
-import type { Configuration } from "../../core/config/configuration.ts";
+import type { Config } from "../../core/config/configuration.ts";
 import type { BoardRef } from "../../core/model/board.ts";
 import type { NetworkServices } from "../network.ts";
 import type { ArchiveServices } from "../services.ts";
@@ -31,6 +31,6 @@ export type Duty = (
 export interface DutyEntry {
   readonly name: string;
   /** Asked before the duty's code is loaded. */
-  readonly wanted: (config: Configuration["Type"]) => boolean;
+  readonly wanted: (config: Config) => boolean;
   readonly load: () => Promise<{ default: Duty }>;
 }

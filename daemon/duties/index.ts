@@ -1,9 +1,9 @@
-import type { Configuration } from "../../core/config/configuration.ts";
+import type { Config } from "../../core/config/configuration.ts";
 import { boardsOf } from "../../core/config/layers.ts";
 import type { Settings } from "../../core/config/schema.ts";
 import type { DutyEntry } from "./duty.ts";
 
-const layersOf = ({ data }: Configuration["Type"]): Settings[] => [
+const layersOf = ({ data }: Config): Settings[] => [
   data.defaults ?? {},
   ...Object.values(data.engines ?? {}),
   ...Object.values(data.sites ?? {}).flatMap((site) => [

@@ -1,5 +1,5 @@
 import { parse } from "jsonc-parser";
-import type { Configuration } from "../../core/config/configuration.ts";
+import type { Config } from "../../core/config/configuration.ts";
 import {
   listToMap,
   type Path,
@@ -21,7 +21,7 @@ import {
 } from "../watched.ts";
 
 /** The text has been checked, and each edit keeps it valid. */
-export const configIn = (text: string): Configuration["Type"] => ({
+export const configIn = (text: string): Config => ({
   file: "",
   flags: {},
   data: parse(text, [], { allowTrailingComma: true }) ?? {},

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect";
 import { type Key, table } from "../../core/archive/table.ts";
-import type { Configuration } from "../../core/config/configuration.ts";
+import type { Config } from "../../core/config/configuration.ts";
 import { type Watch, watchesOfBoard } from "../watched.ts";
 import type { Plan, Problem } from "./schedule.ts";
 
@@ -22,7 +22,7 @@ export const fileProblems = table<Problem>("file-trouble");
 
 /** The watches, and those of the boards that whole sites have listed. */
 export const withListed = Effect.fnUntraced(function* (
-  config: Configuration["Type"],
+  config: Config,
   watches: ReadonlyArray<Watch>,
 ) {
   const all = [...watches];

@@ -5,7 +5,7 @@ import * as Random from "effect/Random";
 import { commit } from "../../core/archive/table.ts";
 import { inform, Reporter, warn } from "../../core/base/reporter.ts";
 import { formatDuration } from "../../core/base/units.ts";
-import { Configuration } from "../../core/config/configuration.ts";
+import { type Config, Configuration } from "../../core/config/configuration.ts";
 import { siteEntry } from "../../core/config/layers.ts";
 import { resolvePlace, targetsAt } from "../../core/mirror/resolve.ts";
 import type { Place } from "../../core/mirror/target.ts";
@@ -73,7 +73,7 @@ const listingInterval = 6 * 3_600_000;
 
 export const boardOf = ({ site, board }: Watch) => watchName({ site, board });
 
-const digestOf = (config: Configuration["Type"], watch: Watch): string => {
+const digestOf = (config: Config, watch: Watch): string => {
   const { url, engine, addresses } = siteEntry(config, watch.site) ?? {};
   const settings = [url, engine, addresses, writtenSettings(config, watch)];
   return createHash("sha256").update(JSON.stringify(settings)).digest("hex");

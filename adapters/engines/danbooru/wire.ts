@@ -23,16 +23,13 @@ import {
   amountOf,
   decodePost,
   detailsOf,
-  hint,
+  field,
   isOn,
   listOf,
-  needed,
   numberOf,
-  PostNumber,
   recordOf,
   textOf,
   type WireRecord,
-  Written,
 } from "../../kit/imageboard/wire.ts";
 import { parseBody } from "./markup.ts";
 
@@ -121,14 +118,14 @@ export const frameDelays = (post: WireRecord) => {
 };
 
 const Post = Schema.Struct({
-  id: Schema.optional(PostNumber),
+  id: Schema.optional(field.postNumber),
   created_at: Instant,
-  tag_string: needed(
+  tag_string: field.needed(
     (value) => (typeof value === "string" ? value : undefined),
     "a list of tags",
   ),
-  source: Written,
-  score: hint(scoreOf),
+  source: field.written,
+  score: field.hint(scoreOf),
 });
 
 const readOpening = (raw: unknown, roots: Roots): PostSnapshot =>
@@ -176,10 +173,10 @@ const readOpening = (raw: unknown, roots: Roots): PostSnapshot =>
   });
 
 const Message = Schema.Struct({
-  id: PostNumber,
+  id: field.postNumber,
   created_at: Instant,
-  body: Written,
-  score: hint(scoreOf),
+  body: field.written,
+  score: field.hint(scoreOf),
 });
 
 /** A comment or a forum post. */

@@ -10,17 +10,13 @@ import {
   amountOf,
   dateOf,
   type FieldNames,
-  filesOf,
-  hint,
+  field,
   isOn,
   listOf,
-  needed,
   numberOf,
-  PostNumber,
   recordOf,
   textOf,
   type WireRecord,
-  Written,
 } from "../../kit/imageboard/wire.ts";
 
 export const pathOf = pathsOf({
@@ -36,40 +32,40 @@ export const pathOf = pathsOf({
   flag: "flag/{board}/{filename}",
 });
 
-const nested = hint((value) => recordOf(value));
+const nested = field.hint((value) => recordOf(value));
 
 export const WireFile = Schema.Struct({
-  filename: needed(textOf, "a file name"),
-  originalFilename: hint(textOf),
-  hash: hint(textOf),
-  mimetype: hint(textOf),
-  size: hint(amountOf),
-  spoiler: hint(isOn),
-  hasThumb: hint(isOn),
-  thumbextension: hint(textOf),
+  filename: field.needed(textOf, "a file name"),
+  originalFilename: field.text,
+  hash: field.text,
+  mimetype: field.text,
+  size: field.amount,
+  spoiler: field.yesNo,
+  hasThumb: field.yesNo,
+  thumbextension: field.text,
   geometry: nested,
-  duration: hint(amountOf),
+  duration: field.amount,
 });
 export type WireFile = typeof WireFile.Type;
 
 export const WirePost = Schema.Struct({
-  postId: PostNumber,
-  date: needed(dateOf, "a date"),
-  name: Written,
-  subject: Written,
-  email: Written,
-  tripcode: Written,
-  capcode: Written,
-  message: Written,
-  nomarkup: Written,
-  userId: hint(textOf),
+  postId: field.postNumber,
+  date: field.needed(dateOf, "a date"),
+  name: field.written,
+  subject: field.written,
+  email: field.written,
+  tripcode: field.written,
+  capcode: field.written,
+  message: field.written,
+  nomarkup: field.written,
+  userId: field.text,
   country: nested,
-  banmessage: hint(textOf),
+  banmessage: field.text,
   edited: nested,
-  spoiler: hint(isOn),
-  signature: hint(textOf),
-  address: hint(textOf),
-  files: filesOf(WireFile),
+  spoiler: field.yesNo,
+  signature: field.text,
+  address: field.text,
+  files: field.files(WireFile),
 });
 export type WirePost = typeof WirePost.Type;
 

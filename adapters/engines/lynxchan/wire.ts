@@ -10,17 +10,13 @@ import {
   amountOf,
   dateOf,
   type FieldNames,
-  filesOf,
-  hint,
+  field,
   isOn,
   listOf,
-  needed,
   numberOf,
-  PostNumber,
   recordOf,
   textOf,
   type WireRecord,
-  Written,
 } from "../../kit/imageboard/wire.ts";
 import { unescaped } from "./markup.ts";
 
@@ -37,33 +33,33 @@ export const pathOf = pathsOf({
 });
 
 export const WireFile = Schema.Struct({
-  path: needed(textOf, "a path"),
-  thumb: hint(textOf),
-  originalName: hint(textOf),
-  mime: hint(textOf),
-  size: hint(amountOf),
-  width: hint(amountOf),
-  height: hint(amountOf),
+  path: field.needed(textOf, "a path"),
+  thumb: field.text,
+  originalName: field.text,
+  mime: field.text,
+  size: field.amount,
+  width: field.amount,
+  height: field.amount,
 });
 export type WireFile = typeof WireFile.Type;
 
 export const WirePost = Schema.Struct({
-  postId: PostNumber,
-  creation: needed(dateOf, "a date"),
-  name: Written,
-  subject: Written,
-  email: Written,
-  signedRole: Written,
-  message: Written,
-  markdown: Written,
-  id: hint(textOf),
-  flag: hint(textOf),
-  flagName: hint(textOf),
-  flagCode: hint(textOf),
-  banMessage: hint(textOf),
-  lastEditTime: hint(dateOf),
-  lastEditLogin: hint(textOf),
-  files: filesOf(WireFile),
+  postId: field.postNumber,
+  creation: field.needed(dateOf, "a date"),
+  name: field.written,
+  subject: field.written,
+  email: field.written,
+  signedRole: field.written,
+  message: field.written,
+  markdown: field.written,
+  id: field.text,
+  flag: field.text,
+  flagName: field.text,
+  flagCode: field.text,
+  banMessage: field.text,
+  lastEditTime: field.hint(dateOf),
+  lastEditLogin: field.text,
+  files: field.files(WireFile),
 });
 export type WirePost = typeof WirePost.Type;
 

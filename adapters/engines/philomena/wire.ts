@@ -23,13 +23,11 @@ import {
 import {
   amountOf,
   decodePost,
-  hint,
+  field,
   numberOf,
-  PostNumber,
   recordOf,
   textOf,
   type WireRecord,
-  Written,
 } from "../../kit/imageboard/wire.ts";
 import { parseBody } from "./markup.ts";
 import { parseTextile } from "./textile.ts";
@@ -88,14 +86,14 @@ const usualCategory = (name: string): string | null => {
 export type Categories = ReadonlyMap<string, string | null>;
 
 const Image = Schema.Struct({
-  id: PostNumber,
+  id: field.postNumber,
   created_at: Instant,
   tags: Texts,
-  description: Written,
-  uploader: Written,
-  source_url: Written,
+  description: field.written,
+  uploader: field.written,
+  source_url: field.written,
   source_urls: Texts,
-  score: hint(scoreOf),
+  score: field.hint(scoreOf),
 });
 
 const fileOf = (image: WireRecord, roots: Roots) => {
@@ -197,10 +195,10 @@ export const readImage = (
 };
 
 const Message = Schema.Struct({
-  id: PostNumber,
+  id: field.postNumber,
   created_at: Instant,
-  author: Written,
-  body: Written,
+  author: field.written,
+  body: field.written,
 });
 
 /** A comment or a forum post. */

@@ -12,18 +12,14 @@ import type { Source } from "../../kit/imageboard/source.ts";
 import {
   amountOf,
   type FieldNames,
-  filesOf,
-  hint,
+  field,
   isOn,
   listOf,
-  needed,
   numberOf,
-  PostNumber,
   recordOf,
   secondsOf,
   textOf,
   type WireRecord,
-  Written,
 } from "../../kit/imageboard/wire.ts";
 import { unescaped } from "./markup.ts";
 
@@ -80,44 +76,44 @@ export const pagePaths = (source: Source, opening: WireRecord): string[] => {
 };
 
 export const WireFile = Schema.Struct({
-  tim: Written,
-  ext: Written,
-  filename: hint(textOf),
-  fsize: hint(amountOf),
-  md5: hint(textOf),
-  w: hint(amountOf),
-  h: hint(amountOf),
-  tn_w: hint(amountOf),
-  tn_h: hint(amountOf),
-  fpath: hint(isOn),
-  spoiler: hint(isOn),
-  filedeleted: hint(isOn),
-  file_path: hint(textOf),
-  thumb_path: hint(textOf),
+  tim: field.written,
+  ext: field.written,
+  filename: field.text,
+  fsize: field.amount,
+  md5: field.text,
+  w: field.amount,
+  h: field.amount,
+  tn_w: field.amount,
+  tn_h: field.amount,
+  fpath: field.yesNo,
+  spoiler: field.yesNo,
+  filedeleted: field.yesNo,
+  file_path: field.text,
+  thumb_path: field.text,
 });
 export type WireFile = typeof WireFile.Type;
 
 const readFile = Schema.decodeUnknownOption(WireFile);
 
 export const WirePost = Schema.Struct({
-  no: PostNumber,
-  time: needed(secondsOf, "a time"),
-  sub: Written,
-  name: Written,
-  email: Written,
-  trip: Written,
-  capcode: Written,
-  com: Written,
-  embed: Written,
-  id: hint(textOf),
-  country: hint(textOf),
-  country_name: hint(textOf),
-  board_flag: hint(textOf),
-  flag_name: hint(textOf),
+  no: field.postNumber,
+  time: field.needed(secondsOf, "a time"),
+  sub: field.written,
+  name: field.written,
+  email: field.written,
+  trip: field.written,
+  capcode: field.written,
+  com: field.written,
+  embed: field.written,
+  id: field.text,
+  country: field.text,
+  country_name: field.text,
+  board_flag: field.text,
+  flag_name: field.text,
   ...WireFile.fields,
-  extra_files: filesOf(WireFile),
+  extra_files: field.files(WireFile),
   // Forks of lainchan list all files here. Others may mean anything by the name.
-  files: hint((value) =>
+  files: field.hint((value) =>
     listOf(value)?.flatMap((file) => Option.toArray(readFile(file))),
   ),
 });

@@ -1,6 +1,6 @@
 import * as Schema from "effect/Schema";
 import type { PostSnapshot, ThreadSnapshot } from "../../../core/index.ts";
-import { dateOf, needed, numberOf, recordOf } from "../imageboard/wire.ts";
+import { dateOf, field, numberOf, recordOf } from "../imageboard/wire.ts";
 import { commentId } from "./boards.ts";
 import type { Setting } from "./tree.ts";
 
@@ -26,7 +26,7 @@ export const instantOf = (value: unknown): number | undefined =>
 export const timeText = (time: number): string =>
   new Date(time).toISOString().replace(/\.\d+/, "");
 
-export const Instant = needed(instantOf, "a time");
+export const Instant = field.needed(instantOf, "a time");
 
 export const scoreOf = (value: unknown): number | undefined =>
   typeof value === "number" ? value : undefined;

@@ -74,29 +74,41 @@ const readBy = <A>(
 };
 
 /** A field that a post cannot do without. */
-export const needed = <A>(
-  read: (value: unknown) => A | undefined,
-  what: string,
-) =>
+const needed = <A>(read: (value: unknown) => A | undefined, what: string) =>
   readBy(read, (result) =>
     result === undefined ? `is not ${what}` : undefined,
   ) as Schema.Schema<A, unknown>;
 
 /** A field that is taken as absent if it cannot be read. */
-export const hint = <A>(read: (value: unknown) => A | undefined) =>
+const hint = <A>(read: (value: unknown) => A | undefined) =>
   Schema.optionalWith(readBy(read), { exact: true });
 
-export const PostNumber = needed(numberOf, "a post number");
-
-/** What a poster wrote. Taking a broken value as absent would be a false edit. */
-export const Written = Schema.optionalWith(
-  needed(
-    (value) =>
-      textOf(value) ?? (value && typeof value === "object" ? undefined : null),
-    "text",
+/** The kinds of field that an engine's map is made of. */
+export const field = {
+  needed,
+  hint,
+  postNumber: needed(numberOf, "a post number"),
+  text: hint(textOf),
+  amount: hint(amountOf),
+  yesNo: hint(isOn),
+  /** What a poster wrote. Taking a broken value as absent would be a false edit. */
+  written: Schema.optionalWith(
+    needed(
+      (value) =>
+        textOf(value) ??
+        (value && typeof value === "object" ? undefined : null),
+      "text",
+    ),
+    { exact: true },
   ),
-  { exact: true },
-);
+  /** One that cannot be read makes the post odd, not the file removed. */
+  files: <A, I>(file: Schema.Schema<A, I>) =>
+    Schema.optional(
+      Schema.NullOr(
+        Schema.Array(file.annotations({ message: () => "is not a file" })),
+      ),
+    ),
+};
 
 /** What an engine makes of a record. Details that are undefined are left out. */
 export type PostFields = Parameters<typeof makePost>[0];
@@ -117,14 +129,6 @@ export const decodePost = <A, I>(
   const details = fields.details && detailsOf(fields.details);
   return makePost(Object.assign(fields, { raw, details }));
 };
-
-/** A post's files. One that cannot be read makes the post odd, not the file removed. */
-export const filesOf = <A, I>(file: Schema.Schema<A, I>) =>
-  Schema.optional(
-    Schema.NullOr(
-      Schema.Array(file.annotations({ message: () => "is not a file" })),
-    ),
-  );
 
 /** A post under the engine's usual names, with the files at `key`. */
 export const postRecordOf = (

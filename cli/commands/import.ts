@@ -17,7 +17,7 @@ import { ipfsSettings } from "../../core/ipfs/settings.ts";
 import type { ArchiveServices } from "../../daemon/services.ts";
 import type { BareCommand, GlobalOptions } from "../command.ts";
 import { nodeOption } from "../node-option.ts";
-import { describeLosses, print, printJson } from "../output.ts";
+import { describeLosses, lines, print, printJson } from "../output.ts";
 import { archived, run } from "../run.ts";
 
 type ImportOptions = GlobalOptions & Renaming & { readonly api?: string };
@@ -103,7 +103,7 @@ const jobFor = Effect.fnUntraced(function* (
   );
 });
 
-const describe = (result: Result): string[] => {
+const describe = (result: Result): string => {
   const gains = [
     [result.newThreads, "thread"],
     [result.newPosts, "post"],
@@ -116,18 +116,14 @@ const describe = (result: Result): string[] => {
   const remedy = result.increment
     ? "This pack is an increment: import the earlier ones too."
     : 'If the site is still up, "bump mirror --force" asks it for them.';
-  return [
+  return lines(
     `${result.board}: read ${count(result.threads, "thread")}; ${added.length > 0 ? `added ${added.join(", ")}` : "no post or file is new"}.`,
-    ...(result.blocked > 0
-      ? [
-          `  Kept out by a purge: ${count(result.blocked, "post or file", "posts and files")}.`,
-        ]
-      : []),
+    result.blocked > 0 &&
+      `  Kept out by a purge: ${count(result.blocked, "post or file", "posts and files")}.`,
     ...describeLosses(result.losses ?? []),
-    ...(result.absentFiles > 0
-      ? [`  Still missing: ${count(result.absentFiles, "file")}. ${remedy}`]
-      : []),
-  ];
+    result.absentFiles > 0 &&
+      `  Still missing: ${count(result.absentFiles, "file")}. ${remedy}`,
+  );
 };
 
 const importAll = Effect.fnUntraced(function* (
@@ -147,7 +143,7 @@ const importAll = Effect.fnUntraced(function* (
       Effect.map((result) => [result].flat()),
     );
     boards.push(...results);
-    if (!options.json) yield* print(results.flatMap(describe).join("\n"));
+    if (!options.json) yield* print(results.map(describe).join("\n"));
   }
   if (options.json) yield* printJson({ boards });
 });

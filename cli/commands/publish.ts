@@ -14,7 +14,7 @@ import type { BareCommand, GlobalOptions } from "../command.ts";
 import { confirm } from "../confirm.ts";
 import { nodeOption } from "../node-option.ts";
 import { describeLosses, report } from "../output.ts";
-import { archived, run } from "../run.ts";
+import { runInArchive } from "../run.ts";
 
 interface PublishOptions extends GlobalOptions {
   readonly api?: string;
@@ -129,8 +129,5 @@ export default (command: BareCommand) =>
     )
     .option("-y, --yes", "do not ask before the first publication")
     .action((board, options) =>
-      run(
-        options,
-        Effect.provide(publishBoard(board, options), archived(options)),
-      ),
+      runInArchive(options, publishBoard(board, options)),
     );

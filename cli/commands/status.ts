@@ -8,7 +8,7 @@ import {
 import { gatherStatus } from "../../daemon/status/index.ts";
 import type { BareCommand, GlobalOptions } from "../command.ts";
 import { report } from "../output.ts";
-import { archived, run } from "../run.ts";
+import { runInArchive } from "../run.ts";
 import { describeStatus } from "../status-report.ts";
 
 const show = Effect.fnUntraced(function* (
@@ -41,6 +41,4 @@ const show = Effect.fnUntraced(function* (
 export default (command: BareCommand) =>
   command
     .argument("[board...]", "only these boards, each with all that it lacks")
-    .action((given, options) =>
-      run(options, Effect.provide(show(given, options), archived(options))),
-    );
+    .action((given, options) => runInArchive(options, show(given, options)));

@@ -7,6 +7,7 @@ import {
   addressesOf,
   isUnder,
   pastedUrls,
+  sameRoot,
 } from "../../core/config/addresses.ts";
 import { Configuration } from "../../core/config/configuration.ts";
 import { readings } from "../../core/mirror/detect.ts";
@@ -34,11 +35,9 @@ const meanings = Effect.fnUntraced(function* (given: string) {
       for (const root of addressesOf(config, site)) {
         if (!url || !isUnder(url, root)) continue;
         const path = url.pathname.slice(new URL(root).pathname.length);
-        const located = readings(url, own)
-          .map(({ at }) => at)
-          .filter((at) => isUnder(new URL(root), at.root))
-          .filter((at) => isUnder(new URL(at.root), root));
-        const [first] = located;
+        const first = readings(url, own).find(({ at }) =>
+          sameRoot(at.root, root),
+        )?.at;
         const { board, search, thread } = first ?? {};
         found.push(
           first

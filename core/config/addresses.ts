@@ -28,6 +28,9 @@ export const isUnder = (url: URL, root: string): boolean => {
   );
 };
 
+export const sameRoot = (a: string, b: string): boolean =>
+  isUnder(new URL(a), b) && isUnder(new URL(b), a);
+
 /** A site's roots: those in sites.json, or else the one that was remembered. */
 export const addressesOf = (
   config: Config,

@@ -5,7 +5,7 @@ import { boardKey, boards, sites } from "../archive/tables.ts";
 import { failure } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
 import { inform } from "../base/reporter.ts";
-import { isUnder } from "../config/addresses.ts";
+import { sameRoot } from "../config/addresses.ts";
 import { type KnownSite, knownSites } from "../mirror/known-sites.ts";
 import {
   type BoardInfo,
@@ -36,9 +36,7 @@ const speaksForItself = (name: string, root: URL): boolean =>
   forbidden(root) === undefined;
 
 const isAt = (site: KnownSite, root: URL): boolean =>
-  site.addresses.some(
-    (address) => isUnder(root, address) && isUnder(new URL(address), root.href),
-  );
+  site.addresses.some((address) => sameRoot(address, root.href));
 
 /** The board that a copy goes into. Nothing is written. */
 export const chooseBoard = Effect.fnUntraced(function* (

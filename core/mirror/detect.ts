@@ -26,9 +26,8 @@ export const readings = (
 
 /** No other path on the host can fare better. */
 const endsSearch = (error: BumpError): boolean =>
-  error.status === undefined
-    ? error.reason === "unreachable" || error.reason === "throttled"
-    : error.reason === "throttled";
+  error.reason === "throttled" ||
+  (error.reason === "unreachable" && error.status === undefined);
 
 /** The first candidate that its engine recognises, or why there is none. */
 export const detect = Effect.fnUntraced(function* (

@@ -4,16 +4,13 @@ import { holdsBoard } from "../archive/boards.ts";
 import { type BumpError, failure } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
 import { didYouMean } from "../base/suggest.ts";
-import { isUnder, pastedUrls } from "../config/addresses.ts";
+import { isUnder, pastedUrls, sameRoot } from "../config/addresses.ts";
 import { Configuration } from "../config/configuration.ts";
 import { boardsOf, type Site, siteEntry } from "../config/layers.ts";
 import { openLink } from "../net/link.ts";
 import { type Candidate, detect, readings } from "./detect.ts";
 import { type KnownSite, knownSites, nameForRoot } from "./known-sites.ts";
 import type { Place, Target } from "./target.ts";
-
-const sameRoot = (a: string, b: string): boolean =>
-  isUnder(new URL(a), b) && isUnder(new URL(b), a);
 
 /** Where the address can mean a known site, it does, the deepest root first. */
 const candidatesFor = Effect.fnUntraced(function* (
@@ -159,7 +156,7 @@ export const resolvePlace = Effect.fnUntraced(function* (
     /[.:]|^localhost$/.test(name) || given.startsWith("//")
       ? pastedUrls(given)
       : [];
-  let trouble: BumpError | undefined;
+  let unanswered: BumpError | undefined;
   for (const url of urls) {
     if (url.username || url.password) {
       return yield* failure(
@@ -173,10 +170,10 @@ export const resolvePlace = Effect.fnUntraced(function* (
     if (outcome._tag === "Right") return outcome.right;
     if (outcome.left.reason !== "unreachable" || outcome.left.status)
       return yield* outcome.left;
-    trouble ??= outcome.left;
+    unanswered ??= outcome.left;
   }
   const names = known.map((one) => one.name);
-  return yield* trouble ??
+  return yield* unanswered ??
     failure(
       "usage",
       `"${excerpt(given)}" is neither a web address nor a site in sites.json.${didYouMean(name, names)}`,

@@ -1,4 +1,5 @@
 import type { Update } from "../archive/write.ts";
+import { identity } from "../model/post.ts";
 import type { FullThread } from "../model/thread.ts";
 
 export const emptyTally = () => ({
@@ -29,11 +30,9 @@ export const tallyUpdate = (
     if (after.state === "deleted") tally.deletedThreads += 1;
     if (after.state === "gone") tally.goneThreads += 1;
   }
-  const held = new Map(
-    before?.posts.map((post) => [`${post.id} ${post.time}`, post]),
-  );
+  const held = new Map(before?.posts.map((post) => [identity(post), post]));
   for (const post of after.posts) {
-    const was = held.get(`${post.id} ${post.time}`);
+    const was = held.get(identity(post));
     if (was === undefined) {
       tally.newPosts += 1;
       if (post.problem !== null) tally.oddPosts += 1;

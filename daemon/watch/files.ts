@@ -50,7 +50,7 @@ export interface FileRun {
 /** Works off a board's queue once. */
 export const fetchFiles = (
   target: Target,
-  way: Priority,
+  priority: Priority,
   alerts: Alerts,
   background: boolean,
 ) =>
@@ -60,7 +60,7 @@ export const fetchFiles = (
     const { tally, pendingFiles, errors } = yield* mirrorFiles(target, {
       background,
       admit: Effect.provide(
-        Effect.zipRight(way.forFile, enoughSpace),
+        Effect.zipRight(priority.forFile, enoughSpace),
         yield* Effect.context<Effect.Effect.Context<typeof diskSpace>>(),
       ),
     });

@@ -19,19 +19,19 @@ export const sign = (
 export const firstSign = Effect.fnUntraced(function* (
   signs: ReadonlyArray<Sign | false>,
 ) {
-  let trouble: BumpError | undefined;
+  let firstError: BumpError | undefined;
   for (const next of signs) {
     if (!next) continue;
     const told = yield* Effect.either(next);
     if (told._tag === "Right") {
       if (told.right !== undefined) return told.right;
     } else if (told.left.status && told.left.reason !== "throttled") {
-      trouble ??= told.left;
+      firstError ??= told.left;
     } else {
       return yield* told.left;
     }
   }
-  return trouble ? yield* trouble : false;
+  return firstError ? yield* firstError : false;
 });
 
 /** A catalog as a sign. An empty array is any engine's, so `others` then decide. */

@@ -8,6 +8,7 @@ import * as lynxchanWire from "../../adapters/engines/lynxchan/wire.ts";
 import { readPage } from "../../adapters/engines/vichan/page.ts";
 import * as vichan from "../../adapters/engines/vichan/thread.ts";
 import * as vichanWire from "../../adapters/engines/vichan/wire.ts";
+import { postGaps } from "../../core/mirror/reconcile.ts";
 import { plainText } from "../../core/model/text.ts";
 import { ThreadSnapshot } from "../../core/model/thread.ts";
 import { captures, lacksCaptures } from "../support/needs.ts";
@@ -353,6 +354,7 @@ describe.skipIf(lacksCaptures())("replies of sites in the wild", () => {
       ["1535", 0],
       ["1542", 2],
     ]);
+    expect(posts.flatMap(postGaps)).toEqual([]);
     for (const { body, markup } of posts)
       expect(plainText(body)).toBe(markup.replaceAll("\r", ""));
     expect(
@@ -385,6 +387,7 @@ describe.skipIf(lacksCaptures())("replies of sites in the wild", () => {
         },
       ],
     });
+    expect(posts.flatMap(postGaps)).toEqual([]);
     expect(plainText(posts[1].body)).toBe(">>5936\nSample reply one");
     expect(plainText(posts[4].body)).toContain("found only in the HTML");
     expect(posts[4].markup).not.toContain("found only in the HTML");

@@ -1,7 +1,9 @@
 import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { basename } from "node:path";
+import * as Stream from "effect/Stream";
 import { describe, expect, test } from "vitest";
+import { boardGaps } from "../../core/archive/gaps.ts";
 import { serveRecorded } from "../sites/recorded.ts";
 import { captures, lacksCaptures } from "../support/needs.ts";
 import { mirrorer } from "./mirrorer.ts";
@@ -59,6 +61,12 @@ describe.skipIf(lacksCaptures())("an engine's own output, step by step", () => {
 
     for (step of readdirSync(at("steps")).sort()) {
       records = await user.mirror({ force: true });
+      // Only the first thread was recorded.
+      const gaps = boardGaps({ site: "s", board: "demo" });
+      const found = await user.run(Stream.runCollect(gaps));
+      expect([...found].filter(({ thread = "1" }) => thread === "1")).toEqual(
+        [],
+      );
       const served = postsOf(
         JSON.parse(readFileSync(at("steps", step, "thread-1.json"), "utf8")),
       );

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { serveRecorded } from "../sites/recorded.ts";
 import { newUser } from "../support/command.ts";
+import { lacking } from "../support/gaps.ts";
 import { captures, lacksCaptures } from "../support/needs.ts";
 
 const truthOf = (snapshot: string, board = "demo") =>
@@ -66,6 +67,7 @@ const recordedSite = async (first: string, root = "") => {
   const mirror = async (...flags: string[]) => {
     await user.ok("mirror", `${site.url}${root}demo/`, "--rate", "0", ...flags);
     const [name] = JSON.parse(await user.ok("status", "--json")).boards;
+    expect(lacking(name)).toEqual({});
     return user.records(`${name.site}/demo`);
   };
   return { state, user, mirror };

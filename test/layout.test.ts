@@ -132,17 +132,22 @@ test("no adapter reaches the disk or the network by itself", () => {
   ).toEqual([]);
 });
 
-test("every imported package is a declared dependency", () => {
-  const { dependencies } = JSON.parse(
+test("every imported package is declared, and every bundled one is imported", () => {
+  const { dependencies, devDependencies } = JSON.parse(
     readFileSync(join(root, "package.json"), "utf8"),
   );
-  const packages = layers
-    .flatMap(importsOf)
-    .filter(({ target }) => !/^node:|\.(ts|json)$/.test(target))
-    .map(({ target }) => /^(@[^/]+\/)?[^/]+/.exec(target)?.[0]);
-  expect([...new Set(packages)].sort()).toEqual(
-    Object.keys(dependencies)
-      .filter((name) => name !== "commander")
-      .sort(),
-  );
+  const packagesIn = (folders: string[]) =>
+    folders
+      .flatMap(importsOf)
+      .filter(({ target }) => !/^node:|\.(ts|json)$/.test(target))
+      .map(({ target }) => /^(@[^/]+\/)?[^/]+/.exec(target)?.[0]);
+  const declared = { ...dependencies, ...devDependencies };
+  expect(packagesIn(layers).filter((name) => !declared[name])).toEqual([]);
+  const imported = packagesIn([...layers, "test"]);
+  const tools = /^(@types\/.*|@biomejs\/biome|commander|esbuild|tsx)$/;
+  expect(
+    Object.keys(devDependencies).filter(
+      (name) => !imported.includes(name) && !tools.test(name),
+    ),
+  ).toEqual([]);
 });

@@ -7,8 +7,13 @@ const projects = process.env.BUMP_TEST_PACKAGES;
 export const lacksPackage = () =>
   lacks("the installed package (BUMP_TEST_PACKAGES)", projects);
 
-/** A project outside the checkout, with bump installed from `npm pack` or from git. */
-export const installedPackage = (source: "pack" | "git" = "pack") => {
-  const project = join(projects ?? "", source);
-  return { project, bin: join(project, "node_modules", ".bin", "bump") };
+export const ways = ["pack", "git", "pack-global", "git-global"];
+
+/** bump as installed from `npm pack` or from git, in a project or under a global prefix. */
+export const installedPackage = (way = "pack") => {
+  const project = join(projects ?? "", way);
+  const isGlobal = way.endsWith("-global");
+  const packages = join(project, isGlobal ? "lib" : "", "node_modules");
+  const bin = join(project, isGlobal ? "bin" : "node_modules/.bin", "bump");
+  return { project, bin, folder: join(packages, "bump-imageboard") };
 };

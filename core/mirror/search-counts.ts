@@ -52,6 +52,8 @@ export const nextPage = (
 ): Reading<{ page: FeedPage; gaps: ReadonlyArray<Gap> }> => {
   const { narrow, reader } = run;
   const from = after ?? 0;
+  if (narrow && after !== null && after >= narrow.ceiling)
+    return Effect.succeed({ page: { threads: [], last: null }, gaps: [] });
   const narrowed = Effect.fnUntraced(function* (
     width: number,
     ceiling: number,
@@ -74,6 +76,8 @@ export const nextPage = (
         if (!reader.ceiling || (narrow && narrow.width <= leastWidth))
           return yield* error;
         const ceiling = narrow?.ceiling ?? (yield* reader.ceiling);
+        // A site with nothing on it does not time out.
+        if (ceiling <= 0) return yield* error;
         const width = Math.min(narrow?.width ?? ceiling, ceiling - from);
         run.narrow = {
           width: Math.max(width / narrowing, leastWidth),

@@ -5,6 +5,7 @@ import * as Duration from "effect/Duration";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { mirrorStatus } from "../../cli/mirror-report.ts";
+import { boardGaps } from "../../core/archive/gaps.ts";
 import { Keeper } from "../../core/archive/keeper.ts";
 import { boardThreads } from "../../core/archive/read.ts";
 import { resolvePlace, targetsAt } from "../../core/mirror/resolve.ts";
@@ -49,36 +50,39 @@ const dyingAfter = (writes: number, work) =>
 export const makeMachine = (home: string, { site, url, board }) => {
   const archive = join(home, "archive");
   const clock = settableClock();
-  const pass = resolvePlace(url, site.engine).pipe(
-    Effect.flatMap((place) => targetsAt(place)),
-    Effect.matchEffect({
-      onFailure: (error) => Effect.succeed(mirrorStatus([], [error])),
-      onSuccess: (targets) =>
-        Effect.map(mirror(targets), (results) => mirrorStatus(results, [])),
-    }),
-    Effect.withClock(clock),
+  const pass = (options) =>
+    resolvePlace(url, site.engine).pipe(
+      Effect.flatMap((place) => targetsAt(place)),
+      Effect.matchEffect({
+        onFailure: (error) => Effect.succeed(mirrorStatus([], [error])),
+        onSuccess: (targets) =>
+          Effect.map(mirror(targets, options), (results) =>
+            mirrorStatus(results, []),
+          ),
+      }),
+      Effect.withClock(clock),
+    );
+  const ref = { site: site.host, board };
+  const all = (stream) =>
+    Effect.map(Stream.runCollect(stream), (items) => [...items]);
+  const records = all(
+    Stream.mapConcat(boardThreads(ref), (thread) =>
+      thread.posts.map((post) => postRecord(thread, post)),
+    ),
   );
   return {
     clock,
     /** The exit status of a mirror; null if it was killed. */
-    run: (settings = {}, writes = Infinity) =>
-      inArchive(archive, dyingAfter(writes, pass), {
+    run: (settings = {}, writes = Infinity, options = {}) =>
+      inArchive(archive, dyingAfter(writes, pass(options)), {
         engines: { [site.engine]: { rate: 0, ...settings } },
       }),
     /** Starts the built command, for a real SIGKILL. */
     start: () =>
       startBump(home, ["mirror", url, "--engine", site.engine, "--rate", "0"]),
-    records: () =>
-      inArchive(
-        archive,
-        boardThreads({ site: site.host, board }).pipe(
-          Stream.mapConcat((thread) =>
-            thread.posts.map((post) => postRecord(thread, post)),
-          ),
-          Stream.runCollect,
-          Effect.map((records) => [...records]),
-        ),
-      ),
+    records: () => inArchive(archive, records),
+    holdings: () =>
+      inArchive(archive, Effect.all({ records, gaps: all(boardGaps(ref)) })),
     verify: () => inArchive(archive, verify({ bytes: true })),
   };
 };

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { sized } from "../support/size.ts";
-import { runModel } from "./model.ts";
+import { runMisled, runModel } from "./model.ts";
 import { worlds } from "./worlds.ts";
 
 test.each(Object.keys(worlds))(
@@ -11,4 +11,13 @@ test.each(Object.keys(worlds))(
     const { broken, log } = await runModel(story);
     expect(broken, log.join("\n")).toEqual([]);
   },
+);
+
+test.each(Object.keys(worlds))(
+  "%s: of a site that misleads, all is held or named",
+  async (engine) => {
+    const { broken, log } = await runMisled({ engine, seed: 1 });
+    expect(broken, log.join("\n")).toEqual([]);
+  },
+  600_000,
 );

@@ -3,6 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { seeded } from "../support/random.ts";
 import { makeMachine } from "./machine.ts";
+import { playMisled } from "./misled.ts";
 import { faultyNetwork } from "./network.ts";
 import {
   disagreements,
@@ -24,7 +25,8 @@ export interface Story {
   signalEvery?: number;
 }
 
-const play = async (story: Story, world, machine, random, log: string[]) => {
+const play = async (story: Story, world, home, random, log: string[]) => {
+  const machine = makeMachine(home, world);
   /** Words and hashes that the archive must hold from now on. */
   const owed = new Set<string>();
   const withheld = new Set<string>();
@@ -140,17 +142,24 @@ const play = async (story: Story, world, machine, random, log: string[]) => {
   return problems.map(({ where, what }) => `verify: ${where}: ${what}`);
 };
 
-/** Mirrors a changing site through faults. Gives the broken promises, and all that happened. */
-export const runModel = async (story: Story) => {
-  const random = seeded(story.seed);
+const inWorld = async ({ engine, seed }: Omit<Story, "rounds">, work) => {
+  const random = seeded(seed);
   const home = mkdtempSync(join(tmpdir(), "bump-model-"));
-  const world = await worlds[story.engine](random);
+  const world = await worlds[engine](random);
   const log: string[] = [];
   try {
-    const machine = makeMachine(home, world);
-    return { broken: await play(story, world, machine, random, log), log };
+    const broken: string[] = await work(world, home, random, log);
+    return { broken, log };
   } finally {
     await world.site.close();
     rmSync(home, { recursive: true, force: true, maxRetries: 5 });
   }
 };
+
+/** Mirrors a changing site through faults. Gives the broken promises, and all that happened. */
+export const runModel = (story: Story) =>
+  inWorld(story, (...setting) => play(story, ...setting));
+
+/** The same for a site that misleads. */
+export const runMisled = (story: Omit<Story, "rounds">) =>
+  inWorld(story, playMisled);

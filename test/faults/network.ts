@@ -1,13 +1,5 @@
 import { htmlPage } from "../support/mirror.ts";
-
-interface Reply {
-  status: number;
-  headers: Record<string, string | number>;
-  body: Buffer;
-}
-
-const send = (response, { status, headers, body }: Reply) =>
-  response.writeHead(status, headers).end(body);
+import { divert, type Reply, send } from "../support/replies.ts";
 
 const page = (response, status: number, title: string, headers = {}) =>
   response
@@ -19,16 +11,6 @@ const half = (response, { status, headers, body }: Reply, end = () => {}) =>
   response
     .writeHead(status, { ...headers, "content-length": body.length })
     .write(body.subarray(0, body.length >> 1), end);
-
-/** Takes the reply that the site is about to send, which leaves `response` unused. */
-const divert = (response, use: (reply: Reply) => void) => {
-  response.writeHead = (status, headers = {}) => ({
-    end: (body = "") => {
-      delete response.writeHead;
-      use({ status, headers, body: Buffer.from(body) });
-    },
-  });
-};
 
 /** What can become of a reply, with the weight of each. */
 const faults = [

@@ -68,3 +68,38 @@ export const disagreements = (records, served, withheld: Set<string>) => {
 };
 
 export const nameIn = (path: string | null) => path?.split("/").at(-1);
+
+/** Stored files that are none of the site's. */
+export const strangers = (records, hashes: Set<string>) =>
+  filesOf(records)
+    .filter(({ sha256 }) => sha256 && !hashes.has(sha256))
+    .map(({ name }) => `${name} is stored as other bytes`);
+
+/**
+ * What the site lists, and the archive neither holds nor names: by a gap of its
+ * thread or of the whole list, or as a file in one of the `named` states.
+ */
+export const unaccounted = (
+  { records, gaps, named = ["missing"] },
+  served,
+  unlisted = new Set<string>(),
+) => {
+  const excused = new Set([
+    ...gaps.map(({ thread }) => thread),
+    ...served
+      .filter(({ word }) => unlisted.has(word))
+      .map(({ thread }) => thread),
+  ]);
+  return served.flatMap(({ word, files, thread, archived }) => {
+    if (archived || excused.has(thread) || excused.has(undefined)) return [];
+    const record = records.find(({ text }) => wordsIn(text).includes(word));
+    if (!record) return `${word} is neither held nor named`;
+    const isThere = (hash) =>
+      record.files.some(
+        ({ sha256, state }) => sha256 === hash || named.includes(state),
+      );
+    return files.every(isThere)
+      ? []
+      : `the file of ${word} is neither held nor named`;
+  });
+};

@@ -69,6 +69,7 @@ const imageboard = async (engine, random) => {
     trash = [];
     return site.post("b", fresh()).no;
   };
+  const thread = () => site.post("b", fresh()).no;
   const reply = (more) =>
     on(threads, ({ no }) => site.post("b", fresh({ thread: no, ...more })));
   site.post("b", fresh());
@@ -77,8 +78,12 @@ const imageboard = async (engine, random) => {
     url: site.boardUrl("b"),
     board: "b",
     isUnit: (path: string) => /^\/b\/(res|thread)\/\d+\.json$/.test(path),
+    grow: changing(random, [
+      [1, "thread", thread],
+      [3, "reply to", reply({})],
+    ]),
     change: changing(random, [
-      [10, "thread", () => site.post("b", fresh()).no],
+      [10, "thread", thread],
       [24, "reply to", reply({})],
       [8, "sage in", reply({ email: "sage" })],
       [
@@ -119,6 +124,7 @@ const imageboard = async (engine, random) => {
       [...board.threads.values()].flatMap(({ posts, archived }) =>
         posts.map((post) => ({
           word: post.text,
+          thread: String(post.thread),
           files: liveFiles(post).map((file) => file.sha256),
           archived,
           restored: restored.has(post) || restored.has(posts[0]),
@@ -145,6 +151,7 @@ const booru = async (engine, random) => {
   const on = (items, change) => () => withOne(random, items(), change);
   const upload = () =>
     site.addImage({ description: word(), bytes: picture(made, 24, 16) }).id;
+  const comment = on(images, ({ id }) => site.addComment(id, { body: word() }));
   // A day passes, or a file's address, which holds only a date and a number, would be reused too.
   const wipe = () => {
     site.wipe();
@@ -160,14 +167,23 @@ const booru = async (engine, random) => {
     /** Such a page is asked for a total, a number or a time, and may lie outside the search. */
     isProbe: (path: string) => /\bper_page=1&|images\?.*&q=id%3A/.test(path),
     isPart: (path: string) => path.includes("artist_commentary"),
+    /** How long a new comment may take to be found. */
+    lag: engine === twibooru ? 8 * 86_400_000 : 0,
+    shortenPages: () =>
+      site.routes.push((request) => {
+        const size = Math.ceil(site.images.size / 3);
+        request.url = request.url
+          .replace("limit=200&page=a", `limit=${size}&page=a`)
+          .replace(/(search\/(?:images|posts)\?per_page=)50/, `$1${size}`);
+      }),
+    grow: changing(random, [
+      [1, "upload", upload],
+      [1, "comment on", comment],
+    ]),
     renumbers: (change: string) => change.startsWith("wipe"),
     change: changing(random, [
       [14, "upload", upload],
-      [
-        14,
-        "comment on",
-        on(images, ({ id }) => site.addComment(id, { body: word() })),
-      ],
+      [14, "comment on", comment],
       [
         5,
         "edit",
@@ -213,13 +229,15 @@ const booru = async (engine, random) => {
       [1, "wipe, then upload", () => random.chance(0.5) && wipe()],
     ]),
     served: () => [
-      ...images().map(({ description, bytes, tags }) => ({
+      ...images().map(({ id, description, bytes, tags }) => ({
         word: description,
+        thread: String(id),
         files: [sha256(bytes)],
         tag: tags.at(-1),
       })),
       ...comments().map(({ body, image }) => ({
         word: body,
+        thread: String(image),
         files: [],
         on: postOf(site.images.get(image).description),
       })),

@@ -24,11 +24,12 @@ const withoutPurgedFiles = Effect.fnUntraced(function* (
   post: Post,
   held: Post,
 ) {
-  const purged = yield* Effect.filter(held.files, wasPurgedHere);
+  const purged = new Set(yield* Effect.filter(held.files, wasPurgedHere));
   const places = matchFiles(held.files, post.files);
+  const twins = new Map(places.map((place, at) => [place, held.files[at]]));
   const files = post.files.map((file, at) => {
-    const twin = held.files[places.indexOf(at)];
-    return twin && purged.includes(twin) ? twin : file;
+    const twin = twins.get(at);
+    return twin && purged.has(twin) ? twin : file;
   });
   return { ...post, files };
 });

@@ -40,10 +40,12 @@ export const uniteFiles = (
 ): File[] => {
   const [base, other] = ranked(a, b, (files) => [files.length]);
   const places = matchFiles(base.map(listing), other.map(listing));
+  const taken = new Set(places);
   /** What only `other` has, from `start` up to the next file that both have. */
   const extras = (start: number): File[] => {
-    const end = other.findIndex((_, at) => at >= start && places.includes(at));
-    return other.slice(start, end === -1 ? undefined : end);
+    let end = start;
+    while (end < other.length && !taken.has(end)) end += 1;
+    return other.slice(start, end);
   };
   if (places.every((place) => place === -1)) return [...base, ...other];
   return extras(0).concat(

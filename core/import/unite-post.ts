@@ -1,4 +1,5 @@
-import { isEdit } from "../mirror/merge-post.ts";
+import { pairOff } from "../base/pair-off.ts";
+import { versionTraits } from "../mirror/merge-post.ts";
 import { contentOf, type Post, type Revision } from "../model/post.ts";
 import { compareRanks, ranked, sameJson } from "./rank.ts";
 import { uniteFiles } from "./unite-files.ts";
@@ -56,16 +57,17 @@ const fuse = (a: Revision, b: Revision, time: number): Revision => {
 /** An edit that was undone repeats a text, so the nth of a text meets the nth. */
 const uniteVersions = (a: Post, b: Post): Revision[] => {
   const [base, other] = ranked(versionsOf(a), versionsOf(b));
-  const all = base.map((version) => {
-    const at = other.findIndex((twin) => !isEdit(version, twin));
-    const [twin] = at === -1 ? [] : other.splice(at, 1);
+  const places = pairOff(base.map(versionTraits), other.map(versionTraits));
+  const taken = new Set(places);
+  const all = base.map((version, at) => {
+    const twin = other[places[at] ?? -1];
     return twin ? fuse(version, twin, a.time) : version;
   });
-  const order = (version: Revision) => [version.seen, JSON.stringify(version)];
-  return inSequence(
-    all.concat(other).sort((x, y) => compareRanks(order(x), order(y))),
-    a.time,
-  );
+  const ordered = all
+    .concat(other.filter((_, place) => !taken.has(place)))
+    .map((version) => ({ version, rank: [version.seen, JSON.stringify(version)] }))
+    .sort((x, y) => compareRanks(x.rank, y.rank));
+  return inSequence(ordered.map(({ version }) => version), a.time);
 };
 
 /** Scores and other details carry no time. They mostly grow, so the larger stays. */

@@ -1,48 +1,46 @@
+import { pairOff } from "../base/pair-off.ts";
 import { type Attachment, type File, withoutBytes } from "../model/file.ts";
 
-type Likeness = (held: Attachment, listed: Attachment) => boolean;
+/** The keys of a file, of which a held and a listed one must share one. */
+type Likeness = (file: Attachment, isHeld: boolean) => ReadonlyArray<string>;
 
 const hashes = ["md5", "sha256", "sha512"] as const;
-
-const differs: Likeness = (a, b) =>
-  hashes.some(
-    (hash) =>
-      a.claims[hash] && b.claims[hash] && a.claims[hash] !== b.claims[hash],
-  );
 
 const lastPart = (file: Attachment) => file.urls[0]?.split("/").at(-1);
 
 /** Signs that two listings are of one file, the surest first. */
 const likenesses: ReadonlyArray<Likeness> = [
-  (a, b) => a.urls.some((url) => b.urls.includes(url)),
-  (a, b) =>
-    hashes.some((hash) => a.claims[hash] && a.claims[hash] === b.claims[hash]),
-  (a, b) => a.name === b.name && lastPart(a) === lastPart(b),
-  (a, b) =>
-    a.name === b.name &&
-    a.claims.size !== undefined &&
-    a.claims.size === b.claims.size,
+  ({ urls }) => urls,
+  ({ claims }) =>
+    hashes.flatMap((hash) => (claims[hash] ? `${hash} ${claims[hash]}` : [])),
+  (file) => [JSON.stringify([file.name, lastPart(file)])],
+  ({ name, claims }) =>
+    claims.size === undefined ? [] : [`${claims.size} ${name}`],
   // An engine leaves a nameless stub where it has removed or withholds a file.
-  (a, b) => a.urls.length === 0 || b.urls.length === 0,
+  ({ urls }, isHeld) => {
+    const [own, other] = isHeld ? ["held", "listed"] : ["listed", "held"];
+    return urls.length === 0 ? [own, other] : [other];
+  },
 ];
 
-/** For each held file, its place in the listing, or -1. */
+/** For each held file, its place in the listing, or -1. Hashes that differ part any two. */
 export const matchFiles = (
   held: ReadonlyArray<Attachment>,
   listed: ReadonlyArray<Attachment>,
 ): number[] => {
-  const places = held.map(() => -1);
-  const taken = new Set<number>();
-  for (const alike of likenesses) {
-    for (const [position, file] of held.entries()) {
-      if (places[position] !== -1) continue;
-      const place = listed.findIndex(
-        (other, at) =>
-          !taken.has(at) && alike(file, other) && !differs(file, other),
-      );
-      places[position] = place;
-      taken.add(place);
-    }
+  let places = held.map(() => -1);
+  for (const keysOf of likenesses) {
+    if (!places.includes(-1)) break;
+    const taken = new Set(places);
+    const traits = (file: Attachment, isHeld: boolean, isFree: boolean) => ({
+      keys: isFree ? keysOf(file, isHeld) : [],
+      values: hashes.map((hash) => file.claims[hash]),
+    });
+    const found = pairOff(
+      held.map((file, at) => traits(file, true, places[at] === -1)),
+      listed.map((file, at) => traits(file, false, !taken.has(at))),
+    );
+    places = places.map((place, at) => Math.max(place, found[at] ?? -1));
   }
   return places;
 };
@@ -79,12 +77,13 @@ export const mergeFiles = (
   partial = false,
 ): File[] => {
   const places = matchFiles(held, listed);
+  const taken = new Set(places);
   return [
     ...held.map((file, position) =>
       partial && places[position] === -1
         ? file
         : mergeFile(file, listed[places[position] ?? -1]),
     ),
-    ...listed.filter((_, place) => !places.includes(place)).map(newFile),
+    ...listed.filter((_, place) => !taken.has(place)).map(newFile),
   ];
 };

@@ -1,3 +1,4 @@
+import type { Traits } from "../base/pair-off.ts";
 import {
   type Content,
   contentOf,
@@ -55,6 +56,12 @@ export const isEdit = (held: Content, served: Content): boolean => {
     )
   );
 };
+
+/** For `pairOff`: two versions are alike unless one is an edit of the other. */
+export const versionTraits = (content: Content): Traits => ({
+  keys: [signature(content)],
+  values: occasional(content),
+});
 
 export const newPost = (served: PostSnapshot, now: number): Post => ({
   ...served,

@@ -65,9 +65,15 @@ const uniteVersions = (a: Post, b: Post): Revision[] => {
   });
   const ordered = all
     .concat(other.filter((_, place) => !taken.has(place)))
-    .map((version) => ({ version, rank: [version.seen, JSON.stringify(version)] }))
+    .map((version) => ({
+      version,
+      rank: [version.seen, JSON.stringify(version)],
+    }))
     .sort((x, y) => compareRanks(x.rank, y.rank));
-  return inSequence(ordered.map(({ version }) => version), a.time);
+  return inSequence(
+    ordered.map(({ version }) => version),
+    a.time,
+  );
 };
 
 /** Scores and other details carry no time. They mostly grow, so the larger stays. */

@@ -67,7 +67,7 @@ export const hostArchive = Effect.fnUntraced(function* (
 
   const fork = yield* FiberSet.makeRuntime<never>();
   const server = createServer((socket) => {
-    // The files may have changed since this process, perhaps weeks ago, read them.
+    // A guest must not be served from a table that has only just been spoilt.
     recheck();
     guests.add(socket);
     mark();

@@ -214,6 +214,23 @@ test("damage under a running keeper is found by its guests, and repaired beside 
   expect((await ids()).at(-1)).toBe(99);
 });
 
+test("a running keeper still has what its damaged log held, so a repair loses nothing", async () => {
+  const { archive, misspell, verify, ids } = await archived();
+  const meanwhile = async () => {
+    expect(misspell("LATE_ZQJX")).toMatch(/\.log$/);
+    expect((await verify()).database).toBe("damaged");
+    expect((await verify("--repair")).status).toBe(0);
+  };
+  await inArchive(
+    archive,
+    Effect.zipRight(
+      seed("chan/b", [thread([post(99, "LATE_ZQJX")])]),
+      Effect.promise(meanwhile),
+    ),
+  );
+  expect(await ids()).toEqual([...all, 99]);
+});
+
 test("a repair that was stopped between its two moves is finished", async () => {
   const { archive, db, exported, ok, ids } = await archived();
   mkdirSync(join(archive, "repair"));

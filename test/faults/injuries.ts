@@ -16,10 +16,10 @@ import { listenSite } from "../sites/site.ts";
 import { jsonLines, runBump } from "../support/command.ts";
 import { seeded } from "../support/random.ts";
 
-/** Every file of a folder, by name. */
+/** The files of a database. To read its lock would release it, if this process holds it. */
 export const contentsOf = (folder: string) =>
   Object.fromEntries(
-    readdirSync(folder).map((name) => [
+    readdirSync(folder).filter((name) => name !== "LOCK").map((name) => [
       name,
       readFileSync(join(folder, name), "latin1"),
     ]),

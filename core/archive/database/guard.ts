@@ -15,7 +15,7 @@ import { drawAttention, type Inspection, tableFault } from "./inspect.ts";
 import type { ListedTable } from "./manifest.ts";
 
 /** A table is read again if it is needed later than this after its check. */
-const checkLasts = 600_000;
+const checkLasts = 3_600_000;
 /** Half of the lowest limit on open files that systems now set. */
 const mostHeld = 2048;
 
@@ -130,9 +130,9 @@ export const makeGuard = (path: string, inspection: Inspection) => {
 
     /**
      * Catches up with LevelDB's list of tables, and checks those that were
-     * touched or rewritten. `afresh` lets no earlier check count for a read.
+     * touched or rewritten. A table that is new counts as checked, unless `wary`.
      */
-    follow: (list: () => ReadonlyArray<ListedTable>, afresh: boolean): void => {
+    follow: (list: () => ReadonlyArray<ListedTable>, wary: boolean): void => {
       const now = performance.now();
       const live = new Map(list().map((table) => [table.name, table]));
       for (const table of guarded.values()) {
@@ -144,13 +144,12 @@ export const makeGuard = (path: string, inspection: Inspection) => {
       }
       for (const listed of live.values()) {
         const { name } = listed;
-        if (!guarded.has(name)) add(listed, now);
+        if (!guarded.has(name)) add(listed, wary ? undefined : now);
         const table = guarded.get(name);
         const stats = statSync(join(path, name), { throwIfNoEntry: false });
         if (table && stats) {
           if (stats.ctimeMs !== table.changed) check(table);
           table.changed = stats.ctimeMs;
-          if (afresh) table.checkedAt = undefined;
         } else if (list().some((still) => still.name === name))
           throw damageError(path, [{ file: name, what: absent }]);
       }

@@ -103,6 +103,8 @@ export const openDatabase = async (path: string, isNew: boolean) => {
   let damage: BumpError | undefined;
   let closing: Promise<void> | undefined;
   let nextFollow = 0;
+  /** The tables are sound, so a repair is wanted for a log, whose writes are still in memory. */
+  let savesMemory = false;
 
   /** What to throw in place of `error`. */
   const failed = (error: unknown): unknown => {
@@ -123,22 +125,21 @@ export const openDatabase = async (path: string, isNew: boolean) => {
     }
   };
 
-  const follow = (afresh: boolean): void => {
+  const follow = (wary: boolean): void => {
     const began = performance.now();
-    guard.follow(
-      () => readTableList(db.getProperty("leveldb.sstables")),
-      afresh,
-    );
+    guard.follow(() => readTableList(db.getProperty("leveldb.sstables")), wary);
     nextFollow =
       began + Math.min((performance.now() - began) / followingShare, 30 * tick);
   };
 
   /** Damage that it finds is thrown by the next use. */
-  const look = (afresh: boolean): void => {
+  const look = (wary: boolean): void => {
     try {
-      if (existsSync(join(path, repairMark)))
-        throw damageError(path, [repairBegun]);
-      if (afresh || performance.now() >= nextFollow) follow(afresh);
+      const isWanted = existsSync(join(path, repairMark));
+      if (wary || isWanted || performance.now() >= nextFollow) follow(wary);
+      if (!isWanted) return;
+      savesMemory = true;
+      throw damageError(path, [repairBegun]);
     } catch (error) {
       failed(error);
     }
@@ -148,14 +149,13 @@ export const openDatabase = async (path: string, isNew: boolean) => {
   const close = (): Promise<void> => {
     closing ??= (async () => {
       clearInterval(timer);
-      // This also sets `closing` before a fault in the last look closes again.
-      await Promise.resolve();
       let unharmed = damage === undefined;
       try {
         if (unharmed) follow(false);
       } catch {
         unharmed = false;
       }
+      if (savesMemory) await db.compactRange("\0", "\0");
       await db.close();
       seal.close(unharmed);
       guard.release();
@@ -171,7 +171,7 @@ export const openDatabase = async (path: string, isNew: boolean) => {
     /** Throws unless the records from one key to another can be trusted. */
     cover: (from: string, to: string): void =>
       guarding(() => guard.cover(from, to)),
-    /** Has every table read again before it is next trusted. False after damage. */
+    /** Looks at once for tables that were touched. False after damage. */
     recheck: (): boolean => {
       if (closing === undefined) look(true);
       return damage === undefined;

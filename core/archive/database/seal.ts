@@ -60,7 +60,9 @@ export const openSeal = async (path: string, checkedAt: number) => {
   const file = join(path, sealName);
   if (!existsSync(file)) await replaceFile(file, sealText(seal));
   const descriptor = openSync(file, "r+");
+  let isClosed = false;
   const update = (change: () => Partial<Seal>): void => {
+    if (isClosed) return;
     try {
       seal = { ...seal, ...change() };
       writeSync(descriptor, sealText(seal), 0);
@@ -85,6 +87,7 @@ export const openSeal = async (path: string, checkedAt: number) => {
           manifestSize: sizeOf(manifest),
           checkedAt: Date.now(),
         }));
+      isClosed = true;
       closeSync(descriptor);
     },
   };

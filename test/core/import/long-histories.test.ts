@@ -1,3 +1,4 @@
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { lastSequence } from "../../../core/archive/read.ts";
@@ -8,7 +9,6 @@ import { newFile } from "../../../core/mirror/merge-files.ts";
 import { newPost } from "../../../core/mirror/merge-post.ts";
 import { makeAttachment } from "../../../core/model/file.ts";
 import { contentOf } from "../../../core/model/post.ts";
-import { writeFileSync } from "node:fs";
 import { epoch, inArchive, post, seed, thread } from "../../support/archive.ts";
 import { newUser } from "../../support/command.ts";
 import { seeded } from "../../support/random.ts";
@@ -31,7 +31,9 @@ test("pairing off gives what comparing every pair gives", () => {
     const [left, right] = [some(), some()];
     const places = [];
     for (const a of left)
-      places.push(right.findIndex((b, at) => !places.includes(at) && alike(a, b)));
+      places.push(
+        right.findIndex((b, at) => !places.includes(at) && alike(a, b)),
+      );
     expect(pairOff(left, right)).toEqual(places);
   }
 });

@@ -41,10 +41,13 @@ const difference = <A>(
   after: ReadonlyArray<A>,
   remove: (item: A) => Write,
   add: (item: A) => Write,
-): Write[] => [
-  ...before.filter((item) => !after.includes(item)).map(remove),
-  ...after.filter((item) => !before.includes(item)).map(add),
-];
+): Write[] => {
+  const [was, is] = [new Set(before), new Set(after)];
+  return [
+    ...before.filter((item) => !is.has(item)).map(remove),
+    ...after.filter((item) => !was.has(item)).map(add),
+  ];
+};
 
 const postWrites = (
   ref: PostRef,

@@ -19,10 +19,9 @@ import { seeded } from "../support/random.ts";
 /** The files of a database. To read its lock would release it, if this process holds it. */
 export const contentsOf = (folder: string) =>
   Object.fromEntries(
-    readdirSync(folder).filter((name) => name !== "LOCK").map((name) => [
-      name,
-      readFileSync(join(folder, name), "latin1"),
-    ]),
+    readdirSync(folder)
+      .filter((name) => name !== "LOCK")
+      .map((name) => [name, readFileSync(join(folder, name), "latin1")]),
   );
 
 export const flipByte = (path: string, at: number, bits = 1) => {
@@ -87,11 +86,13 @@ export const openInjuries = async () => {
   const boards = ["chan/b", "booru/images"];
   const mirror = () => ok("mirror", "chan/b", booru.searchUrl("safe"));
   const exported = (board: string) => bump("export", board, "--to", "jsonl");
+  // An opening post that is fetched again has a later time in its raw record.
+  const steady = (text: string) => text.replace(/"last_modified":\d+,/g, "");
   const state = async () => {
     const { boards: rows } = JSON.parse(await ok("status", "--json"));
     const records = [];
     for (const board of boards)
-      records.push(await ok("export", board, "--to", "jsonl"));
+      records.push(steady(await ok("export", board, "--to", "jsonl")));
     return {
       records,
       rows: rows.map(({ lastAttempt, lastSuccess, ...row }) => row),
@@ -124,7 +125,7 @@ export const openInjuries = async () => {
       problems.some((one) => one.where === where && what.test(one.what));
     for (const [at, board] of boards.entries()) {
       const { stdout } = await exported(board);
-      if (stdout === right.records[at]) continue;
+      if (steady(stdout) === right.records[at]) continue;
       assert.equal(repair.status, 1, "a repair that lost records succeeded");
       const left = new Set(jsonLines(stdout).map(({ id }) => id));
       for (const { thread, id } of jsonLines(right.records[at])) {

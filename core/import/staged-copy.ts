@@ -29,7 +29,7 @@ import { damaged, decodeHeader, decodeRecord } from "./decode.ts";
 import { chooseBoard, openBoard, type Renaming } from "./destination.ts";
 import { closeGaps, inheritGaps } from "./inherit-gaps.ts";
 import { makeCopyMerger, type StagedFile } from "./merge-copy.ts";
-import { identity } from "./unite-thread.ts";
+import { identity, uniteAll } from "./unite-thread.ts";
 
 /** One file of a pack or a CAR. Its name never reaches the disk. */
 export interface Member {
@@ -81,12 +81,23 @@ const stage = async (member: Member, folder: string, signal: AbortSignal) => {
   }
 };
 
+/** One a line. Together they may be longer than a string can be. */
+const readRecords = async (path: string): Promise<ThreadRecord[]> => {
+  const bytes = await readFile(path);
+  const records: ThreadRecord[] = [];
+  for (let start = 0; start < bytes.length; ) {
+    const end = bytes.indexOf("\n", start);
+    records.push(JSON.parse(bytes.toString("utf8", start, end)));
+    start = end + 1;
+  }
+  return records;
+};
+
 /** What a copy has at its top, or in one board's folder. */
 interface Part {
   /** Names its records in the scratch folder. */
   readonly key: number;
   header?: Header | SiteHeader;
-  records: number;
   threads: number;
 }
 
@@ -105,7 +116,7 @@ export const openStagedCopy = Effect.gen(function* () {
   const counts = { members: 0, bytes: 0 };
   const parts = new Map<string, Part>();
   const partIn = (name: string): Part => {
-    const part = parts.get(name) ?? { key: parts.size, records: 0, threads: 0 };
+    const part = parts.get(name) ?? { key: parts.size, threads: 0 };
     parts.set(name, part);
     return part;
   };
@@ -128,9 +139,10 @@ export const openStagedCopy = Effect.gen(function* () {
       if (file.thumbnail) await needs.set(file.thumbnail, member.path);
     }
     const thread = `${part.key} ${identity(record)}`;
-    if (!threads.has(thread)) part.threads += 1;
-    await threads.set(thread);
-    await appendFile(recordFile(part, part.records++), JSON.stringify(record));
+    // A thread's records share a file, so that it is read and merged only once.
+    const number = Number(threads.get(thread) ?? part.threads++);
+    await threads.set(thread, String(number));
+    await appendFile(recordFile(part, number), `${JSON.stringify(record)}\n`);
     return sha256Of(bytes);
   };
 
@@ -193,17 +205,18 @@ export const openStagedCopy = Effect.gen(function* () {
     const { merge, sums } = yield* makeCopyMerger(ref);
     const label = `${sums.board}: merging`;
     let done = 0;
-    const mergeRecord = Effect.fnUntraced(function* (number: number) {
-      const text = yield* inScratch(() =>
-        readFile(recordFile(part, number), "utf8"),
+    const mergeThread = Effect.fnUntraced(function* (number: number) {
+      const records = yield* inScratch(() =>
+        readRecords(recordFile(part, number)),
       );
-      const record: ThreadRecord = JSON.parse(text);
-      yield* merge({ ...ref, ...record }, staged);
-      yield* progress({ label, done: ++done, total: part.records });
+      const copies = records.map((record) => ({ ...ref, ...record }));
+      const thread = uniteAll(copies);
+      if (thread) yield* merge(thread, staged);
+      yield* progress({ label, done: ++done, total: part.threads });
     });
     yield* Stream.iterate(0, (number) => number + 1).pipe(
-      Stream.take(part.records),
-      Stream.mapEffect(mergeRecord, { concurrency: 4, unordered: true }),
+      Stream.take(part.threads),
+      Stream.mapEffect(mergeThread, { concurrency: 4, unordered: true }),
       Stream.runDrain,
     );
     yield* closeGaps(ref, gaps);

@@ -87,6 +87,16 @@ export const uniteThreads = (
   };
 };
 
+/** By halves, since to add one copy after another would take quadratic time. */
+export const uniteAll = (
+  copies: ReadonlyArray<FullThread>,
+): FullThread | undefined => {
+  if (copies.length <= 1) return copies[0];
+  const half = copies.length >> 1;
+  const later = uniteAll(copies.slice(half));
+  return later && uniteThreads(uniteAll(copies.slice(0, half)), later);
+};
+
 /** The thread as a copy that does not say when it was made. */
 export const undated = (thread: FullThread): FullThread => ({
   ...thread,

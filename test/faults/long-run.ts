@@ -73,3 +73,6 @@ if (values.job === undefined) {
       },
     );
 } else process.exit((await tellShare(Number(values.job))) ? 0 : 1);
+
+// The whole run, which names no story or seed, injures the database as well.
+if (process.argv.length === 2) await import("./injuries-long-run.ts");

@@ -1,4 +1,7 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
+import { lastSequence } from "../../../core/archive/read.ts";
 import { pairOff } from "../../../core/base/pair-off.ts";
 import { uniteFiles } from "../../../core/import/unite-files.ts";
 import { unitePost } from "../../../core/import/unite-post.ts";
@@ -6,8 +9,10 @@ import { newFile } from "../../../core/mirror/merge-files.ts";
 import { newPost } from "../../../core/mirror/merge-post.ts";
 import { makeAttachment } from "../../../core/model/file.ts";
 import { contentOf } from "../../../core/model/post.ts";
-import { epoch, post } from "../../support/archive.ts";
+import { epoch, inArchive, post, seed, thread } from "../../support/archive.ts";
+import { newUser } from "../../support/command.ts";
 import { seeded } from "../../support/random.ts";
+import { retar, save, untar } from "./copies.ts";
 
 const times = (length: number, make) =>
   Array.from({ length }, (_, at) => make(at));
@@ -55,4 +60,22 @@ test("two copies of a post with 20,000 files of one address unite", () => {
       return newFile(makeAttachment({ name: "a", urls: ["a"], claims }));
     });
   expect(uniteFiles(copy(0), copy(10_000))).toHaveLength(30_000);
+});
+
+test("a thread in 2,000 records is merged once", async () => {
+  const user = newUser();
+  await inArchive(user.archive, seed("chan/b", [thread([post(1)])]));
+  const members = await untar(await save(user, "pack", "one.tar"));
+  const [path, bytes] = [...members].find(([name]) => /^records\//.test(name));
+  const record = JSON.parse(bytes.toString());
+  for (let id = 2; id <= 2000; id++) {
+    const posts = [newPost(post(id), epoch * 2)];
+    const text = JSON.stringify({ ...record, posts });
+    members.set(path.replace(".json", `-${id}.json`), Buffer.from(text));
+  }
+  writeFileSync(join(user.home, "many.tar"), await retar(members));
+  const before = await inArchive(user.archive, lastSequence);
+  await user.ok("import", "many.tar");
+  expect(await inArchive(user.archive, lastSequence)).toBe(before + 1);
+  expect(await user.records("chan/b")).toHaveLength(2000);
 });

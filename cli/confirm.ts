@@ -39,3 +39,26 @@ export const confirm = (
         });
         return Effect.sync(() => lines.close());
       });
+
+/** Reads a line from the terminal without showing it. */
+export const askSecret = (question: string): Effect.Effect<string, BumpError> =>
+  Effect.async((resume) => {
+    clearProgress();
+    // With no output, nothing that is typed is echoed.
+    const lines = createInterface({ input: process.stdin, terminal: true });
+    process.stderr.write(`${question} `);
+    let answer = "";
+    lines.once("line", (line) => {
+      answer = line;
+      lines.close();
+    });
+    lines.once("close", () => {
+      process.stderr.write("\n");
+      resume(
+        answer
+          ? Effect.succeed(answer)
+          : failure("usage", "Nothing was done, as no password came."),
+      );
+    });
+    return Effect.sync(() => lines.close());
+  });

@@ -31,6 +31,7 @@ export type * from "./adapter/importer.ts";
 export type { Loss, Losses } from "./adapter/losses.ts";
 export type * from "./adapter/pages.ts";
 export type * from "./adapter/poster.ts";
+export type * from "./adapter/staff.ts";
 export { digest } from "./base/digest.ts";
 export { BumpError, failure, isLocalFault, type Reason } from "./base/error.ts";
 export { excerpt, toJson } from "./base/printable.ts";

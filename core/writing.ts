@@ -32,4 +32,5 @@ export {
   liveQuotes,
 } from "./port/fingerprint.ts";
 export { layerLimits } from "./port/limits.ts";
+export { isNameless } from "./port/needs.ts";
 export { bumped } from "./port/remainder.ts";

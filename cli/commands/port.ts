@@ -1,26 +1,26 @@
 import { resolve } from "node:path";
 import * as Effect from "effect/Effect";
 import * as Layer from "effect/Layer";
-import { failure } from "../../core/base/error.ts";
 import { inform } from "../../core/base/reporter.ts";
 import { count } from "../../core/base/units.ts";
 import type { Settings } from "../../core/config/schema.ts";
-import { openJob, type PortRequest } from "../../core/port/job.ts";
-import { planPort } from "../../core/port/plan.ts";
-import { readBack } from "../../core/port/read-back.ts";
-import { writeReport } from "../../core/port/report.ts";
-import { sendAll } from "../../core/port/runner.ts";
-import { findBoard } from "../../core/query/find-board.ts";
+import type { PortRequest } from "../../core/port/destination.ts";
+import type { Report } from "../../core/port/report.ts";
+import { type Dialogue, runPort } from "../../core/port/run.ts";
+import { type BoardChoices, findBoards } from "../../core/query/find-boards.ts";
 import { networkLayer } from "../../daemon/network.ts";
+import { withBoardOptions } from "../board-options.ts";
 import type { BareCommand, GlobalOptions } from "../command.ts";
-import { confirm } from "../confirm.ts";
+import { askSecret, confirm } from "../confirm.ts";
 import { settingsFrom, withNetOptions } from "../mirror-options.ts";
-import { print, printJson, report } from "../output.ts";
-import { describePlan, describeReport } from "../port-report.ts";
+import { print, printJson } from "../output.ts";
+import { describeChanges, describePlans } from "../port-plan.ts";
+import { describeReports, describeSettings } from "../port-report.ts";
 import { archived, complain, exitStatus, run } from "../run.ts";
 
 interface Options
   extends GlobalOptions,
+    BoardChoices,
     Omit<PortRequest, "source" | "target" | "tags"> {
   readonly tags?: ReadonlyArray<string>;
   readonly dryRun?: true;
@@ -28,42 +28,84 @@ interface Options
   readonly out?: string;
 }
 
+/** It is kept where a given one would be, so that it is masked like one. */
+const typedPassword = Effect.map(
+  askSecret("Password of the target's staff account:"),
+  (typed) => {
+    process.env.BUMP_PASSWORD = typed;
+    return { env: "BUMP_PASSWORD" };
+  },
+);
+
+const isFaulty = ({ readBack, settings }: Report) =>
+  readBack.unplanned > 0 || settings.some(({ state }) => state === "left");
+
 const port = Effect.fnUntraced(function* (
-  board: string,
+  given: string,
   target: string,
   options: Options,
 ) {
-  const source = yield* findBoard(board);
-  const { tags = [] } = options;
-  const job = yield* openJob({ ...options, source, target, tags });
-  const planned = yield* planPort(job);
-  const { plan, survey } = planned;
-  if (options.dryRun && options.json) {
-    yield* printJson({ plan });
-    if (plan.obstacle) complain(plan.obstacle.message);
-    return plan.obstacle ? exitStatus.failed : exitStatus.done;
-  }
-  yield* (options.json ? inform : print)(describePlan(plan));
-  if (plan.obstacle)
-    return yield* failure(plan.obstacle.reason, plan.obstacle.message);
-  if (options.dryRun) return exitStatus.done;
-  if (plan.posts + survey.reflagged.length > 0) {
-    const what =
-      plan.posts > 0
-        ? `Send ${count(plan.posts, "post")} to`
-        : "Update flags on";
-    yield* confirm(`${what} ${plan.target}?`, options.yes);
-  }
-  const sent = yield* sendAll(job, planned);
-  const read = yield* readBack(job, planned);
-  const result = yield* writeReport(
-    job,
-    { plan, sent, readBack: read },
-    options.out,
-  );
-  yield* report(options, result, describeReport);
-  return read.unplanned > 0 ? exitStatus.failed : exitStatus.done;
-}, Effect.scoped);
+  const { dryRun, json, yes, prepare, tags = [] } = options;
+  const { boards, whole } = yield* findBoards(given, options);
+  const askPassword = process.stdin.isTTY
+    ? yield* Effect.cached(typedPassword)
+    : undefined;
+  const requests = boards.map(({ renamed, ...source }) => ({
+    ...options,
+    ...{ source, renamed, target, tags, askPassword },
+  }));
+  const show = json ? inform : print;
+  let status: number = exitStatus.done;
+
+  const dialogue: Dialogue = {
+    boards: (names) =>
+      dryRun
+        ? show(`It would create ${names.join(", ")}.`)
+        : confirm(`Create ${names.join(", ")}?`, yes).pipe(
+            Effect.zipRight(show(`Creating ${names.join(", ")}.`)),
+          ),
+    changes: (changes) =>
+      Effect.zipRight(
+        show(describeChanges(changes)),
+        confirm(`Change ${count(changes.length, "setting")}?`, yes),
+      ),
+    plans: Effect.fnUntraced(function* (planned) {
+      const plans = planned.map(({ plan }) => plan);
+      if (dryRun && json)
+        yield* printJson(whole ? { plans } : { plan: plans[0] ?? null });
+      else if (plans.length > 0) yield* show(describePlans(plans, prepare));
+      const obstacles = plans.flatMap(({ obstacle }) => obstacle ?? []);
+      if (dryRun) {
+        for (const { message } of obstacles) complain(message);
+        if (obstacles.length > 0) status = exitStatus.failed;
+      }
+      const posts = plans.reduce((sum, plan) => sum + plan.posts, 0);
+      const reflags = planned.some(({ survey }) => survey.reflagged.length > 0);
+      if (dryRun || obstacles.length > 0 || (posts === 0 && !reflags)) return;
+      const what =
+        posts > 0 ? `Send ${count(posts, "post")} to` : "Update flags on";
+      yield* confirm(
+        `${what} ${plans.map((plan) => plan.target).join(", ")}?`,
+        yes,
+      );
+    }),
+    settings: (board, settings) =>
+      settings.length > 0
+        ? show(
+            [`${board}: nothing was sent.`, ...describeSettings(settings)].join(
+              "\n",
+            ),
+          )
+        : Effect.void,
+    // With --json, a run that fails prints its error alone.
+    reports: (reports) =>
+      json && !reports[0]?.stopped
+        ? printJson(whole ? { reports } : reports[0])
+        : show(describeReports(reports)),
+  };
+  const reports = yield* runPort(requests, dialogue, { ...options, whole });
+  return reports.some(isFaulty) ? exitStatus.failed : status;
+});
 
 /** A secret never stands on the command line, where other users can read it. */
 const loginFrom = (given: {
@@ -84,13 +126,17 @@ const tagList = (text: string, earlier: string[] = []): string[] =>
 
 export default (command: BareCommand) =>
   withNetOptions(
-    command
-      .argument("<board>", "site/board, or any URL of the board")
+    withBoardOptions(command)
+      .argument("<board>", "site/board, any URL of the board, or a whole site")
       .argument(
         "<target>",
-        "a board's URL, or a site or site/board in sites.json",
+        "a board's or a site's URL, or a site or site/board in sites.json",
       )
       .option("--dry-run", "show the plan and stop")
+      .option(
+        "--prepare",
+        "create the board, and change the settings that stand in the way",
+      )
       .option("-y, --yes", "go on without asking")
       .option("--username <name>", "the target's staff account")
       .option(
@@ -118,12 +164,16 @@ export default (command: BareCommand) =>
         "send again what the target refused in earlier runs",
       )
       .option(
+        "--resend-missing",
+        "send again the ported threads that the target no longer has",
+      )
+      .option(
         "--restart",
         "forget what was ported to the target, and send it all",
       )
       .option(
         "--out <folder>",
-        "for the report and the number map (default: in the archive)",
+        "for the report, the number map and the redirects (default: in the archive)",
       ),
   ).action((board, target, options) => {
     const flags = { ...settingsFrom(options), ...loginFrom(options) };

@@ -1,10 +1,12 @@
 import type * as Effect from "effect/Effect";
 import type { BumpError } from "../base/error.ts";
-import type { Board, SiteRecord } from "../model/board.ts";
+import type { Board, BoardInfo, SiteRecord } from "../model/board.ts";
 import type { StoredFile } from "../model/file.ts";
 import type { Post } from "../model/post.ts";
-import type { Thread, ThreadFlags } from "../model/thread.ts";
+import type { Thread, ThreadFlags, ThreadSnapshot } from "../model/thread.ts";
 import type { SiteClient, Upload } from "./client.ts";
+import type { CatalogEntry } from "./importer.ts";
+import type { Needs, SettingChange, SettingsForms, Trigger } from "./staff.ts";
 
 /** What a board allows. A limit that is left out does not apply. */
 export interface Limits {
@@ -13,7 +15,12 @@ export interface Limits {
   /** Threads below the first `after` go too, if they have fewer `replies`. */
   readonly earlyPruning?:
     | false
-    | { readonly after: number; readonly replies: number };
+    | {
+        readonly after: number;
+        readonly replies: number;
+        /** Only once the board is over its limit. */
+        readonly whenFull?: boolean;
+      };
   /** In one thread. */
   readonly replies?: number;
   /** The replies after which a thread no longer rises. */
@@ -23,6 +30,8 @@ export interface Limits {
   readonly files?: number;
   /** The bytes of all the files of one post. */
   readonly postSize?: number;
+  /** The bytes of one file. */
+  readonly fileSize?: number;
   /** Media types such as `image/png`, or kinds such as `image`. */
   readonly types?: ReadonlyArray<string>;
   /** Whether a file that the board has already is refused. */
@@ -94,6 +103,13 @@ export interface Shown {
   readonly quotes: ReadonlyArray<string>;
   readonly name?: string;
   readonly subject?: string;
+  readonly email?: string;
+  /** What the target has added to the name: a tripcode, staff title or flag. */
+  readonly trip?: string;
+  readonly capcode?: string;
+  readonly flag?: string;
+  /** Whether the draft's files keep their names and spoilers. */
+  readonly fileDetails?: boolean;
   readonly rating?: string;
   /** The target may add others. */
   readonly tags?: ReadonlyArray<string>;
@@ -145,7 +161,10 @@ export type Outcome =
   /** The engine broke down, perhaps after storing the post. */
   | { readonly kind: "crashed"; readonly said: string };
 
-/** A board of a live site, with its staff logged in. */
+/**
+ * A board of a live site, with its staff logged in. Where anything but `submit`
+ * fails as `throttled`, the core waits and asks again.
+ */
 export interface Session extends KnownLimits {
   /** For the plan: what the site's admin calls each limit. */
   readonly settingNames: Readonly<Partial<Record<keyof Limits, string>>>;
@@ -155,6 +174,28 @@ export interface Session extends KnownLimits {
   readonly settleTime: number;
   /** Threads bumped within these milliseconds stand in no certain order. */
   readonly clockStep?: number;
+  /** The account is bound by the timers, so even assumed ones are kept at once. */
+  readonly timersApply?: boolean;
+  /** Milliseconds before a text or a file may be posted again. */
+  readonly repeatInterval?: number;
+  readonly triggers?: ReadonlyArray<Trigger>;
+  /** What visitors meet now that a trigger can bring about, such as a captcha. */
+  readonly restrictions?: ReadonlyArray<string>;
+  /** The board as staff see it, where what the importer reads is cached. */
+  readonly uncached?: {
+    readonly threads: Effect.Effect<ReadonlyArray<CatalogEntry>, BumpError>;
+    readonly thread?: (
+      id: string,
+    ) => Effect.Effect<ThreadSnapshot | undefined, BumpError>;
+  };
+  /** Gives all of a post's `files` a spoiler, where the posting form cannot. */
+  readonly hideFiles?: (
+    post: string,
+    files: number,
+  ) => Effect.Effect<void, BumpError>;
+  /** The settings that stand in the way. Pure. */
+  readonly changesFor?: (needs: Needs) => ReadonlyArray<SettingChange>;
+  readonly forms?: SettingsForms;
   /** It lists other bytes than it was sent, so files cannot be read back. */
   readonly rewritesFiles?: boolean;
   /** The next draft, or nothing if the target can take no more of it. Pure. */
@@ -194,6 +235,11 @@ export interface Poster {
     client: SiteClient,
     request: SessionRequest,
   ) => Effect.Effect<Session, BumpError>;
+  /** Logs in and makes a board. Left out where that always takes a captcha. */
+  readonly createBoard?: (
+    client: SiteClient,
+    board: BoardInfo,
+  ) => Effect.Effect<void, BumpError>;
 }
 
 /** @deprecated Another name for `Session`. */

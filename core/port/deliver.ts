@@ -1,6 +1,7 @@
 import { Readable } from "node:stream";
 import * as Effect from "effect/Effect";
 import type { Upload } from "../adapter/client.ts";
+import type { Archive } from "../adapter/exporter.ts";
 import type { Draft, Outcome } from "../adapter/poster.ts";
 import { Blobs } from "../archive/blobs.ts";
 import type { BumpError } from "../base/error.ts";
@@ -15,8 +16,8 @@ export interface Delivery {
   readonly draft: Draft;
   /** The post's entry as it will be, but for the new part. */
   readonly entry: Entry;
-  /** A number below the one that the draft will get. */
-  readonly after: string;
+  /** Runs just before each try, and gives a number below the draft's. */
+  readonly after: Effect.Effect<string, BumpError, Archive>;
   /** Whether it settles its thread's place on the board. */
   readonly lastBump: boolean;
 }
@@ -49,19 +50,17 @@ export const deliver = Effect.fnUntraced(function* (
 ) {
   const uploads = yield* uploadsOf(draft);
   const { thread } = draft;
-  const opens = thread === undefined;
-  const intent: Intent = {
+  const sending = {
     entry,
     sent: fingerprintOf(draft),
     sketch: sketchOf(draft.shows.text),
     thread,
-    after,
   };
   const withdraw = record(job, { intent: undefined });
   let unanswered = 0;
   const mayRepeat = () => ++unanswered <= job.link.client.settings.retries;
 
-  const attempt = Effect.fnUntraced(function* () {
+  const attempt = Effect.fnUntraced(function* (intent: Intent) {
     yield* record(job, { intent });
     const outcome = yield* job.session.submit(draft, uploads).pipe(
       masking(job.link.transport),
@@ -95,13 +94,13 @@ export const deliver = Effect.fnUntraced(function* (
     return found || mayRepeat() ? found : yield* error;
   });
 
-  yield* pace.before(opens, lastBump);
+  yield* pace.before(draft, lastBump);
   while (true) {
     const result: Entry | Refusal | undefined = yield* Effect.catchAll(
-      attempt(),
+      attempt({ ...sending, after: yield* after }),
       afterFailure,
     );
-    if (result && !("kind" in result)) yield* pace.after(opens, lastBump);
+    if (result && !("kind" in result)) yield* pace.after(draft, lastBump);
     if (result) return result;
   }
 });

@@ -16,6 +16,9 @@ export interface FilePrint {
   readonly sha256: string;
   readonly md5: string;
   readonly size: number;
+  /** These two are there if the target should show them. */
+  readonly spoiler?: boolean;
+  readonly name?: string;
 }
 
 /** Enough to know a post again, and nothing that can be read. */
@@ -31,7 +34,14 @@ const hash = (text: string, length: number): string =>
 const squeezed = (text: string): string =>
   normalized(text.replaceAll(joiner, "").replace(/\s/g, ""), "NFC");
 
-const fieldPrints = (shown: Shown): Fingerprint["fields"] =>
+/** Engines respell the extension, and put `_` for a space. */
+const namePrint = (name: string): string =>
+  hash(squeezed(name.replace(/\.\w*$|_/g, "")), 12);
+
+const fieldPrints = ({
+  fileDetails: _,
+  ...shown
+}: Shown): Fingerprint["fields"] =>
   Object.fromEntries(
     Object.entries({ ...shown, quotes: shown.quotes.join() })
       .filter(([, value]) => value !== undefined)
@@ -43,7 +53,12 @@ const fieldPrints = (shown: Shown): Fingerprint["fields"] =>
 
 export const fingerprintOf = (draft: Draft): Fingerprint => ({
   fields: fieldPrints(draft.shows),
-  files: draft.files.map(({ sha256, md5, size }) => ({ sha256, md5, size })),
+  files: draft.files.map(({ sha256, md5, size, spoiler, name }) => ({
+    sha256,
+    md5,
+    size,
+    ...(draft.shows.fileDetails && { spoiler, name: namePrint(name) }),
+  })),
 });
 
 export const liveQuotes = (body: RichText): string[] =>
@@ -59,6 +74,24 @@ const isSame = (sent: FilePrint, { claims }: Attachment) => {
   return name && claims[name] === sent[name];
 };
 
+/**
+ * The post's file for each that was sent, where there is one. Files that the
+ * engine has rewritten are known by their places, if none is missing.
+ */
+export const filesFound = (sent: Fingerprint, post: PostSnapshot) => {
+  const files = post.files.filter((file) => !file.removed);
+  return sent.files.map(
+    (one, at) =>
+      files.find((file) => isSame(one, file)) ??
+      (files.length === sent.files.length ? files[at] : undefined),
+  );
+};
+
+const fieldWords: Partial<Record<keyof Shown, string>> = {
+  trip: "tripcode",
+  capcode: "staff title",
+};
+
 /** The names of the fields in which the target's post is not what was sent. */
 export const differences = (
   sent: Fingerprint,
@@ -69,6 +102,10 @@ export const differences = (
     quotes: liveQuotes(post.body),
     name: post.name ?? "",
     subject: post.subject ?? "",
+    email: post.email ?? "",
+    trip: post.trip ?? "",
+    capcode: post.capcode ?? "",
+    flag: post.flag?.name ?? "",
     rating: post.rating ?? "",
     tags: post.tags.map((tag) => tag.name),
     sources: post.sources,
@@ -77,11 +114,22 @@ export const differences = (
   const hasFiles =
     files.length === sent.files.length &&
     sent.files.every((one) => files.some((file) => isSame(one, file) ?? true));
+  const shown = filesFound(sent, post);
+  const differs = <A>(name: "spoiler" | "name", of: (file: Attachment) => A) =>
+    sent.files.some((one, at) => {
+      const file = shown[at];
+      return file && one[name] !== undefined && one[name] !== of(file);
+    });
   return [
-    ...(Object.keys(sent.fields) as Array<keyof Shown>).filter(
-      (name) => !sent.fields[name]?.every((one) => found[name]?.includes(one)),
-    ),
+    ...(Object.keys(sent.fields) as Array<keyof Shown>)
+      .filter(
+        (name) =>
+          !sent.fields[name]?.every((one) => found[name]?.includes(one)),
+      )
+      .map((name) => fieldWords[name] ?? name),
     ...(hasFiles ? [] : ["files"]),
+    ...(differs("spoiler", (file) => file.spoiler) ? ["spoilers"] : []),
+    ...(differs("name", (file) => namePrint(file.name)) ? ["file names"] : []),
   ];
 };
 

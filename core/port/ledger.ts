@@ -1,5 +1,6 @@
 import * as Effect from "effect/Effect";
 import type { Placed } from "../adapter/poster.ts";
+import type { SettingChange } from "../adapter/staff.ts";
 import { clear } from "../archive/clear.ts";
 import { commit, type Key, table } from "../archive/table.ts";
 import { boardKey, postKey, sortable, threadKey } from "../archive/tables.ts";
@@ -15,6 +16,8 @@ export interface Part extends Placed {
   readonly sent: Fingerprint;
   /** The target had it already, so it need not be as it would have been sent. */
   readonly existing?: true;
+  /** Where the target serves its files, by their SHA-256, once read back. */
+  readonly urls?: Readonly<Record<string, string>>;
 }
 
 /** How far one post of the source has come. */
@@ -79,7 +82,15 @@ export interface Port {
   readonly last: string;
   /** The threads that the board held when it was seen to drop one. */
   readonly capacity?: number;
+  /** What visitors met before it, until a report has said what it added. */
+  readonly restrictions?: ReadonlyArray<string>;
   readonly intent?: Intent;
+}
+
+/** Settings that a run has begun to change, and no run has dealt with since. */
+export interface Prepared {
+  readonly target: Port["target"];
+  readonly changes: ReadonlyArray<SettingChange>;
 }
 
 /** By the source's `boardKey` and the port's id. */
@@ -88,6 +99,8 @@ export const ports = table<Port>("port");
 export const portedThreads = table<PortedThread>("port-thread");
 /** By the port's id and the rest of the source's `postKey`. */
 export const entries = table<Entry>("port-post");
+/** By the target's `boardKey`. */
+export const preparations = table<Prepared>("port-settings");
 
 export const portKey = (port: Port): Key => [...boardKey(port.source), port.id];
 

@@ -27,8 +27,8 @@ export const layerLimits = (
     }),
   };
   return {
-    limits: { ...defaults, ...certain },
-    assumed: (Object.keys(defaults) as Array<keyof Limits>).filter(
+    limits: { ...defined(defaults), ...certain },
+    assumed: (Object.keys(defined(defaults)) as Array<keyof Limits>).filter(
       (name) => !(name in certain),
     ),
   };
@@ -41,6 +41,8 @@ export interface Breach {
   readonly certain: boolean;
 }
 
+type Broken = [limit: keyof Limits, breaks: boolean, file: string];
+
 /** The limit that keeps a file off the board, a certain one first. */
 export const breachBy = (
   { mime, size }: StoredFile,
@@ -49,14 +51,16 @@ export const breachBy = (
   const taken = limits.types?.some(
     (type) => type === mime || type === mime?.split("/")[0],
   );
-  const broken: Array<[keyof Limits, boolean, string]> = [
+  const broken: Broken[] = [
     ["files", limits.files === 0, "a file on a board for text"],
     ["types", taken === false, `a file of type ${mime ?? "unknown"}`],
-    [
-      "postSize",
-      size > (limits.postSize ?? size),
-      "a file over the size limit",
-    ],
+    ...(["postSize", "fileSize"] as const).map(
+      (name): Broken => [
+        name,
+        size > (limits[name] ?? size),
+        "a file over the size limit",
+      ],
+    ),
   ];
   const breaches = broken
     .filter(([, breaks]) => breaks)

@@ -6,9 +6,19 @@ import type { Post } from "../model/post.ts";
 import type { FullThread } from "../model/thread.ts";
 import type { Job } from "./job.ts";
 import { entryToResume, isFinished } from "./remainder.ts";
-import { entriesOf, type Waiting } from "./survey.ts";
+import { ledgerOf, type Waiting } from "./survey.ts";
 
-interface Cursor extends Waiting {
+/** The threads of one board that have something to send, and how to send a post. */
+export interface Lane {
+  readonly job: Job;
+  readonly waiting: ReadonlyArray<Waiting>;
+  readonly send: (
+    thread: FullThread,
+    post: Post,
+  ) => Effect.Effect<boolean, BumpError, Archive>;
+}
+
+interface Cursor extends Waiting, Omit<Lane, "waiting"> {
   /** The next post's number, to order posts of the same instant. */
   readonly rank: string;
   /** The last post that was handed out. */
@@ -27,13 +37,10 @@ const postsInMemory = 50_000;
 const isLater = (a: Cursor, b: Cursor): boolean =>
   a.time === b.time ? a.rank > b.rank : a.time > b.time;
 
-const load = Effect.fnUntraced(function* (
-  job: Job,
-  { ref, past, last }: Cursor,
-) {
+const load = Effect.fnUntraced(function* ({ job, ref, past, last }: Cursor) {
   const thread = yield* job.view.thread(ref.id, ref.time);
   if (thread === undefined) return undefined;
-  const entryOf = yield* entriesOf(job, ref);
+  const { entryOf } = yield* ledgerOf(job, ref);
   const beyond = (mark: Cursor["past"]) =>
     1 +
     thread.posts.findIndex((p) => p.id === mark?.id && p.time === mark.time);
@@ -48,20 +55,17 @@ const load = Effect.fnUntraced(function* (
 });
 
 /**
- * Hands out the unfinished posts of all threads in the order that they were
+ * Hands out the unfinished posts of all boards in the order that they were
  * written. So a quoted post is there before the quote, and bumps come out right.
  * It ends early, and gives false, if `send` does.
  */
 export const inOrder = Effect.fnUntraced(function* (
-  job: Job,
-  waiting: ReadonlyArray<Waiting>,
-  send: (
-    thread: FullThread,
-    post: Post,
-  ) => Effect.Effect<boolean, BumpError, Archive>,
+  lanes: ReadonlyArray<Lane>,
 ) {
-  const queue: Cursor[] = waiting
-    .map((one) => ({ ...one, rank: "" }))
+  const queue: Cursor[] = lanes
+    .flatMap(({ waiting, ...lane }) =>
+      waiting.map((one) => ({ ...one, ...lane, rank: "" })),
+    )
     .sort((a, b) => b.time - a.time);
   const cache = new Map<Cursor["ref"], Loaded>();
   let cached = 0;
@@ -70,8 +74,8 @@ export const inOrder = Effect.fnUntraced(function* (
     cache.delete(ref);
   };
   for (let cursor = queue.pop(); cursor; cursor = queue.pop()) {
-    const { ref } = cursor;
-    const loaded = cache.get(ref) ?? (yield* load(job, cursor));
+    const { ref, send } = cursor;
+    const loaded = cache.get(ref) ?? (yield* load(cursor));
     drop(ref);
     // A thread's first turn only finds out the rank of its first post.
     const post = cursor.rank === "" ? undefined : loaded?.left.pop();

@@ -1,11 +1,13 @@
 import * as Effect from "effect/Effect";
 import type { Loss } from "../adapter/losses.ts";
 import type { KnownLimits } from "../adapter/poster.ts";
+import type { SettingChange } from "../adapter/staff.ts";
 import { count } from "../base/units.ts";
 import { boardName } from "../model/board.ts";
-import type { Job } from "./job.ts";
+import { type Approached, approached, secondsFor } from "./forecast.ts";
+import { type Job, withCapacity } from "./job.ts";
 import { recover } from "./lost-reply.ts";
-import { prunedOnArrival, pushedOff } from "./pruning.ts";
+import { isUnsure, looksFull, prunedOnArrival, pushedOff } from "./pruning.ts";
 import { type Survey, surveyOf } from "./survey.ts";
 import { copiesIn, readCatalog } from "./target.ts";
 
@@ -36,7 +38,14 @@ export interface Plan extends KnownLimits {
     readonly own: ReadonlyArray<string>;
     /** How many ported threads would be. */
     readonly ported: number;
+    /** Its own threads that only an assumed limit keeps on the board. */
+    readonly atRisk: number;
+    /** None of its own threads can go, by limits that are known. */
+    readonly safe: boolean;
   };
+  readonly triggers: ReadonlyArray<Approached>;
+  /** The settings that stand in the way. */
+  readonly changes: ReadonlyArray<SettingChange>;
   readonly losses: ReadonlyArray<Loss>;
   readonly hints: ReadonlyArray<Loss>;
   /** Why the port will not start, if it will not. */
@@ -50,18 +59,8 @@ export interface Planned {
   readonly copies: ReadonlySet<string>;
 }
 
-const secondsFor = ({ session, link }: Job, survey: Survey): number => {
-  const { rate } = link.client.settings;
-  const request = rate === 0 ? 0 : 1000 / rate;
-  const { interval = 0, threadInterval = 0 } = session.limits;
-  const threads = survey.arrivals.length;
-  const posting = Math.max(
-    survey.drafts * Math.max(interval, request) + threads * request,
-    (threads - 1) * threadInterval,
-    (survey.waiting.length - 1) * (session.clockStep ?? 0),
-  );
-  return Math.ceil((posting + survey.waiting.length * request) / 1000);
-};
+export const listed = (ids: ReadonlyArray<string>): string =>
+  `${ids.slice(0, 5).join(", ")}${ids.length > 5 ? ", ..." : ""}`;
 
 export const wouldPushOff = (job: Job, own: ReadonlyArray<string>): string => {
   const { limits, settingNames, assumed } = job.session;
@@ -72,7 +71,7 @@ export const wouldPushOff = (job: Job, own: ReadonlyArray<string>): string => {
   const tell = assumed.includes("threads")
     ? ` bump cannot read that limit and takes it to be ${limits.threads}: give the true one as "portLimits": {"threads": N} in sites.json.`
     : "";
-  return `The port would push ${count(own.length, "thread")} of ${job.name}'s own off the board (${own.slice(0, 5).join(", ")}${own.length > 5 ? ", ..." : ""}). Have its admin ${raise}${early}, or port less with --where.${tell}`;
+  return `The port would push ${count(own.length, "thread")} of ${job.name}'s own off the board (${listed(own)}). Have its admin ${raise}${early}, or port less with --where.${tell}`;
 };
 
 const obstacleTo = (
@@ -88,13 +87,24 @@ const obstacleTo = (
     : null;
 };
 
-/** Works out what a run would do. It only reads the target. */
-export const planPort = Effect.fnUntraced(function* (job: Job) {
-  const { limits, assumed, settingNames } = job.session;
+/**
+ * Works out what a run would do. It only reads the target. `filesBefore` go to
+ * the site's other boards.
+ */
+export const planPort = Effect.fnUntraced(function* (
+  job: Job,
+  filesBefore = 0,
+) {
   yield* recover(job);
-  const listed = yield* readCatalog(job);
-  const catalog = listed ?? [];
-  const copies = listed ? yield* copiesIn(job, listed) : new Set<string>();
+  const read = yield* readCatalog(job);
+  const catalog = read ?? [];
+  const copies = read ? yield* copiesIn(job, read) : new Set<string>();
+  const { length: present } = catalog;
+  if (copies.size === 0 && looksFull(catalog)) {
+    const { threads = present } = job.session.limits;
+    job.session = withCapacity(job.session, Math.min(threads, present));
+  }
+  const { limits, assumed, settingNames } = job.session;
   const survey = yield* surveyOf(job);
   const { arrivals, risen } = survey;
   const off = pushedOff(
@@ -103,11 +113,34 @@ export const planPort = Effect.fnUntraced(function* (job: Job) {
     limits,
   );
   const own = off.filter((id) => !copies.has(id));
+  const above = catalog.filter(
+    ({ id, flags }) => flags?.sticky || risen.has(id),
+  ).length;
   const newOff = prunedOnArrival(
-    catalog.filter(({ id, flags }) => flags?.sticky || risen.has(id)).length,
+    { present, above },
     arrivals.toSorted((a, b) => b.bumped - a.bumped).map((one) => one.replies),
     limits,
   );
+  const unsure = arrivals.length > 0 && isUnsure(job.session);
+  const exposed = catalog.filter(
+    ({ id, flags }) => !copies.has(id) && !flags?.sticky,
+  );
+  const seconds = secondsFor(job, survey);
+  const needs = survey.needs.sum();
+  const allFiles = filesBefore + (needs?.allFiles ?? 0);
+  const triggers = approached(
+    job.session.triggers ?? [],
+    { threads: arrivals.length, posts: survey.drafts, files: allFiles },
+    seconds,
+  );
+  const changes =
+    needs &&
+    job.session.changesFor?.({
+      ...needs,
+      allFiles,
+      threads: arrivals.length && present + arrivals.length,
+      triggers: triggers.map(({ setting }) => setting),
+    });
   const plan: Plan = {
     source: boardName(job.request.source),
     target: job.name,
@@ -118,20 +151,37 @@ export const planPort = Effect.fnUntraced(function* (job: Job) {
     files: survey.files,
     bytes: survey.bytes,
     ported: survey.ported,
-    seconds: secondsFor(job, survey),
+    seconds,
     limits,
     assumed,
     settingNames,
     limitsMet: survey.met.list(),
     pruning: {
-      present: catalog.length,
+      present,
       own,
       ported: off.length - own.length + newOff,
+      atRisk: unsure ? exposed.length : 0,
+      safe: own.length === 0 && !unsure,
     },
+    triggers,
+    changes: changes ?? [],
     losses: survey.losses.list(),
     hints: survey.hints.list(),
     obstacle: obstacleTo(job, survey, own),
   };
   const planned: Planned = { plan, survey, copies };
   return planned;
+});
+
+export interface PlannedJob extends Planned {
+  readonly job: Job;
+}
+
+export const planAll = Effect.fnUntraced(function* (jobs: ReadonlyArray<Job>) {
+  const all: PlannedJob[] = [];
+  for (const job of jobs) {
+    const files = all.reduce((sum, { plan }) => sum + plan.files, 0);
+    all.push({ job, ...(yield* planPort(job, files)) });
+  }
+  return all;
 });

@@ -12,9 +12,10 @@ import { isHeld } from "./target.ts";
 export const futureId = "999999";
 
 /** The ports that can have taken a board of the source, the likeliest first. */
-const portsOf = (job: Job, board: string) =>
-  board === job.port.source.board
-    ? Effect.succeed([job.port])
+const portsOf = (job: Job, board: string) => {
+  const running = job.together.get(board);
+  return running
+    ? Effect.succeed([running.port])
     : Effect.map(
         portsInto({ ...job.port.source, board }, job.link.client.site),
         (all) =>
@@ -24,6 +25,7 @@ const portsOf = (job: Job, board: string) =>
               Number(a.target.board === job.board),
           ),
       );
+};
 
 const renumber = Effect.fnUntraced(function* (
   job: Job,
@@ -47,9 +49,9 @@ const renumber = Effect.fnUntraced(function* (
     };
   }
   const willPrecede =
-    quoted.thread.board === job.port.source.board &&
+    job.together.has(quoted.thread.board) &&
     quoted.time <= quoting.time &&
-    quoted.id !== quoting.id;
+    (quoted.id !== quoting.id || quoted.thread.board !== job.port.source.board);
   return planning && willPrecede
     ? { type: "postLink", id: futureId }
     : undefined;

@@ -3,19 +3,23 @@ import * as Stream from "effect/Stream";
 import { type Loss, makeLosses } from "../adapter/losses.ts";
 import { threadKey } from "../archive/tables.ts";
 import { progress } from "../base/reporter.ts";
+import type { PostSnapshot } from "../model/post.ts";
 import type { ThreadRef, ThreadSnapshot } from "../model/thread.ts";
-import { differences } from "./fingerprint.ts";
+import { differences, filesFound } from "./fingerprint.ts";
 import { type Job, record } from "./job.ts";
 import {
   type Copy,
   type Entry,
   entries,
+  entryKey,
   isAfter,
+  type Part,
   type PortedThread,
   portedKey,
   portedThreads,
 } from "./ledger.ts";
 import type { Planned } from "./plan.ts";
+import { hideFiles } from "./spoilers.ts";
 import { isCopy, readThread, settled } from "./target.ts";
 import { changeFlags, flagsToChange } from "./thread-flags.ts";
 
@@ -29,33 +33,75 @@ export interface ReadBack {
   readonly unplanned: number;
 }
 
-const compare = (
-  all: ReadonlyArray<Entry>,
-  copy: Copy,
-  thread: ThreadSnapshot | undefined,
-  { session }: Job,
+const dropped = "a file that the target dropped without a word";
+
+/** The entry with its files' new addresses, and those that did not arrive as refused. */
+const withFilesFound = (
+  entry: Entry,
+  part: Part,
+  post: PostSnapshot,
+  isNew: boolean,
 ) => {
-  const posts = new Map(thread?.posts.map((post) => [post.id, post]));
-  return all.flatMap(({ post: { id }, parts }) =>
-    parts
-      .filter((part) => part.thread === copy.id)
-      .map((part) => {
-        const post = posts.get(part.id);
-        if (!thread)
-          return { id, part, faults: ["its thread is not on the target"] };
-        if (!post)
-          return { id, part, faults: ["the post is not on the target"] };
-        const fields = part.existing ? [] : differences(part.sent, post);
-        return {
-          id,
-          part,
-          faults: fields
-            .filter((name) => name !== "files" || !session.rewritesFiles)
-            .map((name) => `not as sent: ${name}`),
-        };
-      }),
+  const { files } = part.sent;
+  const found = filesFound(part.sent, post);
+  const absent = files.filter((_, at) => !found[at]);
+  // Later, a file that is gone is one that the target's staff have removed.
+  const refused =
+    isNew && post.files.length + absent.length === files.length ? absent : [];
+  const urls = files.flatMap(({ sha256 }, at) =>
+    (found[at]?.urls.slice(0, 1) ?? []).map((url) => [sha256, url]),
   );
+  if (refused.length === 0 && (part.urls || urls.length === 0))
+    return { entry, part };
+  const sent = {
+    ...part.sent,
+    files: files.filter((f) => !refused.includes(f)),
+  };
+  const now: Part = { ...part, sent, urls: Object.fromEntries(urls) };
+  const refusals = refused.map(({ sha256 }) => [sha256, dropped]);
+  return {
+    part: now,
+    entry: {
+      ...entry,
+      parts: entry.parts.map((one) => (one === part ? now : one)),
+      refusedFiles: { ...entry.refusedFiles, ...Object.fromEntries(refusals) },
+    },
+  };
 };
+
+const faultsIn = ({ session }: Job, part: Part, post: PostSnapshot) =>
+  (part.existing ? [] : differences(part.sent, post))
+    .filter((name) => name !== "files" || !session.rewritesFiles)
+    .map((name) => `not as sent: ${name}`);
+
+const isUnread = ({ read }: Copy, { id }: Part) => !read || isAfter(id, read);
+
+/** Reads a ported thread, once it shows its last post and all its spoilers. */
+const readCopy = Effect.fnUntraced(function* (
+  job: Job,
+  copy: Copy,
+  parts: ReadonlyArray<Part>,
+  time: number,
+) {
+  const exposed = (thread: ThreadSnapshot | undefined) =>
+    parts.filter((part) => {
+      const post = thread?.posts.find(({ id }) => id === part.id);
+      return post && differences(part.sent, post).includes("spoilers");
+    });
+  const reading = readThread(job, copy.id);
+  // A thread that is absent will not come; a post that is may yet show.
+  const read = yield* settled(
+    time,
+    reading,
+    (now) => !now || now.posts.some(({ id }) => id === copy.last),
+  );
+  if (!read || !isCopy(copy, read)) return undefined;
+  // A run was killed between a post and its spoiler.
+  const open = job.session.hideFiles ? exposed(read) : [];
+  if (open.length === 0) return read;
+  for (const part of open) yield* hideFiles(job, part);
+  return yield* settled(time, reading, (now) => exposed(now).length === 0);
+});
 
 /**
  * Reads each ported thread with the target's importer and compares it with what
@@ -72,23 +118,32 @@ export const readBack = Effect.fnUntraced(function* (
 
   const check = Effect.fnUntraced(function* (ported: PortedThread) {
     const key = portedKey(job.port, ported.source);
-    const all = yield* entries.list(key);
+    const held = yield* entries.list(key);
+    const all = [...held];
     const source = yield* job.view.thread(ported.source.id, ported.source.time);
     const copies: Copy[] = [];
     for (const copy of ported.copies) {
-      // A thread that is absent will not come; a post that is may yet show.
-      const read = yield* settled(
-        ported.checked ? 0 : job.settleTime,
-        readThread(job, copy.id),
-        (now) => !now || now.posts.some(({ id }) => id === copy.last),
-      );
-      const thread = read && isCopy(copy, read) ? read : undefined;
+      const partsOf = ({ parts }: Entry) =>
+        parts.filter((part) => part.thread === copy.id);
+      const unread = all.flatMap(partsOf).filter((one) => isUnread(copy, one));
+      const time = ported.checked ? 0 : job.settleTime;
+      const thread = yield* readCopy(job, copy, unread, time);
+      const posts = new Map(thread?.posts.map((post) => [post.id, post]));
       const foreseen = !thread && plan.pruning.ported > 0;
-      for (const { id, part, faults } of compare(all, copy, thread, job)) {
-        if (faults.length === 0) result.agreeing += 1;
-        for (const fault of faults) found.add(fault, id);
-        const isNew = !copy.read || isAfter(part.id, copy.read);
-        if (isNew && !foreseen) result.unplanned += faults.length;
+      for (let [at, entry] of all.entries()) {
+        for (let part of partsOf(entry)) {
+          const post = posts.get(part.id);
+          const isNew = isUnread(copy, part);
+          if (post)
+            ({ entry, part } = withFilesFound(entry, part, post, isNew));
+          const faults = post
+            ? faultsIn(job, part, post)
+            : [`${thread ? "the post" : "its thread"} is not on the target`];
+          if (faults.length === 0) result.agreeing += 1;
+          for (const fault of faults) found.add(fault, entry.post.id);
+          if (isNew && !foreseen) result.unplanned += faults.length;
+        }
+        all[at] = entry;
       }
       const names =
         source && copy.id === ported.home
@@ -107,9 +162,16 @@ export const readBack = Effect.fnUntraced(function* (
         flags: set ? { ...copy.flags, ...change } : copy.flags,
       });
     }
-    if (!ported.checked || changed.has(nameOf(ported.source))) {
+    const writes = all
+      .filter((entry, at) => entry !== held[at])
+      .map((entry) => entries.put(entryKey(job.port, entry.post), entry));
+    if (
+      !ported.checked ||
+      writes.length > 0 ||
+      changed.has(nameOf(ported.source))
+    ) {
       const checked = { ...ported, copies, checked: true };
-      yield* record(job, {}, [portedThreads.put(key, checked)]);
+      yield* record(job, {}, [portedThreads.put(key, checked), ...writes]);
     }
     const label = `${job.name}: threads read back`;
     yield* progress({ label, done: ++result.threads });

@@ -2,7 +2,7 @@ import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
 import type { Draft } from "../adapter/poster.ts";
 import { postKey, queue } from "../archive/tables.ts";
-import { failure } from "../base/error.ts";
+import { type BumpError, failure } from "../base/error.ts";
 import { progress, warn } from "../base/reporter.ts";
 import { shownPost } from "../export/shown-post.ts";
 import type { Post } from "../model/post.ts";
@@ -27,9 +27,10 @@ import {
   portedThreads,
   withCopy,
 } from "./ledger.ts";
-import { inOrder } from "./order.ts";
-import { makePace } from "./pace.ts";
-import type { Planned } from "./plan.ts";
+import { forgetMissing } from "./missing-threads.ts";
+import { inOrder, type Lane } from "./order.ts";
+import { makePace, type Pace } from "./pace.ts";
+import type { Planned, PlannedJob } from "./plan.ts";
 import { withTargetLinks } from "./quotes.ts";
 import {
   advances,
@@ -39,6 +40,7 @@ import {
   isFinished,
   remainderOf,
 } from "./remainder.ts";
+import { hideFiles } from "./spoilers.ts";
 import { isHeld, readThread, setHeld } from "./target.ts";
 import { changeFlags } from "./thread-flags.ts";
 import { makeThreadLimitCheck } from "./thread-limit.ts";
@@ -49,8 +51,21 @@ export interface Sent {
   /** Opening posts and follow-ups included. */
   posts: number;
   files: number;
-  /** False if it ended before a post whose files are still on their way. */
+  /** False if it was stopped, or ended before a post whose files are on their way. */
   whole: boolean;
+}
+
+export const nothingSent = (): Sent => ({
+  threads: 0,
+  posts: 0,
+  files: 0,
+  whole: false,
+});
+
+export interface Sending extends PlannedJob {
+  readonly sent: Sent;
+  /** Is told of each post that the target has taken. */
+  readonly placed?: (entry: Entry) => Effect.Effect<void, BumpError>;
 }
 
 /** Files that nothing has tried for this long are not being mirrored. */
@@ -149,21 +164,19 @@ const afterRefusal = Effect.fnUntraced(function* (
   if (!job.request.skipRefused) {
     return yield* failure(
       "refused",
-      `${where}: "${words}". Have its admin lift that, or correct its "portLimits" in sites.json, and run the command again; or give --skip-refused to leave such posts out.`,
+      `${where}: "${words}". Have its admin lift that and run the command again; or give --skip-refused to leave such posts out.`,
     );
   }
   yield* warn(`${where} ("${words}"). It is left out.`);
   return yield* skip("a post that the target refused");
 });
 
-/** Sends all that the plan found. It can be stopped at any instant. */
-export const sendAll = Effect.fnUntraced(function* (
-  job: Job,
-  { plan, survey, copies }: Planned,
-) {
+/** Gives the function that sends one post of a board, and counts it in `sent`. */
+const makeLane = (
+  { job, plan, survey, copies, sent, placed }: Sending,
+  pace: Pace,
+) => {
   const { session, request } = job;
-  const sent = { threads: 0, posts: 0, files: 0 };
-  const pace = makePace(job);
   const room = makeThreadLimitCheck(job, copies);
   let done = 0;
   let bytes = 0;
@@ -204,20 +217,22 @@ export const sendAll = Effect.fnUntraced(function* (
           : yield* deliver(job, pace, {
               draft,
               entry: { ...entry, resumeAt: draft.resumeAt, losses: made },
-              after: copy?.last ?? (yield* room.check),
+              after: copy ? Effect.succeed(copy.last) : room.check,
               lastBump: queued === lastBump && entry.parts.length === 0,
             });
       if (!("kind" in result)) {
         entry = result;
         const part = entry.parts.at(-1);
+        if (placed) yield* placed(entry);
         if (!part || part.existing) continue;
-        if (!copy) room.add(part.thread);
-        if (!copy && plan.pruning.ported > 0) yield* shelter(job, thread);
         const carried = draft.files.filter((file) => !file.bytes);
         sent.threads += copy ? 0 : 1;
         sent.posts += 1;
         sent.files += carried.length;
         for (const { size } of carried) bytes += size;
+        if (!copy) room.add(part.thread);
+        yield* hideFiles(job, part);
+        if (!copy && plan.pruning.ported > 0) yield* shelter(job, thread);
         continue;
       }
       const refusal = blame(job, result, draft);
@@ -230,8 +245,35 @@ export const sendAll = Effect.fnUntraced(function* (
     return true;
   });
 
+  const lane: Lane = { job, waiting: survey.waiting, send: sendPost };
+  return { ...lane, review: room.review };
+};
+
+/** Drops from the ledger what the user has agreed to send again. */
+export const begin = Effect.fnUntraced(function* (job: Job) {
   if (job.replaces) yield* forget(job.replaces);
-  const whole = yield* inOrder(job, survey.waiting, sendPost);
-  yield* room.review;
-  return { ...sent, whole } satisfies Sent;
+  yield* forgetMissing(job);
+});
+
+/** Sends all that the plans found, to one site. It can be stopped at any instant. */
+export const sendTogether = Effect.fnUntraced(function* (
+  all: ReadonlyArray<Sending>,
+) {
+  if (!all[0]) return;
+  const pace = makePace(all[0].job);
+  const lanes = all.map((one) => makeLane(one, pace));
+  const whole = yield* inOrder(lanes);
+  for (const { review } of lanes) yield* review;
+  for (const { sent } of all) sent.whole = whole;
+});
+
+/** Sends all that one board's plan found. */
+export const sendAll = Effect.fnUntraced(function* (
+  job: Job,
+  planned: Planned,
+) {
+  const sent = nothingSent();
+  yield* begin(job);
+  yield* sendTogether([{ ...planned, job, sent }]);
+  return sent;
 });

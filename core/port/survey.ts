@@ -17,17 +17,12 @@ import {
 } from "../model/thread.ts";
 import { fingerprintOf } from "./fingerprint.ts";
 import type { Job } from "./job.ts";
-import {
-  type Entry,
-  entries,
-  homeOf,
-  type PortedThread,
-  portedKey,
-  portedThreads,
-  withPlaced,
-} from "./ledger.ts";
+import { type Entry, homeOf, type PortedThread, withPlaced } from "./ledger.ts";
 import { breachBy } from "./limits.ts";
+import { portedSoFar } from "./missing-threads.ts";
 import { nearDuplicates } from "./near-duplicates.ts";
+import { makeNeeds } from "./needs.ts";
+import { contentsOf } from "./pace.ts";
 import { futureId, withTargetLinks } from "./quotes.ts";
 import {
   advances,
@@ -56,6 +51,12 @@ const emptySurvey = () => ({
   drafts: 0,
   files: 0,
   bytes: 0,
+  /** Flags and spoilers that staff have to set. */
+  staffActions: 0,
+  threadsToRead: 0,
+  /** For each post that repeats a recent text or file, how far back that is. */
+  repeats: [] as number[],
+  needs: makeNeeds(),
   waiting: [] as Waiting[],
   /** The threads that will be made. */
   arrivals: [] as Array<{ bumped: number; replies: number }>,
@@ -72,12 +73,13 @@ const emptySurvey = () => ({
 /** A port rehearsed without sending anything. */
 export type Survey = ReturnType<typeof emptySurvey>;
 
-/** The ledger's entries for a thread, by a post's number and time. */
-export const entriesOf = (job: Job, thread: ThreadRef) =>
-  Effect.map(entries.list(portedKey(job.port, thread)), (all) => {
+/** The ledger's record of a thread, and its entries by a post's number and time. */
+export const ledgerOf = (job: Job, thread: ThreadRef) =>
+  Effect.map(portedSoFar(job, thread), ({ ported, all }) => {
     const name = ({ id, time }: Pick<Post, "id" | "time">) => `${time} ${id}`;
     const byPost = new Map(all.map((entry) => [name(entry.post), entry]));
-    return (post: Post): Entry | undefined => byPost.get(name(post));
+    const entryOf = (post: Post): Entry | undefined => byPost.get(name(post));
+    return { held: ported, entryOf };
   });
 
 const sourceThreads = ({ view, request }: Job) =>
@@ -113,6 +115,7 @@ export const surveyOf = Effect.fnUntraced(function* (job: Job) {
   const survey = emptySurvey();
   // The first 48 bits of each hash: a million files take a few megabytes.
   const hashes = new Set<number>();
+  let recent: string[][] = [];
 
   const doubt = (file: StoredFile, { meet }: Remarks) => {
     const breach = breachBy(file, session);
@@ -126,6 +129,16 @@ export const surveyOf = Effect.fnUntraced(function* (job: Job) {
 
   const count = Effect.fnUntraced(function* (draft: Draft, post: PostRef) {
     survey.drafts += 1;
+    if (session.hideFiles && draft.files.some(({ spoiler }) => spoiler))
+      survey.staffActions += 1;
+    if (session.repeatInterval) {
+      const contents = contentsOf(draft);
+      const at = recent.findIndex((one) =>
+        one.some((c) => contents.includes(c)),
+      );
+      if (at >= 0) survey.repeats.push(at + 1);
+      recent = [contents, ...recent.slice(0, 20)];
+    }
     for (const file of draft.files.filter(({ bytes }) => !bytes)) {
       survey.files += 1;
       survey.bytes += file.size;
@@ -165,8 +178,7 @@ export const surveyOf = Effect.fnUntraced(function* (job: Job) {
   });
 
   const visit = Effect.fnUntraced(function* (thread: FullThread) {
-    const held = yield* portedThreads.get(portedKey(job.port, thread));
-    const entryOf = yield* entriesOf(job, thread);
+    const { held, entryOf } = yield* ledgerOf(job, thread);
     const ref = threadRef(thread);
     const sending: Post[] = [];
     let ported = held;
@@ -181,6 +193,7 @@ export const surveyOf = Effect.fnUntraced(function* (job: Job) {
       for (const what of entry.losses) remarks.lose(what);
       if (entry.skipped) remarks.lose(entry.skipped);
       else filesLeft(post, entry, session, remarks.lose);
+      survey.needs.add(post, entry, thread.posts.length - 1);
       if (isFinished(post, entry, session)) continue;
       const after = yield* rehearse(thread, post, entry, ported, remarks);
       if (after === ported) continue;
@@ -205,7 +218,10 @@ export const surveyOf = Effect.fnUntraced(function* (job: Job) {
       if (thread[name] && !session.flags?.settable.includes(name))
         lose(`that a thread is ${flagWords[name]}`);
     }
-    if (held && flagsToChange(session, thread, home).length > 0) {
+    const flags = flagsToChange(session, thread, home);
+    survey.staffActions += Math.min(1, flags.length);
+    survey.threadsToRead += ported?.copies.length ?? 0;
+    if (held && flags.length > 0) {
       survey.reflagged.push(ref);
       if (thread.sticky) survey.risen.add(held.home);
     }

@@ -4,31 +4,46 @@ import * as Stream from "effect/Stream";
 import type { CatalogEntry } from "../adapter/importer.ts";
 import { type BumpError, failure } from "../base/error.ts";
 import type { ThreadSnapshot } from "../model/thread.ts";
+import { asStaff } from "./credentials.ts";
+import type { Destination } from "./destination.ts";
 import type { Job } from "./job.ts";
 import { type Copy, isAfter, portedThreads } from "./ledger.ts";
 
 // The target is read by its importer, and none of it enters the archive.
 
 /** Undefined for a site that has no catalogs. */
-export const readCatalog = Effect.fnUntraced(function* ({
-  link,
-  board,
-  name,
-}: Job): Effect.fn.Return<ReadonlyArray<CatalogEntry> | undefined, BumpError> {
+export const fetchCatalog = ({ link, board }: Destination) => {
   const { catalog, feed } = link.adapter.importer;
-  if (catalog === undefined || feed?.board.id === board) return undefined;
-  const fetched = yield* catalog(link.client, board);
+  return catalog === undefined || feed?.board.id === board
+    ? Effect.succeed(undefined)
+    : catalog(link.client, board);
+};
+
+/** The board's threads, past its cache if there is a way. */
+export const readCatalog = Effect.fnUntraced(function* (
+  job: Job,
+): Effect.fn.Return<ReadonlyArray<CatalogEntry> | undefined, BumpError> {
+  const { uncached } = job.session;
+  if (uncached) return yield* asStaff(job.link, uncached.threads);
+  const fetched = yield* fetchCatalog(job);
+  if (fetched === undefined) return undefined;
   if (fetched.kind === "ok") return fetched.value.threads;
   return yield* failure(
     "not-found",
-    `${name} has no catalog. Create the board on the site, and see that its JSON API is on.`,
+    `${job.name} has no catalog. Create the board on the site or give --prepare, and see that its JSON API is on.`,
   );
 });
 
-export const readThread = ({ link, board }: Job, id: string) =>
-  Effect.map(link.adapter.importer.thread(link.client, board, id), (fetched) =>
-    fetched.kind === "ok" ? fetched.value.thread : undefined,
-  );
+/** A thread on another board needs `board`. */
+export const readThread = (job: Job, id: string, board = job.board) => {
+  const { link, session } = job;
+  return session.uncached?.thread && board === job.board
+    ? asStaff(link, session.uncached.thread(id))
+    : Effect.map(
+        link.adapter.importer.thread(link.client, board, id),
+        (read) => (read.kind === "ok" ? read.value.thread : undefined),
+      );
+};
 
 /** Reads until the result is `good`, or the target has had its time to show it. */
 export const settled = Effect.fnUntraced(function* <A, R>(
@@ -57,7 +72,7 @@ export const isHeld = Effect.fnUntraced(function* (
 ) {
   const key = `${board}/${copy.id}`;
   if (!job.held.has(key)) {
-    const thread = yield* readThread({ ...job, board }, copy.id);
+    const thread = yield* readThread(job, copy.id, board);
     job.held.set(key, thread !== undefined && isCopy(copy, thread));
   }
   return job.held.get(key) === true;
@@ -67,7 +82,10 @@ export const setHeld = (job: Job, thread: string, held: boolean): void => {
   job.held.set(`${job.board}/${thread}`, held);
 };
 
-/** The port's threads in the catalog. It fails if the board has begun anew. */
+/**
+ * The port's threads in the catalog. It fails if the board has begun anew, and
+ * notes those that are `missing` if they are to be sent again.
+ */
 export const copiesIn = Effect.fnUntraced(function* (
   job: Job,
   catalog: ReadonlyArray<CatalogEntry>,
@@ -76,9 +94,11 @@ export const copiesIn = Effect.fnUntraced(function* (
   const copies: Copy[] = [];
   let newest: Copy | undefined;
   yield* Stream.runForEach(portedThreads.values([job.port.id]), (ported) =>
-    Effect.sync(() => {
+    Effect.gen(function* () {
       for (const copy of ported.copies) {
         if (listed.has(copy.id)) copies.push(copy);
+        else if (job.request.resendMissing && !(yield* isHeld(job, copy)))
+          job.missing.add(copy.id);
         if (!newest || isAfter(copy.id, newest.id)) newest = copy;
       }
     }),

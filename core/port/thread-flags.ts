@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect";
 import type { Session } from "../adapter/poster.ts";
 import type { ThreadFlags, ThreadSnapshot } from "../model/thread.ts";
-import { masking } from "../net/transport.ts";
+import { asStaff } from "./credentials.ts";
 import type { Job } from "./job.ts";
 import type { Copy } from "./ledger.ts";
 import { readThread, settled } from "./target.ts";
@@ -42,7 +42,7 @@ export const changeFlags = Effect.fnUntraced(function* (
     flagNames.every((name) => (flags[name] ?? wanted[name]) === wanted[name]);
   if (agrees(current)) return true;
   const setting = job.session.flags?.set(copy.id, wanted, current);
-  yield* masking(job.link.transport)(setting ?? Effect.void);
+  if (setting) yield* asStaff(job.link, setting);
   const after = yield* settled(
     job.settleTime,
     readThread(job, copy.id),

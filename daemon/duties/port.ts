@@ -13,7 +13,8 @@ import { count, formatDuration } from "../../core/base/units.ts";
 import { Configuration } from "../../core/config/configuration.ts";
 import { layerSettings } from "../../core/config/layers.ts";
 import { type BoardRef, boardName } from "../../core/model/board.ts";
-import { openJob, type PortRequest } from "../../core/port/job.ts";
+import type { PortRequest } from "../../core/port/destination.ts";
+import { openJob } from "../../core/port/job.ts";
 import { planPort } from "../../core/port/plan.ts";
 import { readBack } from "../../core/port/read-back.ts";
 import { sendAll } from "../../core/port/runner.ts";
@@ -48,6 +49,8 @@ const catchUp = Effect.fnUntraced(function* (request: PortRequest) {
   const planned = yield* planPort(job);
   const { obstacle, source, target } = planned.plan;
   if (obstacle) return yield* failure(obstacle.reason, obstacle.message);
+  for (const { setting, effect } of planned.plan.triggers)
+    yield* warn(`${target}: the port may set off ${setting}: ${effect}.`);
   const { posts, whole } = yield* sendAll(job, planned);
   const { unplanned } = yield* readBack(job, planned);
   if (posts > 0)

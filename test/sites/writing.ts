@@ -2,7 +2,8 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { fileTypeFromBuffer } from "file-type";
 import { liveThreads, type NewFile, type SitePost } from "./model.ts";
-import type { StandIn } from "./site.ts";
+import { escapeQuoted } from "./replies.ts";
+import type { Engine, StandIn } from "./site.ts";
 
 /** Every account has this password. */
 export const password = "correct horse";
@@ -66,6 +67,50 @@ export const pruneEarly = (site: StandIn, board: string, after: number) => {
     if (thread.posts.length <= 5 && !thread.sticky)
       site.deleteThread(board, thread.no);
   }
+};
+
+/** A form's settings. A boolean is a box to tick. */
+export type Values = Record<string, string | number | boolean>;
+
+export const formHtml = (action: string, values: Values, most = {}) =>
+  `<form action="${action}" method="post">${Object.entries(values)
+    .map(([name, value]) =>
+      typeof value === "boolean"
+        ? `<input type="checkbox" name="${name}"${action.includes("forms/") ? ' value="true"' : ""}${value ? " checked" : ""}>`
+        : `<input name="${name}" value="${escapeQuoted(`${value}`)}"${name in most ? ` max="${most[name]}"` : ""}>`,
+    )
+    .join("")}<input type="submit" value="Save"></form>`;
+
+/** What engines make of a form: whatever is left out is cleared. */
+export const valuesSent = (form: Form, like: Values): Values =>
+  Object.fromEntries(
+    Object.entries(like).map(([name, was]) => {
+      const sent = form.get(name) ?? "";
+      if (typeof was === "boolean") return [name, sent !== ""];
+      return [name, /^\d+$/.test(sent) ? Number(sent) : sent];
+    }),
+  );
+
+/** Serves the paths that match as they were, for `cacheTime` after each was built. */
+export const cachePages = (
+  site: StandIn,
+  engine: Engine,
+  rules: { cacheTime: number; now: () => number },
+  paths: RegExp,
+) => {
+  const built = new Map<string, { at: number; body: string | Buffer }>();
+  site.routes.push(({ url, method }, response) => {
+    const path = url.slice(site.root.length);
+    if (!rules.cacheTime || method !== "GET" || !paths.test(path)) return false;
+    if (!(rules.now() - built.get(path)?.at < rules.cacheTime)) {
+      const fresh = engine.read(site, path, new URLSearchParams());
+      if (!fresh || !("body" in fresh)) return false;
+      built.set(path, { at: rules.now(), body: fresh.body() });
+    }
+    response.writeHead(200, { "content-type": "application/json" });
+    response.end(built.get(path).body);
+    return true;
+  });
 };
 
 /** What a test can do to the way that a site answers. */

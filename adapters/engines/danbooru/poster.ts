@@ -14,7 +14,7 @@ import { openForm } from "../../kit/booru/open-form.ts";
 import { keyRefused, requireKey } from "../../kit/booru/posting.ts";
 import { idOf } from "../../kit/booru/wire.ts";
 import { jsonOf, stopAt } from "../../kit/imageboard/posting.ts";
-import { isOn, recordOf } from "../../kit/imageboard/wire.ts";
+import { isOn, recordOf, type WireRecord } from "../../kit/imageboard/wire.ts";
 import { get } from "./api.ts";
 import { parseBody } from "./markup.ts";
 import { render, typedTitle } from "./render.ts";
@@ -38,7 +38,7 @@ const longestComment = 15_000;
 /** It takes 1,250, with those that it adds by itself. */
 const mostTags = 1200;
 
-const wallFor = Effect.fnUntraced(function* (client: SiteClient) {
+const readProfile = Effect.fnUntraced(function* (client: SiteClient) {
   const profile = recordOf(
     yield* Effect.catchIf(
       get(client, "profile"),
@@ -46,13 +46,18 @@ const wallFor = Effect.fnUntraced(function* (client: SiteClient) {
       () => keyRefused(client),
     ),
   );
-  if (!profile.id) return yield* keyRefused(client);
+  return profile.id ? profile : yield* keyRefused(client);
+});
+
+const wallFor = (client: SiteClient, profile: WireRecord) => {
   if (isOn(profile.is_banned))
     return stopAt(client, "has banned this account", "lift the ban").message;
   return isOn(profile.enable_safe_mode)
     ? `The account on ${client.site.name} has safe mode on, which would hide ported posts from bump. Turn it off in the account's settings, then run the command again.`
     : undefined;
-});
+};
+
+const builderLevel = 32;
 
 const comment = Effect.fnUntraced(function* (
   client: SiteClient,
@@ -99,8 +104,12 @@ export const poster: Poster = {
         "config",
         `Danbooru takes an API key only with its account's name. Give --username, or give ${client.site.name} a "username" in sites.json.`,
       );
-    const message = yield* wallFor(client);
-    const uploadAndPost = makeUploader(client);
+    const profile = yield* readProfile(client);
+    const message = wallFor(client, profile);
+    const uploadAndPost = makeUploader(client, {
+      id: profile.id,
+      isBuilder: Number(profile.level) >= builderLevel,
+    });
     const session: Session = {
       ...known,
       settingNames: {

@@ -30,7 +30,7 @@ import { get, list, recordsPerPage } from "./api.ts";
 import { reader } from "./importer.ts";
 import { ratingLetter } from "./vocabulary.ts";
 import { readPost } from "./wire.ts";
-import { create, refusalIn } from "./writing.ts";
+import { addTags, create, refusalIn } from "./writing.ts";
 
 /** Keeps an address under the 8 KB that servers take. */
 const namesPerRequest = 40;
@@ -74,6 +74,31 @@ const tagString = Effect.fnUntraced(function* (
     .join(" ");
 });
 
+/** Below Builder, an account may make this many tags in a minute. */
+const newTagsAtOnce = 20;
+const nextMinute: Outcome = { kind: "wait", millis: 60_000 };
+
+/** The account that posts. */
+export interface Uploader {
+  readonly id: unknown;
+  readonly isBuilder: boolean;
+}
+
+/** The new tags among these, in the parts that the account may make at once. */
+const newTagParts = Effect.fnUntraced(function* (
+  client: SiteClient,
+  { isBuilder }: Uploader,
+  tags: ReadonlyArray<Tag>,
+) {
+  if (isBuilder) return [];
+  const names = tags.map(({ name }) => name);
+  const held = yield* listedAmong(client, ["tags", "name"], names);
+  return chunksOf(
+    tags.filter(({ name }) => !held.has(name)),
+    newTagsAtOnce,
+  );
+});
+
 /** The engine resolves an alias and drops a deprecated tag, each without a word. */
 const ownPost = Effect.fnUntraced(function* (
   client: SiteClient,
@@ -107,13 +132,14 @@ const duplicateOf = Effect.fnUntraced(function* (
   client: SiteClient,
   draft: Draft,
   id: string,
+  kind: "posted" | "existing" = "existing",
 ) {
   const read = yield* reader.thread(client, imagesBoard.id, id);
   const thread = read.kind === "ok" ? read.value.thread : undefined;
   const post = thread?.posts[0];
   if (!post || thread.removed) return takenDown(id);
   return isAsDrafted(draft, post)
-    ? yield* ownPost(client, draft, post, "existing")
+    ? yield* ownPost(client, draft, post, kind)
     : leftAlone(id);
 });
 
@@ -153,9 +179,34 @@ const isAtWork = (record: unknown): boolean =>
   /^(?:pending|processing)$/.test(String(recordOf(record).status));
 
 /** Gives a function that uploads a draft's file and makes a post of it. */
-export const makeUploader = (client: SiteClient) => {
+export const makeUploader = (client: SiteClient, uploader: Uploader) => {
   /** A draft that had to wait goes on with the upload that it has. */
   let last: { draft: Draft; id: number } | undefined;
+  /** And with the tags that its post has yet to get. */
+  let tagging: { draft: Draft; parts: Tag[][]; made: boolean } | undefined;
+
+  const partsOf = (draft: Draft) =>
+    tagsIn(draft).length > newTagsAtOnce
+      ? newTagParts(client, uploader, tagsIn(draft))
+      : Effect.succeed([]);
+
+  /** A post of the account's own may be one that a killed run left half tagged. */
+  const finishTags = Effect.fnUntraced(function* (draft: Draft, id: string) {
+    if (tagging?.draft !== draft)
+      tagging = { draft, parts: yield* partsOf(draft), made: false };
+    const { parts, made } = tagging;
+    if (parts[0]) {
+      const reply = yield* addTags(
+        client,
+        id,
+        yield* tagString(client, parts[0]),
+      );
+      if (reply.status >= 300) return yield* refusalIn(client, reply);
+      parts.shift();
+    }
+    if (parts.length > 0) return nextMinute;
+    return yield* duplicateOf(client, draft, id, made ? "posted" : "existing");
+  });
 
   return Effect.fnUntraced(function* (
     draft: Draft,
@@ -163,9 +214,13 @@ export const makeUploader = (client: SiteClient) => {
   ): Effect.fn.Return<Outcome, BumpError> {
     // To post a file again would edit the post that has it.
     const md5 = draft.files[0]?.md5;
-    const known = idOf(yield* get(client, "posts", { md5 }));
-    if (known !== undefined)
-      return yield* duplicateOf(client, draft, String(known));
+    const twin = recordOf(yield* get(client, "posts", { md5 }));
+    const known = idOf(twin);
+    if (known !== undefined) {
+      return yield* twin.uploader_id === uploader.id && !twin.is_deleted
+        ? finishTags(draft, String(known))
+        : duplicateOf(client, draft, String(known));
+    }
     if (last?.draft !== draft) {
       const reply = yield* create(client, "uploads", {
         multipart: [["upload[files][0]", upload]],
@@ -174,7 +229,12 @@ export const makeUploader = (client: SiteClient) => {
       if (id === undefined) return yield* refusalIn(client, reply);
       last = { draft, id };
     }
-    const tags = yield* tagString(client, tagsIn(draft));
+    const [, ...parts] = yield* partsOf(draft);
+    const later = new Set(parts.flat().map(({ name }) => name));
+    const tags = yield* tagString(
+      client,
+      tagsIn(draft).filter(({ name }) => !later.has(name)),
+    );
     // It names any post that has the file, so nothing comes between it and the post.
     const state = recordOf(yield* get(client, `uploads/${last.id}`));
     const assets = listOf(state.upload_media_assets) ?? [];
@@ -188,8 +248,11 @@ export const makeUploader = (client: SiteClient) => {
         wordsOf(state.error ?? error ?? `${assets.length} files in one`),
       );
     const late = idOf(recordOf(media_asset).post);
-    return yield* late === undefined
-      ? createPost(client, draft, { asset, tags })
-      : duplicateOf(client, draft, String(late));
+    if (late !== undefined)
+      return yield* duplicateOf(client, draft, String(late));
+    const outcome = yield* createPost(client, draft, { asset, tags });
+    if (outcome.kind !== "posted" || parts.length === 0) return outcome;
+    tagging = { draft, parts, made: true };
+    return nextMinute;
   });
 };

@@ -26,6 +26,21 @@ export const create = Effect.fnUntraced(function* (
   return yield* client.send(`${kind}.json`, { headers, body });
 });
 
+/** The engine adds what is in the new string and not in the old. */
+export const addTags = Effect.fnUntraced(function* (
+  client: SiteClient,
+  id: string,
+  tags: string,
+) {
+  const headers = yield* authorization(client);
+  const body = { json: { post: { tag_string: tags, old_tag_string: "" } } };
+  return yield* client.send(`posts/${id}.json`, {
+    method: "PUT",
+    headers,
+    body,
+  });
+});
+
 /** Until the emptiest bucket holds a point again. An earlier try would cost more. */
 const refillTime = (reply: Reply): number | undefined => {
   const text = String(reply.headers["x-rate-limit"]);

@@ -10,19 +10,26 @@ import {
   type ThreadFlags,
 } from "../../../core/index.ts";
 import { composeFor } from "../../kit/drafts/compose.ts";
+import { withoutQuotes } from "../../kit/drafts/files.ts";
 import {
-  flagsRefused,
-  inSession,
+  flagging,
   jsonOf,
-  loggedOut,
+  positive,
   postedNumber,
-  problemIn,
   refusals,
   stopAt,
   unanswered,
 } from "../../kit/imageboard/posting.ts";
+import { changesFor, formsOf } from "./forms.ts";
 import { render } from "./render.ts";
-import { complaintIn, formHeaders, logIn, readSettings } from "./staff.ts";
+import { declaredTypes, readSettings } from "./settings.ts";
+import {
+  asStaff,
+  complaintIn,
+  createBoard,
+  formHeaders,
+  listThreads,
+} from "./staff.ts";
 
 const settingNames = {
   threads: "Thread Limit",
@@ -39,10 +46,6 @@ const settingNames = {
 /** The engine links no more quotes than this in one post. */
 const fits = (typed: string): boolean =>
   new Set(typed.match(/>>(?:>\/\w+\/)?\d+/g)).size <= 25;
-
-const isLoggedOut = (reply: Reply): boolean =>
-  (reply.status === 302 && /login/.test(String(reply.headers.location))) ||
-  (reply.status === 403 && /csrf/i.test(reply.text));
 
 const forbidden = (client: SiteClient, reply: Reply, said: string) => {
   if (jsonOf(reply).bans)
@@ -77,14 +80,19 @@ const refusalOf = refusals({
 const outcomeOf = (
   client: SiteClient,
   reply: Reply,
-): Effect.Effect<Outcome | typeof loggedOut, BumpError> => {
+): Effect.Effect<Outcome, BumpError> => {
   const answer = jsonOf(reply);
   const id = postedNumber(answer.postId);
   if (id) return Effect.succeed({ kind: "posted", id });
-  if (isLoggedOut(reply)) return Effect.succeed(loggedOut);
   const said = complaintIn(answer);
   if (reply.status === 403 && (said || answer.bans))
     return forbidden(client, reply, said ?? "");
+  if (said && /replies must include a file/i.test(said))
+    return stopAt(
+      client,
+      "wants a file with every reply",
+      "turn off Force Reply Files",
+    );
   return said && [400, 409].includes(reply.status)
     ? Effect.succeed(refusalOf(said))
     : unanswered(reply);
@@ -102,84 +110,98 @@ const actionsFor = (wanted: ThreadFlags, current: ThreadFlags) => {
 };
 
 export const poster: Poster = {
+  createBoard,
   open: Effect.fnUntraced(function* (client, request) {
     const { board } = request;
-    let token = yield* logIn(client);
-    const renew = Effect.map(logIn(client), (fresh) => {
-      token = fresh;
-    });
-    const { known, open } = yield* readSettings(client, board);
+    const staff = yield* asStaff(client);
+    const forms = formsOf(client, staff, board);
+    const settings = yield* readSettings(client, staff, board);
+    const { known, open, own, floods } = settings;
     const pathOf = (form: string) =>
       fillPath("forms/board/{board}/{form}", { board, form });
+    const act = (post: string, actions: object, what: string) =>
+      staff.act(
+        pathOf("modactions"),
+        Object.entries({ checkedposts: post, ...actions }),
+        what,
+      );
+    // With this off, the engine drops the spoilers of staff without a word.
+    const takesSpoilers = Boolean(own?.user_post_spoiler);
+    const field = (name: string) =>
+      positive(settings.site?.[`global_limits_field_length_${name}`]) ?? 100;
 
-    const post = Effect.fnUntraced(function* (
-      ...[{ thread, fields, files }, uploads]: Parameters<Session["submit"]>
-    ) {
+    const submit: Session["submit"] = ({ thread, fields, files }, uploads) => {
       const { text = "", ...poster } = fields;
-      const multipart = [
-        ...Object.entries({
-          _csrf: token,
-          ...(thread && { thread }),
-          ...poster,
-          message: text,
-        }),
-        ...files
-          .filter((file) => file.spoiler)
-          .map((file) => ["spoiler", file.sha256] as const),
-        ...uploads.map((upload) => ["file", upload] as const),
-      ];
-      const reply = yield* client.send(pathOf("modpost"), {
-        headers: formHeaders(client),
-        body: { multipart },
+      const sending = staff.send(pathOf("modpost"), (token) => {
+        const multipart = [
+          ...Object.entries({
+            _csrf: token,
+            ...(thread && { thread }),
+            ...poster,
+            message: text,
+          }),
+          ...files
+            .filter((file) => file.spoiler)
+            .map((file) => ["spoiler", file.sha256] as const),
+          ...uploads.map((upload) => ["file", upload] as const),
+        ];
+        return { headers: formHeaders(client), body: { multipart } };
       });
-      return yield* outcomeOf(client, reply);
-    });
-
-    const act = Effect.fnUntraced(function* (
-      thread: string,
-      actions: Readonly<Record<string, string>>,
-    ) {
-      const form = { _csrf: token, checkedposts: thread, ...actions };
-      const reply = yield* client.send(pathOf("modactions"), {
-        headers: formHeaders(client),
-        body: { form: Object.entries(form) },
-      });
-      if (isLoggedOut(reply)) return loggedOut;
-      if (reply.status === 200) return;
-      const said = reply.status < 500 && complaintIn(jsonOf(reply));
-      return yield* said
-        ? flagsRefused(client, thread, said)
-        : problemIn(reply);
-    });
+      return Effect.flatMap(sending, (reply) => outcomeOf(client, reply));
+    };
 
     const session: Session = {
       ...known,
       settingNames,
       settleTime: 10_000,
+      timersApply: floods !== undefined,
+      repeatInterval: floods?.repeat,
+      triggers: settings.triggers,
+      restrictions: settings.restrictions,
+      uncached: { threads: listThreads(client, staff, board) },
+      forms,
+      changesFor: (needs) => changesFor(settings, needs),
       compose: composeFor(
         {
           limits: known.limits,
           render,
           fits,
           lengths: {
-            name: 100,
-            email: open.sageOnlyEmail ? 0 : 100,
-            subject: 100,
-            replySubject: open.disableReplySubject ? 0 : 100,
+            name: field("name"),
+            email: open.sageOnlyEmail ? 0 : field("email"),
+            subject: field("subject"),
+            replySubject: open.disableReplySubject ? 0 : field("subject"),
           },
-          needsText: { thread: open.forceThreadMessage === true },
-          needsFile: { thread: open.forceThreadFile === true },
+          needsText: {
+            thread: open.forceThreadMessage === true,
+            reply: !own || Boolean(own.force_reply_message),
+          },
+          needsFile: {
+            thread: open.forceThreadFile === true,
+            reply: Boolean(own?.force_reply_file),
+          },
           needsSubject: { thread: open.forceThreadSubject === true },
-          spoilers: "file",
+          leastText: {
+            thread: positive(open.minThreadMessageLength) ?? 0,
+            reply: positive(open.minReplyMessageLength) ?? 0,
+          },
+          spoilers: takesSpoilers ? "file" : "post",
+          upload: (file) => ({
+            ...withoutQuotes(file),
+            mime: declaredTypes[file.mime] ?? file.mime,
+          }),
+          addsFlag: Boolean(own?.geo_flags),
         },
         request,
       ),
-      submit: (draft, uploads) =>
-        inSession(client, renew, post(draft, uploads)),
+      submit,
+      hideFiles: takesSpoilers
+        ? undefined
+        : (post) => act(post, { spoiler: "1" }, "hide a file"),
       flags: {
         settable: ["sticky", "locked", "cyclic", "bumpLocked"],
         set: (thread, wanted, current) =>
-          inSession(client, renew, act(thread, actionsFor(wanted, current))),
+          act(thread, actionsFor(wanted, current), flagging(thread)),
       },
     };
     return session;

@@ -1,15 +1,25 @@
 import * as Effect from "effect/Effect";
-import { fillPath, type Limits, type SiteClient } from "../../../core/index.ts";
-import { layerLimits, staffLogin } from "../../../core/writing.ts";
-import { controlsOf } from "../../kit/imageboard/controls.ts";
+import { DomUtils, parseDocument } from "htmlparser2";
 import {
+  type BoardInfo,
+  type CatalogEntry,
+  failure,
+  fillPath,
+  type Reply,
+  type SendOptions,
+  type SiteClient,
+} from "../../../core/index.ts";
+import { staffLogin } from "../../../core/writing.ts";
+import {
+  actionRefused,
+  inSession,
   jsonOf,
+  loggedOut,
   loginFailed,
-  positive,
   problemIn,
   wordsOf,
 } from "../../kit/imageboard/posting.ts";
-import { recordOf, type WireRecord } from "../../kit/imageboard/wire.ts";
+import type { WireRecord } from "../../kit/imageboard/wire.ts";
 
 /** With these the engine answers a form in JSON. */
 export const formHeaders = (client: SiteClient) => ({
@@ -24,7 +34,7 @@ export const complaintIn = (answer: WireRecord): string | undefined => {
 };
 
 /** Logs in, and gives the token that staff forms carry. */
-export const logIn = Effect.fnUntraced(function* (client: SiteClient) {
+const logIn = Effect.fnUntraced(function* (client: SiteClient) {
   const form = Object.entries(yield* staffLogin(client));
   const headers = formHeaders(client);
   const reply = yield* client.send("forms/login", { headers, body: { form } });
@@ -36,63 +46,107 @@ export const logIn = Effect.fnUntraced(function* (client: SiteClient) {
   return yield* loginFailed(client, "no session came of it");
 });
 
-const early = (threads: number) => ({
-  after: Math.ceil(threads / 3),
-  replies: 5,
+const isLoggedOut = (reply: Reply): boolean =>
+  (reply.status === 302 && /login/.test(String(reply.headers.location))) ||
+  (reply.status === 403 && /csrf/i.test(reply.text));
+
+/** Logs in, and gives the ways to ask as staff for as long as a port lasts. */
+export const asStaff = Effect.fnUntraced(function* (client: SiteClient) {
+  let token = yield* logIn(client);
+  const renew = Effect.map(logIn(client), (fresh) => {
+    token = fresh;
+  });
+  /** The request is made anew if the session has ended. */
+  const send = (path: string, options: (token: string) => SendOptions) =>
+    inSession(
+      client,
+      renew,
+      Effect.suspend(() => client.send(path, options(token))).pipe(
+        Effect.map((reply) => (isLoggedOut(reply) ? loggedOut : reply)),
+      ),
+    );
+  return {
+    send,
+    /** Undefined if the account is not shown it. */
+    page: Effect.fnUntraced(function* (path: string) {
+      const reply = yield* send(path, () => ({}));
+      if (reply.status >= 429) return yield* problemIn(reply);
+      return reply.status === 200 ? reply.text : undefined;
+    }),
+    /** Sends a form; `what` it does is for the message if it is refused. */
+    act: Effect.fnUntraced(function* (
+      path: string,
+      fields: ReadonlyArray<readonly [string, string]>,
+      what: string,
+    ) {
+      const reply = yield* send(path, (token) => ({
+        headers: formHeaders(client),
+        body: {
+          form: [
+            ["_csrf", token],
+            ...fields.filter(([name]) => name !== "_csrf"),
+          ],
+        },
+      }));
+      if (reply.status < 400) return;
+      const said = reply.status < 500 && complaintIn(jsonOf(reply));
+      if (said && reply.status === 429)
+        return yield* failure("throttled", `${client.site.name}: "${said}".`);
+      return yield* said ? actionRefused(client, what, said) : problemIn(reply);
+    }),
+  };
 });
 
-const defaults = {
-  threads: 200,
-  replies: 1000,
-  bumps: 500,
-  textLength: 20_000,
-  files: 5,
-  postSize: 10 * 1024 * 1024,
-  // Global staff are exempt, and nothing says whether the account is one.
-  interval: 5000,
-} satisfies Limits;
+export type Staff = Effect.Effect.Success<ReturnType<typeof asStaff>>;
 
-/** Nothing if "other" types are on: which those are is not published. */
-const typesIn = (allowed: WireRecord): string[] | undefined =>
-  allowed.other === false
-    ? ["image", "video", "audio"]
-        .filter((kind) => allowed[kind])
-        .concat(allowed.animatedImage && !allowed.image ? "image/gif" : [])
-    : undefined;
-
-/** A board's limits, from its public settings and its owner's settings form. */
-export const readSettings = Effect.fnUntraced(function* (
+/** The public catalog is rebuilt by a queue; this one is made when it is asked for. */
+export const listThreads = Effect.fnUntraced(function* (
   client: SiteClient,
+  staff: Staff,
   board: string,
 ) {
-  const get = (path: string) =>
-    client.send(fillPath(`{board}/${path}`, { board }));
-  const open = jsonOf(yield* get("settings.json"));
-  const page = yield* get("manage/settings.html");
-  if (page.status === 403 && (yield* get("manage/catalog.html")).status === 403)
+  const path = fillPath("{board}/manage/catalog.html", { board });
+  const html = yield* staff.page(path);
+  if (html === undefined)
     return yield* loginFailed(client, `no staff of /${board}/`);
-  const form = controlsOf(page.text);
-  const value = (name: string) => positive(form.get(name)?.value);
-  const threads =
-    client.settings.portLimits?.threads ??
-    value("thread_limit") ??
-    defaults.threads;
-  const box = form.get("early404");
-  const lengths = [open.maxThreadMessageLength, open.maxReplyMessageLength]
-    .map(positive)
-    .filter((length) => length !== undefined);
-  const known = layerLimits(
-    { ...defaults, earlyPruning: early(threads) },
-    {
-      threads: value("thread_limit"),
-      earlyPruning: box && "checked" in box && early(threads),
-      replies: value("reply_limit"),
-      bumps: value("bump_limit"),
-      textLength: lengths.length > 0 ? Math.min(...lengths) : undefined,
-      files: open.maxFiles === 0 ? 0 : positive(open.maxFiles),
-      types: typesIn(recordOf(open.allowedFileTypes)),
-    },
-    client.settings,
+  return DomUtils.findAll(
+    ({ attribs }) => "data-post-id" in attribs && "data-replies" in attribs,
+    parseDocument(html).children,
+  ).map(
+    ({ attribs, children }): CatalogEntry => ({
+      id: attribs["data-post-id"] ?? "",
+      fingerprint: "",
+      replies: Number(attribs["data-replies"]),
+      flags: {
+        sticky: DomUtils.existsOne(
+          (icon) => icon.attribs.src?.endsWith("/file/sticky.png") ?? false,
+          children,
+        ),
+      },
+    }),
   );
-  return { known, open };
+});
+
+/** Only root is asked for no captcha. */
+export const createBoard = Effect.fnUntraced(function* (
+  client: SiteClient,
+  { id, title, description = "" }: BoardInfo,
+) {
+  const fields = Object.entries({
+    uri: id,
+    name: (title || id).slice(0, 50).toWellFormed(),
+    description: description.slice(0, 100).toWellFormed(),
+  });
+  yield* (yield* asStaff(client))
+    .act("forms/create", fields, `make /${id}/`)
+    .pipe(
+      Effect.catchIf(
+        ({ message }) => /captcha/i.test(message),
+        () =>
+          failure(
+            "wall",
+            `${client.site.name} wants a captcha of this account for a new board, and bump does not work round that. Create /${id}/ on the site, or port as root.`,
+          ),
+      ),
+    );
 });

@@ -11,19 +11,18 @@ import {
 } from "../../../core/index.ts";
 import { composeFor } from "../../kit/drafts/compose.ts";
 import {
-  flagsRefused,
-  inSession,
+  flagging,
   jsonOf,
-  loggedOut,
   postedNumber,
-  problemIn,
   refusals,
   stopAt,
   unanswered,
   wordsOf,
 } from "../../kit/imageboard/posting.ts";
+import { changesFor, formsOf } from "./forms.ts";
 import { render } from "./render.ts";
-import { logIn, readSettings, sendForm } from "./staff.ts";
+import { readSettings, type Settings } from "./settings.ts";
+import { act, logIn, sendForm, uncached } from "./staff.ts";
 
 const settingNames = {
   threads: "maxThreadCount",
@@ -32,7 +31,8 @@ const settingNames = {
   bumps: "autoSageLimit",
   textLength: "messageLength",
   files: "maxFiles",
-  postSize: "maxRequestSizeMB, maxFileSizeMB",
+  postSize: "maxRequestSizeMB",
+  fileSize: "maxFileSizeMB",
   types: "acceptedMimes",
   uniqueFiles: "uniqueFiles",
   code: "allowCode",
@@ -42,7 +42,7 @@ const settingNames = {
 const walls = {
   captcha: [
     "wants a captcha, of staff too",
-    "set the board's captchaMode to 0, clear its autoCaptchaThreshold and turn off the site's forceCaptcha for the port",
+    "set the board's captchaMode to 0, clear its autoCaptchaLimit and autoFullCaptchaLimit, and turn off the site's forceCaptcha for the port",
   ],
   bypassable: ["wants a block bypass", "set bypassMode to 0 for the port"],
   hashcash: ["wants a proof of work", "turn that off for the port"],
@@ -50,7 +50,16 @@ const walls = {
   hashBan: ["has banned a file of this post", "lift that hash ban"],
   capacity: ["holds all the files that it may", "raise fileLimit"],
   hourly: ["has had its threads for this hour", "clear hourlyThreadLimit"],
+  signs: [
+    "would sign every post with this account's role",
+    "turn off the account's alwaysSignRole",
+  ],
 } as const;
+
+const captchas = [
+  "visitors get a captcha for a thread (captchaMode)",
+  "visitors get a captcha for a reply (captchaMode)",
+];
 
 const wall = (client: SiteClient, name: keyof typeof walls) =>
   stopAt(client, walls[name][0], walls[name][1]);
@@ -91,12 +100,12 @@ const outcomeOf = (
 };
 
 /** One form sets all three flags; any value at all turns one on. */
-const setFlags = Effect.fnUntraced(function* (
+const setFlags = (
   client: SiteClient,
   boardUri: string,
   threadId: string,
   { sticky, locked, cyclic }: ThreadFlags,
-) {
+) => {
   const fields = Object.entries({
     boardUri,
     threadId,
@@ -104,23 +113,28 @@ const setFlags = Effect.fnUntraced(function* (
     ...(locked && { lock: "true" }),
     ...(cyclic && { cyclic: "true" }),
   });
-  const reply = yield* sendForm(client, "changeThreadSettings", fields);
-  if (reply.status === 302) return loggedOut;
-  const { status, data } = jsonOf(reply);
-  if (status === "ok") return;
-  return yield* status === undefined
-    ? problemIn(reply)
-    : flagsRefused(client, threadId, wordsOf(data ?? status));
-});
+  return act(client, "changeThreadSettings", fields, flagging(threadId));
+};
+
+const wallIn = (client: SiteClient, settings: Settings): Session["wall"] => {
+  const { site, captcha, signs } = settings;
+  const before = (name: keyof typeof walls, threadsOnly = false) => ({
+    message: wall(client, name).message,
+    threadsOnly,
+  });
+  if (signs) return before("signs");
+  if (site?.bypassMode === "2") return before("bypassable");
+  return captcha > 0 ? before("captcha", captcha === 1) : undefined;
+};
 
 export const poster: Poster = {
   open: Effect.fnUntraced(function* (client, request) {
     const { board } = request;
     yield* logIn(client);
-    const settings = yield* readSettings(client, board);
-    const { known, has, captcha, needsBypass } = settings;
+    const forms = formsOf(client, board);
+    const settings = yield* readSettings(client, board, forms);
+    const { known, has, captcha, triggers } = settings;
     const { limits } = known;
-    const hindrance = needsBypass ? "bypassable" : captcha > 0 && "captcha";
 
     const submit: Session["submit"] = ({ thread, fields, files }, uploads) => {
       const { text = "", ...poster } = fields;
@@ -153,14 +167,14 @@ export const poster: Poster = {
     const session: Session = {
       ...known,
       settingNames,
-      wall: hindrance
-        ? {
-            message: wall(client, hindrance).message,
-            threadsOnly: !needsBypass && captcha === 1,
-          }
-        : undefined,
-      // A page can stay in the engine's cache for 10 s after a change.
-      settleTime: 12_000,
+      wall: wallIn(client, settings),
+      // A page can stay in the engine's cache for 15 s after a change.
+      settleTime: 16_000,
+      uncached: settings.listsThreads ? uncached(client, board) : undefined,
+      triggers,
+      restrictions: captchas.slice(0, captcha),
+      forms,
+      changesFor: (needs) => changesFor(settings, needs),
       compose: composeFor(
         {
           limits,
@@ -180,12 +194,7 @@ export const poster: Poster = {
       submit,
       flags: {
         settable: ["sticky", "locked", "cyclic"],
-        set: (thread, wanted) =>
-          inSession(
-            client,
-            logIn(client),
-            setFlags(client, board, thread, wanted),
-          ),
+        set: (thread, wanted) => setFlags(client, board, thread, wanted),
       },
     };
     return session;

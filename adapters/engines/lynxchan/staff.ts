@@ -1,21 +1,28 @@
 import * as Effect from "effect/Effect";
 import {
+  type BumpError,
   failure,
   fillPath,
-  type Limits,
+  type Reply,
+  type Session,
   type SiteClient,
-  toBytes,
   type Upload,
 } from "../../../core/index.ts";
-import { layerLimits, staffLogin } from "../../../core/writing.ts";
+import { staffLogin } from "../../../core/writing.ts";
 import {
+  actionRefused,
+  inSession,
   jsonOf,
+  loggedOut,
   loginFailed,
   positive,
   problemIn,
   wordsOf,
 } from "../../kit/imageboard/posting.ts";
-import { recordOf } from "../../kit/imageboard/wire.ts";
+import { sourceOf } from "../../kit/imageboard/source.ts";
+import { listOf, recordOf } from "../../kit/imageboard/wire.ts";
+import { readThread } from "./thread.ts";
+import { flagsOf } from "./wire.ts";
 
 /** Without a Referer of its own host, the engine takes staff for a visitor. */
 export const sendForm = (
@@ -51,95 +58,109 @@ export const logIn = Effect.fnUntraced(function* (client: SiteClient) {
   );
 });
 
-const defaults = {
-  threads: 50,
-  earlyPruning: false,
-  replies: 1000,
-  bumps: 500,
-  textLength: 4096,
-  files: 3,
-  postSize: 2 * 1024 * 1024,
-  types: [
-    ...["png", "jpeg", "gif", "bmp"].map((type) => `image/${type}`),
-    ...["webm", "mp4", "ogg"].map((type) => `video/${type}`),
-    ...["mpeg", "ogg", "webm"].map((type) => `audio/${type}`),
-  ],
-  interval: 10_000,
-  threadInterval: 100_000,
-} satisfies Limits;
+/** Asks as staff, and gives the engine's `data`, or its complaint as `said`. */
+const ask = (client: SiteClient, request: Effect.Effect<Reply, BumpError>) =>
+  inSession(
+    client,
+    logIn(client),
+    Effect.gen(function* () {
+      const reply = yield* request;
+      const { status, data } = jsonOf(reply);
+      const said = status === "ok" ? undefined : wordsOf(data ?? status ?? "");
+      if (reply.status === 302 || /invalid account/i.test(said ?? ""))
+        return loggedOut;
+      if (/limit of authentications/i.test(said ?? "")) {
+        return yield* failure(
+          "throttled",
+          `${client.site.name} takes no more requests of this account for now. Have its admin raise authenticationLimit, or run the command again later.`,
+        );
+      }
+      if (status === undefined && (reply.status > 500 || reply.status === 429))
+        return yield* problemIn(reply);
+      return {
+        reply,
+        said,
+        data: said === undefined ? recordOf(data) : undefined,
+      };
+    }),
+  );
 
-const words = (value: unknown): string[] | undefined =>
-  Array.isArray(value) ? value.map(String) : undefined;
+/** A staff page. HTML only sends the account to the login, so its `json` is asked why. */
+export const askFor = (client: SiteClient, path: string, json?: string) => {
+  const get = (address: string) =>
+    Effect.suspend(() =>
+      client.send(address, { headers: { referer: client.root() } }),
+    );
+  const request = Effect.flatMap(get(path), (reply) =>
+    json && reply.status === 302
+      ? Effect.map(get(json), (why) =>
+          jsonOf(why).status === "ok" ? reply : why,
+        )
+      : Effect.succeed(reply),
+  );
+  return ask(client, request);
+};
 
-/** A board's limits and switches, from all the pages that the account may read. */
-export const readSettings = Effect.fnUntraced(function* (
+/** Sends a staff form; `what` it does is for the message if it is refused. */
+export const act = Effect.fnUntraced(function* (
+  client: SiteClient,
+  name: string,
+  fields: ReadonlyArray<readonly [string, string]>,
+  what: string,
+) {
+  const { reply, said } = yield* ask(client, sendForm(client, name, fields));
+  if (said === undefined) return;
+  return yield* said ? actionRefused(client, what, said) : problemIn(reply);
+});
+
+export const moderated = (board: string, more = "") =>
+  `${fillPath("mod.js?json=1&boardUri={board}", { board })}${more}`;
+
+/** Public pages can be 15 s old, and the catalog ends at the site's limit. */
+export const uncached = (
   client: SiteClient,
   board: string,
-) {
-  const read = (template: string) =>
-    Effect.map(
-      client.send(fillPath(template, { board }), {
-        headers: { referer: client.root() },
-      }),
-      jsonOf,
-    );
-  const managed = yield* read("boardManagement.js?json=1&boardUri={board}");
-  const page = yield* read("{board}/1.json");
-  // A board that is not there is named by the plan.
-  if (managed.status === "error" && "threads" in page)
-    return yield* loginFailed(client, wordsOf(managed.data));
-  const own = recordOf(managed.data);
-  // Only the site's root account is shown these.
-  const site = recordOf((yield* read("globalSettings.js?json=1")).data);
-  const switches = words(own.settings) ?? words(page.settings);
-  const has = (name: string) => switches?.includes(name);
-
-  /** A board can only lower the site's limit, unless the site lets it do more. */
-  const bounded = (name: string) => {
-    const [ofBoard, ofSite] = [positive(own[name]), positive(site[name])];
-    if (ofSite === undefined || ofBoard === undefined) return ofSite;
-    return site.unboundBoardLimits ? ofBoard : Math.min(ofBoard, ofSite);
-  };
-  const fileSize = positive(toBytes(String(page.maxFileSize))) ?? Infinity;
-  const requestSize = positive(site.maxRequestSizeMB);
-  const timer = site.disableFloodCheck ? 0 : positive(site.floodTimerSec);
-  const likely = {
-    ...defaults,
-    threads: positive(own.maxThreadCount) ?? defaults.threads,
-    bumps: positive(own.autoSageLimit) ?? defaults.bumps,
-    postSize: Math.min(defaults.postSize, fileSize),
-  };
-  const threads =
-    client.settings.portLimits?.threads ??
-    bounded("maxThreadCount") ??
-    likely.threads;
-  const known = layerLimits(
-    likely,
-    {
-      threads: bounded("maxThreadCount"),
-      earlyPruning: has("early404") && {
-        after: Math.floor(threads / 3),
-        replies: 5,
-      },
-      replies: positive(Number(site.autoSageLimit) * 2),
-      bumps: bounded("autoSageLimit"),
-      textLength: positive(page.maxMessageLength),
-      files: has("textBoard") ? 0 : positive(page.maxFileCount),
-      postSize: requestSize && Math.min(requestSize * 1024 * 1024, fileSize),
-      types: words(own.acceptedMimes),
-      uniqueFiles: has("uniqueFiles"),
-      code: has("allowCode"),
-      interval: timer && timer * 1000,
-      threadInterval: timer && timer * 10_000,
-    },
-    client.settings,
-  );
-  const everywhere = page.globalCaptcha || site.forceCaptcha;
-  return {
-    known,
-    has,
-    /** 0 for none, 1 for threads, 2 for all posts. */
-    captcha: everywhere ? 2 : (positive(page.captchaMode) ?? 0),
-    needsBypass: site.bypassMode === 2,
-  };
-});
+): NonNullable<Session["uncached"]> => {
+  const { fields } = client.settings;
+  const page = Effect.fnUntraced(function* (number: number) {
+    const path = moderated(board, `&page=${number}`);
+    const { reply, said, data } = yield* askFor(client, path);
+    const threads = listOf(data?.threads)?.map((one) => recordOf(one, fields));
+    if (!threads)
+      return yield* said
+        ? actionRefused(client, "list its threads", said)
+        : problemIn(reply);
+    const entries = threads.map((thread) => ({
+      id: String(thread.threadId),
+      fingerprint: "",
+      flags: flagsOf(thread),
+      replies:
+        (listOf(thread.posts)?.length ?? 0) +
+        (positive(thread.omittedPosts ?? thread.ommitedPosts) ?? 0),
+    }));
+    return { entries, pages: positive(data?.pageCount) ?? 1 };
+  });
+  const threads = Effect.gen(function* () {
+    for (let tries = 1; ; tries++) {
+      const { entries, pages } = yield* page(1);
+      for (let number = 2; number <= Math.min(pages, 1000); number++)
+        entries.push(...(yield* page(number)).entries);
+      // A thread that rises between two pages is missed, and another comes twice.
+      const once = [...new Map(entries.map((one) => [one.id, one])).values()];
+      if (once.length === entries.length) return once;
+      // To count one twice is to assume the worse.
+      if (tries === 3) return entries;
+    }
+  });
+  const thread = Effect.fnUntraced(function* (id: string) {
+    const path = moderated(board, fillPath("&threadId={id}", { id }));
+    const { reply, said, data } = yield* askFor(client, path);
+    if (/not found/i.test(said ?? "")) return undefined;
+    const read = data && readThread(data, sourceOf(client, board, id));
+    if (read) return read;
+    return yield* said
+      ? actionRefused(client, `show thread ${id}`, said)
+      : problemIn(reply);
+  });
+  return { threads, thread };
+};

@@ -1,8 +1,11 @@
+import { randomBytes } from "node:crypto";
 import * as Effect from "effect/Effect";
 import {
   type BumpError,
+  extensionFor,
   fillPath,
   type Limits,
+  type Needs,
   type Outcome,
   type Poster,
   type Reply,
@@ -11,8 +14,10 @@ import {
 } from "../../../core/index.ts";
 import { layerLimits } from "../../../core/writing.ts";
 import { composeFor } from "../../kit/drafts/compose.ts";
+import { withoutQuotes } from "../../kit/drafts/files.ts";
 import { controlsOf } from "../../kit/imageboard/controls.ts";
 import {
+  fileRefused,
   inSession,
   jsonOf,
   loggedOut,
@@ -20,11 +25,24 @@ import {
   postedNumber,
   refusals,
   stopAt,
+  tooLarge,
   unanswered,
   wordsOf,
 } from "../../kit/imageboard/posting.ts";
+import {
+  changesIn,
+  reasons,
+  roomFor,
+} from "../../kit/imageboard/settings-form.ts";
 import { render } from "./render.ts";
-import { formAt, logIn, setFlags, settable } from "./staff.ts";
+import {
+  createBoard,
+  formAt,
+  hideFiles,
+  logIn,
+  setFlags,
+  settable,
+} from "./staff.ts";
 
 /** vichan publishes next to none of its settings. */
 const defaults: Limits = {
@@ -32,7 +50,9 @@ const defaults: Limits = {
   earlyPruning: false,
   bumps: 250,
   files: 1,
-  postSize: 10 * 1024 * 1024,
+  // These two are PHP's, which are below the engine's own.
+  postSize: 8 * 1024 * 1024,
+  fileSize: 2 * 1024 * 1024,
   types: ["jpeg", "png", "gif", "bmp", "webp"].map((type) => `image/${type}`),
   uniqueFiles: true,
   code: false,
@@ -44,7 +64,8 @@ const settingNames = {
   replies: "$config['reply_hard_limit']",
   bumps: "$config['reply_limit']",
   files: "$config['max_images']",
-  postSize: "$config['max_filesize']",
+  postSize: "$config['max_filesize'], PHP's post_max_size",
+  fileSize: "PHP's upload_max_filesize",
   types: "$config['allowed_ext'], ['allowed_ext_files']",
   uniqueFiles: "$config['image_reject_repost']",
   code: "$config['markup_code']",
@@ -70,7 +91,7 @@ const captchaOff =
 
 const walls: ReadonlyArray<readonly [RegExp, string, string]> = [
   [/verification|captcha|answer the question/i, "wants a captcha", captchaOff],
-  [/look like a bot|appearance automated/i, "takes bump for a bot", captchaOff],
+  [/look like a bot|looks automated/i, "takes bump for a bot", captchaOff],
   [
     /is listed in/i,
     "has this address on a blocklist",
@@ -94,6 +115,12 @@ const refusalOf = refusals({
   unfit: /file extension|invalid image|image format|webm|MIME type/i,
 });
 
+const overPhpLimit = (said: string) =>
+  fileRefused(
+    `${tooLarge} for PHP's upload_max_filesize or post_max_size`,
+    said,
+  );
+
 const outcomeOf = (
   client: SiteClient,
   reply: Reply,
@@ -103,10 +130,15 @@ const outcomeOf = (
   if (id) return Effect.succeed({ kind: "posted", id });
   if (answer.banned)
     return stopAt(client, "has banned this address", "lift the ban");
+  // PHP throws away a form that is too large, with its wish for JSON.
+  if (/didn.{1,6}t make a post/.test(reply.text))
+    return Effect.succeed(overPhpLimit("You didn't make a post."));
   if (answer.error === undefined) return unanswered(reply);
   // The links in 5.2.1's messages are malformed.
   const said = wordsOf(String(answer.error).replaceAll("href=>", "href="));
   if (reply.status >= 500) return Effect.succeed({ kind: "crashed", said });
+  if (/upload failure.*code 1\b/i.test(said))
+    return Effect.succeed(overPhpLimit(said));
   if (/not a mod/i.test(said)) return Effect.succeed(loggedOut);
   const wall = walls.find(([pattern]) => pattern.test(said));
   return wall
@@ -114,18 +146,60 @@ const outcomeOf = (
     : Effect.succeed(refusalOf(said));
 };
 
+/** Its settings editor fails in 5.2.1 and lainchan and lacks most in 5.1.5, so all are its admin's to change. */
+const changesFor = (limits: Limits) => (needs: Needs) => {
+  const { threads = 0, bumps = 0, files = 0, types = [] } = limits;
+  const largest = Math.min(limits.postSize ?? 0, limits.fileSize ?? Infinity);
+  const more = needs.types.filter(
+    (type) => !types.some((one) => type.startsWith(one)),
+  );
+  return changesIn("site", undefined, [
+    [
+      needs.threads > threads,
+      settingNames.threads,
+      roomFor(needs.threads) / 10,
+      reasons.pruning,
+    ],
+    [
+      needs.replies > bumps,
+      settingNames.bumps,
+      roomFor(needs.replies),
+      reasons.replies,
+    ],
+    [needs.files > files, settingNames.files, needs.files, reasons.splitting],
+    [
+      needs.postSize > largest,
+      `${settingNames.postSize} and upload_max_filesize`,
+      needs.postSize + 100_000,
+      reasons.files,
+    ],
+    [
+      more.length > 0,
+      "$config['allowed_ext_files']",
+      more.map((mime) => extensionFor({ name: "", mime })).join(" "),
+      reasons.files,
+    ],
+  ]);
+};
+
 export const poster: Poster = {
+  createBoard,
   open: Effect.fnUntraced(function* (client, request) {
     const { board } = request;
     yield* logIn(client);
     const index = fillPath("{board}/index.html", { board });
     const form = yield* formAt(client, index);
     const controls = controlsOf(form);
-    // Only an admin is offered raw HTML, and only an admin has no flood timer.
-    const interval = controls.has("raw") ? 0 : 10_000;
+    // Only an admin is offered raw HTML, and only an admin has no flood timer,
+    // whose 10 s are counted in whole seconds.
+    const interval = controls.has("raw") ? 0 : 11_000;
     const files = positive(/init_file_selector\((\d+)\)/.exec(form)?.[1]);
     const known = layerLimits(
-      { ...defaults, interval },
+      {
+        ...defaults,
+        interval,
+        ...(client.settings.portLimits?.postSize && { fileSize: undefined }),
+      },
       { files },
       client.settings,
     );
@@ -161,8 +235,8 @@ export const poster: Poster = {
             ...(thread && { thread }),
             ...poster,
             body: text,
-            // Without one, anybody could delete the post.
-            password: crypto.randomUUID(),
+            // Without one, anybody could delete the post. Older versions take 20 characters.
+            password: randomBytes(12).toString("base64url"),
             post: yield* labelFor(thread),
             mod: "1",
             json_response: "1",
@@ -208,11 +282,14 @@ export const poster: Poster = {
           emailLength: (email) => email.replace(/[ &<>"']/g, "&#039;").length,
           needsText: { thread: true, reply: true },
           needsFile: { thread: true },
-          spoilers: length("spoiler", 1) ? "post" : "none",
+          spoilers: "post",
+          upload: withoutQuotes,
         },
         request,
       ),
       submit,
+      hideFiles: controls.has("spoiler") ? undefined : hideFiles(client, board),
+      changesFor: changesFor(limits),
       flags: { settable, set: setFlags(client, board) },
     };
     return session;

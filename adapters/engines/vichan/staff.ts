@@ -1,13 +1,17 @@
 import * as Effect from "effect/Effect";
 import {
+  type BoardInfo,
   failure,
   fillPath,
+  type Reply,
   type SiteClient,
   type ThreadFlags,
 } from "../../../core/index.ts";
 import { staffLogin } from "../../../core/writing.ts";
+import { controlsOf } from "../../kit/imageboard/controls.ts";
 import {
-  flagsRefused,
+  actionRefused,
+  flagging,
   inSession,
   loggedOut,
   loginFailed,
@@ -61,22 +65,28 @@ const actions: Record<keyof ThreadFlags, readonly [on: string, off: string]> = {
 
 export const settable = Object.keys(actions) as Array<keyof ThreadFlags>;
 
-/** An action is a link, whose token stands on a page that asks to confirm it. */
-const act = Effect.fnUntraced(function* (
-  client: SiteClient,
-  values: { board: string; action: string; thread: string },
-) {
-  const { action, thread } = values;
-  const path = fillPath("mod.php?/{board}/{action}/{thread}", values);
-  const asked = yield* client.send(path);
-  if (isLoginForm(asked.text)) return loggedOut;
-  const link = asked.text.split(`/${action}/${thread}/`)[1] ?? "";
-  const [token] = /^[0-9a-f]{8}/.exec(link) ?? [];
-  const reply = token ? yield* client.send(`${path}/${token}`) : asked;
-  if (reply.status === 302 || reply.status === 303) return;
+/** What is done is answered with a redirect. */
+const done = (client: SiteClient, reply: Reply, what: string) => {
+  if (reply.status === 302 || reply.status === 303) return Effect.void;
   const said = reply.status < 500 ? complaintIn(reply.text) : undefined;
-  return yield* said ? flagsRefused(client, thread, said) : problemIn(reply);
-});
+  return said ? actionRefused(client, what, said) : problemIn(reply);
+};
+
+/** An action is a link, whose token stands on a page that asks to confirm it. */
+const act = (client: SiteClient, board: string, action: string, what: string) =>
+  inSession(
+    client,
+    logIn(client),
+    Effect.gen(function* () {
+      const path = `${fillPath("mod.php?/{board}", { board })}/${action}`;
+      const asked = yield* client.send(path);
+      if (isLoginForm(asked.text)) return loggedOut;
+      const link = asked.text.split(`/${action}/`)[1] ?? "";
+      const [token] = /^[0-9a-f]{8}/.exec(link) ?? [];
+      const reply = token ? yield* client.send(`${path}/${token}`) : asked;
+      return yield* done(client, reply, what);
+    }),
+  );
 
 export const setFlags =
   (client: SiteClient, board: string) =>
@@ -85,8 +95,45 @@ export const setFlags =
       settable.filter((name) => wanted[name] !== current[name]),
       (name) => {
         const action = actions[name][wanted[name] ? 0 : 1];
-        const attempt = act(client, { board, action, thread });
-        return inSession(client, logIn(client), attempt);
+        return act(client, board, `${action}/${thread}`, flagging(thread));
       },
       { discard: true },
     );
+
+/** It works whether or not posters are offered a spoiler. */
+export const hideFiles =
+  (client: SiteClient, board: string) => (post: string, files: number) =>
+    Effect.forEach(
+      Array(files).keys(),
+      (at) => act(client, board, `spoiler/${post}/${at}`, "hide a file"),
+      { discard: true },
+    );
+
+/** The engine prints a title as it is stored, so it is sent as HTML. */
+const asHtml = (text: string, length: number): string => {
+  let html = "";
+  for (const char of text) {
+    const spelt = /[&<>"']/.test(char) ? `&#${char.charCodeAt(0)};` : char;
+    if (Buffer.byteLength(html + spelt) > length) break;
+    html += spelt;
+  }
+  return html;
+};
+
+export const createBoard = Effect.fnUntraced(function* (
+  client: SiteClient,
+  { id, title, description = "" }: BoardInfo,
+) {
+  yield* logIn(client);
+  const path = "mod.php?/new-board";
+  const page = yield* client.send(path);
+  const token = controlsOf(page.text).get("token")?.value;
+  const form = Object.entries({
+    token: token ?? "",
+    uri: id,
+    title: asHtml(title || id, 255),
+    subtitle: asHtml(description, 255),
+  });
+  const reply = token ? yield* client.send(path, { body: { form } }) : page;
+  yield* done(client, reply, `make /${id}/`);
+});

@@ -1,4 +1,5 @@
 import type {
+  DraftFile,
   Limits,
   Remainder,
   Remarks,
@@ -6,7 +7,13 @@ import type {
   Session,
   SessionRequest,
 } from "../../../core/index.ts";
-import { bumped, isSage, joiner, liveQuotes } from "../../../core/writing.ts";
+import {
+  bumped,
+  isNameless,
+  isSage,
+  joiner,
+  liveQuotes,
+} from "../../../core/writing.ts";
 import type { Typed } from "../markup/dialect.ts";
 import { draftFile, filesThatFit, placeholder } from "./files.ts";
 import { headerOf, identityOf, joinLines, textOf } from "./header.ts";
@@ -33,8 +40,14 @@ export interface Form {
   readonly needsText: Demand;
   readonly needsFile: Demand;
   readonly needsSubject?: Demand;
-  /** Whether a spoiler is set for each file, for a whole post, or not at all. */
-  readonly spoilers: "file" | "post" | "none";
+  /** The fewest characters that a text may have. */
+  readonly leastText?: Readonly<Record<keyof Demand, number>>;
+  /** Whether a spoiler is set for each file, or for a whole post. */
+  readonly spoilers: "file" | "post";
+  /** A file as the engine takes it, under its own name for the type. */
+  readonly upload?: (file: DraftFile) => DraftFile;
+  /** The engine puts the flag of bump's own country on every post. */
+  readonly addsFlag?: boolean;
 }
 
 const cut = (text: string, length: number): string =>
@@ -48,6 +61,10 @@ const oneLine = (text: string | null): string =>
 
 const nameFor = ({ post }: Remainder, form: Form, { lose }: Remarks) => {
   const whole = oneLine(post.name);
+  if (form.lengths.name === 0) {
+    if (!isNameless(whole)) lose("a name, as the target has names off");
+    return "";
+  }
   // After a # the engine would make a new tripcode, or sign the post as staff.
   const name = cut(whole.replaceAll("#", "\uff03"), form.lengths.name);
   if (name !== whole) lose("a name as it was spelt (too long, or with a #)");
@@ -113,9 +130,13 @@ export const composeFor =
     const chosen = filesThatFit(rest.files, limits, form.spoilers === "post");
     if (chosen.length < rest.files.length)
       meet("files that do not fit go into follow-ups");
-    if (form.spoilers === "none" && chosen.some((file) => file.spoiler))
-      lose("a file's spoiler, as the target has spoilers off");
-    const files = chosen.map(draftFile);
+    const files = chosen.map(draftFile).map((file) => {
+      const taken = form.upload?.(file) ?? file;
+      if (taken.name !== file.name) lose("a file's name as it was spelt");
+      return taken;
+    });
+    if (form.addsFlag)
+      meet("a post gets the flag of the country that bump is in");
     if (files.length === 0 && form.needsFile[kind] && limits.files !== 0) {
       meet("a post that must have a file gets a grey square");
       const { site, id } = source.board;
@@ -126,13 +147,22 @@ export const composeFor =
 
     const needsText = form.needsText[kind] || files.length === 0;
     const name = nameFor(rest, form, remarks);
+    const email = emailFor(rest, form, remarks);
+    const text = typed.text || (needsText ? joiner : "");
+    const least = text === "" ? 0 : (form.leastText?.[kind] ?? 0);
+    if (text.length < least)
+      meet("a text that is too short is padded invisibly");
     return {
       thread: home,
       fields: {
         name,
-        email: emailFor(rest, form, remarks),
+        email,
         subject,
-        text: typed.text || (needsText ? joiner : ""),
+        // An address would take up what follows it on its line.
+        text:
+          text.length < least
+            ? `${text}\n${joiner}`.padEnd(least, joiner)
+            : text,
       },
       files,
       resumeAt,
@@ -141,6 +171,12 @@ export const composeFor =
         quotes: liveQuotes(body),
         name: name || undefined,
         subject,
+        // Engines hide or drop their keywords, and escape much else.
+        email: /^[\w.+-]+@[\w.-]+$/.test(email) ? email : undefined,
+        trip: "",
+        capcode: "",
+        flag: form.addsFlag ? undefined : "",
+        fileDetails: true,
       },
     };
   };

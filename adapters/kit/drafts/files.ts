@@ -64,3 +64,9 @@ export const placeholder = (unique: string): DraftFile => {
     bytes,
   };
 };
+
+/** In a multipart header a `"` becomes `%22`, and stays so on these engines. */
+export const withoutQuotes = (file: DraftFile): DraftFile => ({
+  ...file,
+  name: file.name.replaceAll('"', "'"),
+});

@@ -53,7 +53,7 @@ export const unanswered = (reply: Reply): Effect.Effect<Outcome, BumpError> => {
     : Effect.succeed({ kind: "crashed", said });
 };
 
-const tooLarge = "too large";
+export const tooLarge = "too large";
 const duplicate = "a duplicate";
 export const unfit = "of a type that it does not take, or unreadable";
 
@@ -90,15 +90,15 @@ export const loginFailed = (client: SiteClient, said: string) =>
     `${client.site.name} refused the staff login ("${said}"). Check the name and the password, and that the account is staff of the board.`,
   );
 
-export const flagsRefused = (
-  client: SiteClient,
-  thread: string,
-  said: string,
-) =>
+/** `what` follows "would not". */
+export const actionRefused = (client: SiteClient, what: string, said: string) =>
   failure(
     "refused",
-    `${client.site.name} would not make thread ${thread} sticky or locked as it was ("${said}"). Give the account that right, then run the command again.`,
+    `${client.site.name} would not ${what} ("${said}"). Mend that or give the account the right, then run the command again.`,
   );
+
+export const flagging = (thread: string) =>
+  `make thread ${thread} sticky or locked as it was`;
 
 export const loggedOut = Symbol("logged out");
 

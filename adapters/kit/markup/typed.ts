@@ -219,10 +219,16 @@ export const typeOut = (body: RichText, dialect: Dialect): Typed => {
   const typing: Typing = {
     dialect,
     lose: (what) => losses.add(what),
-    // Any other bracket could be taken for the start of a label.
+    // A bracket that no other closes could be taken for the start of a label.
     labels:
       dialect.labels === true &&
-      !leaves(body).some((leaf) => /[[\]]/.test(leafText(leaf))),
+      !leaves(body).some((leaf) =>
+        /[[\]]/.test(
+          leaf.type === "text"
+            ? leaf.text.replace(/\[[^[\]]+\]/g, "")
+            : leafText(leaf),
+        ),
+      ),
   };
   const segments = segmentsOf(body, dialect, typing.lose);
   const pieces = segments.flatMap((segment, at): Piece[] => {

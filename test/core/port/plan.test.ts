@@ -2,12 +2,7 @@ import { describe, expect, it } from "vitest";
 import { picture } from "../../../cli/demo/picture.ts";
 import { engines, jschan, lynxchan, vichan } from "../../sites/engines.ts";
 import { file, post, thread } from "../../support/archive.ts";
-import { porting, textsOn, whats } from "./porting.ts";
-
-const threads = (amount: number) =>
-  Array.from({ length: amount }, (_, at) =>
-    thread([post(at + 1, `ours ${at}`)]),
-  );
+import { porting, textsOn, threads, whats } from "./porting.ts";
 
 describe.each(engines)("the plan for $name", (engine) => {
   it("will not push the target's own threads off, and says when ported ones go", async () => {
@@ -28,7 +23,7 @@ describe.each(engines)("the plan for $name", (engine) => {
     });
     site.post("new", { text: "theirs" });
     const { pruning, obstacle } = await plan();
-    expect(pruning).toEqual({ present: 2, own: ["2"], ported: 3 });
+    expect(pruning).toMatchObject({ present: 2, own: ["2"], ported: 3 });
     expect(obstacle.message).toMatch(/max_pages|maxThreadCount|Thread Limit/);
     expect(site.board("new").next).toBe(3);
   });
@@ -113,7 +108,7 @@ it("counts early pruning, which takes short threads long before the board is ful
   for (let at = 0; at < 5; at++) site.post("new", { thread: long, text: "r" });
   const short = site.post("new", { text: "short" }).no;
   await hold(threads(4));
-  expect((await plan()).pruning).toEqual({
+  expect((await plan()).pruning).toMatchObject({
     present: 2,
     own: [`${short}`],
     ported: 1,

@@ -15,10 +15,8 @@ import { resolveTarget } from "../../../core/takedown/resolve.ts";
 import { engines, jschan, lynxchan, vichan } from "../../sites/engines.ts";
 import { liveThreads } from "../../sites/model.ts";
 import { epoch, file, post, seed, thread } from "../../support/archive.ts";
-import { porting, textsOn, whats } from "./porting.ts";
+import { png, porting, textsOn, whats } from "./porting.ts";
 
-const png = (number: number, more = {}) =>
-  file(`${number}.png`, picture(number), more);
 const quoting = (id, ...links) =>
   post(id, "", {
     body: links.flatMap((link) => [
@@ -171,9 +169,9 @@ it("keeps the bump order where a reply did not bump, though it says no sage", as
 });
 
 it("leaves a second between the last bumps on vichan, which keeps no finer time", async () => {
-  const { site, hold, port } = await porting(vichan);
+  const { site, hold, port, clock } = await porting(vichan);
   const times = [];
-  site.rules.afterPost = () => void times.push(Date.now());
+  site.rules.afterPost = () => void times.push(clock.now());
   await hold([thread([post(1, "a")]), thread([post(2, "b")])]);
   await port();
   expect(times[1] - times[0]).toBeGreaterThanOrEqual(990);
@@ -335,13 +333,16 @@ it("finds by reading back what the target changed or dropped without a word", as
   await hold([
     thread([post(1, "soup"), post(2, "b", { files: [broken] }), post(3, "c")]),
   ]);
-  expect((await port()).readBack).toMatchObject({
-    agreeing: 1,
-    unplanned: 2,
-    differences: [
-      { what: "not as sent: text", where: ["1"] },
-      { what: "not as sent: files", where: ["2"] },
-    ],
+  const { readBack, losses } = await port();
+  expect(readBack).toMatchObject({
+    agreeing: 2,
+    unplanned: 1,
+    differences: [{ what: "not as sent: text", where: ["1"] }],
+  });
+  expect(losses).toContainEqual({
+    what: "a file that the target dropped without a word",
+    count: 1,
+    where: ["2"],
   });
 });
 

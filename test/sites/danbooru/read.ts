@@ -190,6 +190,7 @@ const readApi = (
       body: {
         id: account ? 1 : null,
         name,
+        level: { member: 20, gold: 30, admin: 50 }[level] ?? 0,
         level_string: level,
         enable_safe_mode: safeMode,
       },

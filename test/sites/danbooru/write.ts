@@ -16,6 +16,7 @@ const defaults = () => ({
   limited: [] as string[],
   /** The account has used its slots for pending posts. */
   uploadLimit: false,
+  now: Date.now,
   /** Runs once a file is received. */
   afterUpload: undefined,
   afterPost: undefined,
@@ -106,6 +107,35 @@ export const acceptUploads = (site: Booru, given = {}) => {
     return { status: 201, body };
   };
 
+  /** Below Builder, 20 new tags a minute; more at once are never taken. */
+  const bucket = { points: 20, at: rules.now() };
+  const tooManyNew = (typed: string, { level }: Account) => {
+    const cost = typed
+      .split(" ")
+      .filter((name) => !site.tags.has(name.replace(/^\w+:/, ""))).length;
+    bucket.points = Math.min(
+      20,
+      bucket.points + (rules.now() - bucket.at) / 3000,
+    );
+    bucket.at = rules.now();
+    if (level === "admin") return undefined;
+    if (cost > bucket.points)
+      return invalid(
+        "base",
+        "You can't create more than 20 new tags per 1 minute. Wait a while and try again",
+      );
+    bucket.points -= cost;
+  };
+
+  const addTags = (id: number, { post }, account: Account): Written => {
+    const refused = tooManyNew(post.tag_string, account);
+    if (refused) return refused;
+    const { tags } = readTags(site, rules, post.tag_string);
+    const kept = post.old_tag_string === "" ? site.images.get(id).tags : [];
+    site.edit(id, { tags: [...kept, ...tags] });
+    return { body: postJson(site, site.images.get(id), account).fields };
+  };
+
   const createPost = (
     { upload_media_asset_id, post },
     account: Account,
@@ -128,6 +158,8 @@ export const acceptUploads = (site: Booru, given = {}) => {
     if (source.length > 1200) return invalid("source", "is too long");
     if (title.length > 600 || description.length > 55_000)
       return invalid("artist_commentary", "is invalid");
+    const refused = tooManyNew(post.tag_string ?? "", account);
+    if (refused) return refused;
     const { tags, commands } = readTags(site, rules, post.tag_string ?? "");
     rules.accidents.push(...commands);
     const twin = postWith(upload.bytes);
@@ -204,6 +236,8 @@ export const acceptUploads = (site: Booru, given = {}) => {
     if (!account) return forbidden;
     if (rules.limited[0] === path) return rules.limited.shift() && tooFast;
     if (path === "uploads") return createUpload(request);
+    if (request.method === "PUT")
+      return addTags(Number(path.split("/")[1]), await json(request), account);
     const kind = path.slice(0, -1);
     const body = await json(request);
     if (!Object.keys(body[kind]).every((name) => permitted[kind].test(name)))

@@ -17,6 +17,12 @@ import {
 const stock = {
   floodTime: 10_000,
   floodTimeSame: 120_000,
+  now: Date.now,
+  /** PHP's. */
+  uploadMaxFilesize: 2 * 1024 * 1024,
+  postMaxSize: 8 * 1024 * 1024,
+  /** 20 up to 5.1.5, and on lainchan. */
+  passwordLength: Infinity,
   maxImages: 1,
   maxFilesize: 10 * 1024 * 1024,
   allowedExt: ["jpg", "jpeg", "bmp", "gif", "png", "webp"],
@@ -32,6 +38,8 @@ const stock = {
   /** A filter that refuses a post. */
   forbidden: undefined as RegExp | undefined,
 };
+
+const stockBoard = { threadLimit: 100, bumpLimit: 250 };
 
 const flags = {
   sticky: "sticky",
@@ -66,6 +74,8 @@ export const acceptPosts = (site: StandIn, given = {}) => {
   site.form = formHtml;
 
   const objectionToFiles = ({ files }: Form, board: string) => {
+    if (files.some(({ bytes }) => bytes.length > rules.uploadMaxFilesize))
+      return 'Upload failure (file #1): Error code 1. Refer to <a href=>"http://php.net/manual/en/features.file-upload.errors.php">http://php.net/manual/en/features.file-upload.errors.php</a>; post discarded.';
     const size = files.reduce((sum, { bytes }) => sum + bytes.length, 0);
     if (size > rules.maxFilesize)
       return `Maximum file size: ${rules.maxFilesize} bytes<br>Your file's size: ${size} bytes`;
@@ -93,6 +103,7 @@ export const acceptPosts = (site: StandIn, given = {}) => {
       name: 35,
       email: 40,
       subject: 100,
+      password: rules.passwordLength,
     })) {
       if ([...(form.get(name) ?? "")].length > most)
         return `The ${name} field was too long.`;
@@ -105,7 +116,7 @@ export const acceptPosts = (site: StandIn, given = {}) => {
     if (rules.forbidden?.test(text)) return "None of that, please.";
     const floods = recent.some(
       (one) =>
-        Date.now() - one.at <
+        rules.now() - one.at <
         (one.text === text ? rules.floodTimeSame : rules.floodTime),
     );
     if (floods && account !== "admin") return "Posting throttled by filter.";
@@ -146,6 +157,8 @@ export const acceptPosts = (site: StandIn, given = {}) => {
 
   const post = async (request: IncomingMessage): Promise<Answer> => {
     const form = await readForm(request);
+    if (form.size > rules.postMaxSize)
+      return { status: 400, html: "<h2>You didn't make a post.</h2>" };
     if (rules.banned) return { json: { error: true, banned: true } };
     // The cookie alone exempts nothing.
     const account = form.get("mod") ? sessions.of(request) : undefined;
@@ -161,7 +174,7 @@ export const acceptPosts = (site: StandIn, given = {}) => {
     const [name, secret] = (form.get("name") ?? "").split("#");
     const spoiler = rules.spoilerImages && form.get("spoiler") !== undefined;
     const text = form.get("body");
-    recent.push({ at: Date.now(), text });
+    recent.push({ at: rules.now(), text });
     const made = site.post(board, {
       thread: Number(form.get("thread")) || undefined,
       text: text === "0" ? "" : rules.filter(text),
@@ -188,12 +201,14 @@ export const acceptPosts = (site: StandIn, given = {}) => {
   };
 
   const moderate = (path: string, account: string): Answer => {
-    const [, board, action, last, token] = path.split("/");
+    const [, board, action, last, ...rest] = path.split("/");
+    const file = action === "spoiler" ? rest.splice(0, 1) : [];
+    const [token] = rest;
     if (!site.boards.has(board))
       return { status: 400, html: "<h2>Invalid board!</h2>" };
     if (action === "index.html" || action === "res")
       return { html: formHtml(board, Number.parseInt(last, 10), account) };
-    const link = `${board}/${action}/${last}`;
+    const link = [board, action, last, ...file].join("/");
     const right = md5(link + account).slice(0, 8);
     if (token === undefined)
       return {
@@ -205,17 +220,40 @@ export const acceptPosts = (site: StandIn, given = {}) => {
       return { status: 400, html };
     }
     const flag = flags[action.replace("un", "")];
-    site.setFlags(board, Number(last), { [flag]: !action.includes("un") });
+    const acted = site.find(board, Number(last));
+    for (const at of file) acted.files[Number(at)].spoiler = true;
+    site.setFlags(
+      board,
+      acted.thread,
+      flag && { [flag]: !action.includes("un") },
+    );
     return { status: 303, headers: { location: `?/${board}/index.html` } };
+  };
+
+  const newBoard = async (
+    request: IncomingMessage,
+    account: string,
+  ): Promise<Answer> => {
+    if (account !== "admin")
+      return {
+        status: 400,
+        html: "<h2>You don't have permission to do that.</h2>",
+      };
+    const form = await readForm(request);
+    if (form.get("token") !== "0a1b2c3d")
+      return { html: '<input type="hidden" name="token" value="0a1b2c3d">' };
+    site.addBoard(form.get("uri"), { ...stockBoard, title: form.get("title") });
+    return { status: 303, headers: { location: "?/" } };
   };
 
   addForms(site, rules, ({ pathname, search }, request) => {
     const posted = request.method === "POST";
     if (pathname === `${site.root}post.php` && posted) return post(request);
     if (pathname !== `${site.root}mod.php`) return undefined;
-    if (posted) return logIn(request);
     const account = sessions.of(request);
+    if (account && search === "?/new-board") return newBoard(request, account);
+    if (posted) return logIn(request);
     return account ? moderate(search.slice(1), account) : loginPage();
   });
-  return { rules, sessions, board: { threadLimit: 100, bumpLimit: 250 } };
+  return { rules, sessions, board: stockBoard };
 };

@@ -256,7 +256,10 @@ describe("forums", () => {
     },
   );
 
-  test.each([[/posts.*&page=2/, 28, "posts"]])(
+  test.each([
+    [/posts.*&page=2/, 28, "posts"],
+    [/topics\?/, 0, "threads"],
+  ])(
     "Philomena: a page that stays empty is a gap (%s)",
     async (page, held, kind) => {
       const { site, attempt, outcome } = await forum(philomena, 52);

@@ -15,7 +15,8 @@ import { searches } from "../../core/mirror/searches.ts";
 import type { BoardRef } from "../../core/model/board.ts";
 import { postLinks } from "../../core/model/text.ts";
 import type { FullThread } from "../../core/model/thread.ts";
-import { mirrorCommand, openGapList } from "./gap-list.ts";
+import { openGapList } from "./gap-list.ts";
+import { mirrorCommand } from "./mirror-command.ts";
 
 /** Of the numbers that are quoted and not held. */
 const numbersListed = 100;
@@ -35,6 +36,12 @@ const quotedFrom = (thread: FullThread): string[] => {
       ({ id, board = thread.board }) => board === thread.board && !own.has(id),
     )
     .map(({ id }) => id);
+};
+
+const verdictOf = (isOpen: boolean, isCounted: boolean, fails: boolean) => {
+  if (isOpen) return "incomplete" as const;
+  if (!isCounted) return "uncounted" as const;
+  return fails ? ("failing" as const) : ("complete" as const);
 };
 
 /** What a board holds against what its site listed. It reads every post. */
@@ -89,15 +96,8 @@ export const completenessOf = Effect.fnUntraced(function* (ref: BoardRef) {
     .slice(0, numbersListed);
   const askable = numbers.filter((id) => /^\d{1,15}$/.test(id));
   const isOpen = [...gaps, ...missingFiles].some(({ command }) => command);
-  const verdict = isOpen
-    ? "incomplete"
-    : !isCounted
-      ? "uncounted"
-      : passes?.lastError
-        ? "failing"
-        : "complete";
   return {
-    verdict: verdict as "incomplete" | "uncounted" | "failing" | "complete",
+    verdict: verdictOf(isOpen, isCounted, Boolean(passes?.lastError)),
     held,
     listed: {
       threads: held.threads + lacking.threads,

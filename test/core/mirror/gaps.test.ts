@@ -292,3 +292,13 @@ test.each([
 ])("%i files are seen in %j", (amount, raw) => {
   expect(unreadFiles({ id: "1", raw, files: [] })).toBe(amount);
 });
+
+test("the daemon logs a gap when it is found, and missing files", async () => {
+  const { site, user } = await mirrored(vichan);
+  site.post("b", { files: [pictureFile(1)] });
+  site.post("b", { thread: 1, wire: { upload: "a.png" } });
+  site.intercept = answering(isMedia, 404);
+  await user.ok("watch", site.boardUrl("b"), "--rate", "0");
+  const { stdout, stderr } = await user.bump("daemon", "--once");
+  expect(stdout + stderr).toMatch(/lacks 1 unread file;.*1 missing file/s);
+});

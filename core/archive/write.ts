@@ -13,6 +13,7 @@ import { screenPost, screenThread } from "./blocks.ts";
 import { countPost, countThread, noCounts } from "./counts.ts";
 import type { Write } from "./keeper.ts";
 import { readThread } from "./read.ts";
+import { removedFileWrites } from "./removed-files.ts";
 import { type Reading, transact } from "./table.ts";
 import {
   boardKey,
@@ -65,6 +66,7 @@ const postWrites = (
     after ? posts.put(key, after) : posts.del(key),
     ...(before ? [] : [numbers.put(numberEntryKey(ref), ref)]),
     ...(after ? [] : [numbers.del(numberEntryKey(ref))]),
+    ...removedFileWrites(ref.thread, before, after),
     ...difference(
       before?.files.flatMap(blobsOf) ?? [],
       after?.files.flatMap(blobsOf) ?? [],

@@ -38,8 +38,7 @@ export { excerpt, toJson } from "./base/printable.ts";
 export { count, toBytes, toMillis } from "./base/units.ts";
 export { version } from "./base/version.ts";
 export { isUnder } from "./config/addresses.ts";
-export type { LayeredSettings, Site } from "./config/layers.ts";
-export { asRoot } from "./config/layers.ts";
+export { asRoot, type LayeredSettings, type Site } from "./config/layers.ts";
 export type { Settings } from "./config/schema.ts";
 export {
   Board,

@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect";
 import type { BoardRef } from "../model/board.ts";
 import { type File, withoutBytes } from "../model/file.ts";
-import type { Post } from "../model/post.ts";
+import { mapPostFiles, type Post } from "../model/post.ts";
 import type { FullThread, PostRef, ThreadRef } from "../model/thread.ts";
 import { type Key, type Reading, table } from "./table.ts";
 import { boardKey, numberKey, threadKey } from "./tables.ts";
@@ -68,14 +68,11 @@ export const lookUp = (keys: ReadonlyArray<Key>) =>
 export const screenFiles = (
   post: Post,
   blocked: (keys: ReadonlyArray<Key>) => boolean,
-): Post => {
-  const files = post.files.map((file) => {
+): Post =>
+  mapPostFiles(post, (file) => {
     const hash = fileHashes(file).find((one) => blocked([hashBlock(one)]));
     return hash && file.state !== "blocked" ? blockedFile(file, hash) : file;
   });
-  const same = files.every((file, index) => file === post.files[index]);
-  return same ? post : { ...post, files };
-};
 
 export const screenPost = (post: Post): Reading<Post> =>
   Effect.map(lookUp(post.files.flatMap(fileBlocks)), (blocked) =>

@@ -1,4 +1,5 @@
 import * as Effect from "effect/Effect";
+import { sameJson } from "../base/digest.ts";
 import type { Reason } from "../base/error.ts";
 import type { BoardInfo, BoardRef, SiteRecord } from "../model/board.ts";
 import { boardBlock, isBlocked } from "./blocks.ts";
@@ -15,12 +16,9 @@ export interface Health {
 /** By `boardKey`. */
 export const health = table<Health>("health");
 
-const same = (a: unknown, b: unknown): boolean =>
-  JSON.stringify(a) === JSON.stringify(b);
-
 export const rememberSite = Effect.fnUntraced(function* (site: SiteRecord) {
   const held = yield* sites.get([site.name]);
-  if (!same(held, site)) yield* commit([sites.put([site.name], site)]);
+  if (!sameJson(held, site)) yield* commit([sites.put([site.name], site)]);
 });
 
 /** Adds the board, or what is newly known of it. Nothing known is forgotten. */
@@ -38,7 +36,8 @@ export const rememberBoard = Effect.fnUntraced(function* (
     description: info.description || held?.description,
     kind: info.kind ?? held?.kind,
   };
-  if (!same(held, board)) yield* commit([boards.put([site, info.id], board)]);
+  if (!sameJson(held, board))
+    yield* commit([boards.put([site, info.id], board)]);
 });
 
 export const holdsBoard = (ref: BoardRef): Reading<boolean> =>

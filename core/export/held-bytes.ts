@@ -2,8 +2,8 @@ import * as Effect from "effect/Effect";
 import type { Losses } from "../adapter/losses.ts";
 import { Blobs } from "../archive/blobs.ts";
 import { blobsOf } from "../model/file.ts";
-import type { FullThread } from "../model/thread.ts";
-import { absent, mapFiles } from "./pack-layout.ts";
+import { type FullThread, mapFiles } from "../model/thread.ts";
+import { absent } from "./pack-layout.ts";
 
 /** A failing disk is when a copy is needed most, so a lost blob does not stop one. */
 export const withHeldBytes = Effect.fnUntraced(function* (

@@ -4,7 +4,6 @@ import { BoardInfo, SiteRecord } from "../model/board.ts";
 import { type File, isStored, withoutBytes } from "../model/file.ts";
 import { HeldGap } from "../model/gap.ts";
 import { extensionFor } from "../model/media-type.ts";
-import type { Post } from "../model/post.ts";
 import { FullThread } from "../model/thread.ts";
 import { sha256Of } from "./members.ts";
 
@@ -93,17 +92,6 @@ export const notInCopy = "the imported copy does not hold it";
 /** A file of which a copy knows no more than that it lacks the bytes. */
 export const absent = (file: File): File =>
   withoutBytes(file, "missing", notInCopy);
-
-export const mapFiles = <T extends ThreadRecord>(
-  thread: T,
-  change: (file: File, post: Post) => File,
-): T => ({
-  ...thread,
-  posts: thread.posts.map((post) => ({
-    ...post,
-    files: post.files.map((file) => change(file, post)),
-  })),
-});
 
 /** A reader refuses a larger record, so a long thread is written in parts. */
 export const maxRecordBytes = 128 << 20;

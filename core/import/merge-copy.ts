@@ -13,11 +13,16 @@ import {
 } from "../archive/tables.ts";
 import { makeTurns } from "../archive/turns.ts";
 import { type Update, updateThread } from "../archive/write.ts";
-import { absent, mapFiles, notInCopy } from "../export/pack-layout.ts";
+import { absent, notInCopy } from "../export/pack-layout.ts";
 import { bumps } from "../mirror/bump-map.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
-import { blobsOf, type File, isStored } from "../model/file.ts";
-import { type FullThread, postRef } from "../model/thread.ts";
+import { blobsOf, isStored } from "../model/file.ts";
+import {
+  type FullThread,
+  filesIn,
+  mapFiles,
+  postRef,
+} from "../model/thread.ts";
 import { screenCopy } from "./apply-blocks.ts";
 import { identity, uniteThreads } from "./unite-thread.ts";
 
@@ -39,11 +44,8 @@ export interface Imported {
 /** Measured bytes. Without a `path`, the archive had them already. */
 export type StagedFile = BlobInfo & { readonly path?: string };
 
-const filesOf = (thread: FullThread | undefined): File[] =>
-  thread?.posts.flatMap((post) => post.files) ?? [];
-
 const blobsIn = (thread: FullThread | undefined) =>
-  new Set(filesOf(thread).flatMap(blobsOf));
+  new Set(filesIn(thread).flatMap(blobsOf));
 
 const tally = (sums: Imported, { before, after }: Update<FullThread>) => {
   const gain = (measure: (thread: FullThread) => number) =>
@@ -53,15 +55,15 @@ const tally = (sums: Imported, { before, after }: Update<FullThread>) => {
   sums.newRevisions += gain(
     (thread) => thread.posts.flatMap((post) => post.revisions).length,
   );
-  sums.newFiles += gain((thread) => filesOf(thread).filter(isStored).length);
-  sums.absentFiles += filesOf(after).filter(
+  sums.newFiles += gain((thread) => filesIn(thread).filter(isStored).length);
+  sums.absentFiles += filesIn(after).filter(
     (file) => file.reason === notInCopy && !file.removed,
   ).length;
 };
 
 const countOpen = (thread: FullThread | undefined): number =>
   (thread?.posts.length ?? 0) +
-  filesOf(thread).filter((file) => file.state !== "blocked").length;
+  filesIn(thread).filter((file) => file.state !== "blocked").length;
 
 /** The union may move a file, so a download that knows it by position ends first. */
 const awaitDownloads = Effect.fnUntraced(function* (
@@ -112,7 +114,7 @@ export const makeCopyMerger = Effect.fnUntraced(function* (ref: BoardRef) {
         lacking.add(hash);
     }
     const barred = new Set(lacking);
-    for (const { thumbnail } of filesOf(thread)) {
+    for (const { thumbnail } of filesIn(thread)) {
       if (thumbnail === null) continue;
       const hashes = [thumbnail, staged(thumbnail)?.md5 ?? thumbnail];
       if (yield* isBlocked(hashes.map(hashBlock))) barred.add(thumbnail);

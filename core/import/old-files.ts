@@ -6,9 +6,9 @@ import type { Losses } from "../adapter/losses.ts";
 import { Blobs } from "../archive/blobs.ts";
 import { stageBytes } from "../archive/staging.ts";
 import { onDisk } from "../base/disk.ts";
-import { absent, mapFiles } from "../export/pack-layout.ts";
+import { absent } from "../export/pack-layout.ts";
 import type { File } from "../model/file.ts";
-import type { FullThread } from "../model/thread.ts";
+import { type FullThread, mapFiles } from "../model/thread.ts";
 import {
   asBytes,
   doubts,

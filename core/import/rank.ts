@@ -22,6 +22,3 @@ export const ranked = <A>(
     compareRanks([JSON.stringify(a)], [JSON.stringify(b)]);
   return order < 0 ? [b, a] : [a, b];
 };
-
-export const sameJson = (a: unknown, b: unknown): boolean =>
-  JSON.stringify(a) === JSON.stringify(b);

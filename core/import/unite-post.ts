@@ -1,7 +1,8 @@
+import { sameJson } from "../base/digest.ts";
 import { pairOff } from "../base/pair-off.ts";
 import { versionTraits } from "../mirror/merge-post.ts";
 import { contentOf, type Post, type Revision } from "../model/post.ts";
-import { compareRanks, ranked, sameJson } from "./rank.ts";
+import { compareRanks, ranked } from "./rank.ts";
 import { uniteFiles } from "./unite-files.ts";
 
 /**

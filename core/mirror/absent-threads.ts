@@ -5,7 +5,7 @@ import { commit } from "../archive/table.ts";
 import { numberKey } from "../archive/tables.ts";
 import { failure } from "../base/error.ts";
 import { type Bump, bumps, verdicts } from "./bump-map.ts";
-import { tryVisit, type Visited } from "./fetch-thread.ts";
+import { tryFetchThread, type Visited } from "./fetch-thread.ts";
 import type { Pass } from "./pass.ts";
 import { absentGapWrites } from "./reconcile.ts";
 import { markThread } from "./save.ts";
@@ -32,7 +32,7 @@ const servesThreads = Effect.fnUntraced(function* (pass: Pass, round: Round) {
   for (const entry of unasked) {
     const bump = map.get(entry.id);
     const visit = { id: entry.id, entry, bump, since: bump?.validators };
-    const visited = yield* tryVisit(pass, visit);
+    const visited = yield* tryFetchThread(pass, visit);
     if (visited === undefined) return false;
     answers.set(entry.id, visited);
     if (visited.found) return true;
@@ -51,7 +51,7 @@ const searchElsewhere = Effect.fnUntraced(function* (pass: Pass, round: Round) {
   for (const entry of absent) {
     const { id } = entry;
     const bump = round.map.get(id);
-    const visited = yield* tryVisit(pass, { id, entry, bump });
+    const visited = yield* tryFetchThread(pass, { id, entry, bump });
     if (visited) round.answers.set(id, visited);
     else round.answers.delete(id);
   }

@@ -23,7 +23,7 @@ import {
   planVisits,
   type Visit,
 } from "./bump-map.ts";
-import { tryVisit } from "./fetch-thread.ts";
+import { tryFetchThread } from "./fetch-thread.ts";
 import { enrol, type Pass } from "./pass.ts";
 import { shortfalls } from "./reconcile.ts";
 
@@ -168,7 +168,7 @@ const visitAll = Effect.fnUntraced(function* (
   yield* Effect.forEach(
     visits,
     Effect.fnUntraced(function* (visit) {
-      const visited = yield* tryVisit(pass, visit);
+      const visited = yield* tryFetchThread(pass, visit);
       if (visited === undefined) return;
       answers.set(visit.id, visited);
       yield* progress({ label, done: ++done, total: visits.length });

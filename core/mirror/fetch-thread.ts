@@ -77,7 +77,7 @@ const resumption = (pass: Pass, { entry, bump }: Visit, now: number) => {
 };
 
 /** Fetches a thread and commits it with its bump-map entry. */
-export const visitThread = Effect.fnUntraced(function* (
+export const fetchThread = Effect.fnUntraced(function* (
   pass: Pass,
   visit: Visit,
 ) {
@@ -151,12 +151,12 @@ export const visitThread = Effect.fnUntraced(function* (
   return { found: true, short: mayMend ? lacking[0] : undefined } as Visited;
 });
 
-/** Like `visitThread`, but a failure is noted in the pass and gives nothing. */
-export const tryVisit = (pass: Pass, visit: Visit) =>
+/** Like `fetchThread`, but a failure is noted in the pass and gives nothing. */
+export const tryFetchThread = (pass: Pass, visit: Visit) =>
   Effect.suspend(() => {
     pass.unfinished.add(visit.id);
     if (pass.failures.stopped()) return Effect.succeed(undefined);
-    return visitThread(pass, visit).pipe(
+    return fetchThread(pass, visit).pipe(
       Effect.tap(() => {
         pass.unfinished.delete(visit.id);
         pass.failures.succeeded();

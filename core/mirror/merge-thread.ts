@@ -1,6 +1,7 @@
 import { type File, withoutBytes } from "../model/file.ts";
 import {
   isSage,
+  mapPostFiles,
   namelessPrefix,
   type Post,
   type PostSnapshot,
@@ -57,14 +58,9 @@ const makeCounterparts = () => {
 
 /** A file that answered 404 while its post was away is worth asking for again. */
 const returned = (post: Post): Post =>
-  post.files.some(isLost)
-    ? {
-        ...post,
-        files: post.files.map((file) =>
-          isLost(file) ? withoutBytes(file, "pending") : file,
-        ),
-      }
-    : post;
+  mapPostFiles(post, (file) =>
+    isLost(file) ? withoutBytes(file, "pending") : file,
+  );
 
 const isLost = ({ state, removed, urls }: File): boolean =>
   state === "missing" && !removed && urls.length > 0;

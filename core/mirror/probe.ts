@@ -5,7 +5,7 @@ import { numberKey } from "../archive/tables.ts";
 import { progress } from "../base/reporter.ts";
 import { boardName } from "../model/board.ts";
 import { bumps, departure } from "./bump-map.ts";
-import { visitThread } from "./fetch-thread.ts";
+import { fetchThread } from "./fetch-thread.ts";
 import type { Pass } from "./pass.ts";
 
 export interface IdRange {
@@ -25,7 +25,7 @@ const probe = Effect.fnUntraced(function* (pass: Pass, id: string) {
   const { catalog, feed } = pass.link.adapter.importer;
   const bump =
     catalog && feed?.board.id !== pass.ref.board ? departure(id) : undefined;
-  return yield* visitThread(pass, { id, bump }).pipe(
+  return yield* fetchThread(pass, { id, bump }).pipe(
     Effect.tap(pass.failures.succeeded),
     Effect.map(({ found }) => found),
     Effect.catchAll((error) => {

@@ -7,27 +7,17 @@ import { updateThread } from "../archive/write.ts";
 import type { LayeredSettings } from "../config/layers.ts";
 import type { BoardRef } from "../model/board.ts";
 import { type File, withoutBytes } from "../model/file.ts";
-import type { Post } from "../model/post.ts";
+import { mapFiles } from "../model/thread.ts";
 import { filterSignature } from "./filters.ts";
 
 /** By `boardKey`: the file filters that its skipped files were judged by. */
 export const filters = table<string>("filter");
 
 const requeue = (within: Key, again: (file: File) => boolean) => {
-  const inPost = (post: Post): Post =>
-    post.files.some(again)
-      ? {
-          ...post,
-          files: post.files.map((file) =>
-            again(file) ? withoutBytes(file, "pending") : file,
-          ),
-        }
-      : post;
+  const pending = (file: File) =>
+    again(file) ? withoutBytes(file, "pending") : file;
   return Stream.runForEach(threads.values(within), (thread) =>
-    updateThread(
-      thread,
-      (held) => held && { ...held, posts: held.posts.map(inPost) },
-    ),
+    updateThread(thread, (held) => held && mapFiles(held, pending)),
   );
 };
 

@@ -9,7 +9,7 @@ import { progress, warn } from "../base/reporter.ts";
 import { boardName } from "../model/board.ts";
 import type { Gap } from "../model/gap.ts";
 import { fetchAgain } from "./bump-map.ts";
-import { visitThread } from "./fetch-thread.ts";
+import { fetchThread } from "./fetch-thread.ts";
 import { markThread } from "./save.ts";
 import { nextPage } from "./search-counts.ts";
 import {
@@ -39,7 +39,7 @@ const settleStrays = (
     const skips = (member.skips ?? 0) + 1;
     const leaving = [members.del(memberKey(key, id))];
     const held = scope === saved.scope && (yield* newestThread(pass.ref, id));
-    const visited = held ? yield* visitThread(pass, { id }) : undefined;
+    const visited = held ? yield* fetchThread(pass, { id }) : undefined;
     if (visited?.found !== false) {
       const staying = [members.put(memberKey(key, id), { ...member, skips })];
       const stays = visited !== undefined && skips < maxSkips;

@@ -15,7 +15,7 @@ import { bumps, type Policy } from "./bump-map.ts";
 import { followCatalog } from "./catalog.ts";
 import { makeFailures } from "./failures.ts";
 import { followFeed } from "./feed.ts";
-import { tryVisit } from "./fetch-thread.ts";
+import { tryFetchThread } from "./fetch-thread.ts";
 import type { Pass } from "./pass.ts";
 import { type IdRange, probeIds } from "./probe.ts";
 import { markThread } from "./save.ts";
@@ -41,7 +41,7 @@ export interface TextResult {
 const failuresInARow = 10;
 
 const followThread = Effect.fnUntraced(function* (pass: Pass, id: string) {
-  const visited = yield* tryVisit(pass, { id });
+  const visited = yield* tryFetchThread(pass, { id });
   if (visited?.found !== false) return;
   yield* markThread(
     pass,
@@ -61,7 +61,7 @@ const followOwed = (pass: Pass) =>
   Stream.runForEach(
     bumps.values(boardKey(pass.ref)),
     Effect.fnUntraced(function* ({ id }) {
-      if ((yield* tryVisit(pass, { id }))?.found === false)
+      if ((yield* tryFetchThread(pass, { id }))?.found === false)
         yield* commit([bumps.del(numberKey(pass.ref, id))]);
     }),
   );

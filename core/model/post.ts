@@ -144,3 +144,13 @@ export const identity = ({ id, time }: Pick<Post, "id" | "time">): string =>
 
 export const fileCount = (posts: ReadonlyArray<Post>): number =>
   posts.reduce((sum, post) => sum + post.files.length, 0);
+
+/** The post itself if no file changes, so that it is not written again. */
+export const mapPostFiles = (
+  post: Post,
+  change: (file: File, position: number) => File,
+): Post => {
+  const files = post.files.map(change);
+  const same = files.every((file, at) => file === post.files[at]);
+  return same ? post : { ...post, files };
+};

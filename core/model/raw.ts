@@ -1,3 +1,4 @@
+import { sameJson } from "../base/digest.ts";
 import type { Post } from "./post.ts";
 
 const isRecordOf = (value: unknown, number: string): boolean =>
@@ -31,7 +32,5 @@ export const withoutRawReplies = (opening: Post, id: string): Post => {
       raw: without(revision.raw, number),
     })),
   };
-  return JSON.stringify(cleaned) === JSON.stringify(opening)
-    ? opening
-    : cleaned;
+  return sameJson(cleaned, opening) ? opening : cleaned;
 };

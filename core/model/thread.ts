@@ -1,6 +1,7 @@
 import * as Schema from "effect/Schema";
+import type { File } from "./file.ts";
 import { Gap, Listed } from "./gap.ts";
-import { Id, Post, PostSnapshot, Time } from "./post.ts";
+import { Id, mapPostFiles, Post, PostSnapshot, Time } from "./post.ts";
 
 export const ThreadFlags = Schema.Struct({
   sticky: Schema.Boolean,
@@ -85,3 +86,17 @@ export const postRef = (
   thread: ThreadRef,
   post: Pick<Post, "id" | "time">,
 ): PostRef => ({ thread: threadRef(thread), id: post.id, time: post.time });
+
+export const filesIn = (
+  thread: Pick<FullThread, "posts"> | undefined,
+): File[] => thread?.posts.flatMap((post) => post.files) ?? [];
+
+export const mapFiles = <T extends Pick<FullThread, "posts">>(
+  thread: T,
+  change: (file: File, post: Post, position: number) => File,
+): T => ({
+  ...thread,
+  posts: thread.posts.map((post) =>
+    mapPostFiles(post, (file, at) => change(file, post, at)),
+  ),
+});

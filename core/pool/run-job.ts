@@ -7,14 +7,17 @@ import { measureFile } from "../media/measure.ts";
 import { download } from "../net/download.ts";
 import { HostGate } from "../net/gate.ts";
 import { openTransport } from "../net/link.ts";
-import type { OwnerLine } from "./owner-line.ts";
+import type { OwnerChannel } from "./owner-channel.ts";
 import { type Job, type Report, verdicts } from "./protocol.ts";
 
 /**
  * A job cannot say where a site is. Secrets go only to the addresses in this
  * machine's sites.json, and only those may be on a private network.
  */
-const transportFor = Effect.fnUntraced(function* (job: Job, line: OwnerLine) {
+const transportFor = Effect.fnUntraced(function* (
+  job: Job,
+  line: OwnerChannel,
+) {
   const config = yield* Configuration;
   const addresses = addressesOf(config, job.site);
   const site = { name: job.site, engine: job.engine, addresses };
@@ -54,7 +57,7 @@ const reportOf = (error: BumpError): Report => {
 /** Downloads a job's file, and stores it if its owner wants those bytes. */
 export const runJob = (
   job: Job,
-  line: OwnerLine,
+  line: OwnerChannel,
   store: Pick<Blobs["Type"], "put">,
   staging: string,
 ) =>

@@ -12,7 +12,7 @@ import { inform, warn } from "../base/reporter.ts";
 import { count } from "../base/units.ts";
 import { openBucket } from "../store/bucket.ts";
 import { ownerOf, s3Blobs } from "../store/s3-blobs.ts";
-import { type OwnerLine, openOwnerLine } from "./owner-line.ts";
+import { type OwnerChannel, openOwnerChannel } from "./owner-channel.ts";
 import { beatInterval, workerList } from "./presence.ts";
 import { Envelope, Job, type Report, ToWorker } from "./protocol.ts";
 import { openMailbox, openRedis, queueName } from "./redis.ts";
@@ -65,7 +65,7 @@ export const runWorker = Effect.fnUntraced(function* (
   const { staging } = yield* ArchiveFolder;
   const bucket = yield* openBucket(settings.store);
   const redis = yield* openRedis(settings);
-  const lines = new Map<string, OwnerLine>();
+  const lines = new Map<string, OwnerChannel>();
   const mailbox = yield* openMailbox(settings, redis, ToWorker, {
     message: (message) => lines.get(message.job)?.receive(message),
     broken: () => {
@@ -89,7 +89,7 @@ export const runWorker = Effect.fnUntraced(function* (
   };
 
   let lastRefusal: string | undefined;
-  const work = (data: unknown, line: OwnerLine) =>
+  const work = (data: unknown, line: OwnerChannel) =>
     Option.match(decodeJob(data), {
       onSome: (job) => runJob(job, line, storeOf(job.archive), staging),
       onNone: () =>
@@ -114,7 +114,7 @@ export const runWorker = Effect.fnUntraced(function* (
     )
       return;
     const me = { id: mailbox.id, name };
-    const line = yield* openOwnerLine(job, me, mailbox.send);
+    const line = yield* openOwnerChannel(job, me, mailbox.send);
     let report: Report = { kind: "returned" };
     lines.set(job.id, line);
     yield* Effect.addFinalizer(() =>

@@ -9,6 +9,7 @@ import { failure } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
 import { bumps, outdated } from "../mirror/bump-map.ts";
 import { type File, withoutBytes } from "../model/file.ts";
+import { mapPostFiles } from "../model/post.ts";
 import { postRef } from "../model/thread.ts";
 import { readHash } from "../query/words.ts";
 import { postsWithFiles } from "./find-files.ts";
@@ -85,14 +86,13 @@ const requeueFiles = Stream.runForEach(
     );
   }),
   ({ thread, post, files }) =>
-    updatePost(postRef(thread, post), (held) => ({
-      ...held,
-      files: held.files.map((file, at) =>
+    updatePost(postRef(thread, post), (held) =>
+      mapPostFiles(held, (file, at) =>
         file.state === "blocked" && files.some((one) => one === post.files[at])
           ? withoutBytes(file, "pending")
           : file,
       ),
-    })),
+    ),
 );
 
 /** Makes the next pass fetch every thread, as a post's block does not name its own. */

@@ -111,18 +111,11 @@ export const purge = Effect.fnUntraced(function* ({ targets, banned }: Plan) {
       ? target.hashes.map((hash) => ({ key: hashBlock(hash), by: target.name }))
       : [],
   );
-  const entered = targets.flatMap(({ name, ...subject }): Job[] =>
-    subject.kind === "hashes"
-      ? []
-      : // A whole board's files are mostly harmless, and other boards will post them.
-        [
-          {
-            subject,
-            by: name,
-            fate: subject.kind === "board" ? "remove" : "block",
-          },
-        ],
-  );
+  const entered = targets.flatMap(({ name, ...subject }): Job[] => {
+    // A whole board's files are mostly harmless, and other boards will post them.
+    const fate = subject.kind === "board" ? "remove" : "block";
+    return subject.kind === "hashes" ? [] : [{ subject, by: name, fate }];
+  });
   if (hashes[0])
     entered.push({
       subject: { kind: "hashes" },

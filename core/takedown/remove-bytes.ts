@@ -7,10 +7,10 @@ import { posts, threadKey, uses } from "../archive/tables.ts";
 import { removeUnused } from "../media/remove-unused.ts";
 import { forgetThumbnail } from "../media/thumbnail-cache.ts";
 import type { File } from "../model/file.ts";
-import type { PostRef } from "../model/thread.ts";
+import { mapFiles, type PostRef } from "../model/thread.ts";
 import { addBlocks } from "./add-blocks.ts";
 import { type Freed, freed, versioned } from "./journal.ts";
-import { cut, mapFiles } from "./remove-records.ts";
+import { cut } from "./remove-records.ts";
 
 const takeFromPosts = ({ sha256, by }: Freed) => {
   const strip = (file: File): File => {

@@ -22,7 +22,13 @@ import { type BoardRef, boardName } from "../model/board.ts";
 import { blobsOf, type File, withoutBytes } from "../model/file.ts";
 import type { Post } from "../model/post.ts";
 import { withoutRawReplies } from "../model/raw.ts";
-import type { FullThread, PostRef, ThreadRef } from "../model/thread.ts";
+import {
+  type FullThread,
+  filesIn,
+  mapFiles,
+  type PostRef,
+  type ThreadRef,
+} from "../model/thread.ts";
 import { deletions, moderation } from "./deletions.ts";
 import { type Freed, free, type Job, touch } from "./journal.ts";
 
@@ -37,9 +43,6 @@ export const freedBy = (
       : { sha256, md5: null, by, fate: "remove" },
   );
 
-const filesOf = (thread: FullThread | undefined): File[] =>
-  thread?.posts.flatMap((post) => post.files) ?? [];
-
 /** Changes a thread, noting in the same batch the bytes that it lets go. */
 export const cut = Effect.fnUntraced(function* (
   ref: ThreadRef,
@@ -47,8 +50,8 @@ export const cut = Effect.fnUntraced(function* (
   change: (held: FullThread) => FullThread | undefined,
 ) {
   const letGo = (held: FullThread | undefined) => {
-    const kept = new Set(filesOf(held && change(held)).flatMap(blobsOf));
-    return filesOf(held)
+    const kept = new Set(filesIn(held && change(held)).flatMap(blobsOf));
+    return filesIn(held)
       .flatMap((file) => freedBy(file, job))
       .filter(({ sha256 }) => !kept.has(sha256));
   };
@@ -65,18 +68,6 @@ export const cut = Effect.fnUntraced(function* (
     );
     if (isNoted(before)) return;
   }
-});
-
-export const mapFiles = (
-  thread: FullThread,
-  change: (file: File, position: number, post: Post) => File,
-): FullThread => ({
-  ...thread,
-  posts: thread.posts.map((post) => {
-    const files = post.files.map((file, at) => change(file, at, post));
-    const same = files.every((file, at) => file === post.files[at]);
-    return same ? post : { ...post, files };
-  }),
 });
 
 const isPost = (post: Post, ref: PostRef): boolean =>
@@ -103,7 +94,7 @@ export const removePost = (ref: PostRef, job: Job) =>
 
 export const removeFile = (ref: PostRef, position: number, job: Job) =>
   cut(ref.thread, job, (held) =>
-    mapFiles(held, (file, at, post) =>
+    mapFiles(held, (file, post, at) =>
       at === position && isPost(post, ref)
         ? withoutBytes(file, "blocked", "moderators removed it")
         : file,

@@ -11,7 +11,7 @@ import { fetchAgain } from "../mirror/bump-map.ts";
 import { isPlaceholder, requeuePlaceholder } from "../mirror/placeholders.ts";
 import { boardName } from "../model/board.ts";
 import { type File, isStored, withoutBytes } from "../model/file.ts";
-import type { Post } from "../model/post.ts";
+import { mapPostFiles, type Post } from "../model/post.ts";
 import type { PostRef } from "../model/thread.ts";
 import { unreadFileGaps } from "../model/unread-files.ts";
 import type { Finding } from "./finding.ts";
@@ -42,12 +42,10 @@ export const checkFiles = Effect.fnUntraced(function* (
     const mend = (change: (held: File) => File, also?: ReadonlyArray<Write>) =>
       updatePost(
         ref,
-        (held) => ({
-          ...held,
-          files: held.files.map((one, at) =>
+        (held) =>
+          mapPostFiles(held, (one, at) =>
             at === position && one.sha256 === file.sha256 ? change(one) : one,
           ),
-        }),
         also,
       );
     const found = (what: string, repair: Finding["repair"]) =>

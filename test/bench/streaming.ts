@@ -1,13 +1,14 @@
 // npm run build && npx tsx test/bench/streaming.ts [gigabytes...]
 // Peak memory and time of each export and import. It needs three times the
 // largest size on the disk that holds the temporary folder.
+
 import { randomBytes } from "node:crypto";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import { updateThread } from "../../core/archive/write.ts";
-import { mapFiles } from "../../core/export/pack-layout.ts";
 import { mergeThread } from "../../core/mirror/merge-thread.ts";
+import { mapFiles } from "../../core/model/thread.ts";
 import {
   epoch,
   file,

@@ -2,13 +2,13 @@ import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import type { BoardView } from "../../../core/adapter/exporter.ts";
 import { withHeldBytes } from "../../../core/export/held-bytes.ts";
-import { absent, mapFiles } from "../../../core/export/pack-layout.ts";
+import { absent } from "../../../core/export/pack-layout.ts";
 import { undated } from "../../../core/import/unite-thread.ts";
 import { isStored } from "../../../core/model/file.ts";
 import { isSage, type Post } from "../../../core/model/post.ts";
 import type { Leaf } from "../../../core/model/rich-text.ts";
 import { mapLeaves, postLinks } from "../../../core/model/text.ts";
-import type { FullThread } from "../../../core/model/thread.ts";
+import { type FullThread, mapFiles } from "../../../core/model/thread.ts";
 
 /**
  * An engine marks a quote as dead once its target goes, so the mark tells when

@@ -19,12 +19,13 @@ import {
 import { commit } from "../../../core/archive/table.ts";
 import { boards, sites } from "../../../core/archive/tables.ts";
 import { updateThread } from "../../../core/archive/write.ts";
-import { mapFiles, recordsOf } from "../../../core/export/pack-layout.ts";
+import { recordsOf } from "../../../core/export/pack-layout.ts";
 import { decodeRecord } from "../../../core/import/decode.ts";
 import { importPack } from "../../../core/import/pack.ts";
 import { uniteThreads } from "../../../core/import/unite-thread.ts";
 import { mergeThread } from "../../../core/mirror/merge-thread.ts";
 import { withoutBytes } from "../../../core/model/file.ts";
+import { mapFiles } from "../../../core/model/thread.ts";
 import { vichan } from "../../sites/engines.ts";
 import { pictureFile } from "../../sites/model.ts";
 import { serveSite } from "../../sites/site.ts";

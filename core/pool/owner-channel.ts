@@ -7,7 +7,7 @@ import { beatInterval } from "./presence.ts";
 import type { Envelope, Request, ToOwner, ToWorker } from "./protocol.ts";
 
 /** A worker's end of the talk about one job. */
-export const openOwnerLine = Effect.fnUntraced(function* (
+export const openOwnerChannel = Effect.fnUntraced(function* (
   job: Envelope,
   worker: ToOwner["worker"],
   send: (box: string, message: ToOwner) => Promise<boolean>,
@@ -64,4 +64,6 @@ export const openOwnerLine = Effect.fnUntraced(function* (
   };
 });
 
-export type OwnerLine = Effect.Effect.Success<ReturnType<typeof openOwnerLine>>;
+export type OwnerChannel = Effect.Effect.Success<
+  ReturnType<typeof openOwnerChannel>
+>;

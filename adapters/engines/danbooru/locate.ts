@@ -1,5 +1,9 @@
-import { everything } from "../../../core/index.ts";
-import { imagePlace, locateBy, searchPlace } from "../../kit/booru/locate.ts";
+import {
+  imagePlace,
+  locateBy,
+  searchPlace,
+  wholeSite,
+} from "../../kit/booru/locate.ts";
 import { forumBoard } from "./forum-board.ts";
 
 export const locate = locateBy([
@@ -20,8 +24,6 @@ export const locate = locateBy([
   [
     /^$/,
     (_, query) =>
-      query.has("tags")
-        ? searchPlace(query.get("tags"))
-        : { search: everything },
+      query.has("tags") ? searchPlace(query.get("tags")) : wholeSite,
   ],
 ]);

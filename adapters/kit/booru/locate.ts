@@ -1,4 +1,4 @@
-import { everything, type Location } from "../../../core/index.ts";
+import type { everything, Location } from "../../../core/index.ts";
 import { decodedSegment } from "../imageboard/locate.ts";
 import { imagesBoard } from "./boards.ts";
 
@@ -10,9 +10,12 @@ export type Route = readonly [
   place: (parts: string[], query: URLSearchParams) => Place,
 ];
 
+// It is spelt out, since every command loads this file and would load the entry too.
+export const wholeSite: { search: typeof everything } = { search: "*" };
+
 export const searchPlace = (search: string | null | undefined): Place => ({
   board: imagesBoard.id,
-  search: search?.trim() || everything,
+  search: search?.trim() || wholeSite.search,
 });
 
 export const imagePlace = ([id]: string[]): Place => ({
@@ -25,7 +28,7 @@ export const locateBy =
   (routes: ReadonlyArray<Route>) =>
   (url: URL): Location[] => {
     const parts = url.pathname.split("/").filter(Boolean);
-    const all: Route[] = [...routes, [/^$/, () => ({ search: everything })]];
+    const all: Route[] = [...routes, [/^$/, () => wholeSite]];
     return [0, 1, 2].slice(0, parts.length + 1).flatMap((depth) => {
       const root = `${[url.origin, ...parts.slice(0, depth)].join("/")}/`;
       const path = parts

@@ -7,6 +7,7 @@ import { pictureFile } from "../../sites/model.ts";
 import { serveSite } from "../../sites/site.ts";
 import { file, inArchive, post, seed, thread } from "../../support/archive.ts";
 import { newUser } from "../../support/command.ts";
+import { sized } from "../../support/size.ts";
 import { until } from "../../support/until.ts";
 import { archivist, filesIn, save } from "../import/copies.ts";
 import { frontOf, lacksNode, startNode } from "./node.ts";
@@ -222,25 +223,26 @@ describe.skipIf(lacksNode())("with a real node", () => {
   });
 
   // Last, since the node's collector would read all of its blocks.
-  test("one new post sends under 1% of a 1,000-thread board, and the old root is unpinned", async () => {
+  test("one new post sends less than ten threads of a large board, and the old root is unpinned", async () => {
+    const size = sized(300, 1000);
     const opening = (no) =>
       post(no, `Thread ${no} is about bridges.`, { subject: `Bridge ${no}` });
-    const threads = Array.from({ length: 1000 }, (_, at) =>
+    const threads = Array.from({ length: size }, (_, at) =>
       thread([opening(at + 1)]),
     );
     const { front, add, publish } = await publisher("chan/big", threads);
     const first = await publish();
     const whole = front.received;
-    await add([thread([opening(500), post(1001, ">>500 a reply")])]);
+    await add([thread([opening(200), post(1001, ">>200 a reply")])]);
     const second = await publish();
-    expect(front.received - whole).toBeLessThan(whole / 100);
+    expect(front.received - whole).toBeLessThan((whole / size) * 10);
     expect(second.unpinned).toEqual([first.root]);
     const pins = await node.pins();
     expect([pins.includes(first.root), pins.includes(second.root)]).toEqual([
       false,
       true,
     ]);
-    const record = `${second.root}/records/0/0/500-${opening(500).time}.json`;
+    const record = `${second.root}/records/0/0/200-${opening(200).time}.json`;
     expect(String(await node.cat(record))).toContain("a reply");
   });
 });

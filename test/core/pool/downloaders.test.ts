@@ -63,7 +63,8 @@ describe.for(["this process", "a pool"])("downloads by %s", (who) => {
       typeof given === "number"
         ? Array.from({ length: given }, () => pictureFile(++seeds))
         : given;
-    for (const file of files) site.post(board, { files: [file] });
+    for (const [at, file] of files.entries())
+      site.post(board, { thread: at > 0 ? 1 : undefined, files: [file] });
     site.intercept = undefined;
     site.requests.length = 0;
     const target = {

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import * as Effect from "effect/Effect";
@@ -7,8 +7,9 @@ import sharp from "sharp";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { standalonePage } from "../../../adapters/formats/html/standalone.ts";
 import { openView } from "../../../core/export/view.ts";
+import { filesIn } from "../../core/import/copies.ts";
 import { file, inArchive, post, seed, thread } from "../../support/archive.ts";
-import { startBump } from "../../support/command.ts";
+import { runBump } from "../../support/command.ts";
 import { lacksProgram } from "../../support/needs.ts";
 import { scratch } from "../../support/scratch.ts";
 import { until } from "../../support/until.ts";
@@ -37,7 +38,7 @@ describe.skipIf(lacksProgram("chromium"))("in Chromium", () => {
   const exported = async (board: string, ...flags: string[]) => {
     const folder = scratch();
     const args = ["export", board, "--to", "html", "--out", folder, ...flags];
-    expect((await startBump(site.home, args).finished).status).toBe(0);
+    expect((await runBump(site.home, args).finished).status).toBe(0);
     return { folder, home: `${pathToFileURL(folder)}/` };
   };
 
@@ -150,9 +151,7 @@ describe.skipIf(lacksProgram("chromium"))("in Chromium", () => {
       "--include-deleted",
     );
     const { page, strays } = await openTab(browser, home);
-    const names = readdirSync(folder, { recursive: true }).filter((name) =>
-      /^(?!assets).*\./.test(String(name)),
-    );
+    const names = filesIn(folder).filter((name) => !name.startsWith("assets"));
     expect(names.filter((name) => /\.txt$/.test(String(name)))).toHaveLength(4);
     for (const name of names) {
       await page.goto(home + name);

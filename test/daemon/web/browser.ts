@@ -4,7 +4,8 @@ import { program } from "../../support/needs.ts";
 
 export const launch = () =>
   chromium.launch({
-    executablePath: program("chromium"),
+    // The shell is the same engine without the windows, and costs half as much.
+    executablePath: program("chromium-headless-shell") ?? program("chromium"),
     args: [
       "--disable-gpu",
       "--disable-quic",

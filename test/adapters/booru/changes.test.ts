@@ -170,7 +170,7 @@ describe.each([philomena, danbooru])("$name", (engine) => {
 
   test("keeps to the engine's rate limit by default", async () => {
     const site = await serveBooru(engine, { limits: true });
-    fill(site, engine === danbooru ? 3 : 800);
+    fill(site, engine === danbooru ? 201 : 800);
     const user = visitor(site);
     await user.ok(
       "mirror",

@@ -17,6 +17,7 @@ export {
   isUnreadable,
   type Numbering,
 } from "./export/numbering.ts";
+export { type Move, redirectEntries } from "./export/redirects.ts";
 export {
   blankPicture,
   makeThumbnail,

@@ -140,9 +140,10 @@ test("the guide to a closing site works from top to bottom", async () => {
     ],
   ]);
   for (const made of [
-    "tech.tar",
-    "tech-site/index.html",
-    "tech-bundle/load.sql",
+    "old.tar",
+    "old-pages/tech/index.html",
+    "bundle/load.sql",
+    "bundle/install.sh",
     "report/numbers.csv",
   ]) {
     expect(existsSync(join(user.home, made)), made).toBe(true);

@@ -81,7 +81,8 @@ const rulesFor = ({ from, to, boards }: MovedSite, losses: Losses) => {
   const pages = (kind: keyof Pages, board: string, id = "", newId = "") => {
     const name = boards.get(board);
     if (name === undefined || !from.pages || !to.pages) return [];
-    const newForms = to.pages(name)[kind];
+    const [newForm] = to.pages(name)[kind];
+    if (newForm === undefined) return [];
     const onNew = (form: string, board: string, thread: string) =>
       resolved(fillPath(form, { board, thread, slug: "" }), to.root);
     // On one host, a redirect from one of these would hide a page of the new site.
@@ -97,10 +98,6 @@ const rulesFor = ({ from, to, boards }: MovedSite, losses: Losses) => {
           losses.add(lost.shadow, old.pathname);
         return [];
       }
-      // A catalog leads to a catalog, where both engines have it in one place.
-      const alike = kind === "board" && newForms.includes(form);
-      const newForm = alike ? form : newForms[0];
-      if (newForm === undefined) return [];
       const next = onNew(newForm, name, newId);
       return rule(old, next, slugged ? pathOf(slugged) : undefined);
     });

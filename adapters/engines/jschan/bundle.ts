@@ -1,20 +1,23 @@
 import { randomBytes } from "node:crypto";
 import * as Stream from "effect/Stream";
-import type { Exporter } from "../../../core/index.ts";
-import { type Bundle, bundleEntries } from "../../kit/imageboard/bundle.ts";
+import {
+  type Bundle,
+  type BundleDialect,
+  bundleEntries,
+  bundleExporter,
+} from "../../kit/bundle/bundle.ts";
+import { type BoardFacts, copyCommands } from "../../kit/bundle/guide.ts";
+import { loadCommands, mongoRecords } from "../../kit/bundle/mongo-load.ts";
 import {
   type ConvertedThread,
   type Destination,
   digest,
 } from "../../kit/imageboard/converted.ts";
-import { copyCommands, type Facts } from "../../kit/imageboard/guide.ts";
-import {
-  extendedJson,
-  loadCommands,
-  mongoRecords,
-} from "../../kit/imageboard/mongo.ts";
+import { extendedJson } from "../../kit/imageboard/mongo.ts";
 import { postsOf } from "../../kit/imageboard/numbered.ts";
-import { merge } from "./loader.ts";
+import { installer } from "./installer.ts";
+import { loader } from "./loader.ts";
+import { pages } from "./pages.ts";
 import {
   filenameOf,
   pathsOf,
@@ -42,10 +45,9 @@ const documentsOf = (thread: ConvertedThread, to: Destination) => {
   });
 };
 
-const records = ({ facts, losses, threads, files }: Bundle) => {
-  const to = { uri: facts.uri, root: "/", losses };
+const records = ({ boards, threads, files }: Bundle) => {
   const collections = {
-    posts: Stream.map(threads(losses), (thread) => documentsOf(thread, to)),
+    posts: Stream.map(threads(true), (one) => documentsOf(...one)),
     files: Stream.map(files, (file) => [
       {
         _id: filenameOf(file),
@@ -55,71 +57,57 @@ const records = ({ facts, losses, threads, files }: Bundle) => {
       },
     ]),
   };
-  return mongoRecords(facts, collections, merge);
+  return mongoRecords(boards, collections, loader);
 };
 
-const steps = ({ uri, threads, mostReplies }: Facts): string => `## Steps
+const steps = (
+  boards: ReadonlyArray<BoardFacts>,
+): string => `You need \`mongoimport\` and \`mongosh\`.
 
-You need \`mongoimport\` and \`mongosh\`.
-
-1. Create the board /${uri}/ on the site, if it is not there.
-
-2. Raise these global limits first. The load raises the board's own to fit and turns its early 404 off, since **the next new thread deletes every thread beyond them**. But saving the board's settings brings them back under the global ones, and prunes at once.
-
-| Global limit | Its maximum needs |
-|---|---|
-| Thread limit | ${threads} more than the board has threads |
-| Reply limit | more than ${mostReplies}, or the longest thread takes no reply and a cyclic one is cut |
-
-3. Stop jschan. Name its folder and its database (\`dbURL\` in \`configs/secrets.js\`).
+1. Stop jschan. Name its folder and its database (\`dbURL\` in \`configs/secrets.js\`).
 
 \`\`\`sh
 SITE=/opt/jschan
 DB=mongodb://jschan:PASSWORD@127.0.0.1:27017/jschan
 \`\`\`
 
-4. Load the documents.
+2. Load the documents. This creates the boards that the site lacks. It raises a board's thread and reply limits to fit and turns its early 404 off, since **the next new thread deletes every thread beyond them**. If the global limits are too low for that, it names them and changes nothing.
 
 \`\`\`sh
 ${loadCommands(["posts", "files"])}
 \`\`\`
 
-5. Copy the media. nginx serves only the extensions that its \`jschan_common_routes.conf\` lists: add any others that \`site/static/file\` has, such as \`pdf\` and \`txt\`.
+3. Copy the media. nginx serves only the extensions that its \`jschan_common_routes.conf\` lists: add any others that \`site/static/file\` has, such as \`zip\`.
 
 \`\`\`sh
-${copyCommands("static/file", "static")}
+${copyCommands(["static/file"], "static")}
 \`\`\`
 
-6. Drop the old pages and the cache, then start jschan. It builds its pages anew as they are asked for.
+4. Drop the old pages and the cache, then start jschan. It builds its pages anew as they are asked for.
 
 \`\`\`sh
-rm -rf "$SITE"/static/html/${uri} "$SITE"/static/json/${uri}
+${boards.map(({ uri }) => `rm -rf "$SITE"/static/html/${uri} "$SITE"/static/json/${uri}`).join("\n")}
 (cd "$SITE" && gulp cache)
 \`\`\`
 `;
 
-export const exporter: Exporter = {
-  entries: (request) =>
-    bundleEntries(
-      {
-        uriRule: {
-          banned: /[^a-z0-9]/g,
-          length: 50,
-          allowed: "small letters and digits",
-          reserved: ["all", "captcha", "file", "forms", "randombanner"],
-        },
-        sharesFiles: true,
-        shape: () => shape,
-        paths: (_uri, _post, file) => {
-          const paths = pathsOf(file);
-          return {
-            file: `static/${paths.file}`,
-            thumbnail: `static/${paths.thumbnail}`,
-          };
-        },
-        records,
-        steps,
-      },
-      request,
-    ),
+const dialect: BundleDialect = {
+  uriRule: {
+    banned: /[^a-z0-9]/g,
+    length: 50,
+    allowed: "small letters and digits",
+    reserved: ["all", "captcha", "file", "forms", "randombanner"],
+  },
+  pages,
+  sharesFiles: true,
+  shape: () => shape,
+  paths: (_uri, _post, file) => pathsOf(file),
+  onDisk: (path) => `static/${path}`,
+  records,
+  installer,
+  steps,
 };
+
+export const exporter = bundleExporter((request) =>
+  bundleEntries(dialect, request),
+);

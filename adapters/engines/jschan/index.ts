@@ -1,5 +1,5 @@
 import type { Adapter } from "../../../core/index.ts";
-import { imageboardFormat } from "../../kit/imageboard/format.ts";
+import { bundleFlags, imageboardFormat } from "../../kit/imageboard/format.ts";
 import { lazyImporter } from "../../kit/imageboard/lazy.ts";
 import { locatePath } from "../../kit/imageboard/locate.ts";
 import { pages } from "./pages.ts";
@@ -22,6 +22,7 @@ export const jschan: Adapter = {
       "jschan-mongo",
       "MongoDB documents and media to load into a jschan site",
       () => import("./bundle.ts"),
+      bundleFlags,
     ),
   ],
   poster: async () => (await import("./poster.ts")).poster,

@@ -1,70 +1,93 @@
-/**
- * The middle of load.js, for mongosh. Counts are taken afresh and never added
- * to, so a load that was cut short can be run again.
- */
-export const merge = `
-const board = live("boards").findOne({ _id: uri });
-if (!board) refuse("The site has no board /" + uri + "/. Create it first.");
+/** jschan's part of load.js. */
+export const loader = `
+const site = await live("globalsettings").findOne({ _id: "globalsettings" });
+const setOn = (board, name, value) =>
+  change(board.name + "'s " + name + ": " + board.held.settings[name] + " becomes " + value, () =>
+    live("boards").updateOne({ _id: board.uri }, { $set: { ["settings." + name]: value } }));
 
-// A document with the same number, time and thread is the same post.
-const holderOf = ({ postId }) => live("posts").findOne({ postId, board: uri });
-let clashes = 0;
-let last = highest;
-let latest = new Date(0);
-eachStaged("posts", (post) => {
-  const held = holderOf(post);
-  if (held && !(held.thread === post.thread && sameSecond(held.date, post.date))) clashes += 1;
-  last = Math.max(last, post.postId);
-  if (post.date > latest) latest = post.date;
-});
-refuseClashes(clashes, board.sequence_value - 1);
-live("boards").updateOne({ _id: uri }, {
-  $max: { sequence_value: last + 1, lastPostTimestamp: latest },
-  $set: { "settings.early404": false },
-});
-
-eachStaged("posts", (post) => {
-  const held = holderOf(post);
-  if (!held) {
-    live("posts").insertOne(post);
-    added += 1;
-    return;
+// A board whose limit is above the site's cannot save its settings.
+const fitLimit = (name, growing, neededOn) => {
+  const tight = growing.filter((board) => board.held.settings[name] <= neededOn(board));
+  const most = Math.max(0, ...tight.map(neededOn));
+  let { max } = site.globalLimits[name];
+  if (most >= max) {
+    raiseSiteLimit("highest " + name, max, most, (value) =>
+      live("globalsettings").updateOne({ _id: site._id }, { $set: { ["globalLimits." + name + ".max"]: value } }));
+    max = most + room;
   }
-  const known = new Set(held.backlinks.map((link) => link.postId));
-  const links = post.backlinks.filter((link) => !known.has(link.postId));
-  if (links.length === 0) return;
-  live("posts").updateOne({ _id: held._id }, { $set: { backlinks: [...held.backlinks, ...links] } });
-});
+  for (const board of tight) setOn(board, name, Math.min(neededOn(board) + room, max));
+};
 
-let mostReplies = 0;
-eachStaged("posts", ({ postId, bumped }) => {
-  const replies = live("posts").find({ board: uri, thread: postId }, { "files.filename": 1 }).toArray();
-  const replyfiles = replies.reduce((sum, post) => sum + post.files.length, 0);
-  live("posts").updateOne({ postId, board: uri }, {
-    $set: { replyposts: replies.length, replyfiles },
-    $max: { bumped },
-  });
-  mostReplies = Math.max(mostReplies, replies.length);
-}, { thread: null });
-live("boards").updateOne({ _id: uri }, {
-  $max: {
-    "settings.threadLimit": live("posts").countDocuments({ board: uri, thread: null }) + 100,
-    "settings.replyLimit": mostReplies + 100,
+const engine = {
+  posts: [["posts", true], ["posts", false]],
+  files: { collection: "files", key: "_id", count: "count", inPost: "filename" },
+  placeOf: ({ board, postId, thread, date }) =>
+    ({ uri: board, number: postId, thread: thread || postId, time: date.getTime() }),
+  holderOf: (board, postId) => live("posts").findOne({ postId, board }),
+  findBoard: (uri) => live("boards").findOne({ _id: uri }),
+  counterOf: (board) => board.sequence_value - 1,
+  threadsOn: (board) => live("posts").countDocuments({ board, thread: null }),
+  reserve: async (uri, seen, highest) => {
+    const untaken = { _id: uri, sequence_value: { $lte: seen + 1 } };
+    const result = await live("boards").updateOne(untaken, { $max: { sequence_value: highest + 1 } });
+    return result.matchedCount > 0;
   },
-});
 
-const uses = new Map();
-eachStaged("files", ({ _id }) => uses.set(_id, 0));
-each(live("posts").find({ "files.0": { $exists: true } }, { "files.filename": 1 }), (post) => {
-  for (const { filename } of post.files) {
-    if (uses.has(filename)) uses.set(filename, uses.get(filename) + 1);
-  }
-});
-eachStaged("files", ({ _id, exts, size }) => {
-  live("files").updateOne({ _id }, {
-    $set: { count: uses.get(_id) },
-    $addToSet: { exts: { $each: exts } },
-    $setOnInsert: { size },
-  }, { upsert: true });
-});
+  findOwner: async (name) => {
+    const account = await live("accounts").findOne({ _id: (name || "admin").toLowerCase() });
+    return account && account._id;
+  },
+  newBoard: async ({ uri, title, description }, owner) => {
+    const { permissions } = await live("roles").findOne({ name: "BOARD_OWNER_DEFAULTS" });
+    const lengths = site.globalLimits.fieldLength;
+    const cut = (text, length) => text.slice(0, length).replace(/[\\ud800-\\udbff]$/, "");
+    return {
+      _id: uri, owner, tags: [], banners: [], flags: {}, assets: [], webring: false,
+      sequence_value: 1, pph: 0, ppd: 0, ips: 0, lastPostTimestamp: null,
+      staff: { [owner]: { permissions, addedDate: new Date() } },
+      settings: {
+        ...site.boardDefaults,
+        name: cut(title, lengths.boardname),
+        description: cut(description, lengths.description),
+      },
+    };
+  },
+  addBoard: async (board) => {
+    await live("accounts").updateOne({ _id: board.owner }, { $addToSet: { ownedBoards: { $each: [board._id] } } });
+    await live("boards").insertOne(board);
+  },
+
+  // The next new thread deletes every thread beyond the limit, and the next
+  // reply cuts a cyclic thread to its limit.
+  checkLimits: (growing) => {
+    const gaining = growing.filter(({ freshThreads }) => freshThreads > 0);
+    fitLimit("threadLimit", gaining, (board) => board.total);
+    fitLimit("replyLimit", growing, (board) => board.mostReplies - 1);
+    for (const board of gaining) if (board.held.settings.early404) setOn(board, "early404", false);
+  },
+
+  namesOnDisk: () => new Set([...uses].filter(([, count]) => count > 0).map(([name]) => name.split(".")[0])),
+  addFiles: () =>
+    eachUsed("files", ({ _id }) => _id, ({ _id, count, exts, size }) =>
+      live("files").updateOne({ _id }, { $addToSet: { exts: { $each: exts } }, $setOnInsert: { count, size } }, { upsert: true })),
+  asStored: (post) => post,
+  update: async (held, post) => {
+    if (held.thread !== post.thread) return;
+    const known = new Set(held.backlinks.map((link) => link.postId));
+    const links = post.backlinks.filter((link) => !known.has(link.postId));
+    if (links.length > 0) {
+      await live("posts").updateOne({ _id: held._id }, { $set: { backlinks: [...held.backlinks, ...links] } });
+    }
+    if (post.thread !== null) return;
+    const replies = await live("posts").find({ board: post.board, thread: post.postId }, { "files.filename": 1, date: 1 }).toArray();
+    const replyfiles = replies.reduce((sum, reply) => sum + reply.files.length, 0);
+    await live("posts").updateOne({ _id: held._id }, {
+      $set: { replyposts: replies.length, replyfiles },
+      $max: { bumped: post.bumped },
+    });
+    const lastPostTimestamp = replies.reduce((last, { date }) => (date > last ? date : last), post.date);
+    await live("boards").updateOne({ _id: post.board }, { $max: { lastPostTimestamp } });
+  },
+  updateBoard: () => {},
+};
 `;

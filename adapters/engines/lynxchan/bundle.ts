@@ -1,28 +1,33 @@
 import { randomBytes } from "node:crypto";
 import * as Stream from "effect/Stream";
-import type { Exporter } from "../../../core/index.ts";
-import { type Bundle, bundleEntries } from "../../kit/imageboard/bundle.ts";
+import {
+  type Bundle,
+  type BundleDialect,
+  bundleEntries,
+  bundleExporter,
+} from "../../kit/bundle/bundle.ts";
+import type { FileUses } from "../../kit/bundle/file-uses.ts";
+import { type BoardFacts, copyCommands } from "../../kit/bundle/guide.ts";
+import { loadCommands, mongoRecords } from "../../kit/bundle/mongo-load.ts";
 import {
   type ConvertedPost,
   type ConvertedThread,
   type Destination,
   digest,
 } from "../../kit/imageboard/converted.ts";
-import type { FileUses } from "../../kit/imageboard/file-uses.ts";
-import { copyCommands, type Facts } from "../../kit/imageboard/guide.ts";
+import { extendedJson, objectId } from "../../kit/imageboard/mongo.ts";
+import { fileCount, type ServedFile } from "../../kit/imageboard/numbered.ts";
+import { installer } from "./installer.ts";
+import { loader } from "./loader.ts";
+import { pages } from "./pages.ts";
 import {
-  extendedJson,
-  loadCommands,
-  mongoRecords,
-  objectId,
-} from "../../kit/imageboard/mongo.ts";
-import {
-  fileCount,
-  type ServedFile,
-  unreported,
-} from "../../kit/imageboard/numbered.ts";
-import { merge } from "./loader.ts";
-import { fileOf, flagsOf, pathsOf, postOf, shape } from "./records.ts";
+  escapeField,
+  fileOf,
+  flagsOf,
+  pathsOf,
+  postOf,
+  shape,
+} from "./records.ts";
 
 const { date, id } = extendedJson;
 
@@ -34,15 +39,31 @@ const onDisk = (path: string): string => {
   return `media/${name.slice(-3)}/${name}`;
 };
 
-const postingOf = (post: ConvertedPost, thread: number, to: Destination) => ({
-  _id: id(objectId(post.time, digest(to.uri, post.number))),
-  boardUri: to.uri,
-  threadId: thread,
-  ...postOf(post, to, extendedJson),
-  ...(post.files.length > 0 && {
-    files: post.files.map((file) => ({ ...fileOf(file), sha256: file.sha256 })),
-  }),
-});
+/**
+ * LynxChan fills a page by replacing `__names__` in it, and does not guard every
+ * field. There `$'` would copy part of the page, and a name draw in another field.
+ */
+const inert = (html: string): string =>
+  html.replace(/\$|_(?=_)/g, (char) => `&#${char.charCodeAt(0)};`);
+
+const postingOf = (post: ConvertedPost, thread: number, to: Destination) => {
+  const fields = postOf(post, to, extendedJson);
+  return {
+    _id: id(objectId(post.time, digest(to.uri, post.number))),
+    boardUri: to.uri,
+    threadId: thread,
+    ...fields,
+    markdown: inert(fields.markdown),
+    signedRole: fields.signedRole && inert(fields.signedRole),
+    ...(fields.flagName && { flagName: inert(fields.flagName) }),
+    ...(post.files.length > 0 && {
+      files: post.files.map((file) => ({
+        ...fileOf(file),
+        sha256: file.sha256,
+      })),
+    }),
+  };
+};
 
 const threadOf = (thread: ConvertedThread, to: Destination) => ({
   ...postingOf(thread.opening, thread.number, to),
@@ -99,75 +120,74 @@ const storedFilesOf = (file: ServedFile & FileUses, now: number) => {
   ];
 };
 
-const records = ({ facts, losses, threads, files }: Bundle) => {
-  const to = { uri: facts.uri, root: "/", losses };
+/** For a board that the site lacks. */
+const asCreated = (board: BoardFacts) => {
+  const field = (text: string, length: number) =>
+    inert(escapeField([...text].slice(0, length).join("")));
+  return {
+    ...board,
+    title: field(board.title, 32),
+    description: field(board.description, 128),
+    salt: randomBytes(32).toString("hex"),
+  };
+};
+
+const records = ({ boards, threads, files }: Bundle) => {
   const now = Date.now();
   const collections = {
-    threads: Stream.map(threads(losses), (one) => [threadOf(one, to)]),
-    posts: Stream.map(threads(unreported), (one) => repliesOf(one, to)),
+    threads: Stream.map(threads(true), (one) => [threadOf(...one)]),
+    posts: Stream.map(threads(false), (one) => repliesOf(...one)),
     uploadReferences: Stream.map(files, (file) => [referenceOf(file)]),
     "fs.files": Stream.map(files, (file) => storedFilesOf(file, now)),
   };
-  return mongoRecords(facts, collections, merge);
+  return mongoRecords(boards.map(asCreated), collections, loader);
 };
 
-const steps = ({ uri, threads, files, mostReplies }: Facts) => `## Steps
+const steps =
+  () => `For LynxChan 2.4 or later. You need \`mongoimport\` and \`mongosh\`.
 
-For LynxChan 2.4 or later. You need \`mongoimport\` and \`mongosh\`.
+1. Raise these global settings by the figures above: **the next new thread deletes every thread beyond the limit**.
 
-1. Create the board /${uri}/ on the site, if it is not there.
-
-2. Raise these global settings first: **the next new thread deletes every thread beyond the limit**. Check that the board's own settings set no lower limit, and leave its early 404 off.
-
-| Setting | Needs |
+| Setting | Must be above |
 |---|---|
-| \`maxThreadCount\` | ${threads} more than the board has threads |
-| \`fileLimit\` | ${files} more than the site has files |
-| \`autoSageLimit\` | more than ${mostReplies}, or the longest thread stops bumping and a cyclic one is cut |
+| \`maxThreadCount\` | A board's own threads and the bundle's |
+| \`fileLimit\` | The site's files and the bundle's |
+| \`autoSageLimit\` | The most replies, or that thread stops bumping and a cyclic one is cut |
 
-3. Stop LynxChan. Name its \`src/be\` folder and its database (see \`settings/db.json\`).
+2. Stop LynxChan. Name its \`src/be\` folder and its database (see \`settings/db.json\`).
 
 \`\`\`sh
 SITE=/srv/LynxChan/src/be
 DB=mongodb://127.0.0.1:27017/lynxchan
 \`\`\`
 
-4. Load the documents.
+3. Load the documents. This creates the boards that the site lacks, raises a board's own thread limit to fit, and turns its early 404 off.
 
 \`\`\`sh
 ${loadCommands(["threads", "posts", "uploadReferences", "fs.files"])}
 \`\`\`
 
-5. Copy the media. It is served from disk, whatever \`diskMedia\` says.
+4. Copy the media. It is served from disk, whatever \`diskMedia\` says.
 
 \`\`\`sh
-${copyCommands("media", "settings")}
+${copyCommands(["media"], "settings")}
 \`\`\`
 
-6. Start LynxChan. It builds its pages anew as they are asked for.
+5. Start LynxChan. It builds its pages anew as they are asked for.
 `;
 
-export const exporter: Exporter = {
-  entries: (request) =>
-    bundleEntries(
-      {
-        uriRule: {
-          banned: /\W/g,
-          length: 32,
-          allowed: 'letters, digits and "_"',
-        },
-        sharesFiles: true,
-        shape: () => shape,
-        paths: (_uri, _post, file) => {
-          const paths = pathsOf(file);
-          return {
-            file: onDisk(paths.file),
-            thumbnail: onDisk(paths.thumbnail),
-          };
-        },
-        records,
-        steps,
-      },
-      request,
-    ),
+const dialect: BundleDialect = {
+  uriRule: { banned: /\W/g, length: 32, allowed: 'letters, digits and "_"' },
+  pages,
+  sharesFiles: true,
+  shape: () => shape,
+  paths: (_uri, _post, file) => pathsOf(file),
+  onDisk,
+  records,
+  installer,
+  steps,
 };
+
+export const exporter = bundleExporter((request) =>
+  bundleEntries(dialect, request),
+);

@@ -1,18 +1,20 @@
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
+import { type Entry, excerpt, failure } from "../../../core/index.ts";
 import {
-  type Entry,
-  type Exporter,
-  excerpt,
-  failure,
-} from "../../../core/index.ts";
-import { type Bundle, bundleEntries } from "../../kit/imageboard/bundle.ts";
-import { copyCommands, type Facts } from "../../kit/imageboard/guide.ts";
+  type Bundle,
+  bundleEntries,
+  bundleExporter,
+  siteUrlIn,
+} from "../../kit/bundle/bundle.ts";
+import { type BoardFacts, copyCommands } from "../../kit/bundle/guide.ts";
 import { postsOf } from "../../kit/imageboard/numbered.ts";
 import { soleValue, type UriRule } from "../../kit/imageboard/placement.ts";
+import { installerFor } from "./installer.ts";
+import { pages } from "./pages.ts";
 import { embeds, pathsOf, shapeOf } from "./records.ts";
 import { rowOf } from "./rows.ts";
-import { closing, opening, stage, tiny } from "./sql.ts";
+import { closing, opening, stage, titleText } from "./sql.ts";
 
 const uriRule: UriRule = {
   banned: /[^\w\p{L}]|[^\0-\uffff]/gu,
@@ -23,18 +25,17 @@ const uriRule: UriRule = {
   ),
 };
 
-const script = (bundle: Bundle, root: string, prefix: string): Entry => {
-  const { board, facts, losses } = bundle;
-  const to = { uri: facts.uri, root, losses };
-  for (const text of [board.title, board.description]) {
-    if (text && tiny(text) !== text)
-      losses.add("the end of a long board title");
+const script = ({ boards, losses, threads }: Bundle, prefix: string): Entry => {
+  for (const { uri, title, description } of boards) {
+    if ([title, description].some((text) => titleText(text) !== text))
+      losses.add('the end of a long board title, or its <, > and "', uri);
   }
   let staged = 0;
-  const rows = Stream.map(bundle.threads(losses), (thread) => {
+  const rows = Stream.map(threads(true), ([thread, to]) => {
     const posts = postsOf(thread);
     staged += posts.length;
     return stage(
+      to.uri,
       posts.map((post) => rowOf(post, thread, to)),
       posts.flatMap((post) =>
         [...post.quotes.values()].map(
@@ -47,7 +48,7 @@ const script = (bundle: Bundle, root: string, prefix: string): Entry => {
       ),
     );
   });
-  const end = Stream.sync(() => closing(facts, staged, board, prefix));
+  const end = Stream.sync(() => closing(boards, staged, prefix));
   const chunks = Stream.make(opening).pipe(
     Stream.concat(rows),
     Stream.concat(end),
@@ -55,26 +56,31 @@ const script = (bundle: Bundle, root: string, prefix: string): Entry => {
   return { path: "load.sql", chunks };
 };
 
-const steps = ({ uri, threads, mostReplies }: Facts): string => `## Steps
+const roomOn = ({
+  uri,
+  threads,
+}: BoardFacts): string => `mkdir -p "$SITE"/${uri}
+[ -s "$SITE"/${uri}/config.php ] || echo '<?php' > "$SITE"/${uri}/config.php
+echo '$config["max_pages"] += (int) ceil(${threads} / $config["threads_per_page"]);' >> "$SITE"/${uri}/config.php`;
 
-1. Name vichan's folder and its database. Add \`-u\` and \`-p\` to step 3 if your database needs them.
+const steps = (
+  boards: ReadonlyArray<BoardFacts>,
+): string => `1. Name vichan's folder and its database. Add \`-u\` and \`-p\` to step 3 if your database needs them.
 
 \`\`\`sh
 SITE=/var/www/vichan
 DB=vichan
 \`\`\`
 
-2. Raise the limits first: **the next new thread deletes every thread beyond them**. This gives the board room for ${threads} more threads. Leave \`early_404\` off. A cyclic thread is cut to \`reply_limit\` at its next reply; the longest thread here has ${mostReplies} replies.
+2. Raise the limits first: **the next new thread deletes every thread beyond them**. This gives each board room for the bundle's threads. Leave \`early_404\` off. A cyclic thread is cut to \`reply_limit\` at its next reply.
 
 \`\`\`sh
-mkdir -p "$SITE"/${uri}
-[ -s "$SITE"/${uri}/config.php ] || echo '<?php' > "$SITE"/${uri}/config.php
-echo '$config["max_pages"] += (int) ceil(${threads} / $config["threads_per_page"]);' >> "$SITE"/${uri}/config.php
+${boards.map(roomOn).join("\n")}
 \`\`\`
 
-If that file was there before and ends in \`?>\`, move the new line above it.
+If such a file was there before and ends in \`?>\`, move the new line above it.
 
-3. Load the posts. This creates the board if there is none, and widens a column if a post would not fit. With MySQL, the command is \`mysql\`.
+3. Load the posts. This creates the boards that the site lacks, and widens a column if a post would not fit. With MySQL, the command is \`mysql\`.
 
 \`\`\`sh
 mariadb "$DB" < load.sql
@@ -83,7 +89,10 @@ mariadb "$DB" < load.sql
 4. Copy the media.
 
 \`\`\`sh
-${copyCommands(uri, "main.js")}
+${copyCommands(
+  boards.map(({ uri }) => uri),
+  "main.js",
+)}
 \`\`\`
 
 5. Rebuild: log in at \`mod.php\`, open \`mod.php?/rebuild\` and press Rebuild. Leave "Rebuild replies" unticked, as it would drop formatting that vichan has no markup for. Nothing shows before this step.
@@ -92,7 +101,10 @@ ${copyCommands(uri, "main.js")}
 const settings = Effect.fnUntraced(function* (
   options: Parameters<typeof soleValue>[0],
 ) {
-  const path = (yield* soleValue(options, "site-root")) ?? "/";
+  const path =
+    (yield* soleValue(options, "site-root")) ??
+    (yield* siteUrlIn(options))?.pathname ??
+    "/";
   const prefix = (yield* soleValue(options, "table-prefix")) ?? "";
   if (!/^(?:\/[\w.~%-]+)*\/?$/.test(path)) {
     return yield* failure(
@@ -109,21 +121,24 @@ const settings = Effect.fnUntraced(function* (
   return { root: path.replace(/\/?$/, "/"), prefix };
 });
 
-export const exporter: Exporter = {
-  entries: (request) =>
-    Stream.flatMap(settings(request.options), ({ root, prefix }) =>
-      bundleEntries(
-        {
-          // A table's name has at most 64 characters.
-          uriRule: { ...uriRule, length: uriRule.length - prefix.length },
-          embeds,
-          sharesFiles: false,
-          shape: (file) => (file.spoiler ? undefined : shapeOf(file)),
-          paths: pathsOf,
-          records: (bundle) => [script(bundle, root, prefix)],
-          steps,
-        },
-        request,
-      ),
+export const exporter = bundleExporter((request) =>
+  Stream.flatMap(settings(request.options), ({ root, prefix }) =>
+    bundleEntries(
+      {
+        // A table's name has at most 64 characters.
+        uriRule: { ...uriRule, length: uriRule.length - prefix.length },
+        pages,
+        root,
+        embeds,
+        sharesFiles: false,
+        shape: (file) => (file.spoiler ? undefined : shapeOf(file)),
+        paths: pathsOf,
+        onDisk: (path) => path,
+        records: (bundle) => [script(bundle, prefix)],
+        installer: installerFor(prefix),
+        steps,
+      },
+      request,
     ),
-};
+  ),
+);

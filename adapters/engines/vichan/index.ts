@@ -1,5 +1,5 @@
 import type { Adapter } from "../../../core/index.ts";
-import { imageboardFormat } from "../../kit/imageboard/format.ts";
+import { bundleFlags, imageboardFormat } from "../../kit/imageboard/format.ts";
 import { lazyImporter } from "../../kit/imageboard/lazy.ts";
 import { locatePath } from "../../kit/imageboard/locate.ts";
 import { pages } from "./pages.ts";
@@ -27,6 +27,7 @@ const fourChan = {
 };
 
 const sqlFlags = [
+  ...bundleFlags,
   {
     name: "site-root",
     value: "path",

@@ -95,7 +95,8 @@ export const rowOf = (
     thread: opens ? null : thread.number,
     subject: post.subject,
     email: escaped(post.email),
-    name: post.name,
+    // The load gives a post with neither the site's name for the nameless.
+    name: post.name || (post.trip ? "" : null),
     trip: escaped(post.trip),
     capcode: escaped(post.capcode),
     body: storedHtml(html, post, to),

@@ -20,6 +20,15 @@ const placementFlags: ReadonlyArray<FormatFlag> = [
   },
 ];
 
+/** What a bundle takes beside those. */
+export const bundleFlags: ReadonlyArray<FormatFlag> = [
+  {
+    name: "site-url",
+    value: "address",
+    summary: "bundles: the new site's address, if it is not the old one's",
+  },
+];
+
 /** An imageboard's read API or import bundle. */
 export const imageboardFormat = (
   name: string,

@@ -1,5 +1,5 @@
 import { runInThisContext } from "node:vm";
-import { BSON, EJSON } from "bson";
+import { BSON, EJSON, ObjectId } from "bson";
 
 // As much of mongoimport and mongosh as a bundle's guide uses. It refuses an
 // operator that it does not know, and a second document with one `_id`.
@@ -12,6 +12,8 @@ const equal = (a, b) =>
 
 const conditions = {
   $ne: (value, given) => !equal(value, given),
+  $lte: (value, given) => value <= given,
+  $not: (value, { $gt }) => !(value > $gt),
   $exists: (value, given) => (value !== undefined) === given,
 };
 
@@ -52,14 +54,18 @@ export const mongoDatabase = (start: Record<string, object[]>) => {
   const data = copy(start);
   /** Writes left before the connection is lost. */
   let writes = Number.POSITIVE_INFINITY;
+  let beforeWrite: (() => void) | undefined;
   const write = () => {
+    beforeWrite?.();
+    beforeWrite = undefined;
     if (writes-- <= 0) throw new Error("connection lost");
   };
   const getCollection = (name: string) => {
     const found = (filter) =>
       (data[name] ?? []).filter((one) => matches(one, filter));
-    const insertOne = (document) => {
+    const insertOne = (given) => {
       write();
+      const document = { _id: new ObjectId(), ...given };
       if (found({ _id: document._id }).length > 0) throw new Error("E11000");
       data[name] = [...(data[name] ?? []), copy(document)];
     };
@@ -87,13 +93,22 @@ export const mongoDatabase = (start: Record<string, object[]>) => {
             if (parent[key] === undefined) delete parent[key];
           }
         }
+        return { matchedCount: Number(Boolean(document)) };
       },
     };
   };
   return {
     data,
+    getCollection,
     /** Runs the guide's commands, and gives what the shell printed. */
-    load: (bundle, { cutAfter = Number.POSITIVE_INFINITY, skip = "" } = {}) => {
+    load: async (
+      bundle,
+      {
+        cutAfter = Number.POSITIVE_INFINITY,
+        skip = "",
+        atFirstWrite = undefined,
+      } = {},
+    ) => {
       const imports =
         /^mongoimport .* --drop --collection (\S+) --file (\S+)$/gm;
       for (const [, name, file] of String(bundle.read("README.md")).matchAll(
@@ -102,14 +117,16 @@ export const mongoDatabase = (start: Record<string, object[]>) => {
         if (file !== skip) data[name] = documentsIn(bundle, file);
       }
       writes = cutAfter;
-      let printed = "";
-      runInThisContext(`(db, print) => {${bundle.read("load.js")}}`)(
-        { getCollection },
-        (line: string) => {
-          printed += line;
-        },
-      );
-      return printed;
+      beforeWrite = atFirstWrite;
+      const printed: string[] = [];
+      const shell = {
+        db: { getCollection },
+        print: (line) => printed.push(line),
+      };
+      // As in mongosh, the script's value is that of its last expression.
+      const run = runInThisContext("({ db, print }, script) => eval(script)");
+      await run(shell, String(bundle.read("load.js")));
+      return printed.join("\n");
     },
   };
 };

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
-import { EJSON, ObjectId } from "bson";
+import { EJSON } from "bson";
+import { load as parseHtml } from "cheerio/slim";
 import { describe, expect, test } from "vitest";
 import { picture } from "../../../cli/demo/picture.ts";
 import {
@@ -14,53 +15,7 @@ import { newUser } from "../../support/command.ts";
 import { captures, lacksCaptures } from "../../support/needs.ts";
 import { exportTo, quote, sha256, userWithBoard } from "./exported.ts";
 import { documentsIn, mongoDatabase } from "./mongo-shell.ts";
-
-const hills = sha256(picture(1));
-const theirs = new Date(Date.UTC(2024, 0, 1));
-
-/** A site whose own first post, on `board`, has a file that the bundle has too. */
-const sites = {
-  lynxchan: (board: string) => ({
-    boards: ["b", "own"].map((boardUri) => ({
-      boardUri,
-      lastPostId: Number(boardUri === board),
-    })),
-    threads: [
-      {
-        _id: new ObjectId(),
-        boardUri: board,
-        threadId: 1,
-        creation: theirs,
-        lastBump: theirs,
-        pinned: false,
-        message: "theirs",
-        files: [{ sha256: hills, path: `/.media/${hills}` }],
-      },
-    ],
-    uploadReferences: [{ sha256: hills, references: 1, extension: null }],
-    "fs.files": [{ _id: new ObjectId(), filename: `/.media/${hills}` }],
-  }),
-  jschan: (board: string) => ({
-    boards: ["b", "own"].map((_id) => ({
-      _id,
-      sequence_value: _id === board ? 2 : 1,
-      lastPostTimestamp: null,
-      settings: { early404: true, threadLimit: 1, replyLimit: 1000 },
-    })),
-    posts: [
-      {
-        _id: new ObjectId(),
-        board,
-        postId: 1,
-        thread: null,
-        date: theirs,
-        message: "theirs",
-        files: [{ filename: `${hills}.png` }],
-      },
-    ],
-    files: [{ _id: `${hills}.png`, count: 1, exts: [".jpg"], size: 1 }],
-  }),
-};
+import { hills, sites } from "./mongo-sites.ts";
 
 const state = ({ data }) =>
   EJSON.stringify(
@@ -79,21 +34,21 @@ describe.each(Object.keys(sites))("the %s bundle", (engine) => {
     expect(String(bundle.read("README.md"))).toContain("`Bob's <board>`");
     const start = sites[engine]("own");
     const whole = mongoDatabase(start);
-    expect(whole.load(bundle)).toBe("/b/: added 6 posts.");
+    expect(await whole.load(bundle)).toMatch(/^\/b\/: added 6 posts.$/m);
     const loaded = state(whole);
-    expect(whole.load(bundle)).toBe("/b/: added 0 posts.");
+    expect(await whole.load(bundle)).toBe("/b/: added 0 posts.");
     expect(state(whole)).toBe(loaded);
     expect(Object.keys(whole.data).join()).not.toContain("bump.");
     for (let cutAfter = 0; ; cutAfter++) {
       const site = mongoDatabase(start);
       try {
-        site.load(bundle, { cutAfter });
+        await site.load(bundle, { cutAfter });
         expect(cutAfter).toBeGreaterThan(10);
         break;
       } catch (error) {
         expect(error.message).toBe("connection lost");
       }
-      site.load(bundle);
+      await site.load(bundle);
       expect(state(site), `cut after ${cutAfter}`).toBe(loaded);
     }
   });
@@ -103,14 +58,21 @@ describe.each(Object.keys(sites))("the %s bundle", (engine) => {
     const bundle = await exportTo(user, "old.example/b", format);
     const site = mongoDatabase(sites[engine]("b"));
     const before = state(site);
-    expect(() => site.load(bundle, { skip: "posts.json" })).toThrow(
+    await expect(site.load(bundle, { skip: "posts.json" })).rejects.toThrow(
       /Run its mongoimport/,
     );
-    expect(() => site.load(bundle)).toThrow(/1 of the .* --offset 1 or more/);
-    expect(state(site)).toBe(before);
-    expect(() => mongoDatabase({}).load(bundle)).toThrow(
-      /no board \/b\/. Create it/,
+    await expect(site.load(bundle)).rejects.toThrow(
+      /1 of the .* --offset 1 or more/,
     );
+    expect(state(site)).toBe(before);
+    await expect(
+      mongoDatabase({
+        ...sites[engine]("own"),
+        boards: [],
+        users: [],
+        accounts: [],
+      }).load(bundle),
+    ).rejects.toThrow(/no board \/b\/. Create it/);
     const moved = await exportTo(
       user,
       "old.example/b",
@@ -118,8 +80,51 @@ describe.each(Object.keys(sites))("the %s bundle", (engine) => {
       "--offset",
       "1",
     );
-    expect(site.load(moved)).toBe("/b/: added 6 posts.");
+    expect(await site.load(moved)).toMatch(/^\/b\/: added 6 posts.$/m);
     expect(state(site)).toContain('"message":"theirs"');
+  });
+
+  test("a thread that staff have moved stays there, and a later reply with it", async () => {
+    const user = newUser();
+    const site = mongoDatabase(sites[engine]("own"));
+    const files = [file("hills.png", picture(1))];
+    const load = async (...replies) => {
+      const threads = [
+        thread([post(1, "", { files }), ...replies]),
+        thread([post(3, "", { files })]),
+      ];
+      await inArchive(user.archive, seed("old.example/b", threads));
+      return site.load(await exportTo(user, "old.example/b", format));
+    };
+    await load(post(2));
+    const { posts, threads = [], files: counts, uploadReferences } = site.data;
+    for (const one of [...posts, ...threads]) {
+      if (one.message === "theirs" || (one.postId ?? one.threadId) === 3)
+        continue;
+      for (const key of ["postId", "threadId", "thread"])
+        if (one[key]) one[key] += 1;
+      one[engine === "jschan" ? "board" : "boardUri"] = "own";
+    }
+    expect(await load(post(2), post(4))).toBe(
+      "/b/: added 0 posts. 3 stay where staff have moved them.",
+    );
+    expect(counts?.[0].count ?? uploadReferences[0].references).toBe(3);
+  });
+
+  test("a visitor who takes one of the numbers meanwhile stops the load", async () => {
+    const bundle = await exportTo(
+      await userWithBoard(),
+      "old.example/b",
+      format,
+    );
+    const site = mongoDatabase(sites[engine]("own"));
+    const [board] = site.data.boards;
+    const visit = () =>
+      Object.assign(board, { lastPostId: 1, sequence_value: 2 });
+    await expect(site.load(bundle, { atFirstWrite: visit })).rejects.toThrow(
+      /just posted on \/b\//,
+    );
+    expect(site.data.threads ?? site.data.posts).toHaveLength(1);
   });
 
   test("bytes under two names with no common type are one file", async () => {
@@ -152,7 +157,7 @@ describe.each(Object.keys(sites))("the %s bundle", (engine) => {
     const reply = post(2, "", { body: [quote(1)] });
     for (const posts of [[post(1)], [post(1), reply]]) {
       await inArchive(user.archive, seed("old.example/b", [thread(posts)]));
-      site.load(await exportTo(user, "old.example/b", format));
+      await site.load(await exportTo(user, "old.example/b", format));
     }
     const bumped = new Date(reply.time);
     expect((site.data.threads ?? site.data.posts)[1]).toMatchObject(
@@ -244,8 +249,13 @@ test("LynxChan's counters, references and media agree after a load", async () =>
     if (!filename.includes("t_")) expect(sha256(bytes)).toBe(metadata.sha256);
   }
   const { data, load } = mongoDatabase(sites.lynxchan("own"));
-  load(bundle);
-  expect(data.boards[0]).toMatchObject({ lastPostId: 7, threadCount: 2 });
+  await load(bundle);
+  expect(data.boards[0]).toMatchObject({
+    lastPostId: 7,
+    threadCount: 2,
+    maxThreadCount: 102,
+    settings: ["allowCode"],
+  });
   expect(data.uploadReferences[0]).toMatchObject({
     references: 3,
     hasThumb: true,
@@ -278,14 +288,14 @@ test("jschan's counters, quotes and media agree after a load", async () => {
     2, 1, 1, 1,
   ]);
   const { data, load } = mongoDatabase(sites.jschan("own"));
-  load(bundle);
+  await load(bundle);
   expect(data.boards[0]).toMatchObject({
     sequence_value: 8,
     lastPostTimestamp: new Date(epoch + 360_000),
     settings: { early404: false, threadLimit: 102, replyLimit: 1000 },
   });
   expect(data.files[0]).toMatchObject({ count: 3, exts: [".jpg", ".webp"] });
-  const [, ...posts] = data.posts;
+  const posts = data.posts.slice(1).sort((a, b) => a.postId - b.postId);
   const [first, second, , , sixth] = posts;
   expect(first).toMatchObject({
     replyposts: 2,
@@ -305,5 +315,41 @@ test("jschan's counters, quotes and media agree after a load", async () => {
     );
     const thumbnail = `site/static/file/thumb/${file.hash}.webp`;
     expect(bundle.paths.includes(thumbnail)).toBe(file.hasThumb);
+  }
+});
+
+test("jschan's board gets a thread limit within the site's", async () => {
+  const user = newUser();
+  const threads = Array.from({ length: 11 }, (_, at) => thread([post(at + 1)]));
+  await inArchive(user.archive, seed("old.example/b", threads));
+  const bundle = await exportTo(user, "old.example/b", "jschan-mongo");
+  const { data, load } = mongoDatabase(sites.jschan("own"));
+  data.globalsettings[0].globalLimits.threadLimit.max = 20;
+  expect(await load(bundle)).toContain("/b/'s threadLimit: 1 becomes 20");
+  expect(data.boards[0].settings.threadLimit).toBe(20);
+});
+
+test("what LynxChan prints unguarded neither is HTML nor draws any in", async () => {
+  const user = newUser();
+  const odd = `"'><b>$' $\` __divMessage_inner__`;
+  const flag = { code: "FI", name: odd, url: null };
+  const posts = [post(1, odd, { capcode: odd, flag })];
+  await inArchive(
+    user.archive,
+    seed("old.example/new", [thread(posts)], { title: odd, description: odd }),
+  );
+  const { data, load } = mongoDatabase(sites.lynxchan("own"));
+  await load(await exportTo(user, "old.example", "lynxchan-mongo"));
+  const { markdown, signedRole, flagName } = data.threads[1];
+  const { boardName, boardDescription } = data.boards[2];
+  for (const printed of [
+    markdown,
+    signedRole,
+    flagName,
+    boardName,
+    boardDescription,
+  ]) {
+    expect(printed).not.toMatch(/[<>"'$]|__/);
+    expect(parseHtml(printed).text()).toBe(odd);
   }
 });

@@ -209,6 +209,12 @@ test("a wrong flag is named, with what would do", async () => {
     ["vichan-sql", ["--board", "inc"], /engine's own paths/],
     ["vichan-sql", ["--board", "a`b"], /"ab" would do/],
     ["vichan-sql", ["--table-prefix", "a;"], /--table-prefix takes/],
+    ["vichan-sql", ["--site-url", "new.example"], /--site-url takes/],
+    [
+      "jschan-mongo",
+      ["--site-url", "http://a.example/x"],
+      /Give http:..a.example\/\./,
+    ],
     ["vichan-sql", ["--site-root", '/"x'], /--site-root takes/],
   ]) {
     const args = ["export", "old.example/b", "--to", format, "--out", "out"];

@@ -1,5 +1,11 @@
 import { execFileSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  readFileSync,
+  rmSync,
+  truncateSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import sharp from "sharp";
 import { beforeAll, describe, expect, test } from "vitest";
@@ -13,6 +19,8 @@ import { lacksProgram } from "../../support/needs.ts";
 import { seeded } from "../../support/random.ts";
 import { scratch } from "../../support/scratch.ts";
 import { exportTo, nasty, userWithBoard } from "../imageboard/exported.ts";
+import { contentsOf, install } from "../imageboard/installing.ts";
+import { installedVichan } from "./installed.ts";
 import { startMariadb } from "./mariadb.ts";
 
 const siteTables = (prefix = "") => `
@@ -119,7 +127,7 @@ describe.skipIf(lacksProgram("mariadbd"))("the SQL bundle", () => {
     expect(site.run("SELECT post, target FROM cites ORDER BY 1")).toBe(
       "2\t1\n4\t2\n6\t2",
     );
-    expect(site.run("SELECT title FROM boards")).toBe("Bob's <board>");
+    expect(site.run("SELECT title FROM boards")).toBe("Bob's ‹board›");
 
     const [shown, hidden] = JSON.parse(posts[0].files);
     const [again] = JSON.parse(posts[2].files);
@@ -204,6 +212,134 @@ describe.skipIf(lacksProgram("mariadbd"))("the SQL bundle", () => {
     expect(reply.body).toContain('href="/forum/b/res/1.html#1"');
     const next = `${livePost.replace("posts_b", "old_posts_b")} SELECT LAST_INSERT_ID()`;
     expect(site.run(next)).toBe("10");
+  });
+
+  test("a title is no HTML, and a post with no name has the usual one", async () => {
+    const user = newUser();
+    const posts = [
+      post(1, "", { name: null }),
+      post(2, "", { name: null, trip: "!x" }),
+    ];
+    const odd = '"><script>alert(1)</script>';
+    await inArchive(
+      user.archive,
+      seed("old.example/b", [thread(posts)], { title: odd, description: odd }),
+    );
+    const bundle = await exportTo(user, "old.example/b", "vichan-sql");
+    const site = newSite(siteTables());
+    site.load(bundle);
+    const inert = "”›‹script›alert(1)‹/script›";
+    expect(site.rows("boards", "title subtitle")).toEqual([
+      { title: inert, subtitle: inert },
+    ]);
+    expect(Object.keys(bundle.lost).join()).toContain("board title");
+    expect(site.rows("posts_b", "name")).toEqual([
+      { name: "Anonymous" },
+      { name: "" },
+    ]);
+  });
+
+  describe.skipIf(lacksProgram("php"))("by install.sh", () => {
+    const stateOf = (site, folder) => [
+      site.run(`${everything}; SHOW TABLES`),
+      contentsOf(folder),
+    ];
+
+    test("tries, installs a site, and a second time brings back nothing moved", async () => {
+      const user = await userWithBoard();
+      await inArchive(
+        user.archive,
+        seed("old.example/other", [thread([post(8, "", { name: null })])]),
+      );
+      const bundle = await exportTo(
+        user,
+        "old.example",
+        "vichan-sql",
+        "--offset",
+        "b=1",
+      );
+      const site = newSite(siteTables() + boardTable + livePost);
+      const folder = installedVichan(mariadb.socket, site.name, {
+        "b/config.php":
+          "<?php $config['max_pages'] = $config['early_404'] = 1; $config['threads_per_page'] = 3 ;\n?>\n",
+      });
+      const before = stateOf(site, folder);
+      expect((await install(bundle, "-n", folder)).stdout).toMatch(
+        /Would change \/b\/'s max_pages: 1 becomes 35.*\/b\/: would add 6 posts.*\/other\/: a new board.*Would copy 7 files/s,
+      );
+      expect(stateOf(site, folder)).toEqual(before);
+
+      expect((await install(bundle, folder)).stdout).toMatch(
+        /Changed \/b\/'s early_404.*\/b\/: added 6 posts. Widened these columns: name.\n\/other\/: added 3 posts.*Done/s,
+      );
+      expect(readFileSync(join(folder, "b/index.html"), "utf8")).toBe(
+        "[35,false]",
+      );
+      expect(existsSync(join(folder, "other/res/6.html"))).toBe(true);
+      expect(contentsOf(folder)).toEqual(
+        expect.arrayContaining(contentsOf(join(bundle.out, "site"))),
+      );
+      expect(site.run("SELECT body FROM posts_b WHERE id = 7")).toContain(
+        'href="/other/res/6.html#7"',
+      );
+      expect(site.run("SELECT name FROM posts_other WHERE id = 8")).toBe(
+        "Nameless",
+      );
+
+      // Staff move a thread, which posts it anew, and its files go with it.
+      site.run(`INSERT INTO posts_other (id, thread, body, time, ip, sticky, locked, cycle, sage)
+        SELECT id + 10, thread + 10, body, time, ip, 0, 0, 0, 0 FROM posts_b WHERE id IN (6, 7);
+        DELETE FROM posts_b WHERE id >= 6`);
+      for (const [path] of contentsOf(folder))
+        if (/\.(bin|txt)$/.test(path)) rmSync(join(folder, path));
+      writeFileSync(join(folder, "broken"), "");
+      const installed = stateOf(site, folder);
+      expect(await install(bundle, folder)).toMatchObject({
+        status: 1,
+        stdout: expect.stringContaining(
+          "/b/: added 0 posts. 3 stay where staff have moved them.",
+        ),
+        stderr: expect.stringContaining("vichan stopped with the error above"),
+      });
+      expect(stateOf(site, folder)).toEqual(installed);
+    });
+
+    test("names whatever stands in the way, before a write", async () => {
+      const bundle = await exportTo(
+        await userWithBoard(),
+        "old.example",
+        "vichan-sql",
+      );
+      const site = newSite(
+        `${siteTables() + boardTable + livePost} ALTER TABLE posts_b CONVERT TO CHARACTER SET utf8mb3;`,
+      );
+      const folder = installedVichan(mariadb.socket, "absent", {
+        "other/banner.png": "",
+      });
+      const before = stateOf(site, folder);
+      const refuses = async (message, ...args) =>
+        expect(await install(bundle, folder, ...args)).toMatchObject({
+          status: 1,
+          stderr: expect.stringMatching(message),
+        });
+      await refuses(/cannot be reached.*absent.*--database/);
+      const named = [
+        "--database",
+        `mysql://a:b@localhost/${site.name}?socket=${mariadb.socket}`,
+      ];
+      await refuses(
+        /--offset b=1 or more.*CONVERT TO CHARACTER SET utf8mb4.*something else under the name \/other\//s,
+        ...named,
+      );
+      truncateSync(join(bundle.out, "load.sql"), 4000);
+      await refuses(/load.sql is not whole/, ...named);
+      expect(stateOf(site, folder)).toEqual(before);
+      writeFileSync(
+        join(folder, "inc/secrets.php"),
+        "<?php $config['db']['prefix'] = 'v_';",
+      );
+      await refuses(/--site-root '\/' --table-prefix 'v_'/);
+    });
   });
 
   test("literal text never turns into SQL", () => {

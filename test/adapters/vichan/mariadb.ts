@@ -33,6 +33,7 @@ export const startMariadb = async () => {
   return {
     /** The command line that reaches this server and no other. */
     command: ["mariadb", ...own].join(" "),
+    socket: join(folder, "socket"),
     client,
     stop: async () => {
       server.kill("SIGKILL");

@@ -76,9 +76,9 @@ describe.each(webServers)("through $name", ({ name, file }) => {
       ],
     );
     await expectLeads({
-      "/forum/tech": `${to}/g`,
-      "/forum/tech/": `${to}/g/`,
-      "/forum/tech/catalog.html": `${to}/g/catalog.html`,
+      "/forum/tech": `${to}/g/index.html`,
+      "/forum/tech/": `${to}/g/index.html`,
+      "/forum/tech/catalog.html": `${to}/g/index.html`,
       "/forum/tech/res/5.html?a=b": `${to}/g/thread/105.html`,
       "/forum/tech/res/5+50.html": `${to}/g/thread/105.html`,
       "/forum/tech/res/5-a-title.html": `${to}/g/thread/105.html`,

@@ -1,8 +1,8 @@
 import type { Thumbnail } from "../../../core/writing.ts";
-import type { Appearance, Size } from "./appearance.ts";
-import { digest } from "./converted.ts";
-import type { ServedFile } from "./numbered.ts";
-import { opaque } from "./served-type.ts";
+import type { Appearance, Size } from "../imageboard/appearance.ts";
+import { digest } from "../imageboard/converted.ts";
+import type { ServedFile } from "../imageboard/numbered.ts";
+import { opaque } from "../imageboard/served-type.ts";
 
 type ServedType = Pick<ServedFile, "mime" | "extension">;
 

@@ -3,6 +3,7 @@ import type { Limits } from "../core/adapter/poster.ts";
 import type { SettingChange } from "../core/adapter/staff.ts";
 import { excerpt } from "../core/base/printable.ts";
 import { count, formatBytes, formatDuration } from "../core/base/units.ts";
+import { describeLacking } from "../core/mirror/lacks.ts";
 import type { Plan } from "../core/port/plan.ts";
 import { columns, describeLosses } from "./output.ts";
 
@@ -120,7 +121,11 @@ const describePlan = (plan: Plan, prepare: boolean | undefined): string => {
     plan.ported > 0 ? ` Ported before: ${count(plan.ported, "post")}.` : "";
   if (plan.posts === 0) {
     const nothing = `${title}: no new post to send.${before}`;
-    return [nothing, ...describeWayClear(plan, prepare)].join("\n");
+    return [
+      nothing,
+      ...describeLacking(plan.lacking),
+      ...describeWayClear(plan, prepare),
+    ].join("\n");
   }
   const more =
     plan.followUps > 0 ? `, and ${count(plan.followUps, "follow-up")}` : "";
@@ -132,6 +137,7 @@ const describePlan = (plan: Plan, prepare: boolean | undefined): string => {
     ...describeLimits(plan),
     ...section("Limits that the port meets:", plan.limitsMet),
     ...section("Cannot be carried over:", plan.losses),
+    ...describeLacking(plan.lacking),
     ...section("Hints:", plan.hints),
     ...describeWayClear(plan, prepare),
   ].join("\n");

@@ -110,6 +110,7 @@ export const lackingIn = Effect.fnUntraced(function* (
   return all.filter(({ lacks }) => Object.values(lacks).some(Boolean));
 });
 
-export const describeLacking = (
-  boards: ReadonlyArray<BoardRef & { readonly lacks: Lacks }>,
-): string[] => boards.flatMap((board) => describeLacks(board, board.lacks));
+export type Lacking = ReadonlyArray<BoardRef & { readonly lacks: Lacks }>;
+
+export const describeLacking = (boards: Lacking): string[] =>
+  boards.flatMap((board) => describeLacks(board, board.lacks));

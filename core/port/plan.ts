@@ -3,6 +3,7 @@ import type { Loss } from "../adapter/losses.ts";
 import type { KnownLimits } from "../adapter/poster.ts";
 import type { SettingChange } from "../adapter/staff.ts";
 import { count } from "../base/units.ts";
+import { type Lacking, lackingIn } from "../mirror/lacks.ts";
 import { boardName } from "../model/board.ts";
 import { type Approached, approached, secondsFor } from "./forecast.ts";
 import { type Job, withCapacity } from "./job.ts";
@@ -48,6 +49,8 @@ export interface Plan extends KnownLimits {
   readonly changes: ReadonlyArray<SettingChange>;
   readonly losses: ReadonlyArray<Loss>;
   readonly hints: ReadonlyArray<Loss>;
+  /** The source, if the archive lacks any of it. */
+  readonly lacking: Lacking;
   /** Why the port will not start, if it will not. */
   readonly obstacle: { reason: "wall" | "refused"; message: string } | null;
 }
@@ -167,6 +170,7 @@ export const planPort = Effect.fnUntraced(function* (
     changes: changes ?? [],
     losses: survey.losses.list(),
     hints: survey.hints.list(),
+    lacking: yield* lackingIn([job.request.source]),
     obstacle: obstacleTo(job, survey, own),
   };
   const planned: Planned = { plan, survey, copies };

@@ -79,7 +79,11 @@ const catalogGapWrites = (
   { ref }: Pass,
   { threads, listed = {}, gaps = [] }: Catalog,
 ) => {
-  const lastId = threads.reduce((top, { id }) => Math.max(top, Number(id)), 0);
+  // A forum's topics may have names for ids.
+  const lastId = threads.reduce(
+    (top, { id }) => Math.max(top, Number(id) || 0),
+    0,
+  );
   const read = { threads: threads.length, lastId };
   return gapWrites(ref, {}, [...gaps, ...shortfalls(listed, read)]);
 };

@@ -7,7 +7,7 @@ import * as Stream from "effect/Stream";
 import { mirrorStatus } from "../../cli/mirror-report.ts";
 import { boardGaps } from "../../core/archive/gaps.ts";
 import { Keeper } from "../../core/archive/keeper.ts";
-import { boardThreads } from "../../core/archive/read.ts";
+import { boardKey, posts, threads } from "../../core/archive/tables.ts";
 import { resolvePlace, targetsAt } from "../../core/mirror/resolve.ts";
 import { postRecord } from "../../core/model/record.ts";
 import { verify } from "../../core/verify/verify.ts";
@@ -65,24 +65,35 @@ export const makeMachine = (home: string, { site, url, board }) => {
   const ref = { site: site.host, board };
   const all = (stream) =>
     Effect.map(Stream.runCollect(stream), (items) => [...items]);
-  const records = all(
-    Stream.mapConcat(boardThreads(ref), (thread) =>
-      thread.posts.map((post) => postRecord(thread, post)),
-    ),
-  );
+  // Two scans, where `boardThreads` would open one for each thread.
+  const records = Effect.gen(function* () {
+    const owners = new Map(
+      (yield* all(threads.entries(boardKey(ref)))).map(([key, thread]) => [
+        `${key}`,
+        thread,
+      ]),
+    );
+    return (yield* all(posts.entries(boardKey(ref)))).map(([key, post]) =>
+      postRecord(owners.get(`${key.slice(0, -2)}`), post),
+    );
+  });
+  const holdings = { records, gaps: all(boardGaps(ref)) };
+  const within = (settings, work) =>
+    inArchive(archive, work, {
+      engines: { [site.engine]: { rate: 0, ...settings } },
+    });
   return {
     clock,
     /** The exit status of a mirror; null if it was killed. */
-    run: (settings = {}, writes = Infinity, options = {}) =>
-      inArchive(archive, dyingAfter(writes, pass(options)), {
-        engines: { [site.engine]: { rate: 0, ...settings } },
-      }),
+    run: (settings = {}, writes = Infinity) =>
+      within(settings, dyingAfter(writes, pass({}))),
+    /** The status of a mirror that is not killed, with what is held then. */
+    runAndRead: (settings = {}, options = {}) =>
+      within(settings, Effect.all({ status: pass(options), ...holdings })),
     /** Starts the built command, for a real SIGKILL. */
     start: () =>
       startBump(home, ["mirror", url, "--engine", site.engine, "--rate", "0"]),
     records: () => inArchive(archive, records),
-    holdings: () =>
-      inArchive(archive, Effect.all({ records, gaps: all(boardGaps(ref)) })),
     verify: () => inArchive(archive, verify({ bytes: true })),
   };
 };

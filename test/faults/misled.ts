@@ -22,10 +22,10 @@ export const playMisled = async (world, home, random, log: string[]) => {
   let machine: ReturnType<typeof makeMachine>;
   const run = async (force = false) => {
     site.requests.length = 0;
-    const status = await machine.run({ retries: 0 }, Infinity, { force });
+    const outcome = await machine.runAndRead({ retries: 0 }, { force });
     log.push(...site.requests.map(({ path }) => `  ${readable(path)}`));
-    log.push(`the run ends with ${status}`);
-    return status;
+    log.push(`the run ends with ${outcome.status}`);
+    return outcome;
   };
 
   if (random.chance(0.5)) world.shortenPages?.();
@@ -45,10 +45,10 @@ export const playMisled = async (world, home, random, log: string[]) => {
     });
     log.push(what);
     site.intercept = intercept;
-    let status: number;
-    for (let left = runsToSettle; left > 0 && status !== 0; left--)
-      status = await run();
-    const misled = await machine.holdings();
+    let misled = await run();
+    for (let runs = 1; runs < runsToSettle && misled.status !== 0; runs++)
+      misled = await run();
+    const { status } = misled;
     const broken = [
       ...strangers(misled.records, hashes),
       ...(status === 0 ? unaccounted(misled, world.served(), unlisted) : []),
@@ -58,10 +58,9 @@ export const playMisled = async (world, home, random, log: string[]) => {
 
     log.push("the site is true again");
     site.intercept = undefined;
-    status = await run(true);
-    const { records, gaps } = await machine.holdings();
+    const { records, gaps, status: last } = await run(true);
     const unhealed = [
-      ...(status === 0 ? [] : [`the run ends with ${status}`]),
+      ...(last === 0 ? [] : [`the run ends with ${last}`]),
       ...gaps.map(({ reason }) => `a gap stays: ${reason}`),
       ...unaccounted({ records, gaps: [], named: [] }, world.served()),
     ];

@@ -72,12 +72,15 @@ const play = async (story: Story, world, home, random, log: string[]) => {
     );
   };
 
-  const checked = async (run: Promise<number | null>) => {
+  const reopened = async (status: number | null) => ({
+    status,
+    records: await machine.records(),
+  });
+  const checked = async (run: ReturnType<typeof reopened>) => {
     delivered = [];
     renumbered = false;
-    const status = await run;
+    const { status, records } = await run;
     log.push(`the run ends with ${status ?? "a kill"}`);
-    const records = await machine.records();
     const posts = new Set([...holdings(records)].map(postOf));
     // A booru lists the comments of all its images, even those of no search.
     const hasPlace = (one) =>
@@ -99,7 +102,7 @@ const play = async (story: Story, world, home, random, log: string[]) => {
     const { child, finished } = machine.start();
     let left = 1 + random.below(8);
     network.onRequest = () => void (--left === 0 && child.kill("SIGKILL"));
-    return (await finished).status;
+    return reopened((await finished).status);
   };
   const shaken = () => {
     network.onRequest = () => {
@@ -111,8 +114,9 @@ const play = async (story: Story, world, home, random, log: string[]) => {
       retries: random.below(2),
       concurrency: 1 + random.below(3),
     };
-    const writes = random.chance(0.25) ? random.below(12) : Infinity;
-    return machine.run(settings, writes);
+    return random.chance(0.25)
+      ? machine.run(settings, random.below(12)).then(reopened)
+      : machine.runAndRead(settings);
   };
 
   survey();
@@ -133,7 +137,7 @@ const play = async (story: Story, world, home, random, log: string[]) => {
   for (const last of [false, true]) {
     const latest = Math.max(machine.clock.ahead, 0);
     jump((latest - machine.clock.ahead) / hour + 24 * 31);
-    const { status, records, broken } = await checked(machine.run());
+    const { status, records, broken } = await checked(machine.runAndRead());
     if (status !== 0) broken.push(`a run with no fault ends with ${status}`);
     if (last) broken.push(...disagreements(records, world.served(), withheld));
     if (broken.length > 0) return broken;

@@ -2,7 +2,11 @@ import * as Effect from "effect/Effect";
 import type { FeedRequest, Gap, SiteClient } from "../../../core/index.ts";
 import { ifSlow, inHalves } from "../../kit/booru/requests.ts";
 import { idOf, idsOf } from "../../kit/booru/wire.ts";
-import { listOf, recordOf } from "../../kit/imageboard/wire.ts";
+import {
+  listOf,
+  recordOf,
+  type WireRecord,
+} from "../../kit/imageboard/wire.ts";
 import { list, postsPerPage } from "./api.ts";
 import { commentsOf } from "./comments.ts";
 import { frameDelays, isDeleted, readPost } from "./wire.ts";
@@ -33,6 +37,13 @@ export const embedsOf = (
     ? ",media_metadata,pixiv_ugoira_frame_data"
     : "";
   return list(client, "posts", { ...query(...terms), only: always + timing });
+};
+
+/** Old sites name each frame too, which would pass for files that were not read. */
+const timingOf = ({ media_metadata, pixiv_ugoira_frame_data }: WireRecord) => {
+  const frames = listOf(recordOf(pixiv_ugoira_frame_data).data);
+  const data = frames?.map((frame) => ({ delay: recordOf(frame).delay }));
+  return { media_metadata, pixiv_ugoira_frame_data: data && { data } };
 };
 
 const lacking = (post: string, what: string): Gap => ({
@@ -73,12 +84,11 @@ export const threadsOf = Effect.fnUntraced(function* (
     if (id === undefined) return readPost(raw, roots);
     const extra = recordOf(extras.get(identity(raw)));
     const { uploader, artist_commentary, notes } = extra;
-    const { media_metadata, pixiv_ugoira_frame_data } = extra;
     const record = {
       uploader,
       artist_commentary,
       notes,
-      ...(isUgoira(raw) && { media_metadata, pixiv_ugoira_frame_data }),
+      ...(isUgoira(raw) && timingOf(extra)),
       ...recordOf(raw),
     };
     const served = comments.get(String(id)) ?? [];

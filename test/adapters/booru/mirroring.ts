@@ -4,8 +4,9 @@ import { describeMirrored, mirrorStatus } from "../../../cli/mirror-report.ts";
 import { boardGaps } from "../../../core/archive/gaps.ts";
 import { boardThreads } from "../../../core/archive/read.ts";
 import { Reporter } from "../../../core/base/reporter.ts";
+import { boardLacks } from "../../../core/mirror/lacks.ts";
 import { resolvePlace, targetsAt } from "../../../core/mirror/resolve.ts";
-import type { Target } from "../../../core/mirror/target.ts";
+import { type Target, targetRef } from "../../../core/mirror/target.ts";
 import { mirrorText } from "../../../core/mirror/text.ts";
 import { postRecord } from "../../../core/model/record.ts";
 import { mirror } from "../../../daemon/mirror-once.ts";
@@ -15,11 +16,16 @@ import { newUser } from "../../support/command.ts";
 /** Leaves the files queued, which saves most of the time of a large crawl. */
 const mirrorTexts = (targets, options) =>
   Effect.forEach(targets, (target: Target) =>
-    Effect.map(mirrorText(target, options), (text) => ({
-      ...text,
-      target,
-      pendingFiles: 0,
-    })),
+    Effect.zipWith(
+      mirrorText(target, options),
+      boardLacks(targetRef(target)),
+      (text, lacks) => ({
+        ...text,
+        target,
+        lacks,
+        pendingFiles: 0,
+      }),
+    ),
   );
 
 /** A user of one stand-in booru, whose mirrors run in this process with no rate limit. */

@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { type Loss, makeLosses } from "../adapter/losses.ts";
+import type { Session } from "../adapter/poster.ts";
 import { threadKey } from "../archive/tables.ts";
 import { progress } from "../base/reporter.ts";
 import type { PostSnapshot } from "../model/post.ts";
@@ -33,10 +34,14 @@ export interface ReadBack {
   readonly unplanned: number;
 }
 
-const dropped = "a file that the target dropped without a word";
+const whyDropped = ({ limits, settingNames }: Session, size: number) =>
+  size > (limits.fileSize ?? size)
+    ? `a file that the target dropped without a word, most likely as too large for ${settingNames.fileSize ?? "it"}`
+    : "a file that the target dropped without a word";
 
 /** The entry with its files' new addresses, and those that did not arrive as refused. */
 const withFilesFound = (
+  { session }: Job,
   entry: Entry,
   part: Part,
   post: PostSnapshot,
@@ -46,8 +51,9 @@ const withFilesFound = (
   const found = filesFound(part.sent, post);
   const absent = files.filter((_, at) => !found[at]);
   // Later, a file that is gone is one that the target's staff have removed.
+  const isOurs = isNew && !part.existing && !post.problem;
   const refused =
-    isNew && post.files.length + absent.length === files.length ? absent : [];
+    isOurs && post.files.length + absent.length === files.length ? absent : [];
   const urls = files.flatMap(({ sha256 }, at) =>
     (found[at]?.urls.slice(0, 1) ?? []).map((url) => [sha256, url]),
   );
@@ -58,7 +64,10 @@ const withFilesFound = (
     files: files.filter((f) => !refused.includes(f)),
   };
   const now: Part = { ...part, sent, urls: Object.fromEntries(urls) };
-  const refusals = refused.map(({ sha256 }) => [sha256, dropped]);
+  const refusals = refused.map(({ sha256, size }) => [
+    sha256,
+    whyDropped(session, size),
+  ]);
   return {
     part: now,
     entry: {
@@ -135,7 +144,7 @@ export const readBack = Effect.fnUntraced(function* (
           const post = posts.get(part.id);
           const isNew = isUnread(copy, part);
           if (post)
-            ({ entry, part } = withFilesFound(entry, part, post, isNew));
+            ({ entry, part } = withFilesFound(job, entry, part, post, isNew));
           const faults = post
             ? faultsIn(job, part, post)
             : [`${thread ? "the post" : "its thread"} is not on the target`];

@@ -11,7 +11,7 @@ export const hideFiles = ({ session, link, name }: Job, { id, sent }: Part) =>
         Effect.catchIf(
           ({ reason }) => reason === "refused",
           ({ message }) =>
-            warn(`${name}: post ${id} has no spoiler. ${message}`),
+            warn(`${name}: post ${id} may lack its spoiler. ${message}`),
         ),
       )
     : Effect.void;

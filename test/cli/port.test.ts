@@ -1,17 +1,26 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, it } from "vitest";
-import { targetEntry, textsOn, unhurried } from "../core/port/porting.ts";
+import { describe, expect, it, onTestFinished } from "vitest";
+import {
+  ownThreads,
+  targetEntry,
+  textsOn,
+  unhurried,
+} from "../core/port/porting.ts";
 import { styledCharacters } from "../core/port/trees.ts";
 import { engines, jschan, lynxchan, vichan } from "../sites/engines.ts";
 import { liveThreads, pictureFile } from "../sites/model.ts";
 import { serveSite } from "../sites/site.ts";
 import { serveTarget } from "../sites/target.ts";
 import { password } from "../sites/writing.ts";
-import { newUser } from "../support/command.ts";
+import { bundle, newUser } from "../support/command.ts";
+import { lacksProgram } from "../support/needs.ts";
 import { seeded } from "../support/random.ts";
 import { sized } from "../support/size.ts";
 import { until } from "../support/until.ts";
+import { serveRedirects } from "../support/web-servers.ts";
 
 /** The same formatting as each engine spells it, and what is text only there. */
 const typed = {
@@ -187,6 +196,79 @@ it("shows the plan, asks, and writes the report and the number map", async () =>
   expect(read("numbers.csv")).toContain("\n2,4,3,5,1\n");
   expect((await port()).stdout).toContain("no new post to send");
 });
+
+it.skipIf(lacksProgram("nginx"))(
+  "ports a site in one command, and its old addresses lead to the new",
+  async () => {
+    const old = await serveSite(vichan);
+    old.post("left", { text: "stays behind" });
+    const { files } = old.post("b", { text: "first", files: [pictureFile(1)] });
+    old.post("c", { text: ">>>/b/1" });
+    const boards = { b: {}, c: {}, left: {} };
+    const { user, site } = await setUp(jschan, old, { boards });
+    ownThreads(site, 4);
+    await user.ok("mirror", "old");
+    const said = await user.ok(
+      ...["port", "old", site.url, "--rename", "b=new", "--leave-out", "left"],
+      ...["--prepare", "--no-header", "--yes", "--out", "moved"],
+    );
+    expect(said).toMatch(/Creating fresh\/c.*In all: 2 posts of 2 boards/s);
+    expect([...site.boards.keys()]).toEqual(["new", "c"]);
+    expect(textsOn(site, "c")).toEqual([[">>>/new/5"]]);
+    const moved = join(user.home, "moved");
+    expect(readFileSync(join(moved, "b/numbers.csv"), "utf8")).toContain(
+      "1,1,5,5,1",
+    );
+    const expected = {
+      "/b/res/1.html": site.threadUrl("new", 5),
+      "/c/res/1.html": site.threadUrl("c", 1),
+      [`/b/src/${files[0].stamp}.png`]: `${site.url}file/${files[0].sha256}.png`,
+      "/left/res/1.html": 404,
+    };
+    const nginx = await serveRedirects(
+      "nginx",
+      join(moved, "redirects.nginx.conf"),
+    );
+    expect(await nginx.leads(Object.keys(expected))).toEqual(expected);
+  },
+);
+
+it.skipIf(lacksProgram("script"))(
+  "asks a terminal for the password unseen, and leaves a report when it is interrupted",
+  async () => {
+    const user = newUser();
+    const [old, site] = [await oldSite(vichan), await serveTarget(lynxchan)];
+    await user.ok("mirror", old.boardUrl("b"), "--rate", "0");
+    const command = `'${process.execPath}' '${bundle}' port ${old.host}/b ${site.boardUrl("new")} --username admin --rate 0 --yes --out moved`;
+    const terminal = spawn("script", ["-qec", command, "/dev/null"], {
+      cwd: user.home,
+      env: {
+        PATH: process.env.PATH,
+        HOME: user.home,
+        BUMP_ARCHIVE: user.archive,
+      },
+    });
+    onTestFinished(() => void terminal.kill("SIGKILL"));
+    let shown = "";
+    terminal.stdout.on("data", (text) => {
+      shown += text;
+    });
+    await until("the question", () => shown.includes("Password of"));
+    terminal.stdin.write(`${password}\r`);
+    const read = (name) => readFileSync(join(user.home, "moved", name), "utf8");
+    await until(
+      "the first post",
+      () => site.find("new", 1) && read("numbers.csv").includes("\n1,1,1,1,1"),
+    );
+    terminal.stdin.write("\x03");
+    await once(terminal, "close");
+    expect(shown).not.toContain(password);
+    expect(JSON.parse(read("report.json"))).toMatchObject({
+      stopped: "It was interrupted.",
+      sent: { posts: 1, whole: false },
+    });
+  },
+);
 
 /** All that was posted to a board, in order: words and the hashes of files. */
 const contents = (site, board: string) =>

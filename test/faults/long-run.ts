@@ -7,7 +7,11 @@ import { parseArgs } from "node:util";
 const { values } = parseArgs({
   options: {
     engine: { type: "string", multiple: true },
-    story: { type: "string", multiple: true, default: ["faults", "misled"] },
+    story: {
+      type: "string",
+      multiple: true,
+      default: ["faults", "misled", "port"],
+    },
     seed: { type: "string", default: "1" },
     seeds: { type: "string", default: "20" },
     rounds: { type: "string", default: "40" },
@@ -32,7 +36,8 @@ const keep = (log: string[]) => {
 const tellShare = async (job: number) => {
   const { runMisled, runModel } = await import("./model.ts");
   const { worlds } = await import("./worlds.ts");
-  const tellers = { faults: runModel, misled: runMisled };
+  const { portTargets, runPortModel } = await import("./port-model.ts");
+  const tellers = { faults: runModel, misled: runMisled, port: runPortModel };
   const rounds = Number(values.rounds);
   const stories = Array.from({ length: seeds }, (_, at) => +values.seed + at)
     .filter((_, at) => at % jobs === job)
@@ -46,6 +51,9 @@ const tellShare = async (job: number) => {
           signalEvery: 20,
         })),
       ),
+    )
+    .filter(
+      ({ kind, engine }) => kind !== "port" || portTargets.includes(engine),
     )
     .values();
   let kept = true;

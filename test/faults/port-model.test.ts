@@ -6,7 +6,7 @@ it.each(portTargets)(
   async (name) => {
     let finished = 0;
     for (const seed of [1, 2, 3]) {
-      const story = await runPortModel(name, seed);
+      const story = await runPortModel({ engine: name, seed });
       expect(story.broken, `seed ${seed}\n${story.log.join("\n")}`).toEqual([]);
       finished += Number(story.finished);
     }

@@ -96,7 +96,7 @@ const passing = ({ settings, rules }) =>
  * Ports a board to a target with hidden limits, caches and visitors, through
  * kills and lost replies. Gives the promises that were broken.
  */
-export const runPortModel = async (name: string, seed: number) => {
+export const runPortModel = async ({ engine: name, seed }) => {
   const random = seeded(seed * 7 + portTargets.indexOf(name));
   const { below, chance, pick } = random;
   const folder = mkdtempSync(join(tmpdir(), "bump-port-"));

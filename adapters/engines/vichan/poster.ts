@@ -2,7 +2,6 @@ import { randomBytes } from "node:crypto";
 import * as Effect from "effect/Effect";
 import {
   type BumpError,
-  extensionFor,
   fillPath,
   type Limits,
   type Needs,
@@ -169,14 +168,14 @@ const changesFor = (limits: Limits) => (needs: Needs) => {
     [needs.files > files, settingNames.files, needs.files, reasons.splitting],
     [
       needs.postSize > largest,
-      `${settingNames.postSize} and upload_max_filesize`,
+      "$config['max_filesize'], post_max_size and upload_max_filesize",
       needs.postSize + 100_000,
       reasons.files,
     ],
     [
       more.length > 0,
       "$config['allowed_ext_files']",
-      more.map((mime) => extensionFor({ name: "", mime })).join(" "),
+      `take ${more.join(", ")}`,
       reasons.files,
     ],
   ]);
@@ -288,7 +287,8 @@ export const poster: Poster = {
         request,
       ),
       submit,
-      hideFiles: controls.has("spoiler") ? undefined : hideFiles(client, board),
+      // The form is no guide: lainchan offers a spoiler that it then ignores.
+      hideFiles: hideFiles(client, board),
       changesFor: changesFor(limits),
       flags: { settable, set: setFlags(client, board) },
     };

@@ -213,6 +213,24 @@ describe("vichan", () => {
     expect(posted(site)).toHaveLength(5);
   });
 
+  it("hides a file on lainchan, and names the limit for one that it drops", async () => {
+    const { site, hold, port } = await porting(vichan, { lainchan: true });
+    const big = file(
+      "big.png",
+      Buffer.concat([picture(2), Buffer.alloc(3 << 20)]),
+    );
+    await hold([
+      thread([
+        post(1, "a", { files: [png(1, { spoiler: true })] }),
+        post(2, "b", { files: [big] }),
+      ]),
+    ]);
+    expect(whats((await port()).losses).join()).toMatch(
+      /dropped.*upload_max_filesize/,
+    );
+    expect(filesOn(site)).toMatchObject([[{ spoiler: true }], []]);
+  });
+
   it("takes a board that has lost threads and holds a round number for full", async () => {
     const { site, hold, fails } = await porting(vichan);
     site.board("new").threadLimit = 20;
@@ -244,7 +262,7 @@ it.each(engines)(
   async (engine) => {
     const { site, hold, port } = await porting(engine, { spoilerImages: true });
     const changes = [
-      (made) => Object.assign(made.files[0], { spoiler: false }),
+      (made) => Object.assign(made.files[0], { spoiler: true }),
       (made) => Object.assign(made.files[0], { name: "other.png" }),
       (made) => Object.assign(made, { capcode: "Admin" }),
       (made) => Object.assign(made, { trip: "!Ep8pui8Vw2" }),
@@ -254,9 +272,7 @@ it.each(engines)(
     site.rules.afterPost = (made) => void changes[made.no - 1](made);
     await hold([
       thread(
-        changes.map((_, at) =>
-          post(at + 1, `p${at}`, { files: [png(at, { spoiler: true })] }),
-        ),
+        changes.map((_, at) => post(at + 1, `p${at}`, { files: [png(at)] })),
       ),
     ]);
     expect(whats((await port()).readBack.differences)).toEqual(

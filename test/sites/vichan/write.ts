@@ -23,6 +23,8 @@ const stock = {
   postMaxSize: 8 * 1024 * 1024,
   /** 20 up to 5.1.5, and on lainchan. */
   passwordLength: Infinity,
+  /** lainchan shows the box whatever `spoilerImages` is, and drops a file over PHP's limit. */
+  lainchan: false,
   maxImages: 1,
   maxFilesize: 10 * 1024 * 1024,
   allowedExt: ["jpg", "jpeg", "bmp", "gif", "png", "webp"],
@@ -70,7 +72,7 @@ export const acceptPosts = (site: StandIn, given = {}) => {
   const recent: Array<{ at: number; text: string }> = [];
 
   const formHtml = (board: string, thread?: number, account?: string) =>
-    `<form name="post" enctype="multipart/form-data" action="${site.root}post.php" method="post"><input type="hidden" name="board" value="${board}"><input type="text" name="name"><input type="text" name="email"><input type="text" name="subject"><input type="submit" name="post" value="${rules.buttons[thread ? 1 : 0]}" />${rules.spoilerImages ? '<input id="spoiler" name="spoiler" type="checkbox">' : ""}<textarea name="body"></textarea>${rules.captcha ? "<input class='captcha_text' type='text' name='captcha_text'>" : ""}<input type="file" name="file"><script>init_file_selector(${rules.maxImages});</script>${account === "admin" ? '<input type="checkbox" name="raw">' : ""}</form>`;
+    `<form name="post" enctype="multipart/form-data" action="${site.root}post.php" method="post"><input type="hidden" name="board" value="${board}"><input type="text" name="name"><input type="text" name="email"><input type="text" name="subject"><input type="submit" name="post" value="${rules.buttons[thread ? 1 : 0]}" />${rules.spoilerImages || rules.lainchan ? '<input id="spoiler" name="spoiler" type="checkbox">' : ""}<textarea name="body"></textarea>${rules.captcha ? "<input class='captcha_text' type='text' name='captcha_text'>" : ""}<input type="file" name="file"><script>init_file_selector(${rules.maxImages});</script>${account === "admin" ? '<input type="checkbox" name="raw">' : ""}</form>`;
   site.form = formHtml;
 
   const objectionToFiles = ({ files }: Form, board: string) => {
@@ -157,6 +159,10 @@ export const acceptPosts = (site: StandIn, given = {}) => {
 
   const post = async (request: IncomingMessage): Promise<Answer> => {
     const form = await readForm(request);
+    if (rules.lainchan)
+      form.files = form.files.filter(
+        ({ bytes }) => bytes.length <= rules.uploadMaxFilesize,
+      );
     if (form.size > rules.postMaxSize)
       return { status: 400, html: "<h2>You didn't make a post.</h2>" };
     if (rules.banned) return { json: { error: true, banned: true } };

@@ -56,6 +56,13 @@ export type Content = typeof Content.Type;
 const postFields = {
   id: Id,
   time: Time,
+  /**
+   * Only for a time read from a page: its smallest unit in milliseconds, such
+   * as 60,000 without seconds. `time` is rounded down to that unit.
+   */
+  timePrecision: Schema.optional(Schema.Int.pipe(Schema.positive())),
+  /** The page's zone was neither stated, set nor inferred: `time` may be hours off. */
+  timeZoneAssumed: Schema.optional(Schema.Literal(true)),
   ...Content.fields,
   score: Schema.NullOr(Schema.Number),
   /** Facts with no field of their own. Like the score, they are no edit. */
@@ -110,11 +117,19 @@ export const contentOf = (given: Partial<Content>): Content => ({
   raw: given.raw ?? null,
 });
 
+export type Timing = Pick<Post, "time" | "timePrecision" | "timeZoneAssumed">;
+
+export const timingOf = (given: Timing): Timing => ({
+  time: given.time,
+  ...(given.timePrecision && { timePrecision: given.timePrecision }),
+  ...(given.timeZoneAssumed && { timeZoneAssumed: true }),
+});
+
 export const makePost = (
   given: Pick<PostSnapshot, "id" | "time"> & Partial<PostSnapshot>,
 ): PostSnapshot => ({
   id: given.id,
-  time: given.time,
+  ...timingOf(given),
   ...contentOf(given),
   score: given.score ?? null,
   details: given.details ?? {},

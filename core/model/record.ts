@@ -56,6 +56,8 @@ export const postRecord = (thread: Thread, post: Post) => ({
   id: post.id,
   state: post.state,
   time: iso(post.time),
+  ...(post.timePrecision && { timePrecision: post.timePrecision }),
+  ...(post.timeZoneAssumed && { timeZoneAssumed: true }),
   ...contentRecord(post),
   quotes: quotedIds(post.body, thread.board),
   score: post.score,

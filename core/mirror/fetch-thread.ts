@@ -143,12 +143,21 @@ export const fetchThread = Effect.fnUntraced(function* (
   yield* enrol(pass, board);
   const next = bumpAfter(visit, served, lacking, facts);
   const isWhole = thread.extent === "whole" && lacking.length === 0;
-  const held = yield* saveThread(pass, served, [
+  const mayMend =
+    (next.short?.fetches ?? Number.POSITIVE_INFINITY) < fetchesOfShortfall;
+  // Until then, a reply that it lacks is not taken for deleted.
+  const isCut =
+    polled &&
+    mayMend &&
+    thread.extent === "whole" &&
+    lacking[0]?.kind === "posts";
+  const extent = isCut ? "partial" : thread.extent;
+  const held = yield* saveThread(pass, { ...served, extent }, [
     polled ? bumps.put(key, next) : bumps.del(key),
     ...(isWhole ? [wholeReads.put(key, checkedAt)] : []),
   ]);
-  const mayMend = held && (next.short?.fetches ?? 0) < fetchesOfShortfall;
-  return { found: true, short: mayMend ? lacking[0] : undefined } as Visited;
+  const short = held && mayMend ? lacking[0] : undefined;
+  return { found: true, short } as Visited;
 });
 
 /** Like `fetchThread`, but a failure is noted in the pass and gives nothing. */

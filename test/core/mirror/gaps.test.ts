@@ -5,7 +5,9 @@ import { shortfalls } from "../../../core/mirror/reconcile.ts";
 import { unreadFiles } from "../../../core/model/unread-files.ts";
 import { engines, jschan, lynxchan, vichan } from "../../sites/engines.ts";
 import { pictureFile } from "../../sites/model.ts";
-import { newUser } from "../../support/command.ts";
+import { serveTarget } from "../../sites/target.ts";
+import { password } from "../../sites/writing.ts";
+import { newUser, runBump } from "../../support/command.ts";
 import { completeness, lacking, rewriting } from "../../support/gaps.ts";
 import { answering, isMedia, mirrored } from "../../support/mirror.ts";
 
@@ -138,6 +140,16 @@ test("a listed thread that answers 404 is a gap, also once it has left the catal
   });
 });
 
+test("a held reply that a short thread lacks is not called deleted while that is pending", async () => {
+  const { site, mirror, each } = await mirrored(vichan);
+  site.post("b");
+  site.post("b", { thread: 1 });
+  await mirror();
+  site.intercept = rewriting(site, threadJson, dropLast);
+  expect((await mirror("--force")).status).toBe(3);
+  expect(await each("state")).toEqual({ 1: "present", 2: "present" });
+});
+
 test("replies that expired while their thread failed are a gap", async () => {
   const { site, mirror } = await mirrored(vichan);
   for (const _ of [1, 2]) site.post("b");
@@ -207,14 +219,19 @@ test("missing files are said by every run, status, verify and export, with their
   site.intercept = answering(isMedia, 404);
   await mirror();
   const name = `${site.host}/b`;
+  const target = await serveTarget(vichan);
+  user.configure({ defaults: { rate: 0 } });
   for (const words of [
     ["mirror", name],
     ["status"],
     ["verify"],
+    ["port", name, target.boardUrl("new"), "--username", "admin", "--dry-run"],
     ["export", name, "--to", "jsonl"],
     ["export", name, "--to", "pack", "--out", "b.tar"],
   ]) {
-    const { status, stdout, stderr } = await user.bump(...words);
+    const { status, stdout, stderr } = await runBump(user.home, words, {
+      BUMP_PASSWORD: password,
+    }).finished;
     expect([status, stdout + stderr], words[0]).toEqual([
       0,
       expect.stringMatching(/lacks 2 missing files.*"mediaUrl".*--force/),

@@ -96,7 +96,7 @@ export const openBoard = Effect.fnUntraced(function* (
       `The copy gives ${excerpt(root.href)} as the address of ${excerpt(ref.site)}. To mirror it from there, make that the site's "url" in sites.json.`,
     );
   }
-  const engine = held?.engine ?? known?.engine ?? from.engine;
+  const engine = held?.engine || known?.engine || from.engine;
   yield* rememberSite({ name: ref.site, engine, url });
   const board = yield* boards.get(boardKey(ref));
   yield* rememberBoard(ref.site, { ...info, ...board, id: ref.board });

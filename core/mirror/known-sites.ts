@@ -27,7 +27,8 @@ export const knownSites = Effect.gen(function* () {
     const entry = siteEntry(config, name);
     return {
       name,
-      engine: entry?.engine ?? held.get(name)?.engine,
+      // A repair leaves it empty if the site's record was lost.
+      engine: entry?.engine ?? (held.get(name)?.engine || undefined),
       addresses: addressesOf(config, name, held.get(name)?.url),
       configured: entry !== undefined,
     };

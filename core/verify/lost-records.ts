@@ -13,10 +13,12 @@ import {
   numbers,
   postKey,
   posts,
+  sites,
   threadKey,
   threads,
 } from "../archive/tables.ts";
 import { bumps } from "../mirror/bump-map.ts";
+import { knownSites } from "../mirror/known-sites.ts";
 import { mergeThread } from "../mirror/merge-thread.ts";
 import { type PostRef, postRef, type ThreadRef } from "../model/thread.ts";
 
@@ -69,6 +71,20 @@ export const rebuildBoards = Stream.concat(
     commit([boards.put(boardKey(ref), { site: ref.site, id: ref.board })]),
   ),
 );
+
+/** No board can be read without its site's record. Gives the names of those that it made. */
+export const rebuildSites = Effect.gen(function* () {
+  const known = yield* knownSites;
+  const rebuilt: string[] = [];
+  for (const { site: name } of yield* boards.list([])) {
+    if (yield* sites.get([name])) continue;
+    const site = known.find((one) => one.name === name);
+    const [engine, url] = [site?.engine ?? "", site?.addresses[0] ?? null];
+    yield* commit([sites.put([name], { name, engine, url })]);
+    rebuilt.push(name);
+  }
+  return rebuilt;
+});
 
 const [id, time] = [Schema.String, Schema.Number];
 const decodeRef = Schema.decodeOption(

@@ -40,6 +40,7 @@ import { reaches } from "./losses.ts";
 import {
   findLostPosts,
   rebuildBoards,
+  rebuildSites,
   rebuildThreads,
 } from "./lost-records.ts";
 
@@ -117,6 +118,11 @@ export const mendRecords = Effect.fnUntraced(function* (
     yield* oweThread(ref, ref.id);
   }
   yield* rebuildBoards;
+  for (const site of yield* rebuildSites)
+    name(
+      site,
+      "the site's record is lost; mirror it by its address to restore that and its engine",
+    );
   const lost = yield* findLostPosts(losses);
   const byThread = Arr.groupBy(lost, ({ thread }) => threadName(thread));
   for (const [where, refs] of Object.entries(byThread)) {

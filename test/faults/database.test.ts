@@ -15,8 +15,10 @@ import { Level } from "level";
 import { expect, onTestFinished, test } from "vitest";
 import { boardGaps } from "../../core/archive/gaps.ts";
 import { filesIn } from "../core/import/copies.ts";
+import { vichan } from "../sites/engines.ts";
 import { inArchive, post, seed, thread } from "../support/archive.ts";
 import { jsonLines, newUser } from "../support/command.ts";
+import { mirrored } from "../support/mirror.ts";
 import { contentsOf, flipByte, openInjuries } from "./injuries.ts";
 
 const damaged = {
@@ -254,4 +256,26 @@ test("a record that release 0.1 spoilt and rewrote is named, and no fault in bum
   expect((await verify()).database).toBe("damaged");
   expect(lostIn((await verify("--repair")).said)).toEqual([20]);
   expect(await ids()).toEqual(all.filter((id) => id !== 20));
+});
+
+test("posts outlive the records of their site, board and thread", async () => {
+  const { site, user, mirror, records } = await mirrored(vichan);
+  site.post("b", { text: "Hello" });
+  site.post("b", { thread: 1, text: "Again" });
+  await mirror();
+  const before = await records();
+  const level = new Level(join(user.archive, "db"));
+  for await (const key of level.keys())
+    if (/^(site|board|thread)\//.test(key)) await level.put(key, "#");
+  await level.close();
+  expect((await user.bump("verify", "--repair")).stdout).toMatch(
+    /thread's own record is lost.*site's record is lost/s,
+  );
+  expect(await records()).toEqual(before);
+  await user.ok("export", `${site.host}/b`, "--to", "pack", "--out", "b.tar");
+  await user.ok("import", "b.tar", "--archive", "other");
+  expect(await mirror()).toMatchObject({ status: 0, newPosts: 0 });
+  expect(JSON.parse(await user.ok("status", "--json")).boards).toMatchObject([
+    { engine: "vichan", url: site.url, posts: 2 },
+  ]);
 });

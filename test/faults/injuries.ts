@@ -124,7 +124,8 @@ export const openInjuries = async () => {
     const said = (where: string, what: RegExp) =>
       problems.some((one) => one.where === where && what.test(one.what));
     for (const [at, board] of boards.entries()) {
-      const { stdout } = await exported(board);
+      const { status, stdout, stderr } = await exported(board);
+      assert.equal(status, 0, stderr);
       if (steady(stdout) === right.records[at]) continue;
       assert.equal(repair.status, 1, "a repair that lost records succeeded");
       const left = new Set(jsonLines(stdout).map(({ id }) => id));

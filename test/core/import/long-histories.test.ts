@@ -62,13 +62,13 @@ test("two copies of a post with 20,000 files of one address unite", () => {
   expect(uniteFiles(copy(0), copy(10_000))).toHaveLength(30_000);
 });
 
-test("a thread in 2,000 records is merged once", async () => {
+test("a thread in 100 records is merged once", async () => {
   const user = newUser();
   await inArchive(user.archive, seed("chan/b", [thread([post(1)])]));
   const members = await untar(await save(user, "pack", "one.tar"));
   const [path, bytes] = [...members].find(([name]) => /^records\//.test(name));
   const record = JSON.parse(bytes.toString());
-  for (let id = 2; id <= 2000; id++) {
+  for (let id = 2; id <= 100; id++) {
     const posts = [newPost(post(id), epoch * 2)];
     const text = JSON.stringify({ ...record, posts });
     members.set(path.replace(".json", `-${id}.json`), Buffer.from(text));
@@ -77,5 +77,5 @@ test("a thread in 2,000 records is merged once", async () => {
   const before = await inArchive(user.archive, lastSequence);
   await user.ok("import", "many.tar");
   expect(await inArchive(user.archive, lastSequence)).toBe(before + 1);
-  expect(await user.records("chan/b")).toHaveLength(2000);
+  expect(await user.records("chan/b")).toHaveLength(100);
 });

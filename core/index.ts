@@ -35,6 +35,7 @@ export type * from "./adapter/staff.ts";
 export { digest } from "./base/digest.ts";
 export { BumpError, failure, isLocalFault, type Reason } from "./base/error.ts";
 export { excerpt, toJson } from "./base/printable.ts";
+export { warn } from "./base/reporter.ts";
 export { count, toBytes, toMillis } from "./base/units.ts";
 export { version } from "./base/version.ts";
 export { isUnder } from "./config/addresses.ts";

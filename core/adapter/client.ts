@@ -6,6 +6,8 @@ import type { LayeredSettings, Site } from "../config/layers.ts";
 export interface Validators {
   readonly etag?: string;
   readonly lastModified?: string;
+  /** For what is read from several pages: the importer's own record of them. */
+  readonly pages?: string;
 }
 
 export type Fetched<A> =

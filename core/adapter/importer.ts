@@ -14,6 +14,8 @@ export interface Location {
   readonly thread?: string;
   /** The search that feeds the board, in the site's own syntax. */
   readonly search?: string;
+  /** The page itself, below its board, on engines whose sites name pages freely. */
+  readonly page?: string;
 }
 
 export interface CatalogEntry {
@@ -40,6 +42,8 @@ export interface Catalog {
   readonly listed?: Listed;
   /** What the importer knows that the list lacks. */
   readonly gaps?: ReadonlyArray<Gap>;
+  /** Why a part of the list is still to be read. The pass goes on, and is not done. */
+  readonly unfinished?: BumpError;
 }
 
 export interface ThreadRead {

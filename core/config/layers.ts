@@ -55,6 +55,7 @@ const maps = [
   "cookies",
   "paths",
   "fields",
+  "pageLayout",
   "tagMap",
   "namespaceMap",
   "ratingMap",

@@ -5,6 +5,7 @@ import { daemonSections, watchFields } from "./fields/daemon.ts";
 import { ipfsSections, pinFields } from "./fields/ipfs.ts";
 import { mirrorFields, takedownFields } from "./fields/mirror.ts";
 import { netFields } from "./fields/net.ts";
+import { pageFields } from "./fields/pages.ts";
 import { portFields } from "./fields/port.ts";
 import { scaleSections } from "./fields/scale.ts";
 import { Address, mapOf, setting, Words } from "./fields/values.ts";
@@ -14,6 +15,7 @@ import { viewerSections } from "./fields/viewer.ts";
 export const Settings = Schema.Struct({
   ...netFields,
   ...mirrorFields,
+  ...pageFields,
   ...booruFields,
   ...watchFields,
   ...portFields,

@@ -152,6 +152,8 @@ const readCatalog = Effect.fnUntraced(function* (
       ? []
       : [catalogs.put(boardKey(ref), catalog)]),
   ]);
+  if (fresh?.value.unfinished)
+    yield* pass.failures.failed(fresh.value.unfinished);
   const round: Round = {
     entries,
     map: new Map([...map, ...leaving]),

@@ -3,6 +3,7 @@ import { createBrotliDecompress, createUnzip } from "node:zlib";
 import type { ReplyHeaders } from "../adapter/client.ts";
 import { failure } from "../base/error.ts";
 import { formatBytes } from "../base/units.ts";
+import { decodeText } from "./charset.ts";
 
 export const header = (
   headers: ReplyHeaders,
@@ -29,17 +30,6 @@ export const decompressed = (
   );
 };
 
-const decode = (bytes: Buffer, headers: ReplyHeaders): string => {
-  const type = header(headers, "content-type") ?? "";
-  // JSON is UTF-8 whatever a web server's default says.
-  const label = /html.*charset="?([\w-]+)/i.exec(type)?.[1];
-  try {
-    return new TextDecoder(label).decode(bytes);
-  } catch {
-    return new TextDecoder().decode(bytes);
-  }
-};
-
 /** Reads a body as text. Past `limit` bytes it fails, or with `cut`, stops. */
 export const readText = async (
   body: AsyncIterable<Buffer>,
@@ -59,5 +49,5 @@ export const readText = async (
       `the reply is larger than ${formatBytes(limit)}. If the site's pages really are that large, raise "maxReplySize" in sites.json.`,
     );
   }
-  return decode(Buffer.concat(chunks), headers);
+  return decodeText(Buffer.concat(chunks), header(headers, "content-type"));
 };

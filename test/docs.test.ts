@@ -121,7 +121,7 @@ test("the guide to a closing site works from top to bottom", async () => {
   const local = {
     "https://old.example/": old.url,
     "old.example": old.host,
-    "https://new.example/tech/": fresh.boardUrl("new"),
+    "https://new.example/": fresh.url,
   };
   for (const words of commandsIn("docs/moving.md")) {
     await user.ok(
@@ -133,7 +133,7 @@ test("the guide to a closing site works from top to bottom", async () => {
       ),
     );
   }
-  expect(textsOn(fresh)).toEqual([
+  expect(textsOn(fresh, "tech")).toEqual([
     [
       expect.stringContaining("We close tonight"),
       expect.stringContaining("See you there"),
@@ -144,7 +144,8 @@ test("the guide to a closing site works from top to bottom", async () => {
     "old-pages/tech/index.html",
     "bundle/load.sql",
     "bundle/install.sh",
-    "report/numbers.csv",
+    "report/tech/numbers.csv",
+    "report/redirects.nginx.conf",
   ]) {
     expect(existsSync(join(user.home, made)), made).toBe(true);
   }

@@ -30,6 +30,7 @@ const limitWords: {
     [...new Set(types.map((type) => type.replace(/.*\//, "")))].join(" "),
   uniqueFiles: (on) => (on ? "no file twice" : "a file may stand twice"),
   code: (on) => (on ? "code tags" : "no code tags"),
+  emphasis: (on) => (on ? "bold and italic" : "no bold or italic"),
   interval: (time) =>
     time ? `${formatDuration(time)} between posts` : "no flood timer",
   threadInterval: (time) => `${formatDuration(time)} between threads`,
@@ -73,7 +74,7 @@ const describePruning = (plan: Plan): string[] => {
   if (victims.length === 0 && pruning.atRisk > 0) {
     return [
       `The target would prune no thread if its assumed limits are right: ${room}.`,
-      `If they are lower, ONE OF ITS OWN THREADS CAN BE LOST before the port notices and stops. To rule that out, give "threads" and "earlyPruning" as "portLimits" in sites.json.`,
+      `If they are lower, THREADS OF ITS OWN CAN BE LOST before the port notices and stops. To rule that out, give "threads" and "earlyPruning" as "portLimits" in sites.json.`,
     ];
   }
   return victims.length === 0

@@ -38,6 +38,8 @@ export interface Limits {
   readonly uniqueFiles?: boolean;
   /** Whether the board has markup for code. */
   readonly code?: boolean;
+  /** Whether its markup for bold and italic works. */
+  readonly emphasis?: boolean;
   /** Milliseconds between any two posts. */
   readonly interval?: number;
   /** Milliseconds between two new threads. */

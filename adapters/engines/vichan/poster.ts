@@ -187,16 +187,19 @@ export const poster: Poster = {
     const { board } = request;
     yield* logIn(client);
     const index = fillPath("{board}/index.html", { board });
-    const form = yield* formAt(client, index);
+    const { form, page } = yield* formAt(client, index);
     const controls = controlsOf(form);
     // Only an admin is offered raw HTML, and only an admin has no flood timer,
     // whose 10 s are counted in whole seconds.
     const interval = controls.has("raw") ? 0 : 11_000;
+    // Such a version has fields against bots, and on PHP 8.1 escapes the marks for bold.
+    const old = controls.has("hash") && !/<\/a> 5\.[2-9]/.test(page);
     const files = positive(/init_file_selector\((\d+)\)/.exec(form)?.[1]);
     const known = layerLimits(
       {
         ...defaults,
         interval,
+        emphasis: old ? false : undefined,
         ...(client.settings.portLimits?.postSize && { fileSize: undefined }),
       },
       { files },
@@ -217,8 +220,9 @@ export const poster: Poster = {
     const labelFor = Effect.fnUntraced(function* (thread: string | undefined) {
       const opens = thread === undefined;
       if (!opens && !labels.has(opens)) {
-        const page = fillPath("{board}/res/{thread}.html", { board, thread });
-        const button = controlsOf(yield* formAt(client, page)).get("post");
+        const path = fillPath("{board}/res/{thread}.html", { board, thread });
+        const reply = yield* formAt(client, path);
+        const button = controlsOf(reply.form).get("post");
         if (button?.value) labels.set(opens, button.value);
       }
       return labels.get(opens) ?? "New Reply";
@@ -270,7 +274,7 @@ export const poster: Poster = {
       compose: composeFor(
         {
           limits,
-          render: (body) => render(body, { code: limits.code }),
+          render: (body) => render(body, { ...limits, old }),
           fits,
           lengths: {
             name: length("name", 35),

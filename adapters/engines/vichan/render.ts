@@ -5,8 +5,33 @@ import { typeOut } from "../../kit/markup/typed.ts";
 const modifier = /<\/?tinyboard/i;
 const codeTag = /\[\/?code\]/i;
 
-const dialect = (code: boolean): Dialect => ({
-  marks: { bold: "'''", italic: "''", spoiler: "**", heading: "==" },
+interface Variant {
+  /** The site has `[code]` tags turned on. */
+  readonly code?: boolean;
+  readonly emphasis?: boolean;
+  /** lainchan, or a version before 5.2. */
+  readonly old?: boolean;
+}
+
+const quoteSpacing = {
+  before: /^$|[ \t(]$/,
+  after: /^(?:[ \t,.)?!]|$)/,
+  filler: " ",
+};
+
+/** There a quote takes up the character after it, so two cannot share a space. */
+const oldQuoteSpacing = {
+  before: /^$|.[ \t]$/s,
+  after: /^(?:[ \t,.)?]|$)/,
+  filler: " ",
+};
+
+const dialect = ({ code, emphasis = true, old }: Variant): Dialect => ({
+  marks: {
+    ...(emphasis && { bold: "'''", italic: "''" }),
+    spoiler: "**",
+    heading: "==",
+  },
   wholeLine: ["heading"],
   prefixes: { greentext: ">" },
   fence: ({ block }) => (code && block ? ["[code]", "[/code]"] : undefined),
@@ -17,6 +42,8 @@ const dialect = (code: boolean): Dialect => ({
     // A dice roll, at which 5.2.1 crashes.
     /!(?:[-+]?\d+)?d[-+]?\d/i,
     /```/,
+    // They may be marks all the same.
+    ...(emphasis ? [] : [/''/]),
     modifier,
     codeTag,
   ],
@@ -25,14 +52,10 @@ const dialect = (code: boolean): Dialect => ({
   urls: /^(?:https?|ftp|irc):\/\/[^\s(]/,
   urlEnds: /[\s<>"[\]]|\((?![^()]*\))|\)(?<!\([^()]*\))|[.!?,]$/g,
   boards: /^[\w$\u0080-\uffff]{1,58}$/,
-  quoteSpacing: {
-    before: /^$|[ \t(]$/,
-    after: /^(?:[ \t,.)?!]|$)/,
-    filler: " ",
-  },
+  quoteSpacing: old ? oldQuoteSpacing : quoteSpacing,
   urlSpacing: { after: /^[.!?,]?\)?[.!?,]?(?:[ \t]|$)/, filler: " " },
 });
 
-/** The tree as typed on vichan. `code`: the site has `[code]` tags turned on. */
-export const render = (body: RichText, { code = false } = {}): Typed =>
-  typeOut(body, dialect(code));
+/** The tree as typed on vichan. */
+export const render = (body: RichText, variant: Variant = {}): Typed =>
+  typeOut(body, dialect(variant));

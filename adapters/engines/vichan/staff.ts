@@ -43,7 +43,7 @@ export const logIn = Effect.fnUntraced(function* (client: SiteClient) {
   );
 });
 
-/** The HTML of the posting form as staff see it; empty if there is none. */
+/** The HTML of the posting form as staff see it, and of its page; empty if there is none. */
 export const formAt = Effect.fnUntraced(function* (
   client: SiteClient,
   path: string,
@@ -51,9 +51,13 @@ export const formAt = Effect.fnUntraced(function* (
   for (const address of [`mod.php?/${path}`, path]) {
     const { text } = yield* client.send(address);
     const from = text.indexOf('<form name="post"');
-    if (from >= 0) return text.slice(from, text.indexOf("</form>", from));
+    if (from >= 0)
+      return {
+        form: text.slice(from, text.indexOf("</form>", from)),
+        page: text,
+      };
   }
-  return "";
+  return { form: "", page: "" };
 });
 
 const actions: Record<keyof ThreadFlags, readonly [on: string, off: string]> = {

@@ -35,6 +35,7 @@ const PortLimits = Schema.Struct({
   types: setting(Words, 'The types that it takes: "image", "video/webm".'),
   uniqueFiles: setting(Schema.Boolean, "It refuses a file that it has."),
   code: setting(Schema.Boolean, "It has [code] tags."),
+  emphasis: setting(Schema.Boolean, "Its markup for bold and italic works."),
   interval: setting(Duration, "The time between two posts."),
   threadInterval: setting(Duration, "The time between two new threads."),
 });

@@ -231,6 +231,24 @@ describe("vichan", () => {
     expect(filesOn(site)).toMatchObject([[{ spoiler: true }], []]);
   });
 
+  it("types for lainchan no mark or quote that it would leave as text", async () => {
+    const { site, hold, port } = await porting(vichan, { lainchan: true });
+    const quote = { type: "postLink", id: "1" };
+    const words = (text) => ({ type: "text", text });
+    const body = [
+      quote,
+      words(" "),
+      quote,
+      words(" ("),
+      quote,
+      words(") "),
+      { type: "bold", children: [words("b")] },
+    ];
+    await hold([thread([post(1, "a"), post(2, "", { body })])]);
+    expect(whats((await port()).plan.losses)).toContain("bold formatting");
+    expect(textsOn(site)).toEqual([["a", ">>1  >>1 ( >>1) b"]]);
+  });
+
   it("takes a board that has lost threads and holds a round number for full", async () => {
     const { site, hold, fails } = await porting(vichan);
     site.board("new").threadLimit = 20;

@@ -72,7 +72,7 @@ export const acceptPosts = (site: StandIn, given = {}) => {
   const recent: Array<{ at: number; text: string }> = [];
 
   const formHtml = (board: string, thread?: number, account?: string) =>
-    `<form name="post" enctype="multipart/form-data" action="${site.root}post.php" method="post"><input type="hidden" name="board" value="${board}"><input type="text" name="name"><input type="text" name="email"><input type="text" name="subject"><input type="submit" name="post" value="${rules.buttons[thread ? 1 : 0]}" />${rules.spoilerImages || rules.lainchan ? '<input id="spoiler" name="spoiler" type="checkbox">' : ""}<textarea name="body"></textarea>${rules.captcha ? "<input class='captcha_text' type='text' name='captcha_text'>" : ""}<input type="file" name="file"><script>init_file_selector(${rules.maxImages});</script>${account === "admin" ? '<input type="checkbox" name="raw">' : ""}</form>`;
+    `<form name="post" enctype="multipart/form-data" action="${site.root}post.php" method="post"><input type="hidden" name="board" value="${board}"><input type="text" name="name"><input type="text" name="email"><input type="text" name="subject"><input type="submit" name="post" value="${rules.buttons[thread ? 1 : 0]}" />${rules.spoilerImages || rules.lainchan ? '<input id="spoiler" name="spoiler" type="checkbox">' : ""}${rules.lainchan ? '<input type="hidden" name="hash">' : ""}<textarea name="body"></textarea>${rules.captcha ? "<input class='captcha_text' type='text' name='captcha_text'>" : ""}<input type="file" name="file"><script>init_file_selector(${rules.maxImages});</script>${account === "admin" ? '<input type="checkbox" name="raw">' : ""}</form>`;
   site.form = formHtml;
 
   const objectionToFiles = ({ files }: Form, board: string) => {

@@ -63,14 +63,15 @@ export const versionTraits = (content: Content): Traits => ({
   values: occasional(content),
 });
 
-export const newPost = (served: PostSnapshot, now: number): Post => ({
-  ...served,
-  files: served.files.map(newFile),
-  state: "present",
-  stateSince: now,
-  seen: now,
-  revisions: [],
-});
+// A spread that adds keys is slow in Node 20, and this runs for every post.
+export const newPost = (served: PostSnapshot, now: number): Post =>
+  Object.assign({}, served, {
+    files: served.files.map(newFile),
+    state: "present" as const,
+    stateSince: now,
+    seen: now,
+    revisions: [],
+  });
 
 export const inState = <A extends { state: string; stateSince: number }>(
   record: A,

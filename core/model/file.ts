@@ -99,17 +99,17 @@ export const makeAttachment = (
   claims: given.claims ?? {},
 });
 
-/** The file in a state that has no bytes. */
+/** The file in a state that has no bytes. A spread that adds keys is slow in Node 20. */
 export const withoutBytes = (
   file: Attachment,
   state: Exclude<FileState, "stored">,
   reason: string | null = null,
-): File => ({
-  ...file,
-  state,
-  sha256: null,
-  md5: null,
-  size: null,
-  thumbnail: null,
-  reason,
-});
+): File =>
+  Object.assign({}, file, {
+    state,
+    sha256: null,
+    md5: null,
+    size: null,
+    thumbnail: null,
+    reason,
+  });

@@ -1,7 +1,5 @@
 import { join } from "node:path";
-import * as Clock from "effect/Clock";
 import * as Deferred from "effect/Deferred";
-import * as Duration from "effect/Duration";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { mirrorStatus } from "../../cli/mirror-report.ts";
@@ -13,21 +11,8 @@ import { postRecord } from "../../core/model/record.ts";
 import { verify } from "../../core/verify/verify.ts";
 import { mirror } from "../../daemon/mirror-once.ts";
 import { inArchive } from "../support/archive.ts";
+import { settableClock } from "../support/clock.ts";
 import { startBump } from "../support/command.ts";
-
-/** A clock that can be set, and on which a wait passes at once. */
-const settableClock = () => {
-  const clock = Object.assign(Object.create(Clock.make()), {
-    ahead: 0,
-    unsafeCurrentTimeMillis: () => Date.now() + clock.ahead,
-    currentTimeMillis: Effect.sync(() => clock.unsafeCurrentTimeMillis()),
-    sleep: (duration) =>
-      Effect.sync(() => {
-        clock.ahead += Math.ceil(Duration.toMillis(duration));
-      }),
-  });
-  return clock;
-};
 
 /** Ends `work` as a kill would: after so many writes, no other reaches the database. */
 const dyingAfter = (writes: number, work) =>

@@ -9,6 +9,7 @@ import { writeReport } from "../../../core/port/report.ts";
 import { sendAll } from "../../../core/port/runner.ts";
 import { apiKey, serveBooruTarget } from "../../sites/booru/target.ts";
 import { file, inArchive, post, seed, thread } from "../../support/archive.ts";
+import { settableClock } from "../../support/clock.ts";
 import { scratch } from "../../support/scratch.ts";
 
 /** The entry in sites.json of a stand-in booru, with its key in `folder`. */
@@ -47,7 +48,12 @@ export const porting = async (engine, rules = {}, settings = {}) => {
   const folder = scratch();
   const site = await serveBooruTarget(engine, rules);
   const sites = { fresh: booruEntry(site, folder, settings) };
-  const run = (effect) => inArchive(join(folder, "archive"), effect, { sites });
+  // The stand-in boorus count requests and not time, so no pause need be sat out.
+  const clock = settableClock();
+  const run = (effect) =>
+    inArchive(join(folder, "archive"), Effect.withClock(effect, clock), {
+      sites,
+    });
   const port = Effect.fnUntraced(function* (more) {
     const source = { site: "old", board: "b" };
     const usual = { source, target: "fresh", header: false, tags: [] };

@@ -13,6 +13,7 @@ import { said, secret, seedSample } from "../../daemon/web/sample.ts";
 import { epoch, inArchive, post, seed, thread } from "../../support/archive.ts";
 import { newUser } from "../../support/command.ts";
 import { scratch } from "../../support/scratch.ts";
+import { sized } from "../../support/size.ts";
 
 /** The site of a board, as the contents of its files by path. */
 const siteOf = (board: string, includeDeleted = false) =>
@@ -117,13 +118,14 @@ it.each(
   },
 );
 
-it("changes under 1% of a 1,000-thread site for one new post", async () => {
+it("changes less than ten threads' worth of a large site for one new post", async () => {
+  const count = sized(300, 1000);
   const [before, afterReply, afterThread] = await inArchive(
     scratch(),
     Effect.forEach(
       [
-        numbered(1000),
-        [thread([post(5001, "Thread 500"), post(20_000, "A reply")])],
+        numbered(count),
+        [thread([post(2001, "Thread 200"), post(20_000, "A reply")])],
         [thread([post(20_001, "A new thread")])],
       ],
       (threads) => Effect.andThen(seed("example.org/b", threads), siteOf("b")),
@@ -136,6 +138,6 @@ it("changes under 1% of a 1,000-thread site for one new post", async () => {
   ]) {
     const changed = [...is].filter(([path, text]) => was.get(path) !== text);
     expect(changed).toHaveLength(2);
-    expect(size(changed)).toBeLessThan(size([...is]) / 100);
+    expect(size(changed)).toBeLessThan((size([...is]) / count) * 10);
   }
 });

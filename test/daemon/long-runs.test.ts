@@ -42,10 +42,12 @@ test("a thread that is about to expire is saved while the media is slow", async 
   const { no } = site.post("b", { text: "last words" });
   site.post("b", { thread: 1, text: "a bump" });
   await daemon.logs("2 new posts");
+  site.post("b", { text: "the thread that pushes it off" });
   site.prune("b");
   await daemon.logs("1 expired thread");
-  expect((await user.records("s/b")).at(-1)).toMatchObject({
-    id: String(no),
+  expect(
+    (await user.records("s/b")).find(({ id }) => id === String(no)),
+  ).toMatchObject({
     text: "last words",
     threadState: "gone",
   });

@@ -19,7 +19,7 @@ const verdict = ({ found, repaired, problems, database }: Verified): string => {
   if (found === 0) return "No damage found.";
   const summary = `${count(found, "problem")} found`;
   if (repaired === 0)
-    return `${summary}. "bump verify --repair" mends indexes and queues damaged files.`;
+    return `${summary}. "bump verify --repair" mends indexes, unites doubled threads and queues damaged files.`;
   if (database === "salvaged" && found > repaired)
     return `${summary}, ${repaired} dealt with. The database is sound again. Mirror each board to fetch what it lost, or import a pack that has it.`;
   const files = problems.some(({ kind }) => kind === "file");
@@ -48,7 +48,7 @@ export default (command: BareCommand) =>
     .option("--bytes", "rehash every file")
     .option(
       "--repair",
-      "salvage a damaged database, mend indexes, and queue damaged files for the next mirror",
+      "salvage a damaged database, mend indexes, unite doubled threads, and queue damaged files for the next mirror",
     )
     .action((options) =>
       run(

@@ -1,16 +1,24 @@
 import * as Effect from "effect/Effect";
+import * as Stream from "effect/Stream";
 import type { BoardRef } from "../model/board.ts";
 import { type File, withoutBytes } from "../model/file.ts";
-import { mapPostFiles, type Post } from "../model/post.ts";
+import { mapPostFiles, type Post, type Timing } from "../model/post.ts";
+import { knownTiming } from "../model/readings.ts";
 import type { FullThread, PostRef, ThreadRef } from "../model/thread.ts";
+import { doubtful, mayCoincide } from "../model/timing.ts";
 import { type Key, type Reading, table } from "./table.ts";
-import { boardKey, numberKey, threadKey } from "./tables.ts";
+import { boardKey, numberKey, sortable, threadKey } from "./tables.ts";
 
 export interface Block {
   readonly since: number;
   /** The purges and blocklists that set it. It stands until all are lifted. */
   readonly by?: ReadonlyArray<string>;
+  /** Of a post, or a thread's opening post. Release 0.1 did not record it. */
+  readonly timing?: Timing;
 }
+
+/** The turn that a purge holds. */
+export const purgeTurn = "purge";
 
 /** What was purged or listed, and may not come back. */
 export const blocks = table<Block>("block");
@@ -79,27 +87,70 @@ export const screenPost = (post: Post): Reading<Post> =>
     screenFiles(post, blocked),
   );
 
-/** The thread without what is blocked. Posts in `held` were screened before. */
-export const screenThread = (
+/** The blocks on a thread's number, and on the numbers of `posts`, by kind and number. */
+const numberBlocks = Effect.fnUntraced(function* (
+  thread: ThreadRef,
+  posts: ReadonlyArray<Post>,
+) {
+  const found = new Map<string, Timing[]>();
+  const under = ["post", ...boardKey(thread)];
+  const place = (id: string) => `${blocks.keyOf([id])}/`;
+  const ids = posts
+    .map(({ id }) => sortable(id))
+    .sort((a, b) => (place(a) < place(b) ? -1 : 1));
+  // Most archives have none, and these sort after the blocks of hashes.
+  const any = ids[0] && (yield* blocks.list([], { after: ["post"], limit: 1 }));
+  if (!any || any.length === 0) return found;
+  const last = place(ids.at(-1) ?? "");
+  yield* blocks.entries(under, { after: [...under, ids[0] ?? ""] }).pipe(
+    Stream.takeWhile(([[, , , id = ""]]) => place(id) <= last),
+    Stream.concat(blocks.entries(["thread", ...numberKey(thread, thread.id)])),
+    Stream.runForEach(([[kind, , , id, time], { timing }]) =>
+      Effect.sync(() => {
+        const name = `${kind} ${id}`;
+        const all = found.get(name) ?? [];
+        found.set(name, [...all, timing ?? doubtful(Number(time))]);
+      }),
+    ),
+  );
+  return found;
+});
+
+/**
+ * The thread without what is blocked, under its own time or as another reading
+ * of what was purged. Posts in `held` were screened before.
+ */
+export const screenThread = Effect.fnUntraced(function* (
   thread: FullThread,
   held: ReadonlySet<Post>,
-): Reading<FullThread | undefined> => {
+) {
   const own = (post: Post) =>
     postBlock({ thread, id: post.id, time: post.time });
   const whole = [boardBlock(thread), threadBlock(thread)];
-  const parts = thread.posts
-    .filter((post) => !held.has(post))
-    .flatMap((post) => [own(post), ...post.files.flatMap(fileBlocks)]);
-  return Effect.map(lookUp([...whole, ...parts]), (blocked) => {
-    if (blocked(whole)) return undefined;
-    const posts = thread.posts.flatMap((post) => {
-      if (held.has(post)) return post;
-      if (!blocked([own(post)])) return screenFiles(post, blocked);
-      // A held version waits for its purge, which must see what files it has.
-      return [...held].filter(
-        ({ id, time }) => id === post.id && time === post.time,
-      );
-    });
-    return { ...thread, posts };
+  const fresh = thread.posts.filter((post) => !held.has(post));
+  const parts = fresh.flatMap((post) => [
+    own(post),
+    ...post.files.flatMap(fileBlocks),
+  ]);
+  const blocked = yield* lookUp([...whole, ...parts]);
+  const purged = yield* numberBlocks(thread, fresh);
+  const wasPurged = (kind: string, id: string, post: Post) =>
+    purged
+      .get(`${kind} ${sortable(id)}`)
+      ?.some((timing) => mayCoincide(timing, knownTiming(post)));
+  const opening = fresh.find(({ id }) => id === thread.opId);
+  if (blocked(whole)) return undefined;
+  if (held.size === 0 && opening && wasPurged("thread", thread.id, opening))
+    return undefined;
+  const posts = thread.posts.flatMap((post) => {
+    if (held.has(post)) return post;
+    if (!blocked([own(post)]) && !wasPurged("post", post.id, post))
+      return screenFiles(post, blocked);
+    // A held version waits for its purge, which must see what files it has.
+    return [...held].filter(
+      (one) => one.id === post.id && mayCoincide(knownTiming(one), post),
+    );
   });
-};
+  const allowed: FullThread = { ...thread, posts: [...new Set(posts)] };
+  return allowed;
+});

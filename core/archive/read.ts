@@ -1,13 +1,15 @@
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import type { BoardRef } from "../model/board.ts";
-import type { Post } from "../model/post.ts";
+import type { Post, PostSnapshot } from "../model/post.ts";
+import { areOneThread, knownTiming } from "../model/readings.ts";
 import type {
   FullThread,
   PostRef,
   Thread,
   ThreadRef,
 } from "../model/thread.ts";
+import { compareTimings } from "../model/timing.ts";
 import { changeKey, changePrefix } from "./batches.ts";
 import type { Reading, Scanning } from "./table.ts";
 import {
@@ -46,6 +48,30 @@ export const newestThread = (
   id: string,
 ): Reading<Thread | undefined> =>
   Effect.map(threadsNumbered(ref, id), (all) => all.at(-1));
+
+/**
+ * The one among a number's threads that `read`, with its opening post first,
+ * is another reading of. If it is held twice, the one with the better time.
+ */
+export const findReading = Effect.fnUntraced(function* (
+  namesakes: ReadonlyArray<Thread>,
+  read: ReadonlyArray<PostSnapshot>,
+) {
+  const [opening] = read;
+  if (opening === undefined) return undefined;
+  const timing = knownTiming(opening);
+  let best = namesakes.find(({ time }) => time === opening.time);
+  if (best && timing.timePrecision === undefined) return best;
+  let toBeat = best && timing;
+  for (const other of namesakes.filter(({ time }) => time !== opening.time)) {
+    const held = (yield* withPosts(other)).posts;
+    if (!held[0] || !areOneThread(held, read)) continue;
+    const own = knownTiming(held[0]);
+    if (!toBeat || compareTimings(own, toBeat) > 0)
+      [best, toBeat] = [other, own];
+  }
+  return best;
+});
 
 /** Every thread of a board by number, one in memory at a time. */
 export const boardThreads = (ref: BoardRef): Scanning<FullThread> =>

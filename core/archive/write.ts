@@ -1,4 +1,6 @@
 import * as Effect from "effect/Effect";
+import { failure } from "../base/error.ts";
+import { boardName } from "../model/board.ts";
 import { blobsOf } from "../model/file.ts";
 import { identity, type Post } from "../model/post.ts";
 import {
@@ -9,11 +11,12 @@ import {
   type ThreadRef,
   threadRef,
 } from "../model/thread.ts";
-import { screenPost, screenThread } from "./blocks.ts";
+import { purgeTurn, screenPost, screenThread } from "./blocks.ts";
 import { countPost, countThread, noCounts } from "./counts.ts";
-import type { Write } from "./keeper.ts";
+import { alone, type Write } from "./keeper.ts";
 import { readThread } from "./read.ts";
 import { removedFileWrites } from "./removed-files.ts";
+import { heirsIn, isRetimed, retimeWrites } from "./retime.ts";
 import { type Reading, transact } from "./table.ts";
 import {
   boardKey,
@@ -132,8 +135,20 @@ export interface Update<A> {
   readonly after: A | undefined;
 }
 
+/** A block stops what would be added; removing is the purge's own step. */
+const screened = (
+  wanted: FullThread | undefined,
+  before: FullThread | undefined,
+) =>
+  wanted
+    ? Effect.map(
+        screenThread(wanted, new Set(before?.posts)),
+        (allowed) => allowed ?? before,
+      )
+    : Effect.succeed(undefined);
+
 /**
- * The one way to change a thread. `change` may run more than once; a post that
+ * The way to change a thread. `change` may run more than once; a post that
  * it hands back as the same object is not written, and `undefined` removes the
  * thread. Blocks are applied, and the file queue, indexes, counts and change
  * log commit in the same batch, as do the writes in `also`.
@@ -146,15 +161,75 @@ export const updateThread = (
   transact(
     Effect.gen(function* () {
       const before = yield* readThread(ref);
-      const wanted = change(before);
-      // A block stops what would be added; removing is the purge's own step.
-      const after =
-        wanted &&
-        ((yield* screenThread(wanted, new Set(before?.posts))) ?? before);
+      const after = yield* screened(change(before), before);
       const writes = [...threadWrites(ref, before, after), ...also];
       return [{ before, after }, writes] as const;
     }),
   );
+
+const moveWrites = Effect.fnUntraced(function* (
+  held: ReadonlyArray<FullThread>,
+  after: FullThread,
+) {
+  const stays = held.find(({ time }) => time === after.time);
+  if (!stays && (yield* threads.get(threadKey(after)))) {
+    return yield* failure(
+      "refused",
+      `a thread of ${boardName(after)} is held twice. Run "bump verify --repair", then this command again.`,
+    );
+  }
+  return [
+    ...held.flatMap((one) =>
+      one === stays ? [] : threadWrites(one, one, undefined),
+    ),
+    ...threadWrites(after, stays, after),
+    ...(yield* retimeWrites(held, after)),
+  ];
+});
+
+/**
+ * Like `updateThread` for a merge, which may give the thread and its posts
+ * better times, and take in its `double`. Their records move, and `before` has
+ * the new times too, so that a post which has only moved is not counted as new.
+ */
+export const mergeIntoThread = (
+  ref: ThreadRef,
+  merge: (held?: FullThread, double?: FullThread) => FullThread | undefined,
+  also: ReadonlyArray<Write> = [],
+  double?: ThreadRef,
+): Reading<Update<FullThread>> => {
+  const decide = Effect.fnUntraced(function* (inTurn: boolean) {
+    const before = yield* readThread(ref);
+    const absorbed = before && double && (yield* readThread(double));
+    const after = yield* screened(merge(before, absorbed), before);
+    const held = [before ?? [], absorbed ?? []].flat();
+    const moves =
+      after &&
+      after !== before &&
+      (after.time !== ref.time || held.some((one) => isRetimed(one, after)));
+    if (!moves) {
+      const writes = [...threadWrites(ref, before, after), ...also];
+      return [{ before, after }, writes] as const;
+    }
+    if (!inTurn) return [undefined, []] as const;
+    const heirOf = heirsIn(after);
+    const moved = before && {
+      ...before,
+      posts: before.posts.map((post) => ({
+        ...post,
+        time: (heirOf(post) ?? post).time,
+      })),
+    };
+    const writes = [...(yield* moveWrites(held, after)), ...also];
+    return [{ before: moved, after }, writes] as const;
+  });
+  const attempt = (inTurn: boolean): Reading<Update<FullThread>> =>
+    Effect.flatMap(transact(decide(inTurn)), (update) =>
+      // A purge knows its posts by their keys, so none may move under it.
+      update ? Effect.succeed(update) : alone(purgeTurn)(attempt(true)),
+    );
+  return attempt(false);
+};
 
 /** Like `updateThread` for one held post, without reading its thread. */
 export const updatePost = (

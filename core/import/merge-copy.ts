@@ -2,7 +2,12 @@ import * as Effect from "effect/Effect";
 import { type BlobInfo, Blobs } from "../archive/blobs.ts";
 import { hashBlock, isBlocked } from "../archive/blocks.ts";
 import { Keeper } from "../archive/keeper.ts";
-import { isUsed, readThread } from "../archive/read.ts";
+import {
+  findReading,
+  isUsed,
+  readThread,
+  threadsNumbered,
+} from "../archive/read.ts";
 import { commit } from "../archive/table.ts";
 import {
   boardKey,
@@ -12,7 +17,7 @@ import {
   posts,
 } from "../archive/tables.ts";
 import { makeTurns } from "../archive/turns.ts";
-import { type Update, updateThread } from "../archive/write.ts";
+import { mergeIntoThread, type Update } from "../archive/write.ts";
 import { absent, notInCopy } from "../export/pack-layout.ts";
 import { bumps } from "../mirror/bump-map.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
@@ -24,7 +29,7 @@ import {
   postRef,
 } from "../model/thread.ts";
 import { screenCopy } from "./apply-blocks.ts";
-import { identity, uniteThreads } from "./unite-thread.ts";
+import { reconciled, uniteThreads } from "./unite-thread.ts";
 
 /** What an import did to one board. */
 export interface Imported {
@@ -139,17 +144,22 @@ export const makeCopyMerger = Effect.fnUntraced(function* (ref: BoardRef) {
     given: FullThread,
     staged: (hash: string) => StagedFile | undefined,
   ) {
-    yield* turns.hold(identity(given), 1);
+    yield* turns.hold(`thread ${given.id.toWellFormed()}`, 1);
     const resolved = yield* resolve(given, staged);
-    const held = yield* readThread(given);
-    const allowed = yield* screenCopy(resolved, held);
+    const namesakes = yield* threadsNumbered(ref, given.id);
+    const opens = given.posts[0]?.time === given.time;
+    const home =
+      (opens && (yield* findReading(namesakes, given.posts))) || given;
+    const held = yield* readThread(home);
+    const [known, copy] = held ? reconciled(held, resolved) : [held, resolved];
+    const allowed = yield* screenCopy(copy, known);
     sums.blocked += countOpen(resolved) - countOpen(allowed);
     if (!allowed?.posts.length) return;
     const united = uniteThreads(held, allowed);
     if (held) yield* awaitDownloads(held, united);
     const wanted = [...blobsIn(united)].flatMap((hash) => staged(hash) ?? []);
     yield* Effect.forEach(wanted, store, { concurrency: 8, discard: true });
-    const update = yield* updateThread(allowed, (current) =>
+    const update = yield* mergeIntoThread(home, (current) =>
       uniteThreads(current, allowed),
     );
     tally(sums, update);

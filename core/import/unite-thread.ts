@@ -1,5 +1,6 @@
 import { sortable } from "../archive/tables.ts";
 import type { Post } from "../model/post.ts";
+import { improvedThread, type TieBreak } from "../model/readings.ts";
 import type { FullThread, ThreadFlags } from "../model/thread.ts";
 import { compareRanks, ranked } from "./rank.ts";
 import { decisive, earliestSeen, unitePost } from "./unite-post.ts";
@@ -67,15 +68,25 @@ const unitePosts = (held: FullThread, other: FullThread, opId: string) => {
     .map(({ post }) => post);
 };
 
+const earlier: TieBreak = (own, other) => other < own;
+
+/** Two copies, each with what the other knows better of their posts. */
+export const reconciled = (a: FullThread, b: FullThread) =>
+  [
+    improvedThread(a, b.posts, earlier),
+    improvedThread(b, a.posts, earlier),
+  ] as const;
+
 /**
  * The union of two copies of a thread: the same whichever comes first, and
  * unchanged on repeat. A held post that gains nothing stays the same object.
  */
 export const uniteThreads = (
-  held: FullThread | undefined,
-  other: FullThread,
+  first: FullThread | undefined,
+  second: FullThread,
 ): FullThread => {
-  if (held === undefined) return other;
+  if (first === undefined) return second;
+  const [held, other] = reconciled(first, second);
   const [opId] = ranked(held.opId, other.opId);
   return {
     ...held,

@@ -4,6 +4,7 @@ import {
   contentOf,
   type Post,
   type PostSnapshot,
+  timingOf,
 } from "../model/post.ts";
 import type { RichText } from "../model/rich-text.ts";
 import { leafText } from "../model/text.ts";
@@ -96,7 +97,7 @@ const withContent = (held: Post, served: PostSnapshot, now: number): Post => {
       ...held,
       ...contentOf(served),
       ...filled,
-      time: served.time,
+      ...timingOf(served),
       problem: null,
       seen: now,
       revisions,

@@ -2,13 +2,18 @@ import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
 import { gapKey, gaps } from "../archive/gaps.ts";
 import type { Write } from "../archive/keeper.ts";
-import { threadsNumbered } from "../archive/read.ts";
+import { findReading, threadsNumbered } from "../archive/read.ts";
 import { commit } from "../archive/table.ts";
-import { updateThread } from "../archive/write.ts";
+import { mergeIntoThread, updateThread } from "../archive/write.ts";
 import { failure } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
 import { warn } from "../base/reporter.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
+import {
+  followingPosts,
+  improvedPosts,
+  improvedThread,
+} from "../model/readings.ts";
 import type {
   FullThread,
   Thread,
@@ -45,6 +50,18 @@ const openingTime = (
   return opening.problem !== null || newest === 0
     ? (newest ?? 0)
     : opening.time;
+};
+
+/**
+ * Each with what the other knows better. Of equally good times the served one
+ * stands, so that a `timeZone` which the user has corrected takes effect.
+ */
+const reconciled = (held: FullThread, served: Served): [FullThread, Served] => {
+  const better = improvedThread(held, served.posts, () => true);
+  const posts = improvedPosts(served.posts, held.posts, () => false);
+  const bumped =
+    served.bumped && followingPosts(served.bumped, served.posts, posts);
+  return [better, { ...served, posts, bumped }];
 };
 
 const setState = Effect.fnUntraced(function* (
@@ -101,11 +118,16 @@ export const saveThread = Effect.fnUntraced(function* (
     );
   }
   const namesakes = yield* threadsNumbered(intake.ref, served.id);
-  const time = openingTime(namesakes, served);
-  if (time === undefined) return yield* Effect.as(commit(also), undefined);
+  const given = openingTime(namesakes, served);
+  if (given === undefined) return yield* Effect.as(commit(also), undefined);
+  const { time = given } =
+    (served.extent !== "replies" &&
+      given === served.posts[0]?.time &&
+      (yield* findReading(namesakes, served.posts))) ||
+    {};
   // A cache's copy from before a wipe does not take the number back.
   const superseded = namesakes.some(
-    (other) => other.time > (served.asOf ?? other.time),
+    (other) => other.time !== time && other.time > (served.asOf ?? other.time),
   );
   for (const other of superseded ? [] : namesakes) {
     if (isServed(other) && other.time !== time)
@@ -114,7 +136,9 @@ export const saveThread = Effect.fnUntraced(function* (
   const ref = { ...intake.ref, id: served.id, time };
   const now = yield* Clock.currentTimeMillis;
   const merge = (held?: FullThread) => {
-    const merged = mergeThread(ref, held, served, now);
+    const merged = held
+      ? mergeThread(ref, ...reconciled(held, served), now)
+      : mergeThread({ ...ref, time: given }, held, served, now);
     if (!held && intake.wanted?.(merged) === false) return undefined;
     if (!superseded) return merged;
     const { state = "gone", stateSince = now, note = null } = held ?? {};
@@ -125,7 +149,7 @@ export const saveThread = Effect.fnUntraced(function* (
     ? []
     : yield* threadGapWrites(intake.ref, served);
   const markers = superseded ? [] : [...also, ...gapsFound];
-  const update = yield* updateThread(ref, merge, markers);
+  const update = yield* mergeIntoThread(ref, merge, markers);
   // A thread that is blocked or not wanted lacks nothing.
   if (gapsFound.length > 0 && !update.after)
     yield* commit([gaps.del(gapKey(ref, { thread: ref.id }))]);

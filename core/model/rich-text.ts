@@ -34,6 +34,8 @@ const PostLink = Schema.Struct({
   type: Schema.Literal("postLink"),
   id: Schema.String,
   board: Schema.optional(Schema.String),
+  /** What the poster wrote, where an engine counts from 1 in each thread. */
+  numberInThread: Schema.optional(Schema.String),
   /** The engine found no such post when it rendered the quote. */
   dead: Schema.optional(Schema.Literal(true)),
 });

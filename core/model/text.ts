@@ -13,7 +13,7 @@ export const leafText = (leaf: Leaf): string => {
       return "\n";
     case "postLink":
       return leaf.board === undefined
-        ? `>>${leaf.id}`
+        ? `>>${leaf.numberInThread ?? leaf.id}`
         : `>>>/${leaf.board}/${leaf.id}`;
     case "boardLink":
       return `>>>/${leaf.board}/`;

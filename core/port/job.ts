@@ -132,7 +132,7 @@ export const record = Effect.fnUntraced(function* (
   if (!(yield* commit([expected, ports.put(key, port), ...writes]))) {
     return yield* failure(
       "in-use",
-      `Another bump is porting this board to ${job.name}. Run the command again when it has ended.`,
+      `Another bump is porting this board to ${job.name}, or is correcting its times. Run the command again when it has ended.`,
     );
   }
   job.port = port;

@@ -5,7 +5,7 @@ import { type Block, blocks } from "../archive/blocks.ts";
 import type { Write } from "../archive/keeper.ts";
 import { commit, type Key } from "../archive/table.ts";
 
-export interface NamedBlock {
+export interface NamedBlock extends Pick<Block, "timing"> {
   readonly key: Key;
   readonly by: string;
 }
@@ -16,11 +16,11 @@ const blockWrites = Effect.fnUntraced(function* (
   const now = yield* Clock.currentTimeMillis;
   const held = yield* blocks.getMany(wanted.map(({ key }) => key));
   const written = new Map<string, Block>();
-  return wanted.flatMap(({ key, by }, at) => {
+  return wanted.flatMap(({ key, by, timing }, at) => {
     const { since = now, by: names = [] } =
       written.get(blocks.keyOf(key)) ?? held[at] ?? {};
     if (names.includes(by)) return [];
-    const block = { since, by: [...names, by] };
+    const block = { timing, ...held[at], since, by: [...names, by] };
     written.set(blocks.keyOf(key), block);
     return blocks.put(key, block);
   });

@@ -1,5 +1,10 @@
 import * as Effect from "effect/Effect";
-import { boardBlock, postBlock, threadBlock } from "../archive/blocks.ts";
+import {
+  boardBlock,
+  postBlock,
+  purgeTurn,
+  threadBlock,
+} from "../archive/blocks.ts";
 import { alone } from "../archive/keeper.ts";
 import { type Key, table } from "../archive/table.ts";
 import type { BoardRef } from "../model/board.ts";
@@ -65,7 +70,7 @@ export const isUnfinished = Effect.map(
 );
 
 /** Purges and liftings take turns, in all processes. */
-export const inTurn = alone("purge");
+export const inTurn = alone(purgeTurn);
 
 /** What is to be taken down. Its blocks are listed and lifted by `name`. */
 export type Target = { readonly name: string } & (

@@ -111,12 +111,13 @@ export const liftBlocks = Effect.fnUntraced(function* (
     blocks.entries([]),
     Effect.fnUntraced(function* (page) {
       const writes: Write[] = [];
-      for (const [key, { since, by = [] }] of page) {
+      for (const [key, block] of page) {
+        const { by = [] } = block;
         const left = by.filter((name) => !names.includes(name));
         if (left.length === by.length) continue;
         writes.push(
           left.length > 0
-            ? blocks.put(key, { since, by: left })
+            ? blocks.put(key, { ...block, by: left })
             : blocks.del(key),
         );
         const board = key.slice(1, 3);

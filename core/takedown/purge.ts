@@ -4,13 +4,18 @@ import * as Stream from "effect/Stream";
 import {
   fileBlocks,
   hashBlock,
+  isBlocked,
   lookUp,
   screenFiles,
 } from "../archive/blocks.ts";
 import { clear } from "../archive/clear.ts";
 import type { Write } from "../archive/keeper.ts";
+import { readThread } from "../archive/read.ts";
+import { postKey, posts } from "../archive/tables.ts";
+import { failure } from "../base/error.ts";
 import { withdrawPurged } from "../ipfs/withdraw.ts";
 import type { File } from "../model/file.ts";
+import { knownTiming } from "../model/readings.ts";
 import { addBlocks, type NamedBlock } from "./add-blocks.ts";
 import { postsWithFiles } from "./find-files.ts";
 import {
@@ -20,6 +25,8 @@ import {
   isUnfinished,
   type Job,
   jobs,
+  type Records,
+  type Target,
   touched,
   versioned,
 } from "./journal.ts";
@@ -87,25 +94,46 @@ export const finishPurges = Effect.if(isUnfinished, {
   onFalse: () => Effect.succeed(true),
 });
 
+/** The post of a subject, or the opening post of its thread. */
+const postOf = Effect.fnUntraced(function* (subject: Records) {
+  if (subject.kind === "board") return undefined;
+  return subject.kind === "post"
+    ? yield* posts.get(postKey(subject.ref))
+    : (yield* readThread(subject.ref))?.posts[0];
+});
+
+const blocksOf = Effect.fnUntraced(function* ({ subject, by }: Job) {
+  if (subject.kind === "hashes" || subject.kind === "file") return [];
+  const post = yield* postOf(subject);
+  return [{ key: blockOf(subject), by, timing: post && knownTiming(post) }];
+});
+
 /** Writes jobs down with their blocks, in one batch with `also`. */
 export const enter = (
   entered: ReadonlyArray<Job>,
   hashes: ReadonlyArray<NamedBlock> = [],
   also: ReadonlyArray<Write> = [],
 ) =>
-  addBlocks(
-    entered
-      .flatMap(({ subject, by }): NamedBlock[] =>
-        subject.kind === "hashes" || subject.kind === "file"
-          ? []
-          : [{ key: blockOf(subject), by }],
-      )
-      .concat(hashes),
-    [...entered.map((job) => jobs.put([randomUUID()], job)), ...also],
+  Effect.flatMap(Effect.forEach(entered, blocksOf), (named) =>
+    addBlocks(
+      [...named.flat(), ...hashes],
+      [...entered.map((job) => jobs.put([randomUUID()], job)), ...also],
+    ),
   );
+
+/** While the user read the plan, a mirror may have given a post a better time. */
+const refuseMoved = Effect.fnUntraced(function* (target: Target) {
+  if (target.kind === "hashes" || target.kind === "board") return;
+  if ((yield* postOf(target)) || (yield* isBlocked([blockOf(target)]))) return;
+  return yield* failure(
+    "refused",
+    `${target.name} has changed since the purge was planned. Nothing was removed; run the command again.`,
+  );
+});
 
 /** Carries a plan out. False if a publication or a bucket still holds what went. */
 export const purge = Effect.fnUntraced(function* ({ targets, banned }: Plan) {
+  yield* Effect.forEach(targets, refuseMoved);
   const hashes = targets.flatMap((target) =>
     target.kind === "hashes"
       ? target.hashes.map((hash) => ({ key: hashBlock(hash), by: target.name }))

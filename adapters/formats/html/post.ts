@@ -15,7 +15,7 @@ import {
 import type { Threading } from "./quotes.ts";
 import type { Setting } from "./setting.ts";
 import { tagList } from "./tags.ts";
-import { moment } from "./words.ts";
+import { moment, shownNumber } from "./words.ts";
 
 export interface PostShape {
   /** Its files at full size, as a booru shows them. */
@@ -131,9 +131,10 @@ export const renderPost = (
       [
         poster(setting, thread, post),
         moment(post.time),
+        post.timeZoneAssumed && badge("Time zone assumed"),
         stateBadge(setting, post),
         post.edited !== null && post.revisions.length === 0 && badge("Edited"),
-        link(threading.permalink(post), `No. ${excerpt(post.id)}`, "number"),
+        link(threading.permalink(post), `No. ${shownNumber(post)}`, "number"),
       ],
       " ",
     )}</header>

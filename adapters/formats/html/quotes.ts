@@ -4,7 +4,7 @@ import { leafText, postLinks } from "../../../core/model/text.ts";
 import type { FullThread, PostRef } from "../../../core/model/thread.ts";
 import { attribute, html, type Part } from "./markup.ts";
 import type { Links } from "./setting.ts";
-import { gist } from "./words.ts";
+import { gist, shownNumber } from "./words.ts";
 
 /** Where the quotes that leave a page lead, by the quote itself. */
 export type FarQuotes = ReadonlyMap<PostLink, PostRef>;
@@ -90,7 +90,7 @@ export const threadLinks = (
       const from = replies.get(post);
       return (
         from &&
-        html`<footer class="backlinks">Replies ${[...from].map((reply) => [pointer(reply, `>>${reply.id}`), " "])}</footer>`
+        html`<footer class="backlinks">Replies ${[...from].map((reply) => [pointer(reply, `>>${shownNumber(reply)}`), " "])}</footer>`
       );
     },
   };

@@ -23,6 +23,12 @@ export const moment = (time: number) => {
   );
 };
 
+/** The number that a post has on its site, where quotes call it by that. */
+export const shownNumber = ({ id, details }: Post): string =>
+  excerpt(
+    typeof details.numberInThread === "string" ? details.numberInThread : id,
+  );
+
 /** `1:05`, `1:02:05`. */
 export const playingTime = (seconds: number): string => {
   const whole = Math.round(seconds);

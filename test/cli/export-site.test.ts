@@ -6,7 +6,7 @@ import {
   exportTo,
   quote,
   userWithBoard,
-} from "../adapters/imageboard/exported.ts";
+} from "../adapters/kit/imageboard/exported.ts";
 import { file, inArchive, post, seed, thread } from "../support/archive.ts";
 import { jsonLines, newUser } from "../support/command.ts";
 

@@ -6,7 +6,7 @@ import {
   image,
   porting as portingBooru,
   tagged,
-} from "../../adapters/booru/porting.ts";
+} from "../../adapters/kit/booru/porting.ts";
 import { danbooru } from "../../sites/boorus.ts";
 import { engines, jschan, lynxchan, vichan } from "../../sites/engines.ts";
 import { liveThreads } from "../../sites/model.ts";

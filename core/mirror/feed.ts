@@ -127,7 +127,7 @@ const reconcileSearch = Effect.fnUntraced(function* (
         reason: timesOutOn(what),
       }),
     ),
-  ].map((gap) => ({ ...gap, remedy: "mirror it with --force" }));
+  ];
   const writes = yield* gapWrites(run.pass.ref, { search }, gaps);
   yield* advance(run, { counted }, writes);
   if (pending && short[0]) return yield* leftShort(run, short[0]);

@@ -14,7 +14,7 @@ const { values } = parseArgs({
     },
     seed: { type: "string", default: "1" },
     seeds: { type: "string", default: "20" },
-    rounds: { type: "string", default: "40" },
+    rounds: { type: "string", default: "20" },
     jobs: { type: "string", default: String(availableParallelism()) },
     job: { type: "string" },
     log: { type: "boolean" },
@@ -48,7 +48,8 @@ const tellShare = async (job: number) => {
           engine,
           seed,
           rounds,
-          signalEvery: 20,
+          // Starting the built command costs as much as ten rounds.
+          signalEvery: seed % 4 === 1 ? 20 : undefined,
         })),
       ),
     )

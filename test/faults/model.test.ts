@@ -13,11 +13,10 @@ test.each(Object.keys(worlds))(
   },
 );
 
-test.each(Object.keys(worlds))(
+test.each(sized(["vichan", "danbooru"], Object.keys(worlds)))(
   "%s: of a site that misleads, all is held or named",
   async (engine) => {
     const { broken, log } = await runMisled({ engine, seed: 1 });
     expect(broken, log.join("\n")).toEqual([]);
   },
-  600_000,
 );

@@ -50,7 +50,6 @@ const lacking = (post: string, what: string): Gap => ({
   kind: "details",
   post,
   reason: `the site did not give ${what}`,
-  remedy: "mirror it with --force",
 });
 
 /** Posts as whole threads. `embedded` is what is already known of their embeds. */

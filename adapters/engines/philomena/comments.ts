@@ -124,8 +124,7 @@ const fewHidden = 2;
 const unindexed: Gap = {
   kind: "posts",
   reason: "the site counts comments here, and its search has none at all",
-  remedy:
-    "ask its admin to rebuild the index of comments, then mirror it with --force",
+  remedy: "ask its admin to rebuild the index of comments",
 };
 
 /**

@@ -15,3 +15,25 @@ export const settableClock = () => {
   });
   return clock;
 };
+
+/** A clock that runs as the real one does, and jumps over every sleep of the effects given to it. */
+export const skippingClock = () => {
+  let skipped = 0;
+  const now = () => Date.now() + skipped;
+  const nanos = () => process.hrtime.bigint() + BigInt(skipped) * 1_000_000n;
+  const skip = (millis: number) => {
+    skipped += Math.ceil(millis);
+  };
+  const clock: Clock.Clock = {
+    [Clock.ClockTypeId]: Clock.ClockTypeId,
+    unsafeCurrentTimeMillis: now,
+    currentTimeMillis: Effect.sync(now),
+    unsafeCurrentTimeNanos: nanos,
+    currentTimeNanos: Effect.sync(nanos),
+    sleep: (time) =>
+      Effect.promise(() => new Promise(setImmediate)).pipe(
+        Effect.map(() => skip(Duration.toMillis(time))),
+      ),
+  };
+  return { now, skip, skipped: () => skipped, on: Effect.withClock(clock) };
+};

@@ -58,7 +58,9 @@ const loadPlugin = Effect.fnUntraced(function* (config: Config, name: string) {
       ),
   });
   const flaw = flawOf(adapter);
-  return flaw ? yield* unusable(`${flaw}. See docs/plugins.md.`) : adapter;
+  return flaw
+    ? yield* unusable(`${flaw}. See docs/developers/plugins.md.`)
+    : adapter;
 });
 
 export const loadPlugins = (

@@ -106,7 +106,8 @@ test("every setting and every table is documented", () => {
   expect(tables).toContain("post");
   expect(
     tables.filter(
-      (name) => !read("docs/archive-format.md").includes(`\`${name}/`),
+      (name) =>
+        !read("docs/reference/archive-format.md").includes(`\`${name}/`),
     ),
   ).toEqual([]);
 });
@@ -123,7 +124,7 @@ test("the guide to a closing site works from top to bottom", async () => {
     "old.example": old.host,
     "https://new.example/": fresh.url,
   };
-  for (const words of commandsIn("docs/moving.md")) {
+  for (const words of commandsIn("docs/tasks/moving.md")) {
     await user.ok(
       ...words.map((word) =>
         Object.entries(local).reduce(

@@ -69,7 +69,7 @@ const readPage = Effect.fnUntraced(function* (range: Range) {
   return { entries, rest };
 });
 
-/** Declares a table. docs/archive-format.md lists every one. */
+/** Declares a table. docs/reference/archive-format.md lists every one. */
 export const table = <V>(name: string): Table<V> => {
   const keyOf = (key: Key): string => {
     let joined = name;

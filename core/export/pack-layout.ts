@@ -7,7 +7,7 @@ import { extensionFor } from "../model/media-type.ts";
 import { FullThread } from "../model/thread.ts";
 import { sha256Of } from "./members.ts";
 
-// What a pack and a CAR file have in common. docs/packs.md is its specification.
+// What a pack and a CAR file have in common. docs/reference/packs.md is its specification.
 
 /** A copy of one board has version 1, which every release reads. */
 export const layoutVersion = 2;

@@ -14,7 +14,7 @@ export const poolSections = Effect.gen(function* () {
   const wrong = (text: string) => failure("config", `${file}: ${text}`);
   if (pool === undefined || store === undefined) {
     return yield* wrong(
-      `workers need a "pool" and a "store" section, and there is no "${pool ? "store" : "pool"}". docs/scale.md shows both.`,
+      `workers need a "pool" and a "store" section, and there is no "${pool ? "store" : "pool"}". docs/tasks/scale.md shows both.`,
     );
   }
   const lease = Math.ceil(toMillis(pool.timeout ?? "15s"));

@@ -40,7 +40,7 @@ export const openStores = Effect.gen(function* () {
         "config",
         home?.side === "s3" || home?.moving
           ? `This archive has files in ${home.address}, and ${file} has no "store" section to reach them. Add it, or name the archive's sites.json with --config.`
-          : `${file} has no "store" section. Add one with the bucket's address and keys; docs/scale.md shows how.`,
+          : `${file} has no "store" section. Add one with the bucket's address and keys; docs/tasks/scale.md shows how.`,
       );
     }
     const code = yield* loadS3;

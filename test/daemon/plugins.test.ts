@@ -23,7 +23,7 @@ const followManual = () => {
   const { project, bin } = installedPackage();
   const cwd = mkdtempSync(join(project, "plugin-"));
   onTestFinished(() => rmSync(cwd, { recursive: true }));
-  const manual = readFileSync(here("../../docs/plugins.md"), "utf8");
+  const manual = readFileSync(here("../../docs/developers/plugins.md"), "utf8");
   for (const [, code, name] of manual.matchAll(/```js\n(\/\/ (\S+)\n.*?)```/gs))
     writeFileSync(join(cwd, name), code);
   writeFileSync(join(cwd, "sites.json"), /```json\n(.*?)```/s.exec(manual)[1]);

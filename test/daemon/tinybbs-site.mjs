@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 
-/** The engine of docs/plugins.md. It imports only Node, so it can be copied out. */
+/** The engine of docs/developers/plugins.md. It imports only Node, so it can be copied out. */
 export const openSite = async () => {
   const threads = new Map();
   const files = new Map();

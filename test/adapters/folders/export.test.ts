@@ -151,7 +151,7 @@ test("every field that the command lists is in the manual", async () => {
     await newUser().ok("fields", "--json"),
   );
   const manual = readFileSync(
-    new URL("../../../docs/folders.md", import.meta.url),
+    new URL("../../../docs/reference/folders.md", import.meta.url),
     "utf8",
   );
   const shown = [

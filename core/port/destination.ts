@@ -73,12 +73,10 @@ const findSite = Effect.fnUntraced(function* (
     const found = yield* Effect.option(resolvePlace(address, engine));
     if (found._tag === "Some") return { site: found.value.site, board };
   }
-  return yield* prepare || status === 403
-    ? given.left
-    : failure(
-        "not-found",
-        `${given.left.message} If the site lacks the board, create it there first, or give --prepare.`,
-      );
+  const remedy = prepare
+    ? "If the site has none of the boards yet, name its engine with --engine."
+    : "If the site lacks the board, create it there first, or give --prepare.";
+  return yield* failure(reason, `${given.left.message} ${remedy}`);
 });
 
 const withPrompt = (link: Link, ask: PortRequest["askPassword"]): Link => {

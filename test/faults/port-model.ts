@@ -117,7 +117,8 @@ export const runPortModel = async ({ engine: name, seed }) => {
   const log = [
     `${JSON.stringify(account)}, holds ${board.threadLimit}, prepare ${prepare}`,
   ];
-  ownThreads(site, below(board.threadLimit - 2));
+  // The port just fits, or just does not.
+  ownThreads(site, board.threadLimit - source.length + 1 - below(6));
 
   const made = new Set<number>();
   const theirs = () => [...board.threads.keys()].filter((no) => !made.has(no));
@@ -139,7 +140,7 @@ export const runPortModel = async ({ engine: name, seed }) => {
       made.add(one.no);
       lost += before.filter((no) => !board.threads.has(no)).length;
       if (chance(0.1)) Object.assign(one, { capcode: "Admin" });
-      if (chance(0.25)) visit();
+      if (chance(0.3)) visit();
       if (--left === 0) kill();
       return chance(0.2);
     };

@@ -6,15 +6,14 @@ import type {
   SettingsForms,
   SiteClient,
 } from "../../../core/index.ts";
-import { actionRefused, positive } from "../../kit/imageboard/posting.ts";
+import { positive } from "../../kit/imageboard/posting.ts";
 import {
   changesIn,
   fieldsOf,
   reasons,
   roomFor,
-  valuesOf,
   type Wish,
-  withValues,
+  wholeForms,
 } from "../../kit/imageboard/settings-form.ts";
 import { formPaths, lines, type Settings, typeSwitches } from "./settings.ts";
 import type { Staff } from "./staff.ts";
@@ -30,15 +29,9 @@ export const formsOf = (
     Effect.map(staff.page(paths(form)[0]), (html = "") =>
       fieldsOf(html, paths(form)[1]),
     );
-  return {
-    read: (form) => Effect.map(fields(form), valuesOf),
-    save: Effect.fnUntraced(function* (form, values) {
-      const what = `change the ${form}'s settings`;
-      const now = yield* fields(form);
-      if (!now) return yield* actionRefused(client, what, "no such form");
-      yield* staff.act(paths(form)[1], withValues(now, values), what);
-    }),
-  };
+  return wholeForms(client, fields, (form, all, what) =>
+    staff.act(paths(form)[1], all, what),
+  );
 };
 
 export const changesFor = (

@@ -7,15 +7,14 @@ import {
   type SettingsForms,
   type SiteClient,
 } from "../../../core/index.ts";
-import { actionRefused, positive } from "../../kit/imageboard/posting.ts";
+import { positive } from "../../kit/imageboard/posting.ts";
 import {
   changesIn,
   fieldsOf,
   reasons,
   roomFor,
-  valuesOf,
   type Wish,
-  withValues,
+  wholeForms,
 } from "../../kit/imageboard/settings-form.ts";
 import type { Settings } from "./settings.ts";
 import { act, askFor } from "./staff.ts";
@@ -58,22 +57,17 @@ export const formsOf = (client: SiteClient, uri: string): SettingsForms => {
         ] as const,
     );
   });
-  return {
-    read: (form) => Effect.map(fields(form), valuesOf),
-    save: Effect.fnUntraced(function* (form, values) {
-      const what = `change the ${form}'s settings`;
-      const now = yield* fields(form);
-      if (!now) return yield* actionRefused(client, what, "no such form");
-      const password =
-        form === "board" ? "" : ((yield* client.secret("password")) ?? "");
-      yield* act(
+  return wholeForms(client, fields, (form, all, what) =>
+    Effect.flatMap(client.secret("password"), (password = "") => {
+      const others = all.filter(([name]) => name !== "password");
+      return act(
         client,
         actions[form],
-        withValues(now, { ...values, password }),
+        [...others, ["password", password]],
         what,
       );
     }),
-  };
+  );
 };
 
 const megabyte = 1024 * 1024;

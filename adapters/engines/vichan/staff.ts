@@ -18,6 +18,7 @@ import {
   problemIn,
   wordsOf,
 } from "../../kit/imageboard/posting.ts";
+import { titleText } from "./sql.ts";
 
 /** What an error page or the login form says went wrong. */
 const complaintIn = (html: string): string | undefined => {
@@ -34,6 +35,8 @@ export const logIn = Effect.fnUntraced(function* (client: SiteClient) {
   });
   const redirected = reply.status === 302 || reply.status === 303;
   if (redirected && reply.headers["set-cookie"]) return;
+  // One who is logged in already is shown the dashboard.
+  if (reply.status === 200 && reply.text.includes("?/logout")) return;
   const said = reply.status < 500 ? complaintIn(reply.text) : undefined;
   if (said === undefined) return yield* problemIn(reply);
   if (!/secure|https/i.test(said)) return yield* loginFailed(client, said);
@@ -113,17 +116,6 @@ export const hideFiles =
       { discard: true },
     );
 
-/** The engine prints a title as it is stored, so it is sent as HTML. */
-const asHtml = (text: string, length: number): string => {
-  let html = "";
-  for (const char of text) {
-    const spelt = /[&<>"']/.test(char) ? `&#${char.charCodeAt(0)};` : char;
-    if (Buffer.byteLength(html + spelt) > length) break;
-    html += spelt;
-  }
-  return html;
-};
-
 export const createBoard = Effect.fnUntraced(function* (
   client: SiteClient,
   { id, title, description = "" }: BoardInfo,
@@ -135,8 +127,8 @@ export const createBoard = Effect.fnUntraced(function* (
   const form = Object.entries({
     token: token ?? "",
     uri: id,
-    title: asHtml(title || id, 255),
-    subtitle: asHtml(description, 255),
+    title: titleText(title || id),
+    subtitle: titleText(description),
   });
   const reply = token ? yield* client.send(path, { body: { form } }) : page;
   yield* done(client, reply, `make /${id}/`);

@@ -1,9 +1,14 @@
+import * as Effect from "effect/Effect";
 import { DomUtils, parseDocument } from "htmlparser2";
 import type {
+  BumpError,
   FormValues,
   SettingChange,
   SettingsForm,
+  SettingsForms,
+  SiteClient,
 } from "../../../core/index.ts";
+import { actionRefused } from "./posting.ts";
 
 type Element = ReturnType<typeof DomUtils.findAll>[number];
 type Fields = Array<readonly [name: string, value: string]>;
@@ -46,11 +51,27 @@ export const fieldsOf = (html: string, action: string): Fields | undefined => {
 export const valuesOf = (fields: Fields | undefined): FormValues | undefined =>
   fields && Object.fromEntries(fields);
 
-/** A form takes what it is not sent as cleared, and any value as a tick. */
-export const withValues = (fields: Fields, values: FormValues): Fields => [
-  ...fields.filter(([name]) => !Object.hasOwn(values, name)),
-  ...Object.entries(values).filter(([, value]) => value !== ""),
-];
+/** Forms that are read by `fields`, and saved whole by `send`; `what` is for its refusal. */
+export const wholeForms = (
+  client: SiteClient,
+  fields: (form: SettingsForm) => Effect.Effect<Fields | undefined, BumpError>,
+  send: (
+    form: SettingsForm,
+    fields: Fields,
+    what: string,
+  ) => Effect.Effect<void, BumpError>,
+): SettingsForms => ({
+  read: (form) => Effect.map(fields(form), valuesOf),
+  save: Effect.fnUntraced(function* (form, values) {
+    const what = `change the ${form}'s settings`;
+    const now = yield* fields(form);
+    if (!now) return yield* actionRefused(client, what, "no such form");
+    // A form takes what it is not sent as cleared, and any value as a tick.
+    const kept = now.filter(([name]) => !Object.hasOwn(values, name));
+    const set = Object.entries(values).filter(([, value]) => value !== "");
+    yield* send(form, [...kept, ...set], what);
+  }),
+});
 
 /** A limit that stays leaves room for what visitors add. */
 export const roomFor = (amount: number): number => Math.ceil(amount / 8) * 10;

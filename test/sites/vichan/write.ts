@@ -198,6 +198,8 @@ export const acceptPosts = (site: StandIn, given = {}) => {
 
   const logIn = async (request: IncomingMessage): Promise<Answer> => {
     const form = await readForm(request);
+    if (sessions.of(request))
+      return { html: '<a href="?/logout/0">Logout</a>' };
     const name = form.get("username");
     const known = ["admin", "mod"].includes(name) && form.get("login");
     if (!known || form.get("password") !== password)

@@ -112,6 +112,56 @@ test("every setting and every table is documented", () => {
   ).toEqual([]);
 });
 
+const sourceFolders = ["core", "adapters", "daemon", "cli"];
+const sources = sourceFolders
+  .flatMap((folder) => filesIn(folder, ".ts"))
+  .map(read);
+
+test("every message that the manual quotes is one that bump has", () => {
+  const quoted = matches(
+    read("docs/tasks/troubleshooting.md"),
+    /^\| (`.*?`) \|/gm,
+  ).flatMap((cell) => matches(cell, /`([^`]+)`/g));
+  expect(quoted.length).toBeGreaterThan(20);
+  const lines = sources.flatMap((text) => text.split("\n"));
+  const isSaid = (message: string) => {
+    const parts = message.split("…");
+    return lines.some(
+      (line) =>
+        !/^\s*(\/\/|\/?\*)/.test(line) &&
+        parts.every((part) => line.includes(part)),
+    );
+  };
+  expect(quoted.filter((message) => !isSaid(message))).toEqual([]);
+});
+
+test("every file that the manual, a folder's README or the source names exists", () => {
+  const inManual = pages.flatMap(
+    (page) =>
+      matches(
+        read(page),
+        /[` ]((?:core|adapters|daemon|cli|test)\/[\w./-]*\w)[` ]/g,
+      ).filter((path) => path !== "daemon/daemon"), // A key in the archive.
+  );
+  const inSource = sources.flatMap((text) =>
+    matches(text, /\b(docs\/[\w/-]+\.md)/g),
+  );
+  expect(inManual).toContain("core/archive/write.ts");
+  expect(inSource).toContain("docs/tasks/scale.md");
+  expect(
+    [...inManual, ...inSource].filter((path) => !existsSync(join(root, path))),
+  ).toEqual([]);
+  for (const folder of [...sourceFolders, "test"]) {
+    for (const readme of filesIn(folder, "README.md")) {
+      const below = filesIn(dirname(readme), ".ts");
+      const absent = matches(read(readme), /`([\w/-]+\.ts)`/g).filter(
+        (name) => !below.some((file) => file.endsWith(`/${name}`)),
+      );
+      expect(absent, readme).toEqual([]);
+    }
+  }
+});
+
 test("the guide to a closing site works from top to bottom", async () => {
   const old = await serveSite(lynxchan);
   const fresh = await serveTarget(vichan, unhurried);

@@ -47,6 +47,10 @@ export const describePlan = ({ targets, summary }: Plan): string => {
       summary.shared.map(({ sha256, post }) => `${sha256} in ${post}`),
       sharedFiles,
     ),
+    ...summary.repairFolders.map(
+      (folder) =>
+        `  Deletes the archive's ${folder}, which a repair kept aside. It may be the only copy of what was not salvaged; to keep it, move it out first.`,
+    ),
   );
 };
 

@@ -38,6 +38,8 @@ export interface Job {
   /** The name under which its blocks are listed and lifted. */
   readonly by: string;
   readonly fate: Disposal;
+  /** The folders of repairs that the user has agreed to lose with it. */
+  readonly repairFolders?: ReadonlyArray<string>;
 }
 
 export interface Freed extends Pick<Job, "by" | "fate"> {

@@ -17,6 +17,7 @@ import type { ThreadRef } from "../model/thread.ts";
 import { postsWithFiles } from "./find-files.ts";
 import type { Freed, Records, Target } from "./journal.ts";
 import { freedBy } from "./remove-records.ts";
+import { repairFolders } from "./wipe.ts";
 
 /** What a purge will do. */
 export interface Summary {
@@ -32,6 +33,8 @@ export interface Summary {
   /** Files whose bytes stay for another post; the first few, with such a post. */
   readonly sharedFiles: number;
   readonly shared: ReadonlyArray<{ sha256: string; post: string }>;
+  /** What repairs have kept aside, which goes whole. */
+  readonly repairFolders: ReadonlyArray<string>;
 }
 
 export interface Plan {
@@ -163,6 +166,7 @@ export const planPurge = Effect.fnUntraced(function* (
     shared: [...shared]
       .slice(0, examples)
       .map(([sha256, post]) => ({ sha256, post })),
+    repairFolders: yield* repairFolders,
   };
   return { targets, banned, summary } satisfies Plan;
 });

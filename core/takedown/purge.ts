@@ -132,7 +132,9 @@ const refuseMoved = Effect.fnUntraced(function* (target: Target) {
 });
 
 /** Carries a plan out. False if a publication or a bucket still holds what went. */
-export const purge = Effect.fnUntraced(function* ({ targets, banned }: Plan) {
+export const purge = Effect.fnUntraced(function* (plan: Plan) {
+  const { targets, banned } = plan;
+  const { repairFolders } = plan.summary;
   yield* Effect.forEach(targets, refuseMoved);
   const hashes = targets.flatMap((target) =>
     target.kind === "hashes"
@@ -151,6 +153,7 @@ export const purge = Effect.fnUntraced(function* ({ targets, banned }: Plan) {
       fate: "ban",
     });
   // Once a hash is blocked any writer drops the file, and with it the blob's name.
-  yield* enter(entered, hashes, banned.map(free));
+  const agreed = entered.map((job) => ({ ...job, repairFolders }));
+  yield* enter(agreed, hashes, banned.map(free));
   return yield* finishInTurn;
 }, inTurn);

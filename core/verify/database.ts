@@ -191,7 +191,7 @@ export const repairDatabase = Effect.fnUntraced(function* (
     return replaced;
   }).pipe(Effect.uninterruptible);
   yield* inform(
-    `The damaged database and the whole report are in ${repaired.keptIn}. The next purge deletes them, as they may hold what it removes.`,
+    `The damaged database and the whole report are in ${repaired.keptIn}. The next "bump purge" deletes them, as they may hold what it removes.`,
   );
   return repaired;
 }, Effect.scoped);

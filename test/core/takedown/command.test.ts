@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { existsSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import { expect, test } from "vitest";
@@ -219,4 +219,21 @@ test("a deletion stays through its grace", async () => {
   await mirror();
   await mirror("--force");
   expect(await states()).toEqual(["1 stored", "2 stored"]);
+});
+
+test("what a repair kept aside goes only by a purge that has said so", async () => {
+  const { site, user, board, mirror, states } = await following(0);
+  await mirror();
+  rmSync(join(user.archive, "db", "CURRENT"));
+  const { keptIn } = JSON.parse(await user.ok("verify", "--repair", "--json"));
+  site.deletePost("b", 2);
+  await mirror();
+  const automatic = await user.bump("mirror", board, "--rate", "0");
+  expect(await states()).toEqual(["1 stored"]);
+  expect(automatic.stderr).toContain(`${keptIn} was left by a repair`);
+  const unagreed = await user.bump("purge", board);
+  expect(unagreed.stdout).toMatch(/Deletes the archive's damaged.*only copy/);
+  expect(existsSync(keptIn)).toBe(true);
+  await user.ok("purge", board, "--yes");
+  expect(existsSync(keptIn)).toBe(false);
 });

@@ -40,16 +40,16 @@ const gapLine = (gap: Completeness["gaps"][number]): string => {
 const filesLine = (files: Completeness["missingFiles"][number]): string => {
   const { amount, state, reason, posts } = files;
   const where = posts.map((post) => excerpt(post, 40)).join(", ");
-  return `  ${amount} ${state} (as in post ${where}): ${excerpt(reason, 300)}${advice(files)}`;
+  return `  ${amount} ${state === "stored" ? "in doubt" : state} (as in post ${where}): ${excerpt(reason, 300)}${advice(files)}`;
 };
 
 const verdicts: Record<Completeness["verdict"], string> = {
   complete:
-    "Yes: all that it listed and still had is held, as of the last pass",
+    "Yes, as far as this board goes: all that it listed and still had is held, as of the last pass. Its other boards, if any, each need their own yes",
   incomplete: "Not yet: it may still have what is named above",
   failing: "Not yet: the last pass failed, so it may have more",
   uncounted:
-    "Unknown: the whole board was never mirrored, so there is no list to hold it against",
+    "Unknown: the whole board was never mirrored, or its catalog is empty, so there is no list to hold it against",
 };
 
 export const describeCompleteness = (

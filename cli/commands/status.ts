@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect";
 import { boardName } from "../../core/model/board.ts";
-import { findBoard } from "../../core/query/find-board.ts";
+import { findBoards } from "../../core/query/find-boards.ts";
 import {
   type Completeness,
   completenessOf,
@@ -16,11 +16,12 @@ const show = Effect.fnUntraced(function* (
   options: GlobalOptions,
 ) {
   const all = yield* gatherStatus;
-  const names = yield* Effect.forEach(given, (one) =>
+  const named = yield* Effect.forEach(given, (one) =>
     all.boards.some((board) => boardName(board) === one)
-      ? Effect.succeed(one)
-      : Effect.map(findBoard(one), boardName),
+      ? Effect.succeed([one])
+      : Effect.map(findBoards(one), ({ boards }) => boards.map(boardName)),
   );
+  const names = named.flat();
   const asked = all.boards.filter((board) => names.includes(boardName(board)));
   const examined = new Map<string, Completeness>();
   for (const { site, board } of asked) {
@@ -40,5 +41,8 @@ const show = Effect.fnUntraced(function* (
 
 export default (command: BareCommand) =>
   command
-    .argument("[board...]", "only these boards, each with all that it lacks")
+    .argument(
+      "[board...]",
+      "only these boards or sites, each with all that it lacks",
+    )
     .action((given, options) => runInArchive(options, show(given, options)));

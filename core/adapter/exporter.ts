@@ -61,10 +61,12 @@ export interface ExportRequest {
   readonly losses: Losses;
   /** Where the board's site had its pages, for redirects. */
   readonly layout?: SiteLayout;
+  /** What the archive is known to lack of the board, as in "2 threads". */
+  readonly lacks?: ReadonlyArray<string>;
 }
 
 /** Several boards of one site, to be written as one thing. */
-export interface SiteRequest extends Omit<ExportRequest, "view"> {
+export interface SiteRequest extends Omit<ExportRequest, "view" | "lacks"> {
   /** A board that the user has renamed has its new name in `options.board`. */
   readonly boards: ReadonlyArray<ExportRequest>;
 }

@@ -1,5 +1,6 @@
 import * as Effect from "effect/Effect";
 import type { BoardRef } from "../model/board.ts";
+import { isInDoubt } from "../model/file.ts";
 import type { Post } from "../model/post.ts";
 import type { Thread } from "../model/thread.ts";
 import type { Reading } from "./table.ts";
@@ -16,6 +17,7 @@ export const noCounts = (): Counts => ({
   missing: 0,
   skipped: 0,
   blocked: 0,
+  inDoubt: 0,
   bytes: 0,
 });
 
@@ -30,6 +32,7 @@ export const countPost = (sums: Counts, post: Post, sign = 1): void => {
   if (post.state === "deleted") sums.deletedPosts += sign;
   for (const file of post.files) {
     sums[file.state] += sign;
+    if (isInDoubt(file)) sums.inDoubt += sign;
     sums.bytes += sign * (file.size ?? 0);
   }
 };

@@ -4,7 +4,13 @@ import { digest } from "../base/digest.ts";
 import type { BoardRef } from "../model/board.ts";
 import type { Gap, GapPlace, HeldGap } from "../model/gap.ts";
 import type { Write } from "./keeper.ts";
-import { type Key, type Reading, type Scanning, table } from "./table.ts";
+import {
+  commit,
+  type Key,
+  type Reading,
+  type Scanning,
+  table,
+} from "./table.ts";
 import { boardKey, sortable } from "./tables.ts";
 
 /** By `gapKey`: what the last reading of a place left lacking. */
@@ -44,6 +50,17 @@ export const gapWrites = (
     const key = gapKey(ref, place);
     return [next.length > 0 ? gaps.put(key, next) : gaps.del(key)];
   });
+
+/** Closes some of a thread's gaps. */
+export const dropGaps = (
+  ref: BoardRef,
+  thread: string,
+  goes: (held: HeldGap) => boolean,
+) =>
+  Effect.flatMap(
+    gapWrites(ref, { thread }, [], (held) => !goes(held)),
+    commit,
+  );
 
 export const boardGaps = (ref: BoardRef): Scanning<HeldGap> =>
   Stream.flattenIterables(gaps.values(boardKey(ref)));

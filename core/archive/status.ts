@@ -12,8 +12,8 @@ export const boardStatus = Effect.fnUntraced(function* (board: Board) {
   const ref = boardRef(board);
   const site = yield* sites.get([ref.site]);
   const passes = yield* health.get(boardKey(ref));
-  const { stored, pending, missing, skipped, blocked, bytes, ...totals } =
-    yield* boardCounts(ref);
+  const { inDoubt: _, bytes, ...counted } = yield* boardCounts(ref);
+  const { stored, pending, missing, skipped, blocked, ...totals } = counted;
   return {
     ...ref,
     title: board.title ?? null,

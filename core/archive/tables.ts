@@ -54,6 +54,7 @@ export type Counts = Record<
   | "deletedPosts"
   | "revisions"
   | FileState
+  | "inDoubt"
   | "bytes",
   number
 >;

@@ -9,6 +9,7 @@ import type {
 import type { Losses } from "../adapter/losses.ts";
 import { failure } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
+import { boardLacks, listLacks } from "../mirror/lacks.ts";
 import { boardName } from "../model/board.ts";
 import type { ChosenBoards } from "../query/find-boards.ts";
 import { layoutOf } from "./site-layout.ts";
@@ -60,11 +61,13 @@ export const exporterFor = Effect.fnUntraced(function* (
     losses: Losses,
   ) {
     const layout = views[0] && (yield* layoutOf(views[0].site));
+    const lacks = yield* Effect.forEach(chosen.boards, boardLacks);
     const boards = views.map((view, at): ExportRequest => {
       const renamed = chosen.boards[at]?.renamed;
       return {
         view,
         layout,
+        lacks: lacks[at] && listLacks(lacks[at]),
         options: renamed ? { ...options, board: [renamed] } : options,
         losses: asSite ? onBoard(losses, view.board.id) : losses,
       };

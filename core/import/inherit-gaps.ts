@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { boardCounts } from "../archive/counts.ts";
-import { boardGaps, gapWrites } from "../archive/gaps.ts";
+import { boardGaps, dropGaps, gapWrites } from "../archive/gaps.ts";
 import { newestThread } from "../archive/read.ts";
 import { commit } from "../archive/table.ts";
 import type { BoardRef } from "../model/board.ts";
@@ -29,7 +29,6 @@ export const closeGaps = (ref: BoardRef, gaps: ReadonlyArray<HeldGap> = []) =>
       if (gaps.some((gap) => gap.thread === thread && gap.kind === kind))
         return;
       if (!(yield* newestThread(ref, thread))) return;
-      const stands = (gap: HeldGap) => gap.kind !== kind;
-      yield* commit(yield* gapWrites(ref, { thread }, [], stands));
+      yield* dropGaps(ref, thread, (gap) => gap.kind === kind);
     }),
   );

@@ -24,6 +24,7 @@ import { excerpt } from "../base/printable.ts";
 import { asRoot } from "../config/layers.ts";
 import { removeUnused } from "../media/remove-unused.ts";
 import {
+  doubtReason,
   type File,
   isStored,
   isUnlikeListing,
@@ -31,6 +32,7 @@ import {
   withoutBytes,
 } from "../model/file.ts";
 import { listedType } from "../model/media-type.ts";
+import { mapPostFiles } from "../model/post.ts";
 import { resolveUrl } from "../net/client.ts";
 import type { Wanted } from "../net/download.ts";
 import type { Link } from "../net/link.ts";
@@ -38,7 +40,7 @@ import { fetchAgain } from "./bump-map.ts";
 import { type Delivery, Downloader } from "./downloader.ts";
 import { skipReason, tooLarge } from "./filters.ts";
 import { isServed } from "./merge-thread.ts";
-import { isPlaceholder, refusal, requeueDeceived } from "./placeholders.ts";
+import { judgeBytes, refusal, requeueDeceived } from "./placeholders.ts";
 
 /** Tries each address in turn. The file is absent only if it is at none. */
 const fromAny = Effect.fnUntraced(function* (
@@ -184,13 +186,15 @@ const obtain = Effect.fnUntraced(function* (
 /** Told of a stored file that has turned out to be a placeholder. */
 export type Undone = (file: StoredFile) => void;
 
-const refusePlaceholder = Effect.fnUntraced(function* (
+/** Fails for a placeholder. Gives the doubt to note with bytes that are kept. */
+const examine = Effect.fnUntraced(function* (
   { post }: FileJob,
   file: StoredFile,
   undone: Undone,
 ) {
   const { site } = post.thread;
-  if (!(yield* isPlaceholder(site, file))) return;
+  const wrong = yield* judgeBytes(site, file);
+  if (wrong !== "placeholder") return wrong && { reason: doubtReason };
   yield* commit(refusal(site, file));
   for (const other of yield* requeueDeceived(site, file.sha256)) undone(other);
   return yield* failure(
@@ -208,25 +212,26 @@ const settle = Effect.fnUntraced(function* (
 ) {
   const { post, position } = job;
   const { change, also, blobs = [] } = yield* obtain(link, job, file, key);
-  const write = updatePost(
-    post,
-    (held) => {
-      const current = held.files[position];
-      return current?.state === "pending"
-        ? { ...held, files: held.files.with(position, change(current)) }
-        : held;
-    },
-    also,
-  );
+  const write = (doubt?: Pick<File, "reason">) =>
+    updatePost(
+      post,
+      (held) =>
+        mapPostFiles(held, (one, at) =>
+          at === position && one.state === "pending"
+            ? Object.assign(change(one), doubt)
+            : one,
+        ),
+      also,
+    );
   const got = change(file);
   // Of two files that get the same doubtful bytes at once, one must see the other.
   const { after } = yield* isStored(got) && isUnlikeListing(got.claims, got)
     ? (yield* Keeper).holding(
         `doubtful ${got.sha256}`,
         1,
-        Effect.zipRight(refusePlaceholder(job, got, undone), write),
+        Effect.flatMap(examine(job, got, undone), write),
       )
-    : write;
+    : write();
   const settled = after?.files[position];
   // A purge that came during the download has not seen these bytes.
   if (settled === undefined || settled.state === "blocked")
@@ -248,3 +253,24 @@ export const fetchFile = (link: Link, job: FileJob, undone: Undone) =>
     });
     return keeper.holding(`${posts.keyOf(ofPost)} ${job.position}`, 1, work);
   });
+
+/** Asks again for a file that is in doubt. Only bytes that are in none take its place. */
+export const fetchOriginal = Effect.fnUntraced(function* (
+  link: Link,
+  job: FileJob,
+  file: File,
+) {
+  const { change, blobs = [] } = yield* obtain(link, job, file, undefined);
+  const got = change(file);
+  if (got.state === "blocked") yield* Effect.forEach(blobs, removeUnused);
+  if (!isStored(got) || (yield* judgeBytes(job.post.thread.site, got))) return;
+  const { after } = yield* updatePost(job.post, (held) =>
+    mapPostFiles(held, (one, at) =>
+      at === job.position && one.sha256 === file.sha256 ? change(one) : one,
+    ),
+  );
+  const settled = after?.files[job.position];
+  // A purge that came during the download has not seen these bytes.
+  if (settled?.state !== "stored") yield* Effect.forEach(blobs, removeUnused);
+  return settled;
+});

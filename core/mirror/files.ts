@@ -19,13 +19,13 @@ import type { File } from "../model/file.ts";
 import { openLink } from "../net/link.ts";
 import { Downloader } from "./downloader.ts";
 import { makeFailures } from "./failures.ts";
-import { fetchFile, type Undone } from "./fetch-file.ts";
-import { reconsiderFiles } from "./requeue.ts";
+import { fetchFile, fetchOriginal, type Undone } from "./fetch-file.ts";
+import { filesInDoubt, reconsiderFiles } from "./requeue.ts";
 import { emptyTally, type Tally } from "./tally.ts";
 import { type Target, targetRef } from "./target.ts";
 
 export interface FileOptions {
-  /** Asks again for missing files. */
+  /** Asks again for files that are missing or in doubt. */
   readonly force?: boolean;
   /**
    * For work that shares the host with other passes: it leaves a connection
@@ -129,6 +129,18 @@ export const mirrorFiles = Effect.fnUntraced(function* (
       : attempt(job);
     return options.admit ? Effect.zipRight(options.admit, inTurn) : inTurn;
   };
+
+  if (options.force && (yield* boardCounts(ref)).inDoubt > 0) {
+    yield* filesInDoubt(within).pipe(
+      Stream.takeWhile(() => !failures.stopped()),
+      Stream.runForEach(({ job, file }) =>
+        Effect.matchEffect(fetchOriginal(link, job, file), {
+          onSuccess: (got) => Effect.sync(() => tallyFile(tally, got)),
+          onFailure: failures.failed,
+        }),
+      ),
+    );
+  }
 
   // The least tried go first, so that files which always fail hold up no others.
   const now = yield* Clock.currentTimeMillis;

@@ -53,7 +53,7 @@ export const boardLacks = Effect.fnUntraced(function* (ref: BoardRef) {
   );
   const owed = yield* owedText(ref);
   const unreadThreads = owed.filter(({ thread }) => thread).length;
-  const { pending, missing, skipped } = yield* boardCounts(ref);
+  const { pending, missing, skipped, inDoubt } = yield* boardCounts(ref);
   const removed = missing > 0 ? yield* countRemovedFiles(ref) : 0;
   return {
     ...named,
@@ -62,6 +62,7 @@ export const boardLacks = Effect.fnUntraced(function* (ref: BoardRef) {
     pendingFiles: pending,
     missingFiles: Math.max(0, missing - removed),
     skippedFiles: skipped,
+    filesInDoubt: inDoubt,
   };
 });
 
@@ -78,13 +79,18 @@ const words: Record<keyof Lacks, readonly [one: string, many?: string]> = {
   pendingFiles: ["pending file"],
   missingFiles: ["missing file"],
   skippedFiles: ["skipped file"],
+  filesInDoubt: ["original file"],
 };
+
+/** As in "2 threads" and "1 missing file". */
+export const listLacks = (lacks: Lacks): string[] =>
+  (Object.keys(words) as Array<keyof Lacks>)
+    .filter((name) => lacks[name] > 0)
+    .map((name) => count(lacks[name], ...words[name]));
 
 /** One line that says what a board lacks; none if it lacks nothing. */
 export const describeLacks = (ref: BoardRef, lacks: Lacks): string[] => {
-  const parts = (Object.keys(words) as Array<keyof Lacks>)
-    .filter((name) => lacks[name] > 0)
-    .map((name) => count(lacks[name], ...words[name]));
+  const parts = listLacks(lacks);
   if (parts.length === 0) return [];
   const name = excerpt(boardName(ref));
   const remedy =

@@ -92,18 +92,31 @@ const usersOf = Effect.fnUntraced(function* (site: string, sha256: string) {
   );
 });
 
-/** Whether a file's bytes are some other thing than the site lists. */
-export const isPlaceholder = Effect.fnUntraced(function* (
+/** Redrawing keeps a picture's dimensions, and stripping metadata most of a file. */
+const isLesser = (file: StoredFile, shape: Shape): boolean => {
+  const [listed, real] = [sidesOf(file), sidesOf(shape)];
+  return listed && real
+    ? String(listed) !== String(real)
+    : file.size < (file.claims.size ?? 0) / 2;
+};
+
+/** What is wrong with a file's bytes by the site's listing, if anything. */
+export const judgeBytes = Effect.fnUntraced(function* (
   site: string,
   file: StoredFile,
 ) {
-  if (!isUnlikeListing(file.claims, file)) return false;
+  if (!isUnlikeListing(file.claims, file)) return undefined;
   const shape = yield* shapeOf(file);
-  if (couldBeRedrawn(file, shape)) return false;
-  if (isOtherPicture(file, shape)) return true;
-  if (yield* placeholders.get([site, file.sha256])) return true;
-  const users = yield* usersOf(site, file.sha256);
-  return users.some((other) => areListedApart(file, other.file));
+  if (couldBeRedrawn(file, shape)) return undefined;
+  if (
+    isOtherPicture(file, shape) ||
+    (yield* placeholders.get([site, file.sha256])) ||
+    (yield* usersOf(site, file.sha256)).some((other) =>
+      areListedApart(file, other.file),
+    )
+  )
+    return "placeholder" as const;
+  return isLesser(file, shape) ? ("in doubt" as const) : undefined;
 });
 
 /** The writes that keep a placeholder from being taken for the file again. */
@@ -139,7 +152,8 @@ export const requeueDeceived = Effect.fnUntraced(function* (
 ) {
   const deceived = yield* Effect.filter(
     yield* usersOf(site, sha256),
-    ({ file }) => isPlaceholder(site, file),
+    ({ file }) =>
+      Effect.map(judgeBytes(site, file), (wrong) => wrong === "placeholder"),
   );
   for (const { ref, file } of deceived) yield* requeuePlaceholder(ref, file);
   return deceived.map(({ file }) => file);

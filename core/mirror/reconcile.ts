@@ -1,7 +1,6 @@
 import * as Effect from "effect/Effect";
 import { gapWrites } from "../archive/gaps.ts";
 import { newestThread, withPosts } from "../archive/read.ts";
-import { excerpt } from "../base/printable.ts";
 import { count } from "../base/units.ts";
 import type { BoardRef } from "../model/board.ts";
 import type { Gap, HeldGap, Listed } from "../model/gap.ts";
@@ -51,7 +50,8 @@ const heldReplies = Effect.fnUntraced(function* (ref: BoardRef, id: string) {
 /** What was not read of a post's own record. */
 export const postGaps = (post: PostSnapshot): Gap[] => {
   if (post.problem === null) return unreadFileGaps(post);
-  const reason = `it cannot be read (${excerpt(post.problem)})`;
+  // The problem can quote the post, which no gap may.
+  const reason = 'it cannot be read; its exported "problem" says why';
   const remedy = 'name the site\'s own "fields" in sites.json';
   return [
     { kind: "posts", post: post.id, reason, remedy },

@@ -1,13 +1,14 @@
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { boardCounts } from "../archive/counts.ts";
+import { withPosts } from "../archive/read.ts";
 import { commit, type Key, table } from "../archive/table.ts";
 import { boardKey, threads } from "../archive/tables.ts";
 import { updateThread } from "../archive/write.ts";
 import type { LayeredSettings } from "../config/layers.ts";
 import type { BoardRef } from "../model/board.ts";
-import { type File, withoutBytes } from "../model/file.ts";
-import { mapFiles } from "../model/thread.ts";
+import { type File, isInDoubt, withoutBytes } from "../model/file.ts";
+import { mapFiles, postRef } from "../model/thread.ts";
 import { filterSignature } from "./filters.ts";
 
 /** By `boardKey`: the file filters that its skipped files were judged by. */
@@ -20,6 +21,20 @@ const requeue = (within: Key, again: (file: File) => boolean) => {
     updateThread(thread, (held) => held && mapFiles(held, pending)),
   );
 };
+
+/** The files that are in doubt. They are not queued, as they would then have no bytes. */
+export const filesInDoubt = (within: Key) =>
+  threads.values(within).pipe(
+    Stream.mapEffect(withPosts),
+    Stream.mapConcat((thread) =>
+      thread.posts.flatMap((held) =>
+        held.files.flatMap((file, position) => {
+          const job = { post: postRef(thread, held), position, attempts: 0 };
+          return isInDoubt(file) ? { job, file } : [];
+        }),
+      ),
+    ),
+  );
 
 /** Queues skipped files again if the filters have changed, and missing ones if forced. */
 export const reconsiderFiles = Effect.fnUntraced(function* (

@@ -1,6 +1,6 @@
 import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
-import { gapKey, gaps } from "../archive/gaps.ts";
+import { dropGaps } from "../archive/gaps.ts";
 import type { Write } from "../archive/keeper.ts";
 import { findReading, threadsNumbered } from "../archive/read.ts";
 import { commit } from "../archive/table.ts";
@@ -94,6 +94,13 @@ export const markThread = Effect.fnUntraced(function* (
   else yield* commit(also);
 });
 
+/** A thread or a post that is blocked or not wanted lacks nothing. */
+const dropUnkeptGaps = (ref: BoardRef, served: Served, kept?: FullThread) => {
+  const unkept = new Set(served.posts.map(({ id }) => id));
+  for (const { id } of kept?.posts ?? []) unkept.delete(id);
+  return dropGaps(ref, served.id, ({ post = "" }) => !kept || unkept.has(post));
+};
+
 /**
  * Merges a served thread into the archive, in one batch with `also`. Gives the
  * thread as it is now held: nothing if it is blocked or not wanted, or if it
@@ -150,9 +157,7 @@ export const saveThread = Effect.fnUntraced(function* (
     : yield* threadGapWrites(intake.ref, served);
   const markers = superseded ? [] : [...also, ...gapsFound];
   const update = yield* mergeIntoThread(ref, merge, markers);
-  // A thread that is blocked or not wanted lacks nothing.
-  if (gapsFound.length > 0 && !update.after)
-    yield* commit([gaps.del(gapKey(ref, { thread: ref.id }))]);
+  if (gapsFound.length > 0) yield* dropUnkeptGaps(ref, served, update.after);
   tallyUpdate(intake.tally, update);
   const odd = served.posts.filter(({ problem }) => problem !== null);
   for (const { id, problem } of odd.slice(0, oddPostsNamed)) {

@@ -53,7 +53,7 @@ export const File = Schema.Struct({
   size: Schema.NullOr(Schema.Number),
   /** The blob of the site's own thumbnail. */
   thumbnail: Schema.NullOr(Sha256),
-  /** Why it is missing, skipped or blocked. */
+  /** Why it is missing, skipped or blocked, or is in doubt though stored. */
   reason: Schema.NullOr(Schema.String),
 });
 export type File = typeof File.Type;
@@ -83,6 +83,13 @@ export const isUnlikeListing = (
     listed.length > 0 && listed.every((fact) => claims[fact] !== bytes[fact])
   );
 };
+
+export const doubtReason =
+  "the site sent a smaller or other file than it lists, which is kept";
+
+/** Its bytes may be a thumbnail or a placeholder, and may be all that there is. */
+export const isInDoubt = (file: File): boolean =>
+  isStored(file) && file.reason === doubtReason;
 
 export const makeAttachment = (
   given: Pick<Attachment, "name" | "urls"> & Partial<Attachment>,

@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { health } from "../archive/boards.ts";
 import { clear } from "../archive/clear.ts";
-import { gapKey, gaps } from "../archive/gaps.ts";
+import { dropGaps, gapKey, gaps } from "../archive/gaps.ts";
 import { Keeper } from "../archive/keeper.ts";
 import { readThread } from "../archive/read.ts";
 import { removedFiles } from "../archive/removed-files.ts";
@@ -82,8 +82,9 @@ export const removeThread = (ref: ThreadRef, job: Job) =>
     cut(ref, job, () => undefined),
   );
 
-export const removePost = (ref: PostRef, job: Job) =>
-  cut(ref.thread, job, (held) => {
+export const removePost = Effect.fnUntraced(function* (ref: PostRef, job: Job) {
+  yield* dropGaps(ref.thread, ref.thread.id, ({ post }) => post === ref.id);
+  yield* cut(ref.thread, job, (held) => {
     const posts = held.posts
       .filter((post) => !isPost(post, ref))
       .map((post) =>
@@ -91,6 +92,7 @@ export const removePost = (ref: PostRef, job: Job) =>
       );
     return posts.length > 0 ? { ...held, posts } : undefined;
   });
+});
 
 export const removeFile = (ref: PostRef, position: number, job: Job) =>
   cut(ref.thread, job, (held) =>

@@ -8,9 +8,15 @@ import { updatePost } from "../archive/write.ts";
 import { excerpt } from "../base/printable.ts";
 import { count } from "../base/units.ts";
 import { fetchAgain } from "../mirror/bump-map.ts";
-import { isPlaceholder, requeuePlaceholder } from "../mirror/placeholders.ts";
+import { judgeBytes, requeuePlaceholder } from "../mirror/placeholders.ts";
 import { boardName } from "../model/board.ts";
-import { type File, isStored, withoutBytes } from "../model/file.ts";
+import {
+  doubtReason,
+  type File,
+  isInDoubt,
+  isStored,
+  withoutBytes,
+} from "../model/file.ts";
 import { mapPostFiles, type Post } from "../model/post.ts";
 import type { PostRef } from "../model/thread.ts";
 import { unreadFileGaps } from "../model/unread-files.ts";
@@ -54,6 +60,7 @@ export const checkFiles = Effect.fnUntraced(function* (
     const ofFile = yield* fault(file.sha256, file.size, altered);
     const ofThumbnail =
       file.thumbnail && (yield* fault(file.thumbnail, null, altered));
+    const wrong = !ofFile && (yield* judgeBytes(ref.thread.site, file));
     if (ofFile) {
       // What is left of the blob stays until a download replaces it: the site may be gone.
       const reason = `its copy ${file.sha256} was damaged`;
@@ -66,10 +73,15 @@ export const checkFiles = Effect.fnUntraced(function* (
           key && [fetched.del(key)],
         ),
       );
-    } else if (yield* isPlaceholder(ref.thread.site, file)) {
+    } else if (wrong === "placeholder") {
       found(
         `${name} (${file.sha256}) is a placeholder that the site sent in its place`,
         requeuePlaceholder(ref, file),
+      );
+    } else if (wrong && !isInDoubt(file)) {
+      found(
+        `${name} (${file.sha256}): ${doubtReason}; once that is noted, "bump mirror --force" asks for the original`,
+        mend((held) => ({ ...held, reason: doubtReason })),
       );
     } else if (ofThumbnail) {
       found(

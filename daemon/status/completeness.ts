@@ -13,6 +13,7 @@ import {
 } from "../../core/mirror/bump-map.ts";
 import { searches } from "../../core/mirror/searches.ts";
 import type { BoardRef } from "../../core/model/board.ts";
+import { isInDoubt, isStored } from "../../core/model/file.ts";
 import { postLinks } from "../../core/model/text.ts";
 import type { FullThread } from "../../core/model/thread.ts";
 import { openGapList } from "./gap-list.ts";
@@ -67,7 +68,9 @@ export const completenessOf = Effect.fnUntraced(function* (ref: BoardRef) {
     const files = posts.flatMap((post) => post.files);
     held.threads += 1;
     held.posts += posts.length;
-    held.files += files.filter((file) => file.state === "stored").length;
+    held.files += files.filter(
+      (one) => isStored(one) && !isInDoubt(one),
+    ).length;
     yield* list.take(thread);
     for (const quoted of new Set(quotedFrom(thread))) {
       if (!unheld.has(quoted) && !(yield* locatePost(ref, quoted)))
@@ -89,8 +92,9 @@ export const completenessOf = Effect.fnUntraced(function* (ref: BoardRef) {
 
   const { gaps, lacking, missingFiles } = list.finish();
   const passes = yield* health.get(key);
+  // A broken site sends an empty catalog as readily as an empty board does.
   const isCounted =
-    catalog !== undefined || saved.some(({ search }) => search === everything);
+    entries.size > 0 || saved.some(({ search }) => search === everything);
   const numbers = [...unheld]
     .sort((a, b) => Number(a) - Number(b))
     .slice(0, numbersListed);

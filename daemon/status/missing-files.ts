@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect";
 import { jobKey, queue } from "../../core/archive/tables.ts";
 import type { BoardRef } from "../../core/model/board.ts";
-import type { File } from "../../core/model/file.ts";
+import { type File, isInDoubt } from "../../core/model/file.ts";
 import type { Post } from "../../core/model/post.ts";
 import { postRef, type ThreadRef } from "../../core/model/thread.ts";
 import { mirrorCommand } from "./mirror-command.ts";
@@ -39,7 +39,7 @@ export const openMissingFiles = (ref: BoardRef) => {
     if (state === "pending") return mirrorCommand(ref);
     if (!isServed || removed || urls.length === 0 || state === "blocked")
       return null;
-    return mirrorCommand(ref, ...(state === "missing" ? ["--force"] : []));
+    return mirrorCommand(ref, ...(state === "skipped" ? [] : ["--force"]));
   };
 
   const take = Effect.fnUntraced(function* (
@@ -49,7 +49,7 @@ export const openMissingFiles = (ref: BoardRef) => {
   ) {
     for (const [position, file] of post.files.entries()) {
       const { state } = file;
-      if (state === "stored") continue;
+      if (state === "stored" && !isInDoubt(file)) continue;
       const at = jobKey({ post: postRef(thread, post), position });
       const job = state === "pending" ? yield* queue.get(at) : undefined;
       const why = job?.lastError ?? file.reason ?? "it is still to be fetched";

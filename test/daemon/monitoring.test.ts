@@ -6,6 +6,7 @@ import { expect, test } from "vitest";
 import { exposition } from "../../daemon/status/prometheus.ts";
 import { pictureFile } from "../sites/model.ts";
 import { jsonLines, newUser } from "../support/command.ts";
+import { answering } from "../support/mirror.ts";
 import { serve } from "../support/server.ts";
 import { until } from "../support/until.ts";
 import {
@@ -111,7 +112,9 @@ test("under the free-space floor the text goes on, and the files wait", async ()
 
 test("/healthz and /metrics are served on loopback", async () => {
   const user = newUser();
-  user.configure({ sites: { s: watching(await siteWith("b")) } });
+  const site = await siteWith("b", "b");
+  site.intercept = answering((path) => path.endsWith("/2.json"), 404);
+  user.configure({ sites: { s: watching(site) } });
   const daemon = await startDaemon(user, "--metrics", "0");
   await daemon.logs("Metrics are at");
   await daemon.logs("1 new post");
@@ -119,6 +122,9 @@ test("/healthz and /metrics are served on loopback", async () => {
   const metrics = await (await fetch(`${root}metrics`)).text();
   expect(metrics).toContain('\nbump_board_posts{site="s",board="b"} 1\n');
   expect(metrics).toContain('\nbump_board_failing{site="s",board="b"} 0\n');
+  expect(metrics).toContain(
+    '\nbump_board_lacks{site="s",board="b",what="threads"} 1\n',
+  );
   expect(await (await fetch(`${root}healthz`)).text()).toMatch(
     /^ok\nWatching 1/,
   );

@@ -251,7 +251,11 @@ export const bundleEntries = Effect.fnUntraced(function* (
   const guide = () => {
     const { installer } = dialect;
     const steps = dialect.steps(boards);
-    return guideOf({ boards, installer, url, steps, losses: losses.list() });
+    const lacking = placed.map(
+      ({ placements, lacks = [] }) => [placements.own.uri, lacks] as const,
+    );
+    const missing = { lacking, losses: losses.list() };
+    return guideOf({ boards, installer, url, steps, ...missing });
   };
   const entries: Entries = eachBoard(media.entries).pipe(
     Stream.concat(late(records)),

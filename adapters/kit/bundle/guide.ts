@@ -21,7 +21,22 @@ interface Guide {
   readonly url: URL | undefined;
   readonly steps: string;
   readonly losses: ReadonlyArray<Loss>;
+  readonly lacking: ReadonlyArray<Lacking>;
 }
+
+/** A board's name in the bundle, and what the archive is known to lack of it. */
+type Lacking = readonly [uri: string, lacks: ReadonlyArray<string>];
+
+const lackReport = (lacking: ReadonlyArray<Lacking>): string => {
+  const lines = lacking.flatMap(([uri, lacks]) =>
+    lacks.length > 0 ? `- /${uri}/ lacks ${lacks.join(", ")}` : [],
+  );
+  return lines.length === 0
+    ? "Nothing that is known."
+    : `${lines.join("\n")}
+
+Before the old site goes, ask \`bump status <board>\` why, and how to get it.`;
+};
 
 const lossReport = (losses: ReadonlyArray<Loss>): string =>
   losses.length === 0
@@ -51,6 +66,7 @@ export const guideOf = ({
   url,
   steps,
   losses,
+  lacking,
 }: Guide): string => `# Import bundle for ${engine}
 
 | Board | Title | Description | Threads | Posts | Files | Most replies |
@@ -83,6 +99,10 @@ Include \`redirects.nginx.conf\` or \`redirects.apache.conf\` where your web ser
 These are the steps of install.sh. Run them in this folder, in one shell, as root.
 
 ${steps}
+## Missing from the archive
+
+${lackReport(lacking)}
+
 ## Not carried over
 
 ${lossReport(losses)}

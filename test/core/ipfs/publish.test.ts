@@ -35,9 +35,10 @@ describe.skipIf(lacksNode())("with a real node", () => {
 
   test("the first run asks, and what is published imports by its CID", async () => {
     const video = noise(1, 700_000);
+    const files = [file("clip.bin", video), file("late.png")];
     const { front, user, publish } = await publisher(
       "chan/b",
-      [thread([post(1, "hello", { files: [file("clip.bin", video)] })])],
+      [thread([post(1, "hello", { files })])],
       { authorization: { env: "LOGIN" }, gateway: "https://gateway.example" },
     );
     const unasked = await user.bump("publish", "chan/b");
@@ -55,8 +56,8 @@ describe.skipIf(lacksNode())("with a real node", () => {
       ),
     ).toEqual(new Set(["Bearer sesame"]));
     expect(String(await node.cat(`${root}/index.html`))).toContain("hello");
-    expect(await user.ok("publish", "chan/b")).toContain(
-      "of which 0 B had to be sent",
+    expect(await user.ok("publish", "chan/b")).toMatch(
+      /of which 0 B had to be sent.*chan\/b lacks 1 pending file/s,
     );
     expect(
       (await user.bump("publish", "chan/b", "--include-deleted")).stderr,

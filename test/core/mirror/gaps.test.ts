@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { departures } from "../../../core/mirror/bump-map.ts";
@@ -228,6 +229,7 @@ test("missing files are said by every run, status, verify and export, with their
     ["port", name, target.boardUrl("new"), "--username", "admin", "--dry-run"],
     ["export", name, "--to", "jsonl"],
     ["export", name, "--to", "pack", "--out", "b.tar"],
+    ["export", site.host, "--to", "vichan-sql", "--out", "bundle"],
   ]) {
     const { status, stdout, stderr } = await runBump(user.home, words, {
       BUMP_PASSWORD: password,
@@ -237,7 +239,10 @@ test("missing files are said by every run, status, verify and export, with their
       expect.stringMatching(/lacks 2 missing files.*"mediaUrl".*--force/),
     ]);
   }
-  const said = await user.ok("status", name);
+  expect(readFileSync(join(user.home, "bundle/README.md"), "utf8")).toContain(
+    "- /b/ lacks 2 missing files",
+  );
+  const said = await user.ok("status", site.host);
   expect(said).toContain("1 of 1 thread, 1 of 1 post and 0 of 2 files");
   expect(said).toMatch(/2 missing .*HTTP 404\n.*mediaUrl.*--force/);
   expect(said).toContain(`bump mirror ${name} --ids 77`);
@@ -266,6 +271,32 @@ test("a board of which one thread was mirrored is not called complete", async ()
   board.site.post("b");
   await board.user.ok("mirror", board.site.threadUrl("b", 1), "--rate", "0");
   expect((await completeness(board)).verdict).toBe("uncounted");
+});
+
+test("an empty catalog is no reason to let a site go", async () => {
+  const board = await mirrored(vichan);
+  const { site, mirror } = board;
+  site.post("b");
+  site.intercept = rewriting(site, /catalog\.json$/, () => [{ threads: [] }]);
+  await mirror();
+  expect((await completeness(board)).verdict).toBe("uncounted");
+});
+
+test("a gap quotes no post, and goes for good with a post that is purged", async () => {
+  const board = await mirrored(vichan);
+  const { site, user, mirror } = board;
+  site.post("b");
+  site.post("b", { thread: 1 });
+  site.intercept = rewriting(site, threadJson, ({ posts }) => {
+    posts[1].time = "PRIVATE";
+  });
+  await mirror();
+  const { gaps } = await completeness(board);
+  expect(gaps).toMatchObject([{ post: "2" }]);
+  expect(JSON.stringify(gaps)).not.toContain("PRIVATE");
+  await user.ok("purge", `${site.host}/b/2`, "--yes");
+  expect((await completeness(board)).gaps).toEqual([]);
+  expect(lacking(await mirror("--force"))).toEqual({});
 });
 
 test("to have read more is no gap, and a total says more than a highest number", () => {

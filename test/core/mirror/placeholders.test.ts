@@ -2,7 +2,8 @@ import { describe, expect, test } from "vitest";
 import { picture } from "../../../cli/demo/picture.ts";
 import { engines, vichan } from "../../sites/engines.ts";
 import { pictureFile } from "../../sites/model.ts";
-import { isMedia, mirrored } from "../../support/mirror.ts";
+import { completeness, lacking } from "../../support/gaps.ts";
+import { answering, isMedia, mirrored } from "../../support/mirror.ts";
 
 /** It has the dimensions of every other picture here, and none's size. */
 const notFound = Buffer.concat([picture(404), Buffer.alloc(500)]);
@@ -92,3 +93,28 @@ test("whoever has posted the placeholder itself keeps it", async () => {
   await mirror();
   expect(each(await files(), "state")).toEqual(["stored", "pending"]);
 });
+
+test.each([
+  ["a smaller picture", "a.png", picture(1, 240, 200), picture(2, 120, 100)],
+  ["a few bytes", "a.bin", Buffer.alloc(900, 1), Buffer.from("gone")],
+])(
+  "%s that only one file gets is kept and named, until the original comes",
+  async (_, name, bytes, lesser) => {
+    const board = await mirrored(vichan);
+    const { site, user, mirror, files } = board;
+    site.post("b", { files: [{ name, bytes }] });
+    site.intercept = standingIn(lesser);
+    expect(lacking(await mirror())).toEqual({ filesInDoubt: 1 });
+    site.intercept = answering(isMedia, 404);
+    await mirror("--force");
+    expect(await files()).toMatchObject([{ size: lesser.length }]);
+    expect(await completeness(board)).toMatchObject({
+      verdict: "incomplete",
+      missingFiles: [{ command: expect.stringContaining("--force") }],
+    });
+    expect(await user.ok("verify")).toMatch(/No damage.*lacks 1 original/s);
+    site.intercept = undefined;
+    expect(lacking(await mirror("--force"))).toEqual({});
+    expect(await files()).toMatchObject([{ size: bytes.length, reason: null }]);
+  },
+);

@@ -28,14 +28,16 @@ const earlyEnd = (page: FeedPage, after: number | null, owed = 0): Gap[] => {
  * Then only the newer counts stand: threads do leave a search meanwhile.
  */
 const checkedPage = Effect.fnUntraced(function* (
-  { reader }: Run,
+  run: Run,
   after: number | null,
   { upTo, owed }: { upTo?: number; owed?: number },
 ) {
-  const first = yield* reader.page(after, upTo);
+  const first = yield* run.reader.page(after, upTo);
   if (earlyEnd(first, after, owed).length === 0)
     return { page: first, gaps: [] };
-  const page = yield* reader.page(after, upTo ?? noBound);
+  // The site may have removed some of these by the second reply.
+  yield* saveThreads(run, first.threads);
+  const page = yield* run.reader.page(after, upTo ?? noBound);
   return { page, gaps: earlyEnd(page, after) };
 });
 

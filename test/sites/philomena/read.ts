@@ -1,5 +1,11 @@
 import type { Answer, BooruEngine, Served } from "../booru/site.ts";
-import { commentJson, imageJson, messageJson, topicJson } from "./records.ts";
+import {
+  commentJson,
+  folderOf,
+  imageJson,
+  messageJson,
+  topicJson,
+} from "./records.ts";
 import {
   accountOf,
   filterOf,
@@ -145,12 +151,15 @@ const readApi = (
 
 /** The picture at an address of the family. An SVG's `.png` is a rendering, which this site lacks. */
 export const fileAt = (site: Served, path: string) => {
-  const [, id, format] =
-    /^img\/(?:view\/)?\d+\/\d+\/\d+\/(\d+)(?:\/full|__[^/]*)?\.(\w+)$/.exec(
+  const [, folder, id, format] =
+    /^img\/(?:view\/)?(\d+\/\d+\/\d+)\/(\d+)(?:\/full|__[^/]*)?\.(\w+)$/.exec(
       path,
     ) ?? [];
   const image = site.images.get(Number(id));
-  return image?.processed && !image.deleted && image.format === format
+  return image?.processed &&
+    !image.deleted &&
+    image.format === format &&
+    folderOf(image) === folder
     ? image
     : undefined;
 };

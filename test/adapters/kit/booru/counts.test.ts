@@ -280,3 +280,13 @@ describe("forums", () => {
     expect(paths.filter((path) => path.includes("/posts"))).toHaveLength(2);
   });
 });
+
+test("what an early end gave is kept, though the second reply no longer has it", async () => {
+  const { site, user, mirror } = await search(philomena, 2);
+  site.intercept = rewriting(once(/id\.gte:0/), ({ images }) => {
+    site.expunge(1);
+    return { images: images.slice(0, 1), total: 1 };
+  });
+  await mirror();
+  expect(await user.held()).toHaveProperty("1");
+});

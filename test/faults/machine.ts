@@ -11,7 +11,7 @@ import { postRecord } from "../../core/model/record.ts";
 import { verify } from "../../core/verify/verify.ts";
 import { mirror } from "../../daemon/mirror-once.ts";
 import { inArchive } from "../support/archive.ts";
-import { settableClock } from "../support/clock.ts";
+import { skippingClock } from "../support/clock.ts";
 import { startBump } from "../support/command.ts";
 
 /** Ends `work` as a kill would: after so many writes, no other reaches the database. */
@@ -34,7 +34,7 @@ const dyingAfter = (writes: number, work) =>
 /** The machine that mirrors a world. Each run opens the archive anew. */
 export const makeMachine = (home: string, { site, url, board }) => {
   const archive = join(home, "archive");
-  const clock = settableClock();
+  const clock = skippingClock();
   const pass = (options) =>
     resolvePlace(url, site.engine).pipe(
       Effect.flatMap((place) => targetsAt(place)),
@@ -45,7 +45,7 @@ export const makeMachine = (home: string, { site, url, board }) => {
             mirrorStatus(results, []),
           ),
       }),
-      Effect.withClock(clock),
+      clock.on,
     );
   const ref = { site: site.host, board };
   const all = (stream) =>

@@ -15,7 +15,7 @@ import {
   seed,
   thread,
 } from "../../../support/archive.ts";
-import { settableClock } from "../../../support/clock.ts";
+import { skippingClock } from "../../../support/clock.ts";
 import { scratch } from "../../../support/scratch.ts";
 
 /** The entry in sites.json of a stand-in booru, with its key in `folder`. */
@@ -55,9 +55,9 @@ export const porting = async (engine, rules = {}, settings = {}) => {
   const site = await serveBooruTarget(engine, rules);
   const sites = { fresh: booruEntry(site, folder, settings) };
   // The stand-in boorus count requests and not time, so no pause need be sat out.
-  const clock = settableClock();
+  const clock = skippingClock();
   const run = (effect) =>
-    inArchive(join(folder, "archive"), Effect.withClock(effect, clock), {
+    inArchive(join(folder, "archive"), clock.on(effect), {
       sites,
     });
   const port = Effect.fnUntraced(function* (more) {

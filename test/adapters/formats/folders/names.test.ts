@@ -1,12 +1,12 @@
 import * as Effect from "effect/Effect";
 import * as FastCheck from "effect/FastCheck";
 import { expect, test } from "vitest";
-import { claimFile } from "../../../adapters/formats/folders/claims.ts";
-import { readLayout } from "../../../adapters/formats/folders/layout.ts";
-import { render } from "../../../adapters/formats/folders/render.ts";
-import { parseTemplate } from "../../../adapters/formats/folders/template.ts";
-import { mergeThread } from "../../../core/mirror/merge-thread.ts";
-import { epoch, file, post, thread } from "../../support/archive.ts";
+import { claimFile } from "../../../../adapters/formats/folders/claims.ts";
+import { readLayout } from "../../../../adapters/formats/folders/layout.ts";
+import { render } from "../../../../adapters/formats/folders/render.ts";
+import { parseTemplate } from "../../../../adapters/formats/folders/template.ts";
+import { mergeThread } from "../../../../core/mirror/merge-thread.ts";
+import { epoch, file, post, thread } from "../../../support/archive.ts";
 
 const subjectOf = (more = {}, name = "cat.final.PNG") => {
   const tags = [

@@ -1,10 +1,16 @@
 import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { filesIn } from "../../core/import/copies.ts";
-import { pictureFile } from "../../sites/model.ts";
-import { file, inArchive, post, seed, thread } from "../../support/archive.ts";
-import { newUser } from "../../support/command.ts";
+import { filesIn } from "../../../core/import/copies.ts";
+import { pictureFile } from "../../../sites/model.ts";
+import {
+  file,
+  inArchive,
+  post,
+  seed,
+  thread,
+} from "../../../support/archive.ts";
+import { newUser } from "../../../support/command.ts";
 
 const bytes = (number) => pictureFile(number).bytes;
 
@@ -151,7 +157,7 @@ test("every field that the command lists is in the manual", async () => {
     await newUser().ok("fields", "--json"),
   );
   const manual = readFileSync(
-    new URL("../../../docs/reference/folders.md", import.meta.url),
+    new URL("../../../../docs/reference/folders.md", import.meta.url),
     "utf8",
   );
   const shown = [

@@ -58,6 +58,10 @@ const isOtherPicture = (file: StoredFile, shape: Shape): boolean => {
   return Math.abs(real[0] - expected) > Math.max(2, expected / 20);
 };
 
+const hasListedSides = (file: StoredFile, shape: Shape): boolean =>
+  sidesOf(shape) !== undefined &&
+  String(sidesOf(shape)) === String(sidesOf(file));
+
 /** Below this, pictures have the same dimensions by chance. */
 const tellingSide = 100;
 
@@ -65,11 +69,10 @@ const tellingSide = 100;
 const couldBeRedrawn = (file: StoredFile, shape: Shape): boolean => {
   if (/^(video|audio)\/|^application\/pdf$/.test(file.mime ?? ""))
     return Math.abs(file.size - (file.claims.size ?? 0)) < file.size / 10;
-  const [listed, real] = [sidesOf(file), sidesOf(shape)];
+  const [shorter = 0] = sidesOf(shape) ?? [];
   return (
-    real !== undefined &&
-    String(real) === String(listed) &&
-    (real[0] >= tellingSide || file.mime === "image/jpeg")
+    hasListedSides(file, shape) &&
+    (shorter >= tellingSide || file.mime === "image/jpeg")
   );
 };
 
@@ -92,13 +95,27 @@ const usersOf = Effect.fnUntraced(function* (site: string, sha256: string) {
   );
 });
 
+/** Whether the site has sent these bytes for some other file as well. */
+const standsForOthers = Effect.fnUntraced(function* (
+  site: string,
+  file: StoredFile,
+  shape: Shape,
+) {
+  const ratio = file.size / (file.claims.size ?? file.size);
+  const isClose = hasListedSides(file, shape) && ratio > 0.5 && ratio < 2;
+  // Whoever saves a redrawn picture and posts it again uploads these very bytes.
+  const mayBeRepost = (other: StoredFile) =>
+    isClose && !isUnlikeListing(other.claims, other);
+  return (yield* usersOf(site, file.sha256)).some(
+    (other) => areListedApart(file, other.file) && !mayBeRepost(other.file),
+  );
+});
+
 /** Redrawing keeps a picture's dimensions, and stripping metadata most of a file. */
-const isLesser = (file: StoredFile, shape: Shape): boolean => {
-  const [listed, real] = [sidesOf(file), sidesOf(shape)];
-  return listed && real
-    ? String(listed) !== String(real)
+const isLesser = (file: StoredFile, shape: Shape): boolean =>
+  sidesOf(file) && sidesOf(shape)
+    ? !hasListedSides(file, shape)
     : file.size < (file.claims.size ?? 0) / 2;
-};
 
 /** What is wrong with a file's bytes by the site's listing, if anything. */
 export const judgeBytes = Effect.fnUntraced(function* (
@@ -111,9 +128,7 @@ export const judgeBytes = Effect.fnUntraced(function* (
   if (
     isOtherPicture(file, shape) ||
     (yield* placeholders.get([site, file.sha256])) ||
-    (yield* usersOf(site, file.sha256)).some((other) =>
-      areListedApart(file, other.file),
-    )
+    (yield* standsForOthers(site, file, shape))
   )
     return "placeholder" as const;
   return isLesser(file, shape) ? ("in doubt" as const) : undefined;

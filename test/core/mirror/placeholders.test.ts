@@ -77,6 +77,16 @@ test("two uploads that the site redraws alike, and serves from another folder, a
   expect(await user.ok("verify")).toContain("No damage found");
 });
 
+test("a small picture that the site redrew is stored, though its redrawn copy was posted again", async () => {
+  const { site, user, mirror } = await mirrored(vichan);
+  const redrawn = picture(1, 88, 31);
+  for (const bytes of [Buffer.concat([redrawn, Buffer.alloc(25)]), redrawn])
+    site.post("b", { files: [{ name: "button.png", bytes }] });
+  site.intercept = standingIn(redrawn);
+  expect(await mirror()).toMatchObject({ status: 0, storedFiles: 2 });
+  expect(await user.ok("verify")).toContain("No damage found");
+});
+
 test("a redirect to another name is followed if it leads to the listed bytes", async () => {
   const { site, mirror } = await mirrored(vichan);
   site.post("b", { files: [pictureFile(1)] });

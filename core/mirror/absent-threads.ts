@@ -5,7 +5,7 @@ import { commit } from "../archive/table.ts";
 import { numberKey } from "../archive/tables.ts";
 import { failure } from "../base/error.ts";
 import { type Bump, bumps, verdicts } from "./bump-map.ts";
-import { tryFetchThread, type Visited } from "./fetch-thread.ts";
+import { type FetchOutcome, tryFetchThread } from "./fetch-thread.ts";
 import type { Pass } from "./pass.ts";
 import { absentGapWrites } from "./reconcile.ts";
 import { markThread } from "./save.ts";
@@ -14,7 +14,7 @@ import { markThread } from "./save.ts";
 export interface Round {
   readonly entries: ReadonlyArray<CatalogEntry>;
   readonly map: ReadonlyMap<string, Bump>;
-  readonly answers: Map<string, Visited>;
+  readonly answers: Map<string, FetchOutcome>;
 }
 
 const absentOf = ({ entries, answers }: Round) =>
@@ -31,11 +31,11 @@ const servesThreads = Effect.fnUntraced(function* (pass: Pass, round: Round) {
   if (!isNews) return absentOf(round).length < entries.length;
   for (const entry of unasked) {
     const bump = map.get(entry.id);
-    const visit = { id: entry.id, entry, bump, since: bump?.validators };
-    const visited = yield* tryFetchThread(pass, visit);
-    if (visited === undefined) return false;
-    answers.set(entry.id, visited);
-    if (visited.found) return true;
+    const planned = { id: entry.id, entry, bump, since: bump?.validators };
+    const outcome = yield* tryFetchThread(pass, planned);
+    if (outcome === undefined) return false;
+    answers.set(entry.id, outcome);
+    if (outcome.found) return true;
   }
   return false;
 });
@@ -51,8 +51,8 @@ const searchElsewhere = Effect.fnUntraced(function* (pass: Pass, round: Round) {
   for (const entry of absent) {
     const { id } = entry;
     const bump = round.map.get(id);
-    const visited = yield* tryFetchThread(pass, { id, entry, bump });
-    if (visited) round.answers.set(id, visited);
+    const outcome = yield* tryFetchThread(pass, { id, entry, bump });
+    if (outcome) round.answers.set(id, outcome);
     else round.answers.delete(id);
   }
   return ids.some((id) => round.answers.get(id)?.found);

@@ -120,7 +120,7 @@ export const departures = (
 };
 
 /** One request for a thread. */
-export interface Visit {
+export interface PlannedFetch {
   readonly id: string;
   readonly entry?: CatalogEntry;
   readonly bump?: Bump;
@@ -139,20 +139,20 @@ export interface Policy {
 const maxDoubts = 3;
 
 /** What a pass must fetch, nearest to expiry first. */
-export const planVisits = (
+export const planFetches = (
   catalog: ReadonlyArray<CatalogEntry>,
   map: ReadonlyMap<string, Bump>,
   policy: Policy,
-): Visit[] => {
+): PlannedFetch[] => {
   const listed = new Set(catalog.map((entry) => entry.id));
   const leaving = [...map.values()].filter(
     (bump) => bump.departed && !listed.has(bump.id),
   );
-  const changed: Visit[] = [];
-  const rechecks: Visit[] = [];
+  const changed: PlannedFetch[] = [];
+  const rechecks: PlannedFetch[] = [];
   for (const entry of catalog.toReversed()) {
     const bump = map.get(entry.id);
-    const visit = { id: entry.id, entry, bump };
+    const planned = { id: entry.id, entry, bump };
     const doubted = bump?.doubts && bump.doubts <= maxDoubts;
     if (
       policy.force ||
@@ -160,10 +160,10 @@ export const planVisits = (
       bump.where !== policy.where ||
       doubted
     ) {
-      changed.push(visit);
+      changed.push(planned);
     } else if (bump.cyclic || policy.isDue(bump)) {
       (bump.cyclic ? changed : rechecks).push({
-        ...visit,
+        ...planned,
         since: bump.validators,
       });
     }

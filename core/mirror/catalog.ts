@@ -19,9 +19,9 @@ import {
   catalogs,
   departure,
   departures,
+  type PlannedFetch,
   type Policy,
-  planVisits,
-  type Visit,
+  planFetches,
 } from "./bump-map.ts";
 import { tryFetchThread } from "./fetch-thread.ts";
 import { enrol, type Pass } from "./pass.ts";
@@ -162,22 +162,22 @@ const readCatalog = Effect.fnUntraced(function* (
   return round;
 });
 
-const visitAll = Effect.fnUntraced(function* (
+const fetchAll = Effect.fnUntraced(function* (
   pass: Pass,
   { answers }: Round,
-  visits: ReadonlyArray<Visit>,
+  plan: ReadonlyArray<PlannedFetch>,
 ) {
   const label = `${boardName(pass.ref)}: threads`;
   const { concurrency } = pass.link.client.settings;
   let done = 0;
-  yield* progress({ label, done, total: visits.length });
+  yield* progress({ label, done, total: plan.length });
   yield* Effect.forEach(
-    visits,
-    Effect.fnUntraced(function* (visit) {
-      const visited = yield* tryFetchThread(pass, visit);
-      if (visited === undefined) return;
-      answers.set(visit.id, visited);
-      yield* progress({ label, done: ++done, total: visits.length });
+    plan,
+    Effect.fnUntraced(function* (planned) {
+      const outcome = yield* tryFetchThread(pass, planned);
+      if (outcome === undefined) return;
+      answers.set(planned.id, outcome);
+      yield* progress({ label, done: ++done, total: plan.length });
     }),
     // While one thread is being stored, the next one uses its connection.
     { concurrency: Math.ceil(concurrency * 1.5), discard: true },
@@ -211,10 +211,10 @@ const countAgain = Effect.fnUntraced(function* (
   const was = new Map(first.entries.map((one) => [one.id, one.fingerprint]));
   const { where } = pass.link.client.settings;
   const policy = { force: true, where, isDue: () => false };
-  const visits = planVisits(round.entries, round.map, policy).filter(
+  const plan = planFetches(round.entries, round.map, policy).filter(
     ({ id, entry }) => short.has(id) || was.get(id) !== entry?.fingerprint,
   );
-  yield* visitAll(pass, round, visits);
+  yield* fetchAll(pass, round, plan);
   yield* settleAbsent(pass, round);
   const left = shortOf(round);
   for (const id of left.keys()) pass.unfinished.add(id);
@@ -236,12 +236,12 @@ export const followCatalog = Effect.fnUntraced(function* (
 ) {
   const now = yield* Clock.currentTimeMillis;
   const round = yield* readCatalog(pass, read, now, pass.force);
-  const visits = planVisits(round.entries, round.map, {
+  const plan = planFetches(round.entries, round.map, {
     force: pass.force,
     where: pass.link.client.settings.where,
     isDue: isDue ?? ((bump: Bump) => isStale(pass, bump.checkedAt, now)),
   });
-  yield* visitAll(pass, round, visits);
+  yield* fetchAll(pass, round, plan);
   yield* settleAbsent(pass, round);
   yield* countAgain(pass, read, round, now);
 });

@@ -5,12 +5,12 @@ import { numberKey } from "../archive/tables.ts";
 import { toMillis } from "../base/units.ts";
 import type { Gap, Listed } from "../model/gap.ts";
 import type { ThreadSnapshot } from "../model/thread.ts";
-import { type Bump, bumps, type Visit, wholeReads } from "./bump-map.ts";
+import { type Bump, bumps, type PlannedFetch, wholeReads } from "./bump-map.ts";
 import { enrol, type Pass } from "./pass.ts";
 import { absentGapWrites, threadShortfalls } from "./reconcile.ts";
 import { markThread, saveThread } from "./save.ts";
 
-export type Visited =
+export type FetchOutcome =
   | {
       readonly found: true;
       /** It lacks something that another fetch may bring. */
@@ -23,7 +23,10 @@ export type Visited =
     };
 
 /** The higher of each count: a cache's old copy of a thread agrees with itself. */
-const listedBy = ({ entry }: Visit, { listed }: ThreadSnapshot): Listed => {
+const listedBy = (
+  { entry }: PlannedFetch,
+  { listed }: ThreadSnapshot,
+): Listed => {
   const most = (name: "replies" | "replyFiles") =>
     Math.max(listed?.[name] ?? 0, entry?.[name] ?? 0);
   return entry?.miscounted
@@ -35,7 +38,7 @@ const listedBy = ({ entry }: Visit, { listed }: ThreadSnapshot): Listed => {
 const fetchesOfShortfall = 3;
 
 const bumpAfter = (
-  { id, entry, bump }: Visit,
+  { id, entry, bump }: PlannedFetch,
   served: ThreadSnapshot,
   lacking: ReadonlyArray<Gap>,
   facts: Pick<Bump, "checkedAt" | "validators" | "where" | "resume">,
@@ -66,7 +69,7 @@ const writtenBy = (lastModified = "", { posts }: ThreadSnapshot) => {
 };
 
 /** A thread goes on where it left off only between its rechecks. */
-const resumption = (pass: Pass, { entry, bump }: Visit, now: number) => {
+const resumption = (pass: Pass, { entry, bump }: PlannedFetch, now: number) => {
   const { recheck, where } = pass.link.client.settings;
   const grew = entry && entry.fingerprint !== bump?.fingerprint;
   const age = now - (bump?.resume?.wholeAt ?? 0);
@@ -79,24 +82,24 @@ const resumption = (pass: Pass, { entry, bump }: Visit, now: number) => {
 /** Fetches a thread and commits it with its bump-map entry. */
 export const fetchThread = Effect.fnUntraced(function* (
   pass: Pass,
-  visit: Visit,
+  planned: PlannedFetch,
 ) {
   const { adapter, client } = pass.link;
-  const { id, entry, bump } = visit;
+  const { id, entry, bump } = planned;
   const key = numberKey(pass.ref, id);
   const departed = entry ? undefined : bump?.departed;
-  const resumed = resumption(pass, visit, yield* Clock.currentTimeMillis);
+  const resumed = resumption(pass, planned, yield* Clock.currentTimeMillis);
   const fetched = yield* adapter.importer.thread(
     client,
     pass.ref.board,
     id,
-    visit.since,
+    planned.since,
     resumed?.from,
   );
   const checkedAt = yield* Clock.currentTimeMillis;
   if (fetched.kind === "unchanged") {
     if (bump) yield* commit([bumps.put(key, { ...bump, checkedAt })]);
-    return { found: true } as Visited;
+    return { found: true } as FetchOutcome;
   }
   if (fetched.kind === "absent" || fetched.value.thread.id !== id) {
     // Some engines redirect a moved thread, or a reply's number, to another thread.
@@ -112,12 +115,12 @@ export const fetchThread = Effect.fnUntraced(function* (
       yield* markThread(pass, id, departed, note, [bumps.del(key), ...lost]);
     }
     const removed = fetched.kind === "absent" && fetched.removed;
-    return { found: false, note, removed } as Visited;
+    return { found: false, note, removed } as FetchOutcome;
   }
   const { thread, board, resume } = fetched.value;
   const lacking = yield* threadShortfalls(pass.ref, {
     ...thread,
-    listed: listedBy(visit, thread),
+    listed: listedBy(planned, thread),
   });
   const served = {
     ...thread,
@@ -141,7 +144,7 @@ export const fetchThread = Effect.fnUntraced(function* (
   const polled =
     !departed && catalog !== undefined && feed?.board.id !== pass.ref.board;
   yield* enrol(pass, board);
-  const next = bumpAfter(visit, served, lacking, facts);
+  const next = bumpAfter(planned, served, lacking, facts);
   const isWhole = thread.extent === "whole" && lacking.length === 0;
   const mayMend =
     (next.short?.fetches ?? Number.POSITIVE_INFINITY) < fetchesOfShortfall;
@@ -157,17 +160,17 @@ export const fetchThread = Effect.fnUntraced(function* (
     ...(isWhole ? [wholeReads.put(key, checkedAt)] : []),
   ]);
   const short = held && mayMend ? lacking[0] : undefined;
-  return { found: true, short } as Visited;
+  return { found: true, short } as FetchOutcome;
 });
 
 /** Like `fetchThread`, but a failure is noted in the pass and gives nothing. */
-export const tryFetchThread = (pass: Pass, visit: Visit) =>
+export const tryFetchThread = (pass: Pass, planned: PlannedFetch) =>
   Effect.suspend(() => {
-    pass.unfinished.add(visit.id);
+    pass.unfinished.add(planned.id);
     if (pass.failures.stopped()) return Effect.succeed(undefined);
-    return fetchThread(pass, visit).pipe(
+    return fetchThread(pass, planned).pipe(
       Effect.tap(() => {
-        pass.unfinished.delete(visit.id);
+        pass.unfinished.delete(planned.id);
         pass.failures.succeeded();
       }),
       Effect.catchAll((error) =>

@@ -39,19 +39,19 @@ const settleStrays = (
     const skips = (member.skips ?? 0) + 1;
     const leaving = [members.del(memberKey(key, id))];
     const held = scope === saved.scope && (yield* newestThread(pass.ref, id));
-    const visited = held ? yield* fetchThread(pass, { id }) : undefined;
-    if (visited?.found !== false) {
+    const outcome = held ? yield* fetchThread(pass, { id }) : undefined;
+    if (outcome?.found !== false) {
       const staying = [members.put(memberKey(key, id), { ...member, skips })];
-      const stays = visited !== undefined && skips < maxSkips;
+      const stays = outcome !== undefined && skips < maxSkips;
       return yield* Effect.asVoid(commit(stays ? staying : leaving));
     }
     // Nothing expires from a feed: while others live on, somebody removed it.
-    const removed = visited.removed || full.threads + listed.size > 0;
+    const removed = outcome.removed || full.threads + listed.size > 0;
     yield* markThread(
       pass,
       id,
       removed ? "deleted" : "gone",
-      visited.note,
+      outcome.note,
       leaving,
     );
   });

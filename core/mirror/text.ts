@@ -41,15 +41,15 @@ export interface TextResult {
 const failuresInARow = 10;
 
 const followThread = Effect.fnUntraced(function* (pass: Pass, id: string) {
-  const visited = yield* tryFetchThread(pass, { id });
-  if (visited?.found !== false) return;
+  const outcome = yield* tryFetchThread(pass, { id });
+  if (outcome?.found !== false) return;
   yield* markThread(
     pass,
     id,
-    visited.removed ? "deleted" : "gone",
-    visited.note,
+    outcome.removed ? "deleted" : "gone",
+    outcome.note,
   );
-  const note = visited.note === null ? "" : ` (${excerpt(visited.note)})`;
+  const note = outcome.note === null ? "" : ` (${excerpt(outcome.note)})`;
   return yield* failure(
     "not-found",
     `the site has no thread ${excerpt(id)}${note}. Check the address; a copy that is stored stays.`,

@@ -4,7 +4,7 @@ import * as Duration from "effect/Duration";
 import * as Effect from "effect/Effect";
 import * as Random from "effect/Random";
 import { describe, expect, test } from "vitest";
-import { planVisits } from "../../core/mirror/bump-map.ts";
+import { planFetches } from "../../core/mirror/bump-map.ts";
 import { keepChecking } from "../../daemon/watch/routine.ts";
 import {
   boundsOf,
@@ -84,10 +84,10 @@ describe("over days", () => {
           fingerprint: `${posts.filter((time, n) => time <= now && n % 8 === at)}`,
         }));
         const isDue = recheckDue(day, usual, now);
-        const visits = planVisits(catalog, map, { force: false, isDue });
-        for (const { entry } of visits)
+        const plan = planFetches(catalog, map, { force: false, isDue });
+        for (const { entry } of plan)
           map.set(entry.id, { ...entry, checkedAt: now });
-        requests += 1 + visits.length;
+        requests += 1 + plan.length;
         const changes = between(posts, last, now).length;
         last = now;
         return { changes };

@@ -73,6 +73,8 @@ const confirmed = Effect.fnUntraced(function* (
   if (due.length === 0) return [];
   const key = numberKey(thread, thread.id);
   const bump = yield* bumps.get(key);
+  // The site counts more than it serves, so what is absent may not be deleted.
+  if (bump?.short) return [];
   const held = yield* readThread(thread);
   // A thread that is no longer fetched has only the board's passes to speak for it.
   const isPolled =

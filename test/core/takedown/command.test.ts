@@ -9,6 +9,7 @@ import { pictureFile } from "../../sites/model.ts";
 import { serveSite } from "../../sites/site.ts";
 import { inArchive } from "../../support/archive.ts";
 import { newUser } from "../../support/command.ts";
+import { rewriting } from "../../support/gaps.ts";
 import { until } from "../../support/until.ts";
 import { secret, traces } from "./traces.ts";
 
@@ -218,6 +219,15 @@ test("a deletion stays through its grace", async () => {
   site.deletePost("b", 2);
   await mirror();
   await mirror("--force");
+  expect(await states()).toEqual(["1 stored", "2 stored"]);
+});
+
+test("a reply that the site still counts is not purged for being absent", async () => {
+  const { site, user, board, mirror, states } = await following(0);
+  await mirror();
+  site.intercept = rewriting(site, /1\.json$/, ({ posts }) => void posts.pop());
+  await user.bump("mirror", board, "--rate", "0", "--force");
+  for (const _ of [1, 2, 3]) await mirror("--force");
   expect(await states()).toEqual(["1 stored", "2 stored"]);
 });
 

@@ -1,8 +1,10 @@
 import type { Adapter, Adapters } from "../core/adapter/adapter.ts";
+import { classicEngines } from "./engines/classic/index.ts";
 import { danbooru } from "./engines/danbooru/index.ts";
 import { jschan } from "./engines/jschan/index.ts";
 import { lynxchan } from "./engines/lynxchan/index.ts";
 import { philomena } from "./engines/philomena/index.ts";
+import { tinyib } from "./engines/tinyib/index.ts";
 import { twibooru } from "./engines/twibooru/index.ts";
 import { vichan } from "./engines/vichan/index.ts";
 import { formats } from "./formats/index.ts";
@@ -19,6 +21,8 @@ export const adaptersWith = (
     philomena,
     twibooru,
     danbooru,
+    tinyib,
+    ...classicEngines,
   ];
   const ofEngines = engines.flatMap((engine) => engine.formats ?? []);
   return { engines, formats: [...formats, ...ofEngines] };

@@ -32,6 +32,7 @@ export type { Loss, Losses } from "./adapter/losses.ts";
 export type * from "./adapter/pages.ts";
 export type * from "./adapter/poster.ts";
 export type * from "./adapter/staff.ts";
+export { checked } from "./base/checked.ts";
 export { digest } from "./base/digest.ts";
 export { BumpError, failure, isLocalFault, type Reason } from "./base/error.ts";
 export { excerpt, toJson } from "./base/printable.ts";
@@ -45,6 +46,7 @@ export {
   Board,
   BoardInfo,
   type BoardRef,
+  rootBoard,
   type SiteRecord,
 } from "./model/board.ts";
 export {

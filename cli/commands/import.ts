@@ -37,7 +37,7 @@ type Job = Effect.Effect<
 const cidPattern =
   /^(?:ipfs:\/\/|(?:https?:\/\/[^/]+)?\/ipfs\/)?(ba[a-z2-7]{20,}|Qm\w{20,})\/?$/;
 
-const fromFolder = (folder: string, options: ImportOptions): Job =>
+const fromSaved = (folder: string, options: ImportOptions): Job =>
   Effect.gen(function* () {
     const [{ importOldMirror }, { reader }] = yield* Effect.promise(() =>
       Promise.all([
@@ -67,7 +67,7 @@ const jobFor = Effect.fnUntraced(function* (
   );
   if (stats?.isDirectory()) {
     if (![headerName, marksName].every((one) => existsSync(join(source, one))))
-      return fromFolder(source, options);
+      return fromSaved(source, options);
     return yield* failure(
       "usage",
       'it is an unpacked pack. Import its tar, or run "tar c . | bump import -" in it.',
@@ -94,6 +94,8 @@ const jobFor = Effect.fnUntraced(function* (
     );
     return importCar(input, options);
   }
+  if (input.file && /^\s*</.test(input.head.toString()))
+    return fromSaved(source, options);
   const remedy = input.head.toString().startsWith('{"site":')
     ? 'JSON Lines cannot be imported; make a copy with "bump export --to pack".'
     : "If it is compressed other than by gzip, unpack it first.";
@@ -152,7 +154,7 @@ export default (command: BareCommand) =>
   command
     .argument(
       "<source...>",
-      "a pack, a CAR file, - for standard input, a CID, or a folder saved by BUMP or wget",
+      "a pack, a CAR file, - for standard input, a CID, a saved page, or a folder saved by BUMP or wget",
     )
     .option(
       "--site <name>",

@@ -1,6 +1,6 @@
 import { createReadStream } from "node:fs";
 import { realpath, stat } from "node:fs/promises";
-import { basename, dirname, join, sep } from "node:path";
+import { basename, join, sep } from "node:path";
 import * as Effect from "effect/Effect";
 import type { Losses } from "../adapter/losses.ts";
 import { Blobs } from "../archive/blobs.ts";
@@ -66,7 +66,7 @@ const savedAt = async (
   board: OldBoard,
   top: string,
 ) => {
-  const root = dirname(board.path);
+  const { root } = board;
   const bounds = [top, ...sharedFolders.map((name) => join(root, name))];
   for (const address of urls) {
     if (!URL.canParse(address, "http://root.invalid/")) continue;

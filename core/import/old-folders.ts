@@ -1,5 +1,6 @@
 import { readdir } from "node:fs/promises";
 import { basename, dirname, join, relative, sep } from "node:path";
+import { rootBoard } from "../model/board.ts";
 
 // A name that was cut within a character is not UTF-8, so every path here is
 // bytes, one to a character.
@@ -39,7 +40,13 @@ export interface OldBoard {
   readonly site: string;
   /** The site's root, if the folders tell it. */
   readonly url: string | null;
+  /** Where the site's root lies in the copy. */
+  readonly root: string;
   readonly threads: ReadonlyArray<OldThread>;
+  /** Every file that may be a page of it. */
+  readonly pages: ReadonlyArray<string>;
+  /** One page, saved by itself: only the page can tell its board. */
+  readonly isApart?: boolean;
 }
 
 const unpadded = (digits: string): string => digits.replace(/^0+(?=\d)/, "");
@@ -93,24 +100,85 @@ const siteOf = (path: string, top: string): Pick<OldBoard, "site" | "url"> => {
   return { site: readable(basename(parent)) || "imported", url: null };
 };
 
+/** With a query, as wget saves what a script answers. */
+const pageName = /\.s?html?$|\.(?:php|pl|cgi)(?:$|[?@])/i;
+const threadFolder = /^(?:res|thread|last)$/;
+/** Kareha's threads lie below its script. */
+const scriptFolder = /\.(?:pl|cgi)$/;
+
+const filesBelow = async (path: string, depth: number): Promise<string[]> => {
+  const { files, folders } = await listFolder(path);
+  const below = await Promise.all(
+    folders.map((name) =>
+      depth > 0 ? filesBelow(join(path, name), depth - 1) : [],
+    ),
+  );
+  return [...files.map((name) => join(path, name)), ...below.flat()];
+};
+
+const threadPages = async (path: string, folder: string): Promise<string[]> => {
+  if (scriptFolder.test(folder)) return filesBelow(join(path, folder), 1);
+  const files = threadFolder.test(folder)
+    ? await filesBelow(join(path, folder), 0)
+    : [];
+  return files.filter((file) => pageName.test(basename(file)));
+};
+
+/** A folder that is named like a host is a site that is one board. */
+const boardAt = (path: string, top: string) =>
+  hostName.test(basename(path))
+    ? { path, id: rootBoard, root: path, ...siteOf(join(path, rootBoard), top) }
+    : {
+        path,
+        id: readable(basename(path)),
+        root: dirname(path),
+        ...siteOf(path, top),
+      };
+
+/** The board of one saved page, as far as the folders round it tell. */
+export const boardOfPage = (file: string): OldBoard => {
+  const folder = dirname(file);
+  const path = threadFolder.test(basename(folder)) ? dirname(folder) : folder;
+  return { ...boardAt(path, path), threads: [], pages: [file], isApart: true };
+};
+
+/** What a browser calls the folder of a page's pictures, after the page's name. */
+const besidePage = /[_.-](?:files|Dateien|fichiers|archivos|arquivos|pliki)$/;
+
 const maxDepth = 6;
 
-/** The boards at or below `top`, in BUMP's layout or in wget's. */
+/** The folders at or below `top` that may be boards, in BUMP's layout or in wget's. */
 export async function* findBoards(
   top: string,
   path = top,
   depth = 0,
 ): AsyncGenerator<OldBoard> {
-  const { folders } = await listFolder(path);
+  const { files, folders } = await listFolder(path);
   let threads: OldThread[] = [];
   for (const [name, list] of Object.entries(layouts)) {
     if (folders.includes(name))
       threads = threads.concat(await list(join(path, name)));
   }
-  if (threads.length > 0) {
-    yield { path, id: readable(basename(path)), ...siteOf(path, top), threads };
-  } else if (depth < maxDepth) {
-    for (const name of folders)
+  const stems = new Set(
+    folders.flatMap((name) =>
+      besidePage.test(name) ? name.replace(besidePage, "") : [],
+    ),
+  );
+  let pages: string[] = [];
+  for (const name of files.filter((one) => pageName.test(one))) {
+    if (stems.has(name.replace(/\.\w+$/, "")))
+      yield boardOfPage(join(path, name));
+    else pages.push(join(path, name));
+  }
+  for (const name of folders)
+    pages = pages.concat(await threadPages(path, name));
+  if (threads.length + pages.length > 0)
+    yield { ...boardAt(path, top), threads, pages };
+  if (threads.length > 0 || depth >= maxDepth) return;
+  for (const name of folders) {
+    if (
+      ![threadFolder, scriptFolder, besidePage].some((kind) => kind.test(name))
+    )
       yield* findBoards(top, join(path, name), depth + 1);
   }
 }

@@ -1,16 +1,11 @@
-import { lstat, readFile, realpath } from "node:fs/promises";
+import { realpath, stat } from "node:fs/promises";
 import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
-import type { ThreadRead } from "../adapter/importer.ts";
 import { makeLosses } from "../adapter/losses.ts";
 import { diskError, onDisk } from "../base/disk.ts";
 import { failure } from "../base/error.ts";
-import { progress } from "../base/reporter.ts";
-import { Configuration } from "../config/configuration.ts";
-import { layerSettings } from "../config/layers.ts";
-import type { Settings } from "../config/schema.ts";
-import { maxRecordBytes } from "../export/pack-layout.ts";
+import { progress, warn } from "../base/reporter.ts";
 import { mergeThread } from "../mirror/merge-thread.ts";
 import type { BoardRef } from "../model/board.ts";
 import { isTooDeep } from "./decode.ts";
@@ -18,38 +13,19 @@ import { chooseBoard, openBoard, type Renaming } from "./destination.ts";
 import { makeCopyMerger } from "./merge-copy.ts";
 import { withOldFiles } from "./old-files.ts";
 import {
+  boardOfPage,
   findBoards,
-  native,
   type OldBoard,
   type OldThread,
-  readable,
 } from "./old-folders.ts";
+import { holdsThreads, locatedBoard, surveyPages } from "./old-pages.ts";
+import {
+  type OldRead,
+  type OldReader,
+  readText,
+  sourceOf,
+} from "./old-reader.ts";
 import { undated } from "./unite-thread.ts";
-
-export type OldSource = Pick<Settings, "fields" | "paths"> & {
-  readonly board: string;
-  readonly addresses: ReadonlyArray<string>;
-};
-
-export type OldRead = ThreadRead & { readonly engine: string };
-
-/** Reads what an engine served, whichever engine it was. */
-export interface OldReader {
-  readonly thread: (
-    saved: { readonly json: unknown; readonly page?: string },
-    source: OldSource,
-  ) => OldRead | undefined;
-  /** By number, the threads in a catalog, each with what it shows of it as JSON. */
-  readonly catalog: (json: unknown, source: OldSource) => Map<string, unknown>;
-}
-
-const readText = (path: string | undefined) =>
-  onDisk(readable(path ?? ""), async () => {
-    if (path === undefined) return undefined;
-    const stats = await lstat(native(path)).catch(() => undefined);
-    if (!stats?.isFile() || stats.size > maxRecordBytes) return undefined;
-    return new TextDecoder().decode(await readFile(native(path)));
-  });
 
 /** Nothing for an error page or for cut JSON. */
 const readJson = (path: string | undefined) =>
@@ -78,31 +54,32 @@ const importBoard = Effect.fnUntraced(function* (
 ) {
   const from = { name: board.site, engine: "", url: board.url };
   const ref = yield* chooseBoard(from, board.id, renaming);
-  const config = yield* Configuration;
-  const { fields, paths } = layerSettings(
-    config,
-    { ...from, name: ref.site },
-    {},
-    ref.board,
-  );
-  const addresses = board.url === null ? [] : [board.url];
-  const source = { board: board.id, addresses, fields, paths };
+  const source = yield* sourceOf(board, ref);
   const catalog = reader.catalog(
     yield* readJson(join(board.path, "catalog.json")),
     source,
   );
+  const pages = yield* surveyPages(reader, board, source);
   const saved = new Set(board.threads.map(({ id }) => id));
   const threads: OldThread[] = board.threads.concat(
-    [...catalog.keys()].filter((id) => !saved.has(id)).map((id) => ({ id })),
+    [...new Set([...catalog.keys(), ...pages.ids])]
+      .filter((id) => !saved.has(id))
+      .map((id) => ({ id })),
   );
   const losses = makeLosses();
 
   const read = Effect.fnUntraced(function* (old: OldThread) {
-    const whole = reader.thread(
-      { json: yield* readJson(old.json), page: yield* readText(old.page) },
-      source,
-    );
+    const json = yield* readJson(old.json);
+    const whole =
+      json === undefined
+        ? undefined
+        : reader.thread({ json, page: yield* readText(old.page) }, source);
     if (whole) return whole;
+    const shown = yield* pages.thread(old);
+    const { gaps = [], posts = [] } = shown?.thread ?? {};
+    if (gaps.length > 0 || posts.some(({ problem }) => problem))
+      losses.add("a thread that is saved or understood only in part", old.id);
+    if (shown) return shown;
     const opening = reader.thread({ json: catalog.get(old.id) }, source);
     const fate = opening ? "only its opening post is kept" : "left out";
     losses.add(`a thread that is not saved or cannot be read, ${fate}`, old.id);
@@ -129,35 +106,45 @@ const importBoard = Effect.fnUntraced(function* (
     sums.threads += 1;
   }, Effect.scoped);
   yield* Effect.forEach(threads, take, { discard: true });
+  for (const sentence of pages.assumed())
+    yield* warn(`${sums.board}: ${sentence}`);
   return { ...sums, losses: losses.list() };
 });
 
-/** Merges every board that BUMP or wget saved at or below `folder`, which is only read. */
+/** Merges one saved page, or every board that BUMP or wget saved in a folder. It is only read. */
 export const importOldMirror = Effect.fnUntraced(function* (
   reader: OldReader,
   folder: string,
   renaming: Renaming,
 ) {
-  const top = yield* onDisk(folder, () => realpath(folder, "latin1"));
-  const boards = Stream.suspend(() =>
-    Stream.fromAsyncIterable(findBoards(top), (cause) =>
-      diskError(folder, cause),
-    ),
+  const given = yield* onDisk(folder, () => realpath(folder, "latin1"));
+  const isPage = (yield* onDisk(folder, () => stat(folder))).isFile();
+  const page = isPage ? boardOfPage(given) : undefined;
+  // A page may lie among the user's other files, which its links must not reach.
+  const top = page ? join(page.path, "src") : given;
+  const candidates = page
+    ? Stream.make(page)
+    : Stream.fromAsyncIterable(findBoards(top), (cause) =>
+        diskError(folder, cause),
+      );
+  const boards = yield* candidates.pipe(
+    Stream.mapEffect((board) => locatedBoard(reader, board, renaming)),
+    Stream.filterEffect((board) => holdsThreads(reader, board, renaming)),
+    Stream.runCollect,
   );
-  if (renaming.board && (yield* Stream.runCount(boards)) > 1) {
+  const names = new Set([...boards].map(({ site, id }) => `${site}/${id}`));
+  if (renaming.board && names.size > 1) {
     return yield* failure(
       "usage",
       "it holds several boards, and --board names one. Give one board's own folder.",
     );
   }
-  const results = yield* Stream.runCollect(
-    Stream.mapEffect(boards, (board) =>
-      importBoard(reader, top, board, renaming),
-    ),
+  const results = yield* Effect.forEach(boards, (board) =>
+    importBoard(reader, top, board, renaming),
   );
-  if ([...results].some(({ threads }) => threads > 0)) return [...results];
+  if (results.some(({ threads }) => threads > 0)) return results;
   return yield* failure(
     "not-found",
-    "it holds no thread of vichan, LynxChan or jschan that can be read. bump looks for <board>/threads/<subject>_<number>/<number>.json, <board>/res/<number>.json or .html, and <board>/thread/<number>.json.",
+    `it holds no thread that can be read. bump looks for <board>/threads/<subject>_<number>/<number>.json, <board>/res/<number>.json, <board>/thread/<number>.json, and pages of ${reader.engines.join(", ")}. For a fork, give --site with a site that has a "pageLayout" in sites.json.`,
   );
 });

@@ -34,3 +34,6 @@ export const boardRef = (board: Board): BoardRef => ({
 });
 
 export const boardName = (ref: BoardRef): string => `${ref.site}/${ref.board}`;
+
+/** The id of a board that lies at its site's root, and so has no name. */
+export const rootBoard = "_";

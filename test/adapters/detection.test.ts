@@ -168,11 +168,17 @@ describe("a whole site", () => {
   });
 });
 
-test("a vichan board whose JSON is switched off is named as such", async () => {
+test("a vichan board whose JSON is switched off is known by its page", async () => {
   const site = await withThread(vichan);
-  site.form = (board) => `<input type="hidden" name="board" value="${board}">`;
+  site.form = (board) =>
+    `<form name="postcontrols"><input type="hidden" name="board" value="${board}"></form>`;
   onlyAnswering(site, /^\/b\/$/);
-  await expect(detected(site.boardUrl("b"))).rejects.toThrow("serves no JSON");
+  expect(await detected(site.boardUrl("b"))).toEqual([
+    "vichan",
+    site.url,
+    "b",
+    undefined,
+  ]);
 });
 
 test("4chan's addresses are one site, read at its API's rate", () => {

@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import * as jschan from "../../adapters/engines/jschan/markup.ts";
 import * as lynxchan from "../../adapters/engines/lynxchan/markup.ts";
 import * as vichan from "../../adapters/engines/vichan/markup.ts";
+import { embedAddress } from "../../adapters/kit/imageboard/embed.ts";
 import { RichText } from "../../core/model/rich-text.ts";
 import { maxStyleDepth, plainText, tidy } from "../../core/model/text.ts";
 import { seeded } from "../support/random.ts";
@@ -251,5 +252,5 @@ test.each([
   ["https://a.example/clip", "https://a.example/clip"],
   ['<iframe src="javascript:a()"></iframe>', null],
 ])("the embed %s", (html, address) => {
-  expect(vichan.embedAddress(html)).toBe(address);
+  expect(embedAddress(html)).toBe(address);
 });

@@ -1,4 +1,5 @@
 import * as Effect from "effect/Effect";
+import { parseTinyIbBody } from "../../adapters/engines/classic/markup.ts";
 import { parseBody as parseDText } from "../../adapters/engines/danbooru/markup.ts";
 import { render as renderDText } from "../../adapters/engines/danbooru/render.ts";
 import { plainSearch } from "../../adapters/engines/danbooru/search.ts";
@@ -15,7 +16,6 @@ import { imageSearch } from "../../adapters/engines/philomena/served-search.ts";
 import { parseTextile } from "../../adapters/engines/philomena/textile.ts";
 import { html as vichanHtml } from "../../adapters/engines/vichan/html.ts";
 import {
-  embedAddress,
   parseFourChanBody,
   parseBody as parseVichan,
 } from "../../adapters/engines/vichan/markup.ts";
@@ -27,7 +27,12 @@ import {
   partsOf,
 } from "../../adapters/formats/folders/template.ts";
 import { renderBody } from "../../adapters/formats/html/body.ts";
+import {
+  addressOf,
+  savedPages,
+} from "../../adapters/formats/old-mirror/pages.ts";
 import { adaptersWith } from "../../adapters/index.ts";
+import { embedAddress } from "../../adapters/kit/imageboard/embed.ts";
 import { storedHtml } from "../../adapters/kit/imageboard/stored-html.ts";
 import { makeLosses } from "../../core/adapter/losses.ts";
 import { BumpError } from "../../core/base/error.ts";
@@ -54,6 +59,9 @@ const html = scraps(
 );
 const page = scraps(
   '<div id="reply_1">·</div>·<header>·<h1>·/b/ - ·<div class="subtitle">·<p class="fileinfo">·<a href="a">·</a>·<br>·<span class="unimportant">·<span class="public_ban">·<img class="flag" src="·<img class="post-image" src="·">·/·spoiler·<svg>',
+);
+const boardPage = scraps(
+  '<form id="delform">·<input type=checkbox name=delete value=1>·<input type=checkbox name=2 value=delete>·<blockquote>·</blockquote>·<hr>·<table><td>·<b>·<span class="postername">·<span class="filesize">·<a href="src/1600000000000.png">·<a href="res/1.html">·<a href="·">·<img class="thumb">·(1 B, ·20/09/13(Sun)·12:26·１·Mar ·<div class="omittedposts">·<div class="abbrev">·<div class="reply"><h3><span class="replynum">·<div class="replytext">·<div class="post-container" id=1>·<time class="post-date" datetime="·</html>·<a data-cfemail="·/cdn-cgi/l/email-protection#',
 );
 const markdown = scraps(
   "*·**·_·~~·||·|·`·```·[·]·](·)·(·![·<·>·> ·>>1·- ·1. ·#·\\·&·http://a.b/·http://·@·[a]·[a]: /·|-·\n\n·\t·:",
@@ -98,6 +106,20 @@ export const subjects = {
   "jschan markup": [html, parseJschan],
   "vichan embed": [html, embedAddress],
   "vichan page": [page, readPage],
+  "board page": [
+    boardPage,
+    (text) => {
+      const source = { board: "b", addresses: [] };
+      const pages = savedPages(source);
+      const saved = {
+        text: `<form id="delform">${text}</html>`,
+        path: "res/1.html",
+      };
+      const [first] = pages.survey(saved);
+      return first ? pages.thread(first.id, [saved]) : addressOf(text, source);
+    },
+  ],
+  "TinyIB markup": [html, parseTinyIbBody],
   Markdown: [markdown, (text) => parseMarkdown(text, setting)],
   DText: [dtext, (text) => parseDText(text, setting)],
   Textile: [textile, (text) => parseTextile(text, setting)],

@@ -2,6 +2,7 @@ import type { Adapter } from "../../../core/index.ts";
 import { bundleFlags, imageboardFormat } from "../../kit/imageboard/format.ts";
 import { lazyImporter } from "../../kit/imageboard/lazy.ts";
 import { locatePath } from "../../kit/imageboard/locate.ts";
+import { orPages, pageImporter } from "../../kit/pages/fallback.ts";
 import { pages } from "./pages.ts";
 
 /** Staff see the same pages under `manage/`. */
@@ -10,7 +11,12 @@ const locate = ({ origin, pathname }: URL) =>
 
 export const jschan: Adapter = {
   name: "jschan",
-  importer: lazyImporter(locate, () => import("./importer.ts")),
+  importer: orPages(
+    lazyImporter(locate, () => import("./importer.ts")),
+    pageImporter(locate, async () => [
+      (await import("./description.ts")).description,
+    ]),
+  ),
   pages,
   formats: [
     imageboardFormat(

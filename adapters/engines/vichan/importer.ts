@@ -2,7 +2,6 @@ import * as Effect from "effect/Effect";
 import {
   type BumpError,
   type Fetched,
-  failure,
   fillPath,
   type Gap,
   isLocalFault,
@@ -165,11 +164,7 @@ const homeSign = Effect.fnUntraced(function* (client: SiteClient) {
   const isBoard =
     /^(?:index\.html)?$/.test(home.url.replace(client.root(), "")) &&
     home.text.includes('<input type="hidden" name="board"');
-  if (!isBoard) return true;
-  return yield* failure(
-    "refused",
-    `${client.root()} is a vichan board that serves no JSON, which bump needs. Ask its admin to switch the API on, or for a fork set its "paths" in sites.json.`,
-  );
+  return !isBoard;
 });
 
 export const reader: Reader = {

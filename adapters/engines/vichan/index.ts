@@ -2,6 +2,7 @@ import type { Adapter } from "../../../core/index.ts";
 import { bundleFlags, imageboardFormat } from "../../kit/imageboard/format.ts";
 import { lazyImporter } from "../../kit/imageboard/lazy.ts";
 import { locatePath } from "../../kit/imageboard/locate.ts";
+import { orPages, pageImporter } from "../../kit/pages/fallback.ts";
 import { pages } from "./pages.ts";
 
 const isFourChan = ({ hostname }: URL): boolean =>
@@ -45,7 +46,12 @@ export const vichan: Adapter = {
   aliases: ["tinyboard", "lainchan", "infinity", "openib", "8kun", "4chan"],
   defaults: (root) =>
     URL.canParse(root) && isFourChan(new URL(root)) ? fourChan : {},
-  importer: lazyImporter(locate, () => import("./importer.ts")),
+  importer: orPages(
+    lazyImporter(locate, () => import("./importer.ts")),
+    pageImporter(locate, async () => [
+      (await import("./description.ts")).description,
+    ]),
+  ),
   pages,
   formats: [
     imageboardFormat(

@@ -15,7 +15,6 @@ import {
   linkBareText,
   urlLink,
 } from "../../kit/imageboard/links.ts";
-import { ShallowParser } from "../../kit/imageboard/shallow-parser.ts";
 
 export const unescaped = (text: string | null | undefined): string | null =>
   text ? decodeHTMLStrict(text) : null;
@@ -67,28 +66,4 @@ export const parseFourChanBody = (html: string) => {
     body: fourChanBody(ban ? html.slice(0, ban.index) : html),
     banMessage: unescaped(ban?.[2]),
   };
-};
-
-const players: ReadonlyArray<readonly [RegExp, string]> = [
-  [
-    /^https?:\/\/(?:www\.)?youtube(?:-nocookie)?\.com\/(?:embed|v)\/([\w-]+).*/,
-    "https://www.youtube.com/watch?v=$1",
-  ],
-  [/^https?:\/\/player\.vimeo\.com\/video\/(\d+).*/, "https://vimeo.com/$1"],
-];
-
-/** The address that a poster gave, from the player's HTML that was made of it. */
-export const embedAddress = (html: string): string | null => {
-  const found = [html];
-  const onopentag = (name: string, given: Record<string, string>) => {
-    const address = given.src ?? given.href ?? given.data ?? given.value;
-    if (address && name !== "img") found.push(address);
-  };
-  new ShallowParser({ onopentag }, () => true).end(html);
-  const address = found
-    .map((one) => one.replace(/^\/\//, "https://"))
-    .find(isAddress);
-  return address === undefined
-    ? null
-    : players.reduce((url, [from, to]) => url.replace(from, to), address);
 };

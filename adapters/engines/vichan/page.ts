@@ -1,5 +1,6 @@
 import { DomHandler, DomUtils } from "htmlparser2";
 import type { Flag } from "../../../core/index.ts";
+import { flagOf } from "../../kit/imageboard/flag.ts";
 import { ShallowParser } from "../../kit/imageboard/shallow-parser.ts";
 import { banNotice } from "../../kit/imageboard/wire.ts";
 
@@ -54,20 +55,6 @@ const withoutPlainPosts = (html: string): string =>
 class PageHandler extends DomHandler {
   readonly isFull = () => this.tagStack.length > maxPageDepth;
 }
-
-/** A flag is a picture of its own, or a class over a blank picture. */
-const flagOf = (image: Readonly<Record<string, string>>): Flag | undefined => {
-  const { src = "", class: classes = "", title, alt } = image;
-  const sprite = /(?:^|\s)flag-(\S+)/.exec(classes)?.[1];
-  const code = sprite ?? /(?:^|\/)([^/.]+)\.\w+$/.exec(src)?.[1];
-  const name = title || alt || code;
-  if (name === undefined) return undefined;
-  return {
-    code: code?.length === 2 ? code.toUpperCase() : (code ?? null),
-    name,
-    url: sprite || !src ? null : src,
-  };
-};
 
 type Draft<A> = { -readonly [Key in keyof A]: A[Key] };
 

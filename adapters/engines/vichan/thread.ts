@@ -1,4 +1,5 @@
 import type { Flag, ThreadSnapshot } from "../../../core/index.ts";
+import { embedAddress } from "../../kit/imageboard/embed.ts";
 import { type Source, siteRelative } from "../../kit/imageboard/source.ts";
 import { extentOf } from "../../kit/imageboard/thread.ts";
 import {
@@ -12,12 +13,7 @@ import {
   recordOf,
 } from "../../kit/imageboard/wire.ts";
 import { attachmentsOf } from "./files.ts";
-import {
-  embedAddress,
-  parseBody,
-  parseFourChanBody,
-  unescaped,
-} from "./markup.ts";
+import { parseBody, parseFourChanBody, unescaped } from "./markup.ts";
 import type { PagePost, ThreadPage } from "./page.ts";
 import {
   bumpOf,

@@ -56,7 +56,7 @@ test.skipIf(noCaptures)(
     await user.ok("import", join(copy, "demo"));
     // A page shows no hashes or tabs, and nothing of a deleted file but that it
     // was there. It does show a file's name unescaped.
-    const shown = ({ site, raw, files, ...rest }) => ({
+    const shown = ({ site, raw, files, timePrecision, ...rest }) => ({
       ...JSON.parse(JSON.stringify(rest).replaceAll("\\t", "")),
       files: files.map(({ claims, name, ...file }) =>
         file.removed

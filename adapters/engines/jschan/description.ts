@@ -1,0 +1,40 @@
+import type { Description } from "../../kit/pages/description.ts";
+import { parseBody } from "./markup.ts";
+
+export const description: Description = {
+  name: "jschan",
+  parseBody,
+  printsUtc: true,
+  omitsEmptyText: true,
+  layout: {
+    signature: [
+      '.post-container, form[action*="/forms/board/"][action$="/actions"]',
+    ],
+    index: ["index.html"],
+    thread: "thread/{thread}.html",
+    separator: "div.thread",
+    number: ".post-container",
+    subject: ".post-subject",
+    name: ".post-name",
+    trip: ".post-tripcode",
+    capcode: ".post-capcode",
+    posterId: ".user-id",
+    flag: "span.flag",
+    date: ".post-date",
+    text: ".post-message",
+    file: ".post-file-src > a",
+    fileInfo: ".post-file-info",
+    spoiler: ".spoilerimg",
+    ban: ".ban > .reason",
+    cut: ".viewfulltext",
+    omitted: ".expand-omitted + span",
+    sticky: 'img[src$="/sticky.png"]',
+    locked: 'img[src$="/lock.png"]',
+    cyclic: 'img[src$="/cyclic.png"]',
+    bumpLocked: 'img[src$="/bumplock.png"]',
+    ignore: ".edited, div.replies",
+    end: ".pages",
+    title: ".board-title",
+    subtitle: ".board-description",
+  },
+};

@@ -1,0 +1,41 @@
+import type { Description } from "../../kit/pages/description.ts";
+import { parseBody } from "./markup.ts";
+
+/** The pages of vichan, Tinyboard and lainchan. */
+export const description: Description = {
+  name: "vichan",
+  parseBody,
+  dateOrder: "mdy",
+  layout: {
+    signature: ["form[name=postcontrols], input.delete[name^=delete_]"],
+    index: ["index.html"],
+    thread: "res/{thread}.html",
+    separator: "div[id^=thread_]",
+    number: "input.delete[name^=delete_]",
+    subject: ".subject",
+    name: ".name",
+    trip: ".trip",
+    capcode: ".capcode",
+    posterId: ".poster_id",
+    flag: "img.flag",
+    date: "time",
+    text: "div.body",
+    file: ".fileinfo a",
+    fileInfo: ".fileinfo",
+    fileName: ".postfilename",
+    thumbnail: "img.post-image",
+    spoiler: "img.post-image[src*=spoiler]",
+    lostFile: "img.post-image.deleted",
+    embed: "iframe, embed, object, .video-container",
+    ban: ".public_ban",
+    cut: ".toolong",
+    omitted: ".omitted",
+    sticky: "[title=Sticky], .fa-thumb-tack",
+    locked: "[title=Locked], .fa-lock",
+    cyclic: "[title=Cyclical], .fa-refresh",
+    ignore: ".sidearrows, .mentioned",
+    end: "#delete_file, footer",
+    title: "h1",
+    subtitle: ".subtitle",
+  },
+};

@@ -38,16 +38,28 @@ export const detect = Effect.fnUntraced(function* (
   const config = yield* Configuration;
   const memo: Memo = new Map();
   const errors: BumpError[] = [];
-  for (const candidate of candidates) {
-    const { adapter } = candidate;
+  const unanswered: Candidate[] = [];
+  const ask = Effect.fnUntraced(function* (candidate: Candidate) {
     const site = siteFor(candidate);
     // A board tells more of its engine than a home page does.
     const [listed] = Object.keys(boardsOf(siteEntry(config, site.name)));
     const at = { ...candidate.at, board: candidate.at.board ?? listed };
     const { client } = yield* openLink(site, at.board, memo);
-    const known = yield* Effect.either(adapter.importer.recognize(client, at));
+    return yield* Effect.either(
+      candidate.adapter.importer.recognize(client, at),
+    );
+  });
+  for (const candidate of candidates) {
+    const known = yield* ask(candidate);
     if (known._tag === "Right") {
-      if (known.right) return candidate;
+      if (!known.right) continue;
+      // The reading names the board for good, so a passing fault must not choose it.
+      for (const likelier of unanswered) {
+        if (likelier.adapter !== candidate.adapter) continue;
+        const again = yield* ask(likelier);
+        if (again._tag === "Right" && again.right) return likelier;
+      }
+      return candidate;
     } else if (
       endsSearch(known.left) ||
       isLocalFault(known.left) ||
@@ -56,6 +68,7 @@ export const detect = Effect.fnUntraced(function* (
       return yield* known.left;
     } else {
       errors.push(known.left);
+      if (known.left.reason !== "malformed") unanswered.push(candidate);
     }
   }
   const telling = ["wall", "unreachable", "refused", "too-large"].flatMap(

@@ -3,7 +3,9 @@ import { danbooru, philomena, serveBooru, twibooru } from "../sites/boorus.ts";
 import { vichan } from "../sites/engines.ts";
 import { pictureFile } from "../sites/model.ts";
 import { serveSite } from "../sites/site.ts";
+import { wakaba } from "../sites/wakaba.ts";
 import { answering, isMedia } from "../support/mirror.ts";
+import { once } from "../support/replies.ts";
 import { scratch } from "../support/scratch.ts";
 import { makeMachine } from "./machine.ts";
 
@@ -222,3 +224,13 @@ test.each([
     ]);
   },
 );
+
+test("an error while the engine is detected does not make a board a site of its own", async () => {
+  const site = await serveSite(wakaba);
+  site.post("b", { text: "kept" });
+  site.intercept = answering(once(/wakaba\.html/), 500);
+  const url = site.boardUrl("b");
+  const { run, records } = makeMachine(scratch(), { site, url, board: "b" });
+  await run({ retries: 0 });
+  expect(await records()).toMatchObject([{ board: "b", text: "kept" }]);
+});

@@ -1,7 +1,7 @@
 import { groupBy } from "effect/Array";
 import { picture } from "../../cli/demo/picture.ts";
 import { answering, htmlPage, isMedia } from "../support/mirror.ts";
-import { rewriting, timingOut } from "../support/replies.ts";
+import { divert, rewriting, send, timingOut } from "../support/replies.ts";
 import { wordsIn } from "./worlds.ts";
 
 // Ways in which a site misleads while it seems to answer well. Each gives what
@@ -163,5 +163,43 @@ export const misleadings = [
   shortPages,
   renamedFolders,
   unknownFileShapes,
+  slowQueries,
+];
+
+/** Changes every page of a thread, or every page. */
+const spoiltPages =
+  (how: string, change: (html: string, random) => string) =>
+  ({ random }) => {
+    const everyPage = random.chance(0.3);
+    const intercept = ({ url }, response) => {
+      if (everyPage ? !url.endsWith(".html") : !isThread(url)) return;
+      divert(response, ({ status, headers, body }) => {
+        const { "content-length": _, ...kept } = headers;
+        const spoilt = status === 200 ? change(`${body}`, random) : body;
+        send(response, { status, headers: kept, body: Buffer.from(spoilt) });
+      });
+    };
+    return {
+      what: `${everyPage ? "all" : "threads'"} pages ${how}`,
+      intercept,
+    };
+  };
+
+/** For a site that has no JSON. */
+export const pageMisleadings = [
+  placeholders,
+  spoiltPages("are cut off", (html, random) =>
+    html.slice(0, random.below(html.length)),
+  ),
+  spoiltPages("have replies in an unknown form", (html) =>
+    html.replace(/(class="reply">.*?)<input[^>]*>/g, "$1"),
+  ),
+  spoiltPages("have their text in an unknown element", (html) =>
+    html.replaceAll("blockquote>", "section>"),
+  ),
+  spoiltPages("link their files by a script", (html) =>
+    html.replace(/href="[^"]*\/src\/[^"]*"/g, 'href="#" onclick="open()"'),
+  ),
+  renamedFolders,
   slowQueries,
 ];

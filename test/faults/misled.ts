@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { readable } from "../support/replies.ts";
 import { makeMachine } from "./machine.ts";
-import { misleadings } from "./misleading.ts";
+import { misleadings, pageMisleadings } from "./misleading.ts";
 import { strangers, unaccounted } from "./promises.ts";
 
 /** A difference may be pending before it becomes a gap. */
@@ -30,7 +30,8 @@ export const playMisled = async (world, home, random, log: string[]) => {
 
   if (random.chance(0.5)) world.shortenPages?.();
   grow(4);
-  for (const [turn, misleading] of misleadings.entries()) {
+  const ways = world.pagesOnly ? pageMisleadings : misleadings;
+  for (const [turn, misleading] of ways.entries()) {
     if (turn === 0 || random.chance(0.5)) {
       log.push("a new archive");
       machine = makeMachine(join(home, `${turn}`), world);

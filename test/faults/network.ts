@@ -26,9 +26,11 @@ const faults = [
   ],
   [
     4,
-    "half-written JSON",
+    "half-written",
     (response, { body }) =>
-      response.end(/^[[{]/.test(body) ? body.subarray(0, -1) : ""),
+      /^<!DOCTYPE html><html>/.test(body)
+        ? response.end(body.subarray(0, body.length * 0.7))
+        : response.end(/^[[{]/.test(body) ? body.subarray(0, -1) : ""),
   ],
   [3, "429", (response) => page(response, 429, "Slow", { "retry-after": 3 })],
   [1, "429", (response) => page(response, 429, "Slow", { "retry-after": 900 })],

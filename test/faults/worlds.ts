@@ -4,6 +4,7 @@ import { danbooru, listenBooru, philomena, twibooru } from "../sites/boorus.ts";
 import { engines } from "../sites/engines.ts";
 import { liveFiles, liveThreads, pictureFile } from "../sites/model.ts";
 import { listenSite } from "../sites/site.ts";
+import { wakaba } from "../sites/wakaba.ts";
 
 // Every text is one word, such as `p12v3`: the third version of the twelfth
 // post. So a reply and a record can be compared without knowing the engine.
@@ -35,9 +36,13 @@ const withOne = (random, items, change) => {
 };
 
 const imageboard = async (engine, random) => {
-  const site = await listenSite(engine);
+  const pagesOnly = engine === wakaba;
+  // A page has no seconds, so a number that is reused within a minute is an edit.
+  let time = Date.UTC(2020, 0, 1);
+  const now = () => (time += 1000 * (60 + random.below(400)));
+  const site = await listenSite(engine, pagesOnly ? { now } : {});
   const board = site.addBoard("b", {
-    threadLimit: 6,
+    threadLimit: pagesOnly ? 8 : 6,
     bumpLimit: 6,
     cycleLimit: 3,
   });
@@ -77,7 +82,10 @@ const imageboard = async (engine, random) => {
     site,
     url: site.boardUrl("b"),
     board: "b",
-    isUnit: (path: string) => /^\/b\/(res|thread)\/\d+\.json$/.test(path),
+    pagesOnly,
+    isUnit: (path: string) =>
+      /^\/b\/(res|thread)\//.test(path) &&
+      (pagesOnly || path.endsWith(".json")),
     grow: changing(random, [
       [1, "thread", thread],
       [3, "reply to", reply({})],
@@ -247,7 +255,10 @@ const booru = async (engine, random) => {
 
 /** By engine: opens a site that changes at random, and says what it serves. */
 export const worlds = Object.fromEntries([
-  ...engines.map((one) => [one.name, (random) => imageboard(one, random)]),
+  ...[...engines, wakaba].map((one) => [
+    one.name,
+    (random) => imageboard(one, random),
+  ]),
   ...[philomena, twibooru, danbooru].map((one) => [
     one.name,
     (random) => booru(one, random),

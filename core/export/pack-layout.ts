@@ -1,7 +1,7 @@
 import * as Schema from "effect/Schema";
 import type { BoardView } from "../adapter/exporter.ts";
 import { BoardInfo, SiteRecord } from "../model/board.ts";
-import { type File, isStored, withoutBytes } from "../model/file.ts";
+import { bestOf, type File, withoutBytes } from "../model/file.ts";
 import { HeldGap } from "../model/gap.ts";
 import { extensionFor } from "../model/media-type.ts";
 import { FullThread } from "../model/thread.ts";
@@ -79,8 +79,9 @@ const mediaPath = (blob: string, extension: string): string =>
 
 /** The members that hold a file's bytes and the site's thumbnail of it. */
 export const mediaOf = (file: File): Array<{ path: string; blob: string }> => {
-  if (!isStored(file)) return [];
-  const { sha256, thumbnail } = file;
+  const best = bestOf(file);
+  if (best === undefined) return [];
+  const { sha256, thumbnail } = best;
   return [
     { path: mediaPath(sha256, `.${extensionFor(file)}`), blob: sha256 },
     ...(thumbnail ? [{ path: mediaPath(thumbnail, ""), blob: thumbnail }] : []),

@@ -84,9 +84,9 @@ export const decodeHeader = (
 const isCoherent = (file: File): boolean =>
   isStored(file)
     ? [file.sha256, file.md5, file.size].every((fact) => fact !== null)
-    : [file.sha256, file.md5, file.size, file.thumbnail].every(
-        (fact) => fact === null,
-      );
+    : [file.sha256, file.md5, file.size].every((fact) => fact === null) &&
+      (file.thumbnail === null ||
+        (file.standIn !== undefined && file.state !== "blocked"));
 
 export const decodeRecord = (path: string, bytes: Uint8Array): ThreadRecord => {
   const thread = record(path, parseJson(path, bytes));

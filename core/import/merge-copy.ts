@@ -125,10 +125,10 @@ export const makeCopyMerger = Effect.fnUntraced(function* (ref: BoardRef) {
       if (yield* isBlocked(hashes.map(hashBlock))) barred.add(thumbnail);
     }
     return mapFiles(thread, (file) => {
-      if (!isStored(file)) return file;
+      const thumbnail = barred.has(file.thumbnail) ? null : file.thumbnail;
+      if (!isStored(file)) return { ...file, thumbnail };
       if (lacking.has(file.sha256)) return absent(file);
       const mime = staged(file.sha256)?.mime ?? file.mime;
-      const thumbnail = barred.has(file.thumbnail) ? null : file.thumbnail;
       return { ...file, mime, thumbnail };
     });
   });

@@ -23,7 +23,7 @@ import {
 } from "../export/pack-layout.ts";
 import { inScratch, openSpill, scratchFolder } from "../export/spill.ts";
 import type { BoardRef } from "../model/board.ts";
-import { isStored } from "../model/file.ts";
+import { bestOf } from "../model/file.ts";
 import { sniffLength, sniffType } from "../model/media-type.ts";
 import { damaged, decodeHeader, decodeRecord } from "./decode.ts";
 import { chooseBoard, openBoard, type Renaming } from "./destination.ts";
@@ -133,8 +133,9 @@ export const openStagedCopy = Effect.gen(function* () {
   const takeRecord = async (member: Member, part: Part) => {
     const bytes = await whole(member, maxRecordBytes);
     const record = decodeRecord(member.path, bytes);
-    for (const file of record.posts.flatMap((post) => post.files)) {
-      if (!isStored(file)) continue;
+    for (const listed of record.posts.flatMap((post) => post.files)) {
+      const file = bestOf(listed);
+      if (file === undefined) continue;
       await needs.set(`${file.sha256} ${file.size} ${file.md5}`, member.path);
       if (file.thumbnail) await needs.set(file.thumbnail, member.path);
     }

@@ -1,6 +1,6 @@
 import { notInCopy } from "../export/pack-layout.ts";
 import { matchFiles } from "../mirror/merge-files.ts";
-import type { File } from "../model/file.ts";
+import { type File, isStored, isThumbnailOnly } from "../model/file.ts";
 import { ranked } from "./rank.ts";
 
 /** How far a copy got with a file. Another's purge never takes bytes away. */
@@ -17,11 +17,15 @@ const fuse = (a: File, b: File): File => {
     removed: a.removed || b.removed,
     spoiler: a.spoiler || b.spoiler,
   };
-  const [best] = ranked({ ...a, ...marks }, { ...b, ...marks }, (file) => [
-    progress(file),
-    Number(file.thumbnail !== null),
-  ]);
-  return best;
+  const [best, other] = ranked(
+    { ...a, ...marks },
+    { ...b, ...marks },
+    (file) => [progress(file), Number(file.thumbnail !== null)],
+  );
+  if (best.thumbnail !== null || best.state === "blocked") return best;
+  if (!isThumbnailOnly(other)) return best;
+  const { thumbnail, standIn } = other;
+  return { ...best, thumbnail, ...(!isStored(best) && { standIn }) };
 };
 
 /**

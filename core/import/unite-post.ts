@@ -117,10 +117,20 @@ export const decisive = <A extends Stated>(a: A, b: A): A => {
   return { ...one, stateSince: Math.max(a.stateSince, b.stateSince) };
 };
 
+const sourceOf = ({ origin, cut }: Post) => ({ origin, cut });
+
 /** Two copies of one post as one: `held` itself if `other` adds nothing. */
 export const unitePost = (held: Post, other: Post): Post => {
   if (sameJson(held, other)) return held;
-  const versions = uniteVersions(held, other);
+  const [best] = ranked(sourceOf(held), sourceOf(other), ({ cut, origin }) => [
+    Number(!cut),
+    Number(!origin),
+    -(origin?.time ?? Number.MAX_SAFE_INTEGER),
+  ]);
+  const versions =
+    held.cut === other.cut
+      ? uniteVersions(held, other)
+      : versionsOf(held.cut ? other : held);
   const { state, stateSince } = decisive(held, other);
   const united = {
     ...held,
@@ -133,6 +143,7 @@ export const unitePost = (held: Post, other: Post): Post => {
     problem:
       held.problem && other.problem && larger(held.problem, other.problem),
     files: uniteFiles(held.files, other.files),
+    ...((held.cut || held.origin) && best),
   };
   return sameJson(united, held) ? held : united;
 };

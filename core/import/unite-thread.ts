@@ -53,9 +53,40 @@ const withoutSuperseded = (posts: Post[]): Post[] => {
 export const identity = ({ id, time }: Pick<Post, "id" | "time">): string =>
   `${time} ${id.toWellFormed()}`;
 
+/** When a mirror last found something new in the thread, which it reads whole. */
+const mirroredAt = (thread: FullThread): number =>
+  thread.posts.reduce(
+    (last, post) =>
+      post.origin || post.seen === earliestSeen(post)
+        ? last
+        : Math.max(last, post.seen),
+    0,
+  );
+
+/** A copy's posts, of which those that a later whole copy lacks were removed. */
+const judgedBy = (other: FullThread, own: FullThread): ReadonlyArray<Post> => {
+  const kept = new Set(other.posts.map(({ id }) => id));
+  const { wholeAt = 0 } = other;
+  const latest = Math.max(wholeAt, mirroredAt(other));
+  const oldestReply = other.posts[1]?.time ?? -1;
+  return own.posts.map((post) => {
+    // Two mirrors' copies each say for themselves what was deleted.
+    const asOf = post.origin ? latest : wholeAt;
+    const isUndated = post.timeZoneAssumed && post.stateSince === post.time;
+    if (kept.has(post.id) || asOf <= post.stateSince || isUndated) return post;
+    if (post.state !== "present")
+      return post.origin ? { ...post, stateSince: asOf } : post;
+    const rolledOff = other.cyclic && post.time <= oldestReply;
+    const state = rolledOff ? "pruned" : "deleted";
+    return { ...post, state, stateSince: asOf };
+  });
+};
+
 const unitePosts = (held: FullThread, other: FullThread, opId: string) => {
-  const byIdentity = new Map(held.posts.map((post) => [identity(post), post]));
-  for (const post of other.posts) {
+  const byIdentity = new Map(
+    judgedBy(other, held).map((post) => [identity(post), post]),
+  );
+  for (const post of judgedBy(held, other)) {
     const twin = byIdentity.get(identity(post));
     byIdentity.set(identity(post), twin ? unitePost(twin, post) : post);
   }
@@ -88,8 +119,10 @@ export const uniteThreads = (
   if (first === undefined) return second;
   const [held, other] = reconciled(first, second);
   const [opId] = ranked(held.opId, other.opId);
+  const wholeAt = Math.max(held.wholeAt ?? 0, other.wholeAt ?? 0);
   return {
     ...held,
+    ...(wholeAt > 0 && { wholeAt }),
     opId,
     ...decisive(fateOf(held), fateOf(other)),
     ...uniteFlags(held, other),

@@ -88,6 +88,11 @@ const withContent = (held: Post, served: PostSnapshot, now: number): Post => {
     posterId: served.posterId ?? held.posterId,
     edited: served.edited ?? held.edited,
   };
+  if (served.cut && held.problem === null) return held;
+  if (held.cut) {
+    const { origin } = served;
+    return { ...held, ...contentOf(served), ...filled, origin, cut: undefined };
+  }
   if (held.problem !== null || isEdit(held, served)) {
     const revisions = [
       ...held.revisions,
@@ -99,6 +104,7 @@ const withContent = (held: Post, served: PostSnapshot, now: number): Post => {
       ...filled,
       ...timingOf(served),
       problem: null,
+      ...(served.cut && { cut: true }),
       seen: now,
       revisions,
     };

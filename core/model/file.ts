@@ -1,4 +1,5 @@
 import * as Schema from "effect/Schema";
+import { extensionFor } from "./media-type.ts";
 
 export const Sha256 = Schema.String.pipe(Schema.pattern(/^[0-9a-f]{64}$/));
 
@@ -55,6 +56,14 @@ export const File = Schema.Struct({
   thumbnail: Schema.NullOr(Sha256),
   /** Why it is missing, skipped or blocked, or is in doubt though stored. */
   reason: Schema.NullOr(Schema.String),
+  /** The facts of `thumbnail`, where that is all that survives of the file. */
+  standIn: Schema.optional(
+    Schema.Struct({
+      md5: Schema.String,
+      size: Schema.Number,
+      mime: Schema.NullOr(Schema.String),
+    }),
+  ),
 });
 export type File = typeof File.Type;
 
@@ -66,6 +75,39 @@ export type StoredFile = File & {
 
 export const isStored = (file: File): file is StoredFile =>
   file.state === "stored";
+
+/** A file without bytes, of which this thumbnail survives. */
+export const withStandIn = (
+  file: File,
+  blob: Pick<StoredFile, "sha256" | "md5" | "size" | "mime">,
+): File => ({
+  ...file,
+  thumbnail: blob.sha256,
+  standIn: { md5: blob.md5, size: blob.size, mime: blob.mime },
+});
+
+export const isThumbnailOnly = (file: File): boolean =>
+  !isStored(file) && file.thumbnail !== null && file.standIn !== undefined;
+
+/** What can be shown or sent of a file: itself, or its thumbnail under a name that says so. */
+export const bestOf = (file: File): StoredFile | undefined => {
+  if (isStored(file)) return file;
+  const { standIn, thumbnail, name } = file;
+  if (standIn === undefined || thumbnail === null) return undefined;
+  const extension = extensionFor({ name: "", mime: standIn.mime });
+  return {
+    ...file,
+    ...standIn,
+    name: `thumbnail of ${name.replace(/\.\w{1,5}$/, "")}.${extension}`,
+    state: "stored",
+    sha256: thumbnail,
+    thumbnail: null,
+    width: null,
+    height: null,
+    duration: null,
+    claims: {},
+  };
+};
 
 /** The blobs that a file keeps alive. */
 export const blobsOf = (file: File): string[] =>
@@ -108,7 +150,7 @@ export const makeAttachment = (
 
 /** The file in a state that has no bytes. A spread that adds keys is slow in Node 20. */
 export const withoutBytes = (
-  file: Attachment,
+  file: Attachment | File,
   state: Exclude<FileState, "stored">,
   reason: string | null = null,
 ): File =>
@@ -117,6 +159,10 @@ export const withoutBytes = (
     sha256: null,
     md5: null,
     size: null,
-    thumbnail: null,
+    // A thumbnail that stands in for the file outlasts each new try for that.
+    thumbnail:
+      "state" in file && isThumbnailOnly(file) && state !== "blocked"
+        ? file.thumbnail
+        : null,
     reason,
   });

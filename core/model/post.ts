@@ -53,6 +53,19 @@ export const Content = Schema.Struct({
 });
 export type Content = typeof Content.Type;
 
+/** Where a post was found, if not on its own site. It is public. */
+export const Origin = Schema.Struct({
+  /** Such as `warc`, `wayback` or `backup`. */
+  kind: Schema.String,
+  /** A file's name without its folder, or an archive's host. */
+  name: Schema.String,
+  /** The address that was captured. */
+  url: Schema.optional(Schema.String),
+  /** When the copy was made. */
+  time: Schema.optional(Time),
+});
+export type Origin = typeof Origin.Type;
+
 const postFields = {
   id: Id,
   time: Time,
@@ -69,6 +82,9 @@ const postFields = {
   details: Schema.Record({ key: Schema.String, value: Schema.Unknown }),
   /** Why the importer could not read the post; `raw` still holds it. */
   problem: Text,
+  origin: Schema.optional(Origin),
+  /** Only the start of its text is known. A whole text replaces it, and is no edit. */
+  cut: Schema.optional(Schema.Literal(true)),
 };
 
 /** A post as a site serves it now. */
@@ -135,6 +151,8 @@ export const makePost = (
   details: given.details ?? {},
   problem: given.problem ?? null,
   files: given.files ?? [],
+  ...(given.origin && { origin: given.origin }),
+  ...(given.cut && { cut: true }),
 });
 
 export const namelessPrefix = "odd-";

@@ -1,4 +1,4 @@
-import type { File } from "./file.ts";
+import { type File, isThumbnailOnly } from "./file.ts";
 import type { Content, Post } from "./post.ts";
 import { plainText, quotedIds } from "./text.ts";
 import type { Thread } from "./thread.ts";
@@ -45,6 +45,7 @@ const fileRecord = (file: File) => ({
   url: file.urls[0] ?? null,
   claims: file.claims,
   reason: file.reason,
+  ...(isThumbnailOnly(file) && { thumbnailOnly: file.thumbnail }),
 });
 
 /** The JSON Lines record of a post. Fields may be added, never taken away. */
@@ -63,6 +64,13 @@ export const postRecord = (thread: Thread, post: Post) => ({
   score: post.score,
   details: post.details,
   problem: post.problem,
+  ...(post.cut && { cut: true }),
+  ...(post.origin && {
+    origin: {
+      ...post.origin,
+      time: post.origin.time === undefined ? null : iso(post.origin.time),
+    },
+  }),
   ...(post.id === thread.opId && {
     sticky: thread.sticky,
     locked: thread.locked,

@@ -57,6 +57,8 @@ export const Thread = Schema.Struct({
   note: Schema.NullOr(Schema.String),
   ...ThreadFlags.fields,
   bumped: Time,
+  /** The time of the latest imported copy that showed every post. */
+  wholeAt: Schema.optional(Time),
 });
 export type Thread = typeof Thread.Type;
 

@@ -4,7 +4,7 @@ import type {
   Limits,
   Remainder,
 } from "../adapter/poster.ts";
-import { isStored, type StoredFile } from "../model/file.ts";
+import { bestOf, type StoredFile } from "../model/file.ts";
 import { isSage, type Post } from "../model/post.ts";
 import { postRef, type Thread } from "../model/thread.ts";
 import { type Entry, hasRoom, homeOf, type PortedThread } from "./ledger.ts";
@@ -53,11 +53,15 @@ export const filesLeft = (
       ? `${breach.file}, which the target does not take`
       : entry.refusedFiles?.[file.sha256];
   };
-  return post.files.flatMap((file) => {
-    if (!isStored(file)) {
-      if (file.state !== "stored") lose(absences[file.state]);
-      return [];
-    }
+  return post.files.flatMap((listed) => {
+    const file = bestOf(listed);
+    if (listed.state !== "stored")
+      lose(
+        file
+          ? "a file of which only the thumbnail survives, which is sent as that"
+          : absences[listed.state],
+      );
+    if (file === undefined) return [];
     const reason = reasonAgainst(file);
     if (reason !== undefined) lose(reason);
     return reason === undefined && !sent.has(file.sha256) ? file : [];

@@ -11,6 +11,7 @@ import { fetchAgain } from "../mirror/bump-map.ts";
 import { judgeBytes, requeuePlaceholder } from "../mirror/placeholders.ts";
 import { boardName } from "../model/board.ts";
 import {
+  blobsOf,
   doubtReason,
   type File,
   isInDoubt,
@@ -44,7 +45,7 @@ export const checkFiles = Effect.fnUntraced(function* (
 ) {
   const findings: Finding[] = [];
   for (const [position, file] of post.files.entries()) {
-    if (!isStored(file)) continue;
+    if (blobsOf(file).length === 0) continue;
     const mend = (change: (held: File) => File, also?: ReadonlyArray<Write>) =>
       updatePost(
         ref,
@@ -57,10 +58,12 @@ export const checkFiles = Effect.fnUntraced(function* (
     const found = (what: string, repair: Finding["repair"]) =>
       findings.push({ kind: "file", where: postName(ref), what, repair });
     const name = `"${excerpt(file.name, 60)}"`;
-    const ofFile = yield* fault(file.sha256, file.size, altered);
+    const stored = isStored(file) && file;
+    const ofFile = stored && (yield* fault(stored.sha256, file.size, altered));
     const ofThumbnail =
       file.thumbnail && (yield* fault(file.thumbnail, null, altered));
-    const wrong = !ofFile && (yield* judgeBytes(ref.thread.site, file));
+    const wrong =
+      stored && !ofFile && (yield* judgeBytes(ref.thread.site, stored));
     if (ofFile) {
       // What is left of the blob stays until a download replaces it: the site may be gone.
       const reason = `its copy ${file.sha256} was damaged`;
@@ -73,10 +76,10 @@ export const checkFiles = Effect.fnUntraced(function* (
           key && [fetched.del(key)],
         ),
       );
-    } else if (wrong === "placeholder") {
+    } else if (stored && wrong === "placeholder") {
       found(
         `${name} (${file.sha256}) is a placeholder that the site sent in its place`,
-        requeuePlaceholder(ref, file),
+        requeuePlaceholder(ref, stored),
       );
     } else if (wrong && !isInDoubt(file)) {
       found(

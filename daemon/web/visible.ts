@@ -13,7 +13,7 @@ import { excerpt } from "../../core/base/printable.ts";
 import { shownPost } from "../../core/export/shown-post.ts";
 import { openView } from "../../core/export/view.ts";
 import { boardName } from "../../core/model/board.ts";
-import { blobsOf, isStored } from "../../core/model/file.ts";
+import { bestOf, blobsOf } from "../../core/model/file.ts";
 import type { PostLink } from "../../core/model/rich-text.ts";
 import type { PostRef, ThreadRef } from "../../core/model/thread.ts";
 import { viewerLinks } from "./addresses.ts";
@@ -35,7 +35,7 @@ export const usesOf = (sha256: string, audience: Audience): Scanning<Use> =>
     Stream.mapEffect((ref) => shownPost(ref, audience)),
     Stream.filterMap((found) => {
       const file = found?.post.files
-        .filter(isStored)
+        .flatMap((one) => bestOf(one) ?? [])
         .find((one) => blobsOf(one).includes(sha256));
       return Option.fromNullable(found && file && { ...found, file });
     }),

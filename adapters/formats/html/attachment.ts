@@ -1,6 +1,10 @@
 import { excerpt } from "../../../core/base/printable.ts";
 import { formatBytes } from "../../../core/base/units.ts";
-import { type File, isStored } from "../../../core/model/file.ts";
+import {
+  bestOf,
+  type File,
+  isThumbnailOnly,
+} from "../../../core/model/file.ts";
 import { extensionFor } from "../../../core/model/media-type.ts";
 import type { Post } from "../../../core/model/post.ts";
 import type { ThreadRef } from "../../../core/model/thread.ts";
@@ -23,7 +27,12 @@ export const fileLinks = (
   file: File,
   post: Post,
   thread: ThreadRef,
-): FileLinks => (isStored(file) ? setting.links.file(file, post, thread) : {});
+): FileLinks => {
+  const best = bestOf(file);
+  if (best === undefined) return {};
+  const links = setting.links.file(best, post, thread);
+  return best === file ? links : { thumbnail: links.thumbnail };
+};
 
 export const fileName = (file: File): string =>
   excerpt(file.name, 255) || "file";
@@ -84,7 +93,7 @@ const caption = (
 ): Part =>
   html`<figcaption>${link(links.page ?? links.bytes, highlighted(fileName(file), highlight, "filename"), "file-name")}
     <span>${fileFacts(file)}</span>
-    ${file.removed && html`<span class="badge bad">Removed from the site</span>`}
+    ${isThumbnailOnly(file) && html`<span class="badge warn">Thumbnail only</span>`}${file.removed && html`<span class="badge bad">Removed from the site</span>`}
     ${setting.isOwner && file.reason && html`<span>${excerpt(file.reason, 200)}</span>`}</figcaption>`;
 
 /** A file within its post: small, or with `large` at full size. */

@@ -13,7 +13,7 @@ import type {
 import { type BumpError, failure } from "../../../core/base/error.ts";
 import { excerpt } from "../../../core/base/printable.ts";
 import { cachedThumbnail } from "../../../core/media/thumbnail-cache.ts";
-import { isStored, type StoredFile } from "../../../core/model/file.ts";
+import { bestOf, type StoredFile } from "../../../core/model/file.ts";
 import type { FullThread, ThreadRef } from "../../../core/model/thread.ts";
 import { assets, folderPolicy, linkedAssets } from "./assets.ts";
 import { type BoardCard, homePage } from "./boards-page.ts";
@@ -101,11 +101,11 @@ const exportThread = Effect.fnUntraced(function* (
   const files = new Map<string, Content>();
   const thumbnails = new Map<string, string | undefined>();
   for (const post of thread.posts) {
-    for (const file of post.files) {
-      if (!isStored(file)) {
-        losses.add(`a file that is ${file.state}`, post.id);
-        continue;
-      }
+    for (const listed of post.files) {
+      const file = bestOf(listed);
+      if (file !== listed)
+        losses.add(`a file that is ${listed.state}`, post.id);
+      if (file === undefined) continue;
       files.set(blobName(file), { blob: file.sha256 });
       if (thumbnails.get(file.sha256)) continue;
       const thumbnail = yield* thumbnailOf(file, site.makeThumbnails);

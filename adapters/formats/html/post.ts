@@ -132,6 +132,8 @@ export const renderPost = (
         poster(setting, thread, post),
         moment(post.time),
         post.timeZoneAssumed && badge("Time zone assumed"),
+        post.cut && badge("Text cut short", "warn"),
+        post.origin && badge(["From ", excerpt(post.origin.name, 60)]),
         stateBadge(setting, post),
         post.edited !== null && post.revisions.length === 0 && badge("Edited"),
         link(threading.permalink(post), `No. ${shownNumber(post)}`, "number"),

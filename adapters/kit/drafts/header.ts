@@ -53,6 +53,7 @@ export const textOf = (post: Post): RichText => {
   const notice = post.banMessage;
   return joinLines([
     post.body,
+    post.cut ? [words("[The rest of this post is lost.]")] : [],
     post.embed ? [address(post.embed)] : [],
     post.rating ? [words(`Rating: ${post.rating}`)] : [],
     tags ? [words(`Tags: ${tags}`)] : [],

@@ -68,6 +68,19 @@ const isLost = ({ state, removed, urls }: File): boolean =>
 export const isServed = ({ state }: Pick<Thread, "state">): boolean =>
   state === "live" || state === "archived";
 
+/** An archive site serves what the original site deleted, and says so. */
+const mergeDeleted = (
+  known: Post | undefined,
+  served: PostSnapshot,
+  now: number,
+): Post => {
+  if (known === undefined) return inState(newPost(served, now), "deleted", now);
+  const shown: Post = { ...known, state: "present" };
+  const merged = mergePost(shown, served, now);
+  const same = merged === shown ? known : { ...merged, state: known.state };
+  return inState(same, "deleted", now);
+};
+
 /** Marks a post that was not served, as far as the snapshot can tell its fate. */
 const markAbsent = (served: Served, cyclic: boolean, now: number) => {
   const named = new Set(served.deletedPosts);
@@ -107,14 +120,18 @@ export const mergeThread = (
   const pageUnread = served.gaps?.some(({ kind }) => kind === "pages");
   base.posts.forEach(remember);
 
+  const named = new Set(served.deletedPosts);
   const posts: Post[] = [];
   for (const snapshot of served.posts) {
     const known = counterpart(snapshot);
-    if (known === undefined) {
-      const post = newPost(snapshot, now);
+    if (known !== undefined && !absent.delete(known)) continue;
+    if (known === undefined || named.has(snapshot.id)) {
+      const post = named.has(snapshot.id)
+        ? mergeDeleted(known, snapshot, now)
+        : newPost(snapshot, now);
       remember(post);
       posts.push(post);
-    } else if (absent.delete(known)) {
+    } else {
       const post = mergePost(known, snapshot, now, pageUnread);
       posts.push(revives || known.state !== "present" ? returned(post) : post);
     }

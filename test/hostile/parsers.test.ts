@@ -38,6 +38,8 @@ test.each([
   ["4chan markup", "", "<svg>"],
   ["LynxChan markup", '<img class="emote" src="', "/a.a", '!">'],
   ["jschan markup", "<b", " a=1", ">"],
+  ["FoolFuuka markup", "", "[o]a\n", "a", "[/o]"],
+  ["FoolFuuka post", "", "[code][banned]"],
   ["vichan embed", "", "<a>"],
   ["vichan page", "", "<br><br>"],
   ["vichan page", '<div id="reply_1">', '<p class="fileinfo">'],

@@ -4,6 +4,8 @@ import { parseBody as parseDText } from "../../adapters/engines/danbooru/markup.
 import { render as renderDText } from "../../adapters/engines/danbooru/render.ts";
 import { plainSearch } from "../../adapters/engines/danbooru/search.ts";
 import { postSearch } from "../../adapters/engines/danbooru/served-search.ts";
+import { parseComment } from "../../adapters/engines/foolfuuka/markup.ts";
+import { readThread as readArchived } from "../../adapters/engines/foolfuuka/thread.ts";
 import { html as jschanHtml } from "../../adapters/engines/jschan/html.ts";
 import { parseBody as parseJschan } from "../../adapters/engines/jschan/markup.ts";
 import { render as typeJschan } from "../../adapters/engines/jschan/render.ts";
@@ -72,6 +74,9 @@ const dtext = scraps(
 const textile = scraps(
   '*·_·+·-·@·!·"·":·/·[==·==]·[bq]·[/bq]·[bq="·[spoiler]·http://·)·>>1·#post_',
 );
+const bbcode = scraps(
+  "[b]·[/b]·[o]·[/o]·[spoiler]·[/spoiler]·[code]·[/code]·[math]·[banned]·[/banned]·[fortune color=·[·]·:lit]·>·>>1·>>>/·,·/·http://·(",
+);
 /** Text that means something to some engine, in HTML that makes a tree of it. */
 const trees = scraps(
   "<b>·</b>·<i>a</i>·<blockquote>·<h1>·<br>·<code>·<code>`</code>·<pre>·<a>&gt;&gt;1</a>·<a href=\"http://a/·\">·</a>·&gt;·&lt;·**·''·==·__·||·~~·`·[·]·](·(·)·[code]·[/code]·http://·--·#·@·\\·&amp;·%·\t",
@@ -104,6 +109,15 @@ export const subjects = {
   "4chan markup": [html, parseFourChanBody],
   "LynxChan markup": [html, parseLynxchan],
   "jschan markup": [html, parseJschan],
+  "FoolFuuka markup": [bbcode, parseComment],
+  "FoolFuuka post": [
+    bbcode,
+    (text) => {
+      const media = { media_filename: text, media_hash: text, media_w: text };
+      const row = { num: 1, timestamp: 1, comment: text, capcode: text, media };
+      return readArchived("1", [row, text, { num: text, subnum: text }]);
+    },
+  ],
   "vichan embed": [html, embedAddress],
   "vichan page": [page, readPage],
   "board page": [

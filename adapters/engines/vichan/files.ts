@@ -6,15 +6,10 @@ import {
 } from "../../../core/index.ts";
 import { decodedSegment } from "../../kit/imageboard/locate.ts";
 import { type Source, siteRelative } from "../../kit/imageboard/source.ts";
+import { md5Of } from "../../kit/imageboard/wire.ts";
 import { unescaped } from "./markup.ts";
 import type { PageFile, PagePost } from "./page.ts";
 import { type Dialect, pathIn, type WireFile, type WirePost } from "./wire.ts";
-
-const hexOf = (md5 = ""): string | undefined => {
-  if (/^[0-9a-f]{32}$/i.test(md5)) return md5.toLowerCase();
-  const bytes = Buffer.from(md5, "base64");
-  return bytes.length === 16 ? bytes.toString("hex") : undefined;
-};
 
 /** The stock spoiler picture is a square of 128, which no oblong picture's thumbnail is. */
 const looksSpoilered = ({ w, h, tn_w, tn_h }: WireFile, mime: string | null) =>
@@ -93,7 +88,7 @@ const attachmentOf = (
     mime,
     width: wire.w,
     height: wire.h,
-    claims: { size: wire.fsize, md5: hexOf(wire.md5) },
+    claims: { size: wire.fsize, md5: md5Of(wire.md5) },
   };
   if (removed) return makeAttachment({ ...facts, urls: [], removed });
 

@@ -58,6 +58,13 @@ export const dateOf = (value: unknown): number | undefined => {
 export const secondsOf = (value: unknown): number | undefined =>
   dateOf(Math.round((amountOf(value) ?? Number.NaN) * 1000));
 
+/** In hex, from hex or base64. */
+export const md5Of = (md5 = ""): string | undefined => {
+  if (/^[0-9a-f]{32}$/i.test(md5)) return md5.toLowerCase();
+  const bytes = Buffer.from(md5, "base64");
+  return bytes.length === 16 ? bytes.toString("hex") : undefined;
+};
+
 /** One step of decoding. A transformation takes three, on every field of every post. */
 const readBy = <A>(
   read: (value: unknown) => A,

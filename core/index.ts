@@ -88,4 +88,4 @@ export {
   type ThreadRef,
   ThreadSnapshot,
 } from "./model/thread.ts";
-export { isPage, shown, statusError, wallOf } from "./net/refusals.ts";
+export { isPage, printableUrl, statusError, wallOf } from "./net/refusals.ts";

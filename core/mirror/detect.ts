@@ -6,7 +6,7 @@ import { Configuration } from "../config/configuration.ts";
 import { boardsOf, type Site, siteEntry } from "../config/layers.ts";
 import type { Memo } from "../net/client.ts";
 import { openLink } from "../net/link.ts";
-import { shown } from "../net/refusals.ts";
+import { printableUrl } from "../net/refusals.ts";
 
 export interface Candidate {
   readonly adapter: Adapter;
@@ -78,6 +78,6 @@ export const detect = Effect.fnUntraced(function* (
   const names = (yield* Adapters).engines.map(({ name }) => name).join(", ");
   return yield* failure(
     "not-found",
-    `${shown(url)} is no board of an engine that bump knows (${names}). ${errors[0]?.message ?? "Check the address."} For a fork, give --engine, or its "engine" and "paths" in sites.json.`,
+    `${printableUrl(url)} is no board of an engine that bump knows (${names}). ${errors[0]?.message ?? "Check the address."} For a fork, give --engine, or its "engine" and "paths" in sites.json.`,
   );
 });

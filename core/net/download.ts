@@ -13,7 +13,7 @@ import {
   type Partial,
   takePartial,
 } from "./partial.ts";
-import { pageInstead, shown } from "./refusals.ts";
+import { pageInstead, printableUrl } from "./refusals.ts";
 import {
   briefly,
   masking,
@@ -43,7 +43,7 @@ interface Received extends Reply {
 const cutOff = (url: URL, what: string) =>
   failure(
     "unreachable",
-    `${shown(url)} ${what}. It was not kept; run the command again.`,
+    `${printableUrl(url)} ${what}. It was not kept; run the command again.`,
   );
 
 /** A weak tag cannot vouch for a range. */
@@ -123,7 +123,7 @@ const objection = (
   if (leadsElsewhere(wanted, staged, reply.url)) {
     return failure(
       "malformed",
-      `${shown(url)} redirects to ${shown(reply.url)}, which is not the file that the site lists. It was not kept; run the command again later, or check the site's "mediaUrl" in sites.json.`,
+      `${printableUrl(url)} redirects to ${printableUrl(reply.url)}, which is not the file that the site lists. It was not kept; run the command again later, or check the site's "mediaUrl" in sites.json.`,
     );
   }
   if (staged.size === 0 && claims.size !== 0) return cutOff(url, "is empty");
@@ -141,7 +141,7 @@ const objection = (
   ) {
     return failure(
       "malformed",
-      `${shown(url)} answers with text in place of the file. It was not kept; check the site's "mediaUrl" and "cookies" in sites.json.`,
+      `${printableUrl(url)} answers with text in place of the file. It was not kept; check the site's "mediaUrl" and "cookies" in sites.json.`,
     );
   }
 };

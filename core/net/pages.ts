@@ -11,7 +11,7 @@ import { BumpError, failure, located } from "../base/error.ts";
 import { shapeOf } from "../base/json-shape.ts";
 import { toBytes, toMillis } from "../base/units.ts";
 import { header, readText } from "./body.ts";
-import { isPage, pageInstead, shown } from "./refusals.ts";
+import { isPage, pageInstead, printableUrl } from "./refusals.ts";
 import { type Response, retrieve, type Transport } from "./transport.ts";
 
 export const acceptEncoding = { "accept-encoding": "gzip, deflate, br" };
@@ -53,7 +53,9 @@ export const readReply = async (
     const text = await readText(body, headers, toBytes(settings.maxReplySize));
     return { url: url.href, status, headers, text };
   } catch (cause) {
-    throw cause instanceof BumpError ? located(shown(url), cause) : cause;
+    throw cause instanceof BumpError
+      ? located(printableUrl(url), cause)
+      : cause;
   } finally {
     clearTimeout(timer);
   }
@@ -113,14 +115,14 @@ export const parseJson = (
 ): Effect.Effect<unknown, BumpError> => {
   if (isPage(reply.text)) return pageInstead(asked, reply);
   const excess = excessIn(reply.text, toBytes(settings.maxReplySize));
-  if (excess) return failure("too-large", `${shown(asked)} ${excess}`);
+  if (excess) return failure("too-large", `${printableUrl(asked)} ${excess}`);
   return Effect.try({
     try: (): unknown => JSON.parse(reply.text),
     // vichan rewrites its files in place, so a read can catch one half written.
     catch: () =>
       failure(
         /^\s*([[{]|$)/.test(reply.text) ? "unreachable" : "malformed",
-        `${shown(asked)} answers with cut or invalid JSON. Nothing was changed; run the command again.`,
+        `${printableUrl(asked)} answers with cut or invalid JSON. Nothing was changed; run the command again.`,
         { status: reply.status },
       ),
   });

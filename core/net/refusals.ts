@@ -4,7 +4,7 @@ import { excerpt } from "../base/printable.ts";
 import { header } from "./body.ts";
 
 /** An address fit for a message: its query can hold a key. */
-export const shown = (url: URL | string): string => {
+export const printableUrl = (url: URL | string): string => {
   const { origin, pathname } = new URL(url);
   return excerpt(origin + pathname, 200);
 };
@@ -24,8 +24,8 @@ const titleOf = (page: string): string =>
 /** Names an HTML page that came in place of JSON or a file. */
 export const pageInstead = (asked: URL, reply: Reply): BumpError => {
   const title = titleOf(reply.text);
-  const moved = shown(reply.url) !== shown(asked);
-  const what = `${shown(asked)} ${moved ? `redirects to ${shown(reply.url)},` : "is"} an HTML page${title && ` titled "${title}"`}${reply.status === 200 ? "" : ` (HTTP ${reply.status})`}.`;
+  const moved = printableUrl(reply.url) !== printableUrl(asked);
+  const what = `${printableUrl(asked)} ${moved ? `redirects to ${printableUrl(reply.url)},` : "is"} an HTML page${title && ` titled "${title}"`}${reply.status === 200 ? "" : ` (HTTP ${reply.status})`}.`;
   const details = { status: reply.status };
   const signs = `${title} ${moved ? new URL(reply.url).pathname : ""}`;
   if (
@@ -57,7 +57,7 @@ export const isTimeout = ({ status, text }: Reply): boolean =>
 export const statusError = (asked: URL, reply: Reply): BumpError => {
   const { status, text } = reply;
   const said = isPage(text) ? titleOf(text) : excerpt(text);
-  const what = `${shown(asked)} answers HTTP ${status}${said && ` ("${said}")`}.`;
+  const what = `${printableUrl(asked)} answers HTTP ${status}${said && ` ("${said}")`}.`;
   if (status >= 500 || status === 408) {
     const remedy = "The site is in trouble; try again later.";
     const timedOut = isTimeout(reply);
@@ -97,7 +97,7 @@ export const networkError = (url: URL, cause: unknown): BumpError => {
   const words = networkFaults.find(([codes]) => codes.test(code))?.[1];
   return failure(
     "unreachable",
-    `Cannot get ${shown(url)}: ${words ?? excerpt(messageOf(cause) || code)}. Check the address and the connection, then run the command again.`,
+    `Cannot get ${printableUrl(url)}: ${words ?? excerpt(messageOf(cause) || code)}. Check the address and the connection, then run the command again.`,
     { timedOut: code === "UND_ERR_HEADERS_TIMEOUT" },
   );
 };

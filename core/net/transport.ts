@@ -16,8 +16,8 @@ import { Incoming } from "./incoming.ts";
 import {
   isTimeout,
   networkError,
+  printableUrl,
   retryAfter,
-  shown,
   statusError,
   wallOf,
 } from "./refusals.ts";
@@ -225,7 +225,7 @@ export const retrieve = Effect.fnUntraced(function* <A>(
   }
   return yield* failure(
     "malformed",
-    `${shown(request.url)} redirects without end. The site may want a cookie: give its "cookies" in sites.json.`,
+    `${printableUrl(request.url)} redirects without end. The site may want a cookie: give its "cookies" in sites.json.`,
   );
 });
 

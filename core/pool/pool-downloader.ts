@@ -17,7 +17,7 @@ import {
 import type { BoardRef } from "../model/board.ts";
 import type { Wanted } from "../net/download.ts";
 import type { Link } from "../net/link.ts";
-import { shown } from "../net/refusals.ts";
+import { printableUrl } from "../net/refusals.ts";
 import { archiveId, asWriter, readHome } from "../store/home.ts";
 import { openStores } from "../store/stores.ts";
 import {
@@ -141,7 +141,7 @@ export const poolDownloader = Effect.gen(function* () {
     if (lost < tries) return undefined;
     return yield* failure(
       "unreachable",
-      `Each worker that took ${shown(wanted.url)} fell silent. See their logs, or raise pool.timeout; then run the command again.`,
+      `Each worker that took ${printableUrl(wanted.url)} fell silent. See their logs, or raise pool.timeout; then run the command again.`,
     );
   });
 

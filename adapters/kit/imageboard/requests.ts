@@ -8,8 +8,8 @@ import {
   failure,
   fillPath,
   isLocalFault,
+  printableUrl,
   type SiteClient,
-  shown,
   type Validators,
   whenFetched,
 } from "../../../core/index.ts";
@@ -35,7 +35,7 @@ export const notA = (
   const { apiUrl = client.root() } = client.settings;
   return failure(
     "malformed",
-    `${shown(new URL(path, asRoot(apiUrl)))} is not ${what}: it answers ${excerpt(JSON.stringify(json), 80)}. Nothing was changed. If the site is a fork, set its "paths" and "fields" in sites.json.`,
+    `${printableUrl(new URL(path, asRoot(apiUrl)))} is not ${what}: it answers ${excerpt(JSON.stringify(json), 80)}. Nothing was changed. If the site is a fork, set its "paths" and "fields" in sites.json.`,
     { status: 200 },
   );
 };

@@ -4,9 +4,9 @@ import {
   checked,
   type Fetching,
   failure,
+  printableUrl,
   type Reply,
   type SiteClient,
-  shown,
   type Validators,
   wallOf,
   whenFetched,
@@ -69,7 +69,7 @@ export const refusal = (
     : `bump looked for ${signs.join("; ")}`;
   return failure(
     "malformed",
-    `${shown(reply.url)} is not ${what} that bump can read. ${sought}. Nothing was changed; a fork's "pageLayout" can be described in sites.json.`,
+    `${printableUrl(reply.url)} is not ${what} that bump can read. ${sought}. Nothing was changed; a fork's "pageLayout" can be described in sites.json.`,
     { status: reply.status },
   );
 };

@@ -9,7 +9,7 @@ import {
   failure,
   type Gap,
   isLocalFault,
-  shown,
+  printableUrl,
   type Validators,
 } from "../../../core/index.ts";
 import {
@@ -103,7 +103,7 @@ const fetchIndex = Effect.fnUntraced(function* (
   if (!page.isWhole) {
     return yield* failure(
       "unreachable",
-      `${shown(reply.url)} is cut off. Nothing was changed; run the command again, or for a fork give the "end" of its "pageLayout" in sites.json.`,
+      `${printableUrl(reply.url)} is cut off. Nothing was changed; run the command again, or for a fork give the "end" of its "pageLayout" in sites.json.`,
       { status: reply.status },
     );
   }

@@ -92,9 +92,10 @@ export const completenessOf = Effect.fnUntraced(function* (ref: BoardRef) {
 
   const { gaps, lacking, missingFiles } = list.finish();
   const passes = yield* health.get(key);
-  // A broken site sends an empty catalog as readily as an empty board does.
+  // A broken site sends an empty list as readily as an empty board does.
   const isCounted =
-    entries.size > 0 || saved.some(({ search }) => search === everything);
+    entries.size > 0 ||
+    (held.threads > 0 && saved.some(({ search }) => search === everything));
   const numbers = [...unheld]
     .sort((a, b) => Number(a) - Number(b))
     .slice(0, numbersListed);

@@ -4,6 +4,7 @@ import { describe, expect, test } from "vitest";
 import { departures } from "../../../core/mirror/bump-map.ts";
 import { shortfalls } from "../../../core/mirror/reconcile.ts";
 import { unreadFiles } from "../../../core/model/unread-files.ts";
+import { danbooru, serveBooru } from "../../sites/boorus.ts";
 import { engines, jschan, lynxchan, vichan } from "../../sites/engines.ts";
 import { pictureFile } from "../../sites/model.ts";
 import { serveTarget } from "../../sites/target.ts";
@@ -280,6 +281,13 @@ test("an empty catalog is no reason to let a site go", async () => {
   site.intercept = rewriting(site, /catalog\.json$/, () => [{ threads: [] }]);
   await mirror();
   expect((await completeness(board)).verdict).toBe("uncounted");
+});
+
+test("nor is a booru that finds nothing", async () => {
+  const [site, user] = [await serveBooru(danbooru), newUser()];
+  await user.ok("mirror", site.url, "--engine", "danbooru", "--rate", "0");
+  const said = await user.ok("status", `${site.host}/images`);
+  expect(said).toContain("May the site go? Unknown");
 });
 
 test("a gap quotes no post, and goes for good with a post that is purged", async () => {

@@ -2,7 +2,7 @@ import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
 import { dropGaps } from "../archive/gaps.ts";
 import type { Write } from "../archive/keeper.ts";
-import { findReading, threadsNumbered } from "../archive/read.ts";
+import { findReading, threadsNumbered, withPosts } from "../archive/read.ts";
 import { commit } from "../archive/table.ts";
 import { mergeIntoThread, updateThread } from "../archive/write.ts";
 import { failure } from "../base/error.ts";
@@ -13,6 +13,7 @@ import {
   followingPosts,
   improvedPosts,
   improvedThread,
+  knownTiming,
 } from "../model/readings.ts";
 import type {
   FullThread,
@@ -20,6 +21,7 @@ import type {
   ThreadSnapshot,
   ThreadState,
 } from "../model/thread.ts";
+import { earliest } from "../model/timing.ts";
 import { inState } from "./merge-post.ts";
 import { isServed, mergeThread, type Served } from "./merge-thread.ts";
 import { threadGapWrites } from "./reconcile.ts";
@@ -63,6 +65,16 @@ const reconciled = (held: FullThread, served: Served): [FullThread, Served] => {
     served.bumped && followingPosts(served.bumped, served.posts, posts);
   return [better, { ...served, posts, bumped }];
 };
+
+/** Whether a thread surely began after `time`, even if its page's zone was mistaken. */
+const beganAfter = Effect.fnUntraced(function* (
+  thread: Thread,
+  time = thread.time,
+) {
+  if (thread.time <= time) return false;
+  const [opening] = (yield* withPosts(thread)).posts;
+  return !opening || earliest(knownTiming(opening)) > time;
+});
 
 const setState = Effect.fnUntraced(function* (
   intake: Intake,
@@ -133,8 +145,10 @@ export const saveThread = Effect.fnUntraced(function* (
       (yield* findReading(namesakes, served.posts))) ||
     {};
   // A cache's copy from before a wipe does not take the number back.
-  const superseded = namesakes.some(
-    (other) => other.time !== time && other.time > (served.asOf ?? other.time),
+  const superseded = yield* Effect.exists(namesakes, (other) =>
+    other.time === time
+      ? Effect.succeed(false)
+      : beganAfter(other, served.asOf),
   );
   for (const other of superseded ? [] : namesakes) {
     if (isServed(other) && other.time !== time)

@@ -13,10 +13,15 @@ export const compareTimings = (a: Timing, b: Timing): number =>
   Number(b.timeZoneAssumed ?? false) - Number(a.timeZoneAssumed ?? false) ||
   (b.timePrecision ?? 0) - (a.timePrecision ?? 0);
 
+export const earliest = ({ time, timeZoneAssumed }: Timing): number =>
+  timeZoneAssumed ? time - zoneSpan : time;
+
 /** What to add to `a` for it to agree with `b`, if a wrong zone explains them. */
 export const zoneError = (a: Timing, b: Timing): number | undefined => {
-  const least = b.time - a.time - (a.timePrecision ?? 1) + 1;
-  const most = b.time - a.time + (b.timePrecision ?? 1) - 1;
+  // TinyIB and Kokonotsuba date a page a moment before they date its record.
+  const slack = isExact(a) === isExact(b) ? 0 : 1000;
+  const least = b.time - a.time - (a.timePrecision ?? 1) + 1 - slack;
+  const most = b.time - a.time + (b.timePrecision ?? 1) - 1 + slack;
   const error =
     least > 0
       ? Math.ceil(least / zoneStep) * zoneStep

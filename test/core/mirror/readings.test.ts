@@ -97,6 +97,7 @@ test("times agree within a unit, a zone or an order of fields, and exact ones ne
   });
   const agree = [
     read(2005, 3, 3, 1, 2),
+    { time: exact.time - 1000, timePrecision: 1000 },
     read(2005, 3, 3, 6, 47),
     read(2005, 3, 2, 17, 2),
     read(2005, 1, 4, 17, 2),
@@ -198,6 +199,13 @@ test.each(Object.keys(ways))(
       expect(yield* held).toHaveLength(3);
     }),
 );
+
+test("a thread whose assumed zone puts it in the future gives its number up", () =>
+  scenario(function* () {
+    yield* ways.mirror([page(1, "wiped", { time: epoch + 9 * hour })]);
+    yield* seed("old/b", [thread([record(1)], { asOf: epoch + hour })]);
+    expect(yield* held).toMatchObject([{ state: "live" }, { state: "gone" }]);
+  }));
 
 test.each([
   [page, record],

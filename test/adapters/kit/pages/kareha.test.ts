@@ -1,11 +1,11 @@
 import { cpSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { targetEntry, textsOn, unhurried } from "../../core/port/porting.ts";
-import { vichan } from "../../sites/engines.ts";
-import { serveTarget } from "../../sites/target.ts";
-import { newUser } from "../../support/command.ts";
-import { captures, lacksCaptures } from "../../support/needs.ts";
+import { targetEntry, textsOn, unhurried } from "../../../core/port/porting.ts";
+import { vichan } from "../../../sites/engines.ts";
+import { serveTarget } from "../../../sites/target.ts";
+import { newUser } from "../../../support/command.ts";
+import { captures, lacksCaptures } from "../../../support/needs.ts";
 
 const quotesIn = (text: string) =>
   [...text.matchAll(/(?:>>|&gt;&gt;)(\d+)/g)].map(([, to]) => Number(to));

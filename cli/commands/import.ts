@@ -10,6 +10,8 @@ import { excerpt } from "../../core/base/printable.ts";
 import { count } from "../../core/base/units.ts";
 import { Configuration } from "../../core/config/configuration.ts";
 import { headerName, marksName } from "../../core/export/pack-layout.ts";
+import { databaseFolders, isBackup } from "../../core/import/backup/kinds.ts";
+import type { Backup } from "../../core/import/backup/members.ts";
 import type { Renaming } from "../../core/import/destination.ts";
 import { isCar, isTar, openInput } from "../../core/import/input.ts";
 import type { Imported } from "../../core/import/merge-copy.ts";
@@ -20,7 +22,12 @@ import { nodeOption } from "../node-option.ts";
 import { describeLosses, lines, print, printJson } from "../output.ts";
 import { archived, run } from "../run.ts";
 
-type ImportOptions = GlobalOptions & Renaming & { readonly api?: string };
+type ImportOptions = GlobalOptions &
+  Renaming & {
+    readonly api?: string;
+    readonly media?: string;
+    readonly database?: string;
+  };
 
 type Result = Imported & {
   readonly increment?: boolean;
@@ -57,6 +64,25 @@ const fromNode = (cid: string, options: ImportOptions): Job =>
     return yield* importCid(cid, api, options);
   });
 
+const fromBackup = Effect.fnUntraced(function* (
+  backup: Backup,
+  { site, ...options }: ImportOptions,
+): Effect.fn.Return<Job, BumpError> {
+  if (site === undefined) {
+    return yield* failure(
+      "usage",
+      "it is a database backup, which does not name its site. Give --site NAME, and --media DIR for its files.",
+    );
+  }
+  const [{ importBackup }, { engines }] = yield* Effect.promise(() =>
+    Promise.all([
+      import("../../core/import/backup/import.ts"),
+      import("../../adapters/formats/backup/index.ts"),
+    ]),
+  );
+  return importBackup(engines, backup, { ...options, site });
+});
+
 /** Tells what `source` is, before an archive is made for it. */
 const jobFor = Effect.fnUntraced(function* (
   source: string,
@@ -66,6 +92,9 @@ const jobFor = Effect.fnUntraced(function* (
     stat(source).catch(() => undefined),
   );
   if (stats?.isDirectory()) {
+    const content = yield* Effect.promise(() => databaseFolders(source));
+    if (content.length > 0)
+      return yield* fromBackup({ path: source, content }, options);
     if (![headerName, marksName].every((one) => existsSync(join(source, one))))
       return fromSaved(source, options);
     return yield* failure(
@@ -82,6 +111,8 @@ const jobFor = Effect.fnUntraced(function* (
     );
   }
   const input = yield* onDisk(source, () => openInput(source));
+  if (isBackup(input))
+    return yield* fromBackup({ path: source, content: input }, options);
   if (isTar(input)) {
     const { importPack } = yield* Effect.promise(
       () => import("../../core/import/pack.ts"),
@@ -98,10 +129,10 @@ const jobFor = Effect.fnUntraced(function* (
     return fromSaved(source, options);
   const remedy = input.head.toString().startsWith('{"site":')
     ? 'JSON Lines cannot be imported; make a copy with "bump export --to pack".'
-    : "If it is compressed other than by gzip, unpack it first.";
+    : "If it is compressed other than by gzip, bzip2 or xz, unpack it first.";
   return yield* failure(
     "damaged",
-    `it is neither a pack nor a CAR file. ${remedy}`,
+    `it is neither a pack nor a CAR file nor a database backup. ${remedy}`,
   );
 });
 
@@ -154,7 +185,7 @@ export default (command: BareCommand) =>
   command
     .argument(
       "<source...>",
-      "a pack, a CAR file, - for standard input, a CID, a saved page, or a folder saved by BUMP or wget",
+      "a pack, a CAR file, - for standard input, a CID, a database backup, a saved page, or a folder saved by BUMP or wget",
     )
     .option(
       "--site <name>",
@@ -162,7 +193,9 @@ export default (command: BareCommand) =>
     )
     .option(
       "--board <name>",
-      "the board to merge it into (default: the copy's own)",
+      "the board to merge it into (default: the copy's own); of a backup's several boards, the one to import",
     )
+    .option("--media <dir>", "the folder with a backup's uploaded files")
+    .option("--database <name>", "the site to take from a backup of several")
     .addOption(nodeOption())
     .action((sources, options) => run(options, importAll(sources, options)));

@@ -7,11 +7,14 @@ import { leanLevel } from "../archive/database/open.ts";
 import { ArchiveFolder } from "../archive/folder.ts";
 import { onDisk } from "../base/disk.ts";
 
+const maxRecentLength = 8 << 20;
+
 /** A map of strings that moves to the disk as it grows, so memory stays flat. */
 export class Spill {
   readonly #folder: string;
   readonly #limit: number;
   #recent = new Map<string, string>();
+  #recentLength = 0;
   #db: Level<string, string> | undefined;
 
   constructor(folder: string, limit: number) {
@@ -30,7 +33,12 @@ export class Spill {
   /** One writer at a time. */
   async set(key: string, value = ""): Promise<void> {
     this.#recent.set(key, value);
-    if (this.#recent.size >= this.#limit) await this.#flush();
+    this.#recentLength += key.length + value.length;
+    if (
+      this.#recent.size >= this.#limit ||
+      this.#recentLength > maxRecentLength
+    )
+      await this.#flush();
   }
 
   async #flush(): Promise<Level<string, string>> {
@@ -42,6 +50,7 @@ export class Spill {
     for (const [key, value] of this.#recent) batch.put(key, value);
     await batch.write();
     this.#recent = new Map();
+    this.#recentLength = 0;
     return db;
   }
 

@@ -1,10 +1,8 @@
 import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
-import { pipeline } from "node:stream/promises";
-import { createGunzip } from "node:zlib";
 import { diskError } from "../base/disk.ts";
 import { codeOf } from "../base/error.ts";
-import { damaged } from "./decode.ts";
+import { corrupt, decompressorFor } from "./decompress.ts";
 
 export interface Input {
   /** The first bytes, which tell what it is. */
@@ -13,6 +11,8 @@ export interface Input {
   readonly bytes: AsyncIterable<Uint8Array>;
   /** A plain file that holds just these bytes, if there is one. */
   readonly file?: string;
+  /** How many bytes have been read so far, as they were before unpacking. */
+  readonly packed: () => number;
 }
 
 const peek = async (
@@ -20,12 +20,16 @@ const peek = async (
   place: string,
 ): Promise<Input> => {
   const chunks = source[Symbol.asyncIterator]();
-  const next = () =>
-    chunks.next().catch((cause: unknown) => {
+  let size = 0;
+  const next = async () => {
+    const chunk = await chunks.next().catch((cause: unknown) => {
       throw codeOf(cause)?.startsWith("Z_")
-        ? damaged("its compressed data is cut short or corrupt")
+        ? corrupt()
         : diskError(place, cause);
     });
+    size += chunk.done ? 0 : chunk.value.length;
+    return chunk;
+  };
   let head = Buffer.alloc(0);
   while (head.length < 512) {
     const chunk = await next();
@@ -41,23 +45,29 @@ const peek = async (
       await chunks.return?.();
     }
   }
-  return { head, bytes: bytes() };
+  return { head, bytes: bytes(), packed: () => size };
 };
 
-/** A file, or standard input for `-`, without its gzip wrapping if it has one. */
+/** The bytes without their compression, if they have one. Else they may be a `file`. */
+export const unpack = async (
+  source: AsyncIterable<Uint8Array>,
+  name: string,
+  file?: string,
+): Promise<Input> => {
+  const input = await peek(source, name);
+  const decompress = decompressorFor(input.head, name);
+  if (decompress === undefined) return { ...input, file };
+  return {
+    ...(await peek(decompress(input.bytes), name)),
+    packed: input.packed,
+  };
+};
+
+/** A file, or standard input for `-`, unpacked. */
 export const openInput = async (path: string): Promise<Input> => {
-  const source =
-    path === "-"
-      ? process.stdin
-      : createReadStream(path, { highWaterMark: 1 << 18 });
-  const input = await peek(source, path);
-  if (input.head[0] !== 0x1f || input.head[1] !== 0x8b) {
-    const isFile = path !== "-" && (await stat(path)).isFile();
-    return isFile ? { ...input, file: path } : input;
-  }
-  const plain = createGunzip({ chunkSize: 1 << 16 });
-  pipeline(input.bytes, plain).catch(() => {});
-  return peek(plain, path);
+  if (path === "-") return unpack(process.stdin, path);
+  const file = (await stat(path)).isFile() ? path : undefined;
+  return unpack(createReadStream(path, { highWaterMark: 1 << 18 }), path, file);
 };
 
 export const isTar = ({ head }: Input): boolean =>

@@ -1,0 +1,75 @@
+import { open, rm } from "node:fs/promises";
+import { join } from "node:path";
+import { Binary, ObjectId } from "bson";
+import * as Effect from "effect/Effect";
+import { inScratch, openSpill, scratchFolder } from "../../export/spill.ts";
+import type { Row } from "./rows.ts";
+
+export interface GridFile {
+  readonly id: string;
+  /** Absent unless the backup has every chunk. */
+  readonly bytes?: () => AsyncIterable<Uint8Array>;
+}
+
+/** It has no name, so that not even a kill leaves the files that no post lists. */
+const openSpool = Effect.flatMap(scratchFolder, (folder) =>
+  Effect.acquireRelease(
+    inScratch(async () => {
+      const path = join(folder, "chunks");
+      const spool = await open(path, "a+", 0o600);
+      await rm(path);
+      return spool;
+    }),
+    (spool) => Effect.ignore(inScratch(() => spool.close())),
+  ),
+);
+
+/** Holds GridFS, whose chunks may come before their files and in any order. */
+export const openGrid = Effect.gen(function* () {
+  const spool = yield* openSpool;
+  const index = yield* openSpill();
+  let size = 0;
+  const key = (...parts: unknown[]) => JSON.stringify(parts);
+  const lookUp = <A>(...parts: unknown[]): A | null =>
+    JSON.parse(index.get(key(...parts)) ?? "null");
+
+  const take = async ({ database, table, fields }: Row) => {
+    const { _id, filename, length, files_id, n, data } = fields;
+    if (table === "fs.files" && _id instanceof ObjectId) {
+      if (typeof filename !== "string" || typeof length !== "number") return;
+      await index.set(key(database, filename), key(_id, length));
+    } else if (files_id instanceof ObjectId && data instanceof Binary) {
+      if (typeof n !== "number") return;
+      const bytes = data.value();
+      await spool.appendFile(bytes);
+      await index.set(key(database, files_id, n), key(size, bytes.length));
+      size += bytes.length;
+    }
+  };
+
+  const find = (database: string, name: string): GridFile | undefined => {
+    const file = lookUp<[string, number]>(database, name);
+    if (file === null) return undefined;
+    const [id, length] = file;
+    const chunks: Array<[start: number, size: number]> = [];
+    let found = 0;
+    while (found < length) {
+      const chunk = lookUp<[number, number]>(database, id, chunks.length);
+      if (chunk === null || chunk[1] === 0) break;
+      chunks.push(chunk);
+      found += chunk[1];
+    }
+    async function* bytes() {
+      for (const [start, size] of chunks)
+        yield (await spool.read(Buffer.alloc(size), 0, size, start)).buffer;
+    }
+    return found === length && length > 0 ? { id, bytes } : { id };
+  };
+
+  return { take, find };
+});
+
+export type Grid = Effect.Effect.Success<typeof openGrid>;
+
+export const isGridRow = ({ table }: Row): boolean =>
+  table === "fs.files" || table === "fs.chunks";

@@ -1,0 +1,168 @@
+import { realpath, stat } from "node:fs/promises";
+import { basename, resolve } from "node:path";
+import * as Effect from "effect/Effect";
+import * as Stream from "effect/Stream";
+import { makeLosses } from "../../adapter/losses.ts";
+import { gapWrites } from "../../archive/gaps.ts";
+import { commit } from "../../archive/table.ts";
+import { concurrently } from "../../base/concurrently.ts";
+import { diskError, onDisk } from "../../base/disk.ts";
+import { failure } from "../../base/error.ts";
+import { excerpt } from "../../base/printable.ts";
+import { progress, warn } from "../../base/reporter.ts";
+import { count } from "../../base/units.ts";
+import { mergeThread } from "../../mirror/merge-thread.ts";
+import type { BoardRef } from "../../model/board.ts";
+import type { Gap } from "../../model/gap.ts";
+import type { Origin } from "../../model/post.ts";
+import type { FullThread, ThreadSnapshot } from "../../model/thread.ts";
+import { chooseBoard, openBoard, type Renaming } from "../destination.ts";
+import { closeGaps } from "../inherit-gaps.ts";
+import { makeCopyMerger } from "../merge-copy.ts";
+import { chooseBoards, chooseSite } from "./choose.ts";
+import type { BackupEngine } from "./engine.ts";
+import { type Gathered, type GatheredBoard, gather } from "./gather.ts";
+import { type Media, withMedia } from "./media.ts";
+import type { Backup } from "./members.ts";
+import type { Condition } from "./rows.ts";
+
+export interface BackupOptions extends Renaming {
+  readonly site: string;
+  readonly media?: string;
+  readonly database?: string;
+}
+
+type Dated = Origin & { readonly time: number };
+
+/** The thread as a mirror would have held it at the backup's time. */
+const threadOf = (
+  ref: BoardRef,
+  read: ThreadSnapshot,
+  origin: Dated,
+  isWhole: boolean,
+): FullThread => {
+  const at = { ...ref, id: read.id, time: read.posts[0]?.time ?? 0 };
+  const thread = mergeThread(at, undefined, read, origin.time);
+  const posts = thread.posts.map((post) => Object.assign(post, { origin }));
+  return { ...thread, posts, ...(isWhole && { wholeAt: origin.time }) };
+};
+
+/** What is wrong with the backup as a whole, in clauses that quote none of it. */
+const flawsOf = ({ cut, unreadable }: Condition): string[] => [
+  ...(cut ? ["is cut short or corrupt"] : []),
+  ...[...unreadable]
+    .slice(0, 5)
+    .map(
+      ([table, rows]) =>
+        `has ${count(rows, "row")} in "${excerpt(table)}" that cannot be read`,
+    ),
+];
+
+const importBoard = Effect.fnUntraced(function* (
+  gathered: Gathered,
+  board: GatheredBoard,
+  { ref, origin, media }: { ref: BoardRef; origin: Dated; media: Media },
+) {
+  const { site } = media;
+  const { title, description } = board.listing ?? {};
+  const from = { name: ref.site, engine: site.engine.name, url: null };
+  yield* openBoard(ref, from, { id: ref.board, title, description });
+  const { merge, sums } = yield* makeCopyMerger(ref);
+  const losses = makeLosses();
+  const flaws = flawsOf(gathered.condition);
+  const fact = (key: string) => gathered.fact(site, key);
+  let [done, lacking] = [0, 0];
+  const lose = (posts: number, what: string, thread: string) => {
+    lacking += posts;
+    losses.add(what, thread);
+  };
+
+  const threads = Stream.fromAsyncIterable(gathered.threads(board), (cause) =>
+    diskError("the archive's tmp folder", cause),
+  );
+  const take = Effect.fnUntraced(function* ({
+    id,
+    records,
+    excess,
+  }: Stream.Stream.Success<typeof threads>) {
+    yield* progress({ label: sums.board, done, total: board.posts });
+    done += records.length + excess;
+    const source = { board: board.id, thread: id, fact };
+    const read = site.engine.thread(records, source);
+    if (read === undefined)
+      return lose(records.length, "replies with no opening post, left out", id);
+    const short = (read.listed?.replies ?? 0) - (records.length - 1);
+    if (excess > 0) lose(excess, "the end of too long a thread, left out", id);
+    else if (short > 0) lose(short, "a thread that counts more replies", id);
+    const odd = read.posts.filter(({ problem }) => problem !== null);
+    for (const post of odd) losses.add("a post that is kept raw", post.id);
+    const isWhole =
+      read.extent === "whole" && flaws.length + excess === 0 && short <= 0;
+    const { thread, staged } = yield* withMedia(
+      threadOf(ref, read, origin, isWhole),
+      media,
+      losses,
+    );
+    yield* merge(thread, (hash) => staged.get(hash));
+    sums.threads += 1;
+  }, Effect.scoped);
+  yield* concurrently(4, take)(threads);
+
+  const remedy = "import a whole copy under the same name";
+  const gaps = flaws.map(
+    (flaw): Gap => ({ kind: "posts", reason: `the backup ${flaw}`, remedy }),
+  );
+  if (lacking > 0) {
+    const reason =
+      "the backup has them only in part of a thread, or not at all";
+    gaps.push({ kind: "posts", amount: lacking, reason, remedy });
+  }
+  yield* commit(yield* gapWrites(ref, { source: origin.name }, gaps));
+  yield* closeGaps(ref);
+  return { ...sums, losses: losses.list() };
+});
+
+const mediaFolder = Effect.fnUntraced(function* (given: string | undefined) {
+  if (given === undefined) return undefined;
+  const stats = yield* Effect.promise(() => stat(given).catch(() => undefined));
+  if (stats?.isDirectory()) return yield* onDisk(given, () => realpath(given));
+  return yield* failure(
+    "usage",
+    `--media ${excerpt(given, 200)} is no folder. Give the one that held the site's uploads, unpacked.`,
+  );
+});
+
+/** Merges the public part of a database backup, which is read whole before anything is written. */
+export const importBackup = Effect.fnUntraced(function* (
+  engines: ReadonlyArray<BackupEngine>,
+  backup: Backup,
+  options: BackupOptions,
+) {
+  const folder = yield* mediaFolder(options.media);
+  const gathered = yield* gather(backup, engines);
+  const site = yield* chooseSite(gathered, options.database);
+  const boards = yield* chooseBoards(site, options.board);
+  // Too late a time would have newer posts taken for deleted, so it is the least that is sure.
+  const time = Math.max(site.latest, gathered.condition.made);
+  const origin = { kind: "backup", name: basename(resolve(backup.path)), time };
+  const media = { site, grid: gathered.grid, folder };
+  const from = { name: options.site, engine: site.engine.name, url: null };
+  const results = yield* Effect.forEach(boards, (board) =>
+    chooseBoard(from, board.id, options).pipe(
+      Effect.flatMap((ref) =>
+        importBoard(gathered, board, { ref, origin, media }),
+      ),
+      Effect.map((result) => [result]),
+      // A board that was purged here must not keep the others out.
+      Effect.catchIf(
+        ({ reason }) => reason === "refused" && boards.length > 1,
+        ({ message }) => Effect.as(warn(message), []),
+      ),
+    ),
+  );
+  for (const flaw of flawsOf(gathered.condition))
+    yield* warn(`The backup ${flaw}. What is whole in it was imported.`);
+  if (!folder && results.flat().some(({ absentFiles }) => absentFiles > 0))
+    yield* warn("To add the site's files, import it again with --media DIR.");
+  return results.flat();
+}, Effect.scoped);

@@ -1,6 +1,7 @@
 import type { Adapter, Adapters } from "../core/adapter/adapter.ts";
 import { classicEngines } from "./engines/classic/index.ts";
 import { danbooru } from "./engines/danbooru/index.ts";
+import { foolfuuka } from "./engines/foolfuuka/index.ts";
 import { jschan } from "./engines/jschan/index.ts";
 import { lynxchan } from "./engines/lynxchan/index.ts";
 import { philomena } from "./engines/philomena/index.ts";
@@ -21,6 +22,7 @@ export const adaptersWith = (
     philomena,
     twibooru,
     danbooru,
+    foolfuuka,
     tinyib,
     ...classicEngines,
   ];

@@ -1,7 +1,9 @@
 import * as Effect from "effect/Effect";
 import { holdsBoard } from "../core/archive/boards.ts";
+import { sites } from "../core/archive/tables.ts";
 import type { BumpError } from "../core/base/error.ts";
 import { mirrorFiles } from "../core/mirror/files.ts";
+import { fillBoard } from "../core/mirror/fill.ts";
 import { boardLacks, type Lacks } from "../core/mirror/lacks.ts";
 import type { Tally } from "../core/mirror/tally.ts";
 import { type Target, targetRef } from "../core/mirror/target.ts";
@@ -11,6 +13,7 @@ import {
   type TextOptions,
   type TextResult,
 } from "../core/mirror/text.ts";
+import type { BoardRef } from "../core/model/board.ts";
 import { followModerators } from "../core/takedown/moderators.ts";
 
 export interface Mirrored extends TextResult {
@@ -84,3 +87,16 @@ export const mirror = (
     },
   ).pipe(Effect.map((results) => results.flat()));
 };
+
+/** Fills the gaps of a held board from an archive site's. The result is the held board's. */
+export const fill = Effect.fnUntraced(function* (from: Target, into: BoardRef) {
+  const filled = yield* fillBoard(from, into);
+  const { engine = "" } = (yield* sites.get([into.site])) ?? {};
+  const site = { name: into.site, engine, addresses: [] };
+  const result: Mirrored = {
+    ...filled,
+    target: { site, board: into.board },
+    lacks: yield* boardLacks(into),
+  };
+  return result;
+});

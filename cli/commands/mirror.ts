@@ -1,14 +1,20 @@
-import { InvalidArgumentError } from "@commander-js/extra-typings";
+import { InvalidArgumentError, Option } from "@commander-js/extra-typings";
 import * as Effect from "effect/Effect";
 import * as Layer from "effect/Layer";
 import { sweepStaging } from "../../core/archive/sweep.ts";
-import { type BumpError, isLocalFault } from "../../core/base/error.ts";
+import {
+  type BumpError,
+  failure,
+  isLocalFault,
+} from "../../core/base/error.ts";
 import { Configuration } from "../../core/config/configuration.ts";
 import { defaultMisses, type IdRange } from "../../core/mirror/probe.ts";
 import { resolvePlace, targetsAt } from "../../core/mirror/resolve.ts";
 import type { Target } from "../../core/mirror/target.ts";
 import type { TextOptions } from "../../core/mirror/text.ts";
-import { mirror } from "../../daemon/mirror-once.ts";
+import type { BoardRef } from "../../core/model/board.ts";
+import { findBoard } from "../../core/query/find-board.ts";
+import { fill, mirror } from "../../daemon/mirror-once.ts";
 import { networkLayer } from "../../daemon/network.ts";
 import type { BareCommand, GlobalOptions } from "../command.ts";
 import {
@@ -46,11 +52,22 @@ const idRanges = (text: string): IdRange[] =>
     return range;
   });
 
+const fillFrom = (targets: ReadonlyArray<Target>, into: BoardRef) =>
+  new Set(targets.map(({ site }) => site.name)).size < targets.length ||
+  targets.some(({ thread, search }) => thread ?? search)
+    ? failure(
+        "usage",
+        "--into takes one whole board of each archive site. Give that board's address.",
+      )
+    : Effect.forEach(targets, (from) => fill(from, into));
+
 const mirrorAll = Effect.fnUntraced(function* (
   words: ReadonlyArray<string>,
-  options: GlobalOptions & TextOptions & { engine?: string },
+  options: GlobalOptions & TextOptions & { engine?: string; into?: string },
 ) {
   const names = Object.keys((yield* Configuration).data.sites ?? {});
+  const into =
+    options.into === undefined ? undefined : yield* findBoard(options.into);
   const targets: Target[] = [];
   const unresolved: BumpError[] = [];
   yield* sweepStaging;
@@ -63,7 +80,9 @@ const mirrorAll = Effect.fnUntraced(function* (
     else if (isLocalFault(found.left)) return yield* found.left;
     else unresolved.push(found.left);
   }
-  const results = yield* mirror(targets, options);
+  const results = yield* into
+    ? fillFrom(targets, into)
+    : mirror(targets, options);
   for (const { message } of unresolved) complain(message);
   for (const result of results) {
     const { target, errors, reached, tally } = result;
@@ -97,6 +116,12 @@ export default (command: BareCommand) =>
       "an open range ends after this many misses in a row",
       wholeNumber(1),
       defaultMisses,
+    )
+    .addOption(
+      new Option(
+        "--into <board>",
+        "only fill the gaps of a held board, from an archive site's",
+      ).conflicts(["ids", "where", "force"]),
     )
     .action((words, options) => {
       const services = Layer.provideMerge(

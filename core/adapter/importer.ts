@@ -57,6 +57,15 @@ export interface ThreadRead {
   readonly resume?: string;
 }
 
+/** One page of the posts that a search finds. */
+export interface Hits {
+  readonly posts: ReadonlyArray<{ id: string; thread: string }>;
+  /** How many the site says there are. The first page's counts. */
+  readonly total?: number;
+  /** Comes back as `from`, for the next page. */
+  readonly next?: string;
+}
+
 /** Reads one engine into the model. It has no disk, retry or clock of its own. */
 export interface Importer {
   /** What the URL could mean on this engine, the likeliest first. */
@@ -96,6 +105,24 @@ export interface Importer {
     client: SiteClient,
     board: string,
   ) => Effect.Effect<ReadonlyArray<string>, BumpError>;
+  /** For a board with a catalog that can also be searched. */
+  readonly search?: (
+    client: SiteClient,
+    board: string,
+    search: string,
+    from?: string,
+  ) => Effect.Effect<Hits, BumpError>;
+  /**
+   * For an archive of another site, which can then fill that site's gaps: a
+   * post's thread. Posts of its own have the detail `writtenOnArchive`.
+   */
+  readonly threadOf?: (
+    client: SiteClient,
+    board: string,
+    post: string,
+  ) => Effect.Effect<string | undefined, BumpError>;
+  /** The site often has the thumbnail of a file that it lacks, which then stands in. */
+  readonly keepsThumbnails?: boolean;
   /** For a board that is too large for a catalog, and is read by a cursor. */
   readonly feed?: Feed;
 }

@@ -27,9 +27,12 @@ import {
   doubtReason,
   type File,
   isStored,
+  isThumbnailOnly,
   isUnlikeListing,
+  noAddressReason,
   type StoredFile,
   withoutBytes,
+  withStandIn,
 } from "../model/file.ts";
 import { listedType } from "../model/media-type.ts";
 import { mapPostFiles } from "../model/post.ts";
@@ -84,7 +87,6 @@ const blobBlocked = ({ sha256, md5 }: BlobInfo) =>
     [sha256, md5].find((_, at) => found[at]),
   );
 
-/** A picture's thumbnail can be made later; a video's may not. It is no loss if it fails. */
 const siteThumbnail = Effect.fnUntraced(function* (
   link: Link,
   job: FileJob,
@@ -94,14 +96,9 @@ const siteThumbnail = Effect.fnUntraced(function* (
     claims: {},
     mime: "image/png",
     resume: false,
-  }).pipe(
-    Effect.catchIf(
-      (error) => !isLocalFault(error),
-      () => Effect.succeed(undefined),
-    ),
-  );
-  if (delivery?.kind !== "ok") return null;
-  return (yield* blobBlocked(delivery.blob)) ? null : delivery.blob.sha256;
+  });
+  if (delivery.kind !== "ok") return null;
+  return (yield* blobBlocked(delivery.blob)) ? null : delivery.blob;
 });
 
 interface Settlement {
@@ -160,15 +157,34 @@ const obtain = Effect.fnUntraced(function* (
     return without("skipped", tooLarge(settings));
   if (delivery.kind === "absent") {
     yield* refuseGuess(job);
-    return without("missing", `the site answers HTTP ${delivery.status}`);
+    const lost = without(
+      "missing",
+      file.urls.length > 0
+        ? `the site answers HTTP ${delivery.status}`
+        : noAddressReason,
+    );
+    const standIn =
+      link.adapter.importer.keepsThumbnails &&
+      file.thumbnail === null &&
+      (yield* siteThumbnail(link, job, file));
+    if (!standIn) return lost;
+    const change = (held: File) => withStandIn(lost.change(held), standIn);
+    return { change, blobs: [standIn.sha256] };
   }
   const { blob } = delivery;
   const block = yield* blobBlocked(blob);
   if (block) return blocked(block, [blob.sha256]);
+  // A picture's thumbnail can be made later; a video's may not. It is no loss if it fails.
   const thumbnail =
     blob.mime?.startsWith("image/") || file.thumbnailUrls.length === 0
       ? null
-      : yield* siteThumbnail(link, job, file);
+      : yield* siteThumbnail(link, job, file).pipe(
+          Effect.map((small) => small?.sha256 ?? null),
+          Effect.catchIf(
+            (error) => !isLocalFault(error),
+            () => Effect.succeed(null),
+          ),
+        );
   return {
     blobs: [blob.sha256, ...(thumbnail ? [thumbnail] : [])],
     change: (held) => ({
@@ -254,7 +270,10 @@ export const fetchFile = (link: Link, job: FileJob, undone: Undone) =>
     return keeper.holding(`${posts.keyOf(ofPost)} ${job.position}`, 1, work);
   });
 
-/** Asks again for a file that is in doubt. Only bytes that are in none take its place. */
+/**
+ * Asks for a file that is in doubt or lacking, at the addresses of `file`. Only
+ * bytes that are in no doubt take its place, and a thumbnail only an empty one.
+ */
 export const fetchOriginal = Effect.fnUntraced(function* (
   link: Link,
   job: FileJob,
@@ -263,10 +282,16 @@ export const fetchOriginal = Effect.fnUntraced(function* (
   const { change, blobs = [] } = yield* obtain(link, job, file, undefined);
   const got = change(file);
   if (got.state === "blocked") yield* Effect.forEach(blobs, removeUnused);
-  if (!isStored(got) || (yield* judgeBytes(job.post.thread.site, got))) return;
+  const standsIn = isThumbnailOnly(got) && !isStored(file) && !file.thumbnail;
+  const isGood =
+    isStored(got) && !(yield* judgeBytes(job.post.thread.site, got));
+  if (!isGood && !standsIn) return;
+  const { thumbnail, standIn } = got;
+  const mend = (held: File) =>
+    isGood ? change(held) : { ...held, thumbnail, standIn };
   const { after } = yield* updatePost(job.post, (held) =>
     mapPostFiles(held, (one, at) =>
-      at === job.position && one.sha256 === file.sha256 ? change(one) : one,
+      at === job.position && one.sha256 === file.sha256 ? mend(one) : one,
     ),
   );
   const settled = after?.files[job.position];

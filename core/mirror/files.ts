@@ -15,13 +15,12 @@ import { concurrently } from "../base/concurrently.ts";
 import type { BumpError } from "../base/error.ts";
 import { progress } from "../base/reporter.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
-import type { File } from "../model/file.ts";
 import { openLink } from "../net/link.ts";
 import { Downloader } from "./downloader.ts";
 import { makeFailures } from "./failures.ts";
 import { fetchFile, fetchOriginal, type Undone } from "./fetch-file.ts";
 import { filesInDoubt, reconsiderFiles } from "./requeue.ts";
-import { emptyTally, type Tally } from "./tally.ts";
+import { emptyTally, type Tally, tallyFile } from "./tally.ts";
 import { type Target, targetRef } from "./target.ts";
 
 export interface FileOptions {
@@ -65,13 +64,6 @@ const postpone = Effect.fnUntraced(function* (job: FileJob, error: BumpError) {
     queue.put(jobKey(job), later),
   ]);
 });
-
-const tallyFile = (tally: Tally, file: File | undefined): void => {
-  if (file?.state === "stored") tally.storedFiles += 1;
-  if (file?.state === "missing") tally.missingFiles += 1;
-  if (file?.state === "skipped") tally.skippedFiles += 1;
-  tally.storedBytes += file?.size ?? 0;
-};
 
 const countPending = (ref: BoardRef, within: Key) =>
   within.length === boardKey(ref).length

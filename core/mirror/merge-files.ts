@@ -1,5 +1,11 @@
 import { pairOff } from "../base/pair-off.ts";
-import { type Attachment, type File, withoutBytes } from "../model/file.ts";
+import {
+  type Attachment,
+  type File,
+  hasAddress,
+  noAddressReason,
+  withoutBytes,
+} from "../model/file.ts";
 
 /** The keys of a file, of which a held and a listed one must share one. */
 type Likeness = (file: Attachment, isHeld: boolean) => ReadonlyArray<string>;
@@ -46,18 +52,32 @@ export const matchFiles = (
 };
 
 export const newFile = (listed: Attachment): File => {
-  if (listed.urls.length > 0) return withoutBytes(listed, "pending");
+  if (hasAddress(listed)) return withoutBytes(listed, "pending");
   const reason = listed.removed
     ? "the site removed it before it was mirrored"
-    : "the site gives no address for it";
+    : noAddressReason;
   return withoutBytes(listed, "missing", reason);
 };
 
 const mergeFile = (held: File, listed: Attachment | undefined): File => {
+  if (listed?.banned) {
+    const { banned } = listed;
+    const barred = {
+      ...held,
+      urls: [],
+      thumbnailUrls: [],
+      removed: true,
+      banned,
+    };
+    return held.state === "pending" || held.state === "skipped"
+      ? newFile(barred)
+      : barred;
+  }
   if (listed === undefined || listed.removed) return { ...held, removed: true };
   const marked = {
     ...held,
     removed: false,
+    banned: undefined,
     spoiler: held.spoiler || listed.spoiler,
   };
   const moved = listed.urls.some((url) => !held.urls.includes(url));

@@ -7,7 +7,12 @@ import { boardKey, threads } from "../archive/tables.ts";
 import { updateThread } from "../archive/write.ts";
 import type { LayeredSettings } from "../config/layers.ts";
 import type { BoardRef } from "../model/board.ts";
-import { type File, isInDoubt, withoutBytes } from "../model/file.ts";
+import {
+  type File,
+  hasAddress,
+  isInDoubt,
+  withoutBytes,
+} from "../model/file.ts";
 import { mapFiles, postRef } from "../model/thread.ts";
 import { filterSignature } from "./filters.ts";
 
@@ -47,7 +52,7 @@ export const reconsiderFiles = Effect.fnUntraced(function* (
   const changed = signature !== (yield* filters.get(boardKey(ref)));
   const { skipped, missing } = yield* boardCounts(ref);
   const again = (file: File) =>
-    file.urls.length > 0 &&
+    hasAddress(file) &&
     (file.state === "skipped" || (force && file.state === "missing"));
   if ((changed && skipped > 0) || (force && skipped + missing > 0))
     yield* requeue(within, again);

@@ -209,7 +209,7 @@ export const targetsAt = Effect.fnUntraced(function* (
     (id): Target => ({
       site,
       board: id,
-      ...(id === fed && { search: place.search }),
+      ...((id === fed || adapter.importer.search) && { search: place.search }),
     }),
   );
 });

@@ -1,4 +1,5 @@
 import type { Update } from "../archive/write.ts";
+import type { File } from "../model/file.ts";
 import { identity } from "../model/post.ts";
 import type { FullThread } from "../model/thread.ts";
 
@@ -42,4 +43,11 @@ export const tallyUpdate = (
     if (post.state === "deleted" && was.state !== "deleted")
       tally.deletedPosts += 1;
   }
+};
+
+export const tallyFile = (tally: Tally, file: File | undefined): void => {
+  if (file?.state === "stored") tally.storedFiles += 1;
+  if (file?.state === "missing") tally.missingFiles += 1;
+  if (file?.state === "skipped") tally.skippedFiles += 1;
+  tally.storedBytes += file?.size ?? 0;
 };

@@ -16,6 +16,7 @@ import { followCatalog } from "./catalog.ts";
 import { makeFailures } from "./failures.ts";
 import { followFeed } from "./feed.ts";
 import { tryFetchThread } from "./fetch-thread.ts";
+import { followHits } from "./hits.ts";
 import type { Pass } from "./pass.ts";
 import { type IdRange, probeIds } from "./probe.ts";
 import { markThread } from "./save.ts";
@@ -67,7 +68,7 @@ const followOwed = (pass: Pass) =>
   );
 
 const followBoard = (pass: Pass, target: Target, options: TextOptions) => {
-  const { catalog, feed } = pass.link.adapter.importer;
+  const { catalog, feed, search } = pass.link.adapter.importer;
   if (feed?.board.id === target.board) {
     // Numbers alone were asked for: a whole booru is not to be crawled besides.
     return options.ids && target.search === undefined
@@ -77,6 +78,8 @@ const followBoard = (pass: Pass, target: Target, options: TextOptions) => {
           followOwed(pass),
         );
   }
+  if (search && target.search !== undefined)
+    return followHits(pass, search, target.search);
   if (catalog === undefined)
     return failure("usage", "this engine has no such board. Check its name.");
   return followCatalog(pass, catalog, options.isDue).pipe(

@@ -31,6 +31,8 @@ export const Attachment = Schema.Struct({
   spoiler: Schema.Boolean,
   /** The site has taken it off the post. */
   removed: Schema.Boolean,
+  /** The site forbids it, so it is not to be asked for at an earlier address either. */
+  banned: Schema.optional(Schema.Literal(true)),
   claims: Claims,
 });
 export type Attachment = typeof Attachment.Type;
@@ -109,6 +111,12 @@ export const bestOf = (file: File): StoredFile | undefined => {
   };
 };
 
+/** Whether anything of it can be asked for, if only its thumbnail. */
+export const hasAddress = (file: Attachment): boolean =>
+  file.urls.length > 0 || (file.thumbnailUrls.length > 0 && !file.removed);
+
+export const noAddressReason = "the site gives no address for it";
+
 /** The blobs that a file keeps alive. */
 export const blobsOf = (file: File): string[] =>
   [file.sha256, file.thumbnail].filter((hash) => hash !== null);
@@ -146,6 +154,7 @@ export const makeAttachment = (
   spoiler: given.spoiler ?? false,
   removed: given.removed ?? false,
   claims: given.claims ?? {},
+  ...(given.banned && { banned: true }),
 });
 
 /** The file in a state that has no bytes. A spread that adds keys is slow in Node 20. */

@@ -87,6 +87,7 @@ const filesOf = (media: WireRecord, address: Address): Attachment[] => {
     height: amountOf(media.media_h) || null,
     spoiler: isOn(media.spoiler),
     removed: banned,
+    banned: banned || undefined,
     claims: {
       size: amountOf(media.media_size) || undefined,
       md5: md5Of(textOf(media.media_hash)),

@@ -132,6 +132,8 @@ export const renderPost = (
         poster(setting, thread, post),
         moment(post.time),
         post.timeZoneAssumed && badge("Time zone assumed"),
+        post.details.writtenOnArchive === true &&
+          badge("Written on the archive", "warn"),
         post.cut && badge("Text cut short", "warn"),
         post.origin && badge(["From ", excerpt(post.origin.name, 60)]),
         stateBadge(setting, post),

@@ -8,16 +8,20 @@ export type Reader = Required<
   Pick<Importer, "archived" | "relocate">;
 
 /** Every command loads every adapter, so the parsers wait until they are used. */
+export const lazily = <Module>(load: () => Promise<Module>) => {
+  let loading: Promise<Module> | undefined;
+  return <A, E>(use: (module: Module) => Effect.Effect<A, E>) =>
+    Effect.flatMap(
+      Effect.promise(() => (loading ??= load())),
+      use,
+    );
+};
+
 export const lazyImporter = (
   locate: Importer["locate"],
   load: () => Promise<{ reader: Reader }>,
 ): Importer => {
-  let loading: ReturnType<typeof load> | undefined;
-  const using = <A, E>(use: (reader: Reader) => Effect.Effect<A, E>) =>
-    Effect.flatMap(
-      Effect.promise(() => (loading ??= load())),
-      ({ reader }) => use(reader),
-    );
+  const using = lazily(async () => (await load()).reader);
   return {
     locate,
     recognize: (...given) => using((reader) => reader.recognize(...given)),

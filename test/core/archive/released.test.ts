@@ -64,6 +64,8 @@ test("an archive of format 1 opens whole, and its work goes on", async () => {
   const { user, board, target, late } = await history();
   rmSync(user.archive, { recursive: true });
   cpSync(fixture("archive"), user.archive, { recursive: true });
+  // The ledger knows its copy by this time, and the stand-in's clock counts its own readings.
+  target.find("new", 1).time = Date.UTC(2020, 0, 1, 0, 0, 4);
 
   const records = [
     ...(await user.records("board/b")),

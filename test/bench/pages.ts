@@ -8,7 +8,7 @@ import { makeState } from "../sites/state.ts";
 import { threadHtml, wakaba } from "../sites/wakaba.ts";
 import { captures } from "../support/needs.ts";
 
-const postsTimed = 20_000;
+const postsTimed = 6000;
 
 const standIn = (posts: number) => {
   const site = {
@@ -27,10 +27,10 @@ const standIn = (posts: number) => {
   return threadHtml(site, site.board("b"), 1);
 };
 
-const postsPerSecond = (text: string, id: string) => {
+const postsPerSecond = (text: string) => {
   const read = () =>
-    savedPages({ board: "b", addresses: [] }).thread(id, [
-      { text, path: `res/${id}.html` },
+    savedPages({ board: "b", addresses: [] }).thread("1", [
+      { text, path: "res/1.html" },
     ]).thread;
   const { posts, extent } = read();
   assert.equal(extent, "whole");
@@ -41,24 +41,40 @@ const postsPerSecond = (text: string, id: string) => {
     const { user, system } = process.cpuUsage(before);
     return Math.round((done * 1e6) / (user + system));
   };
+  // The first round warms the compiler.
+  timed();
   return { posts: posts.length, "posts a CPU second": timed() };
 };
 
+/** A recorded thread with its replies repeated, and numbered anew after `mark`. */
+const lengthened = (path: string, mark: string) => {
+  const html = decodeText(readFileSync(captures("pages", path)));
+  const number = new RegExp(`(?<=${mark})\\d+`, "g");
+  const places = [...html.matchAll(number)].map(({ index }) => index);
+  const [from, to] = [places[1], places.at(-1)];
+  let next = 1;
+  return (
+    html.slice(0, from) +
+    html.slice(from, to).repeat(30) +
+    html.slice(to)
+  ).replace(number, () => String(next++));
+};
+
 const recorded = [
-  ["vichan-html/site/g/res/1.html", "1"],
-  ["futaba/site/b/res-2.html", "2"],
-  ["kokonotsuba/site/b/res-1.html", "1"],
+  ["vichan-html/site/g/res/1.html", 'name="delete_'],
+  ["futaba/site/b/res-2.html", 'checkbox name="'],
+  ["kokonotsuba/site/b/res-1.html", 'id="p1_'],
 ].filter(([path]) => existsSync(captures("pages", path)));
 
 console.table(
   Object.fromEntries([
     ...[100, 1000, 10_000].map((size) => [
       `stand-in ${size}`,
-      postsPerSecond(standIn(size), "1"),
+      postsPerSecond(standIn(size)),
     ]),
-    ...recorded.map(([path, id]) => [
+    ...recorded.map(([path, mark]) => [
       path.split("/")[0],
-      postsPerSecond(decodeText(readFileSync(captures("pages", path))), id),
+      postsPerSecond(lengthened(path, mark)),
     ]),
   ]),
 );

@@ -86,8 +86,25 @@ const noSuchThread = [
   "Thread not found!",
 ];
 
+/** Menus, votes and indentation, which are most of a post. */
+const kokoControls = new RegExp(
+  [
+    '<div class="postMenuContainer">[^\\n]{0,2000}?</div></div></div>',
+    '<span class="(?:reportLinkContainer|attachmentWidgetData)[^\\n]{0,1000}?</span>',
+    '<span class="soudaneContainer[^\\n]{0,500}?</span> </span>',
+    '<span class="(?:backlinks|recentRepliesButton)"></span>',
+    '<div class="(?:belowComment comment|download)"></div>',
+    "(?<=>)\\n\\t[\\n\\t]{0,200}(?=</?(?:div|label|input))",
+  ].join("|"),
+  "g",
+);
+
 const kokonotsuba: Description = {
   name: "kokonotsuba",
+  shorten: (html) =>
+    html.includes('<div class="postMenuContainer">')
+      ? html.replace(kokoControls, "")
+      : html,
   parseBody,
   layout: {
     signature: ['#delform[action*="koko.php"], .post > .postinfo'],

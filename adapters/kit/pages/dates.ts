@@ -216,3 +216,7 @@ export const machineDate = (value = ""): ShownDate | undefined => {
     at: 0,
   };
 };
+
+/** The same in any text, most of which has no clock. */
+export const datesOf = (text: string) =>
+  /[:：時时]/.test(text) ? datesIn(plainDigits(text)) : [];

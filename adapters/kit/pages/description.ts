@@ -15,6 +15,8 @@ export interface Description {
   readonly name: string;
   readonly layout: Layout;
   readonly parseBody: (html: string) => RichText;
+  /** Takes out what is slow to parse and says nothing. Any other engine's page must pass unchanged. */
+  readonly shorten?: (html: string) => string;
   /** The stock order of a date's fields, if the year is not first. */
   readonly dateOrder?: Order;
   /** The engine prints UTC, whatever its server's zone. */

@@ -1,9 +1,8 @@
-import { load } from "cheerio/slim";
-import { DomHandler, type DomUtils } from "htmlparser2";
-import { excerpt, failure } from "../../../core/index.ts";
+import { DomHandler } from "htmlparser2";
 import { ShallowParser } from "../imageboard/shallow-parser.ts";
+import { type Element, selectorOver } from "./select.ts";
 
-export type Element = ReturnType<typeof DomUtils.findAll>[number];
+export type { Element };
 export type Node = Element["children"][number];
 
 export interface Document {
@@ -14,7 +13,6 @@ export interface Document {
   readonly leftOpen: ReadonlyArray<Node>;
   /** It has more elements than are read. */
   readonly isCut: boolean;
-  /** In the order of the page. */
   readonly select: (selector: string) => ReadonlyArray<Element>;
 }
 
@@ -114,22 +112,11 @@ export const parseDocument = (html: string): Document => {
     stretches.push(stretch);
     from = stretch.stoppedAt;
   }
-  // A search from the root is quadratic in its children, and a filter is not.
-  const all = load("")(elements);
   return {
     source,
     nodes: stretches.flatMap(({ root }) => root.children),
     leftOpen: stretches.flatMap(({ leftOpen }) => leftOpen),
     isCut: from !== undefined,
-    select: (selector) => {
-      try {
-        return all.filter(selector).toArray();
-      } catch {
-        throw failure(
-          "config",
-          `"${excerpt(selector)}" is no CSS selector. Correct the site's "pageLayout" in sites.json.`,
-        );
-      }
-    },
+    select: selectorOver(elements),
   };
 };

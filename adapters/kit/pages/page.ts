@@ -40,7 +40,9 @@ export const readPage = (
   source: Source,
   path: string,
 ): Page | undefined => {
-  const document = parseDocument(html);
+  const document = parseDocument(
+    descriptions.reduce((text, { shorten }) => shorten?.(text) ?? text, html),
+  );
   const description = descriptions.find(({ layout }) =>
     layout.signature?.every((selector) => document.select(selector).length > 0),
   );

@@ -21,7 +21,10 @@ export const findParts = (document: Document, layout: Layout): Parts => {
   for (const [name, selector] of Object.entries(selectors)) {
     const part = name as Part;
     for (const element of selector ? document.select(selector) : []) {
-      parts.set(element, [...(parts.get(element) ?? []), part]);
+      const own = parts.get(element) ?? [];
+      if (own.includes(part)) continue;
+      own.push(part);
+      parts.set(element, own);
       if (part !== "number" && part !== "end") continue;
       for (let up = element.parent; up && !holders.has(up); up = up.parent)
         holders.add(up);
@@ -93,3 +96,6 @@ export const takeText = (
   post.html = html + source.slice(from, end);
   return overruns ? end : endOf(element);
 };
+
+export const ownText = (element: Element): string =>
+  DomUtils.textContent(element.children.filter(DomUtils.isText)).trim();

@@ -1,11 +1,24 @@
 import { DomUtils } from "htmlparser2";
 import { flagOf } from "../imageboard/flag.ts";
 import { banNotice } from "../imageboard/wire.ts";
-import { datesIn, machineDate, plainDigits, type ShownDate } from "./dates.ts";
+import {
+  datesIn,
+  datesOf,
+  machineDate,
+  plainDigits,
+  type ShownDate,
+} from "./dates.ts";
 import type { Layout, Part } from "./description.ts";
 import type { Document, Element, Node } from "./document.ts";
 import { fileLinked } from "./files.ts";
-import { endOf, findParts, numberIn, startOf, takeText } from "./parts.ts";
+import {
+  endOf,
+  findParts,
+  numberIn,
+  ownText,
+  startOf,
+  takeText,
+} from "./parts.ts";
 import {
   type ShownFile,
   type ShownPage,
@@ -47,11 +60,8 @@ const beginning: ReadonlyArray<Part> = [
   "name",
   "fileInfo",
 ];
-const unseen = /^(?:head|script|style|select|textarea|template)$/;
+const unseen = new Set("head script style select textarea template".split(" "));
 const maxInfo = 400;
-
-const datesOf = (text: string) =>
-  /[:：時时]/.test(text) ? datesIn(plainDigits(text)) : [];
 
 /** A name whose tag was left open has swallowed the date. */
 const dateInName = (post: ShownPost): ShownDate | undefined => {
@@ -61,9 +71,6 @@ const dateInName = (post: ShownPost): ShownDate | undefined => {
   if (date) post[part] = text.slice(0, date.at);
   return date;
 };
-
-const ownText = (element: Element): string =>
-  DomUtils.textContent(element.children.filter(DomUtils.isText)).trim();
 
 export const scanPage = (document: Document, layout: Layout): ShownPage => {
   const { source } = document;
@@ -87,7 +94,8 @@ export const scanPage = (document: Document, layout: Layout): ShownPage => {
     draft = newDraft();
     const [before, after] = [datesOf(early), dates.concat(datesOf(late))];
     if (post.number === "") {
-      page.unread += before.length + after.length;
+      const isPost = post.html !== undefined && post.name !== undefined;
+      page.unread += Math.max(before.length + after.length, Number(isPost));
       return;
     }
     post.date = after[0] ?? before.at(-1) ?? dateInName(post);
@@ -246,7 +254,7 @@ export const scanPage = (document: Document, layout: Layout): ShownPage => {
   const meetElement = (element: Element, within: Context) => {
     const own = parts.of(element);
     const at = startOf(element);
-    const isSkipped = own.includes("ignore") || unseen.test(element.name);
+    const isSkipped = own.includes("ignore") || unseen.has(element.name);
     if (isSkipped && !parts.overruns(element)) return undefined;
     let context = within;
     if (own.includes("separator") || (own.includes("end") && last)) {

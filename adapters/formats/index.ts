@@ -1,5 +1,11 @@
 import type { Format } from "../../core/adapter/exporter.ts";
 
+const thumbnails = {
+  name: "thumbnails",
+  value: "make|none",
+  summary: "html, wacz: with none, pages show the pictures themselves",
+};
+
 /** The formats that are no engine's. */
 export const formats: ReadonlyArray<Format> = [
   {
@@ -51,13 +57,14 @@ export const formats: ReadonlyArray<Format> = [
     name: "html",
     summary: "a static site that works from a folder",
     container: "folder",
-    flags: [
-      {
-        name: "thumbnails",
-        value: "make|none",
-        summary: "html: with none, pages show the pictures themselves",
-      },
-    ],
+    flags: [thumbnails],
+    load: async () => (await import("./html/exporter.ts")).exporter,
+  },
+  {
+    name: "wacz",
+    summary: "the static site as one web archive, for ReplayWeb.page",
+    container: "wacz",
+    flags: [thumbnails],
     load: async () => (await import("./html/exporter.ts")).exporter,
   },
   {

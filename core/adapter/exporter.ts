@@ -95,7 +95,7 @@ export interface Format {
   readonly name: string;
   readonly summary: string;
   /** `text` is the contents of the entries, to a file or standard output. */
-  readonly container: "text" | "folder" | "tar" | "car";
+  readonly container: "text" | "folder" | "tar" | "car" | "wacz";
   /** A backup holds what moderators removed, too. */
   readonly backup?: boolean;
   readonly flags?: ReadonlyArray<FormatFlag>;

@@ -7,4 +7,5 @@ export const containers: Record<Format["container"], () => Promise<Container>> =
     folder: async () => (await import("./folder.ts")).writeFolder,
     tar: async () => (await import("./tar.ts")).writeTar,
     car: async () => (await import("./car.ts")).writeCar,
+    wacz: async () => (await import("./wacz.ts")).writeWacz,
   };

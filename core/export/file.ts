@@ -65,3 +65,20 @@ export const writeText: Container = (entries, out) =>
     files: 1,
     bytes,
   }));
+
+/** Headers, padding and small members would each cost a system call. */
+export const inBatches = (source: AsyncIterable<Uint8Array>) => {
+  const chunks = source[Symbol.asyncIterator]();
+  const next = async () => {
+    const batch: Uint8Array[] = [];
+    for (let size = 0; size < 1 << 20; ) {
+      const chunk = await chunks.next();
+      if (chunk.done) break;
+      batch.push(chunk.value);
+      size += chunk.value.length;
+    }
+    return { done: batch.length === 0, value: Buffer.concat(batch) };
+  };
+  // With no `return`, a failed export need not wait for bytes that never come.
+  return { [Symbol.asyncIterator]: () => ({ next }) };
+};

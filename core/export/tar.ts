@@ -9,7 +9,7 @@ import type { Entry } from "../adapter/exporter.ts";
 import { Blobs, lostBlob } from "../archive/blobs.ts";
 import { diskError, onDisk } from "../base/disk.ts";
 import { bytesOf, type Container } from "./container.ts";
-import { writeFile } from "./file.ts";
+import { inBatches, writeFile } from "./file.ts";
 import { checkBlob, heldBytes, leadsOut, staysInside } from "./members.ts";
 import { inScratch, openSpill, scratchFolder } from "./spill.ts";
 
@@ -88,20 +88,3 @@ export const writeTar: Container = Effect.fnUntraced(function* (entries, out) {
   const [, bytes] = yield* Effect.all([fill, drain], { concurrency: 2 });
   return { files, bytes };
 }, Effect.scoped);
-
-/** Headers, padding and small members would each cost a system call. */
-const inBatches = (source: AsyncIterable<Uint8Array>) => {
-  const chunks = source[Symbol.asyncIterator]();
-  const next = async () => {
-    const batch: Uint8Array[] = [];
-    for (let size = 0; size < 1 << 20; ) {
-      const chunk = await chunks.next();
-      if (chunk.done) break;
-      batch.push(chunk.value);
-      size += chunk.value.length;
-    }
-    return { done: batch.length === 0, value: Buffer.concat(batch) };
-  };
-  // With no `return`, a failed export need not wait for bytes that never come.
-  return { [Symbol.asyncIterator]: () => ({ next }) };
-};

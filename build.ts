@@ -1,4 +1,4 @@
-import { rm, writeFile } from "node:fs/promises";
+import { copyFile, rm, writeFile } from "node:fs/promises";
 import { build } from "esbuild";
 import { sitesJsonSchema } from "./core/config/schema.ts";
 
@@ -25,8 +25,14 @@ await build({
   banner: {
     js: 'import{createRequire as __createRequire}from"node:module";const require=__createRequire(import.meta.url);',
   },
+  // zstd-wasm looks for its binary beside its code.
+  define: { __dirname: "import.meta.dirname" },
   logLevel: "warning",
 });
+await copyFile(
+  "node_modules/@bokuweb/zstd-wasm/dist/common/zstd.wasm",
+  "dist/chunks/zstd.wasm",
+);
 await writeFile(
   "sites.schema.json",
   `${JSON.stringify(sitesJsonSchema(), null, 2)}\n`,

@@ -74,8 +74,22 @@ export const describeCompleteness = (
     .slice(0, 10)
     .map((id) => excerpt(id, 40))
     .join(", ");
+  const { recovered } = board;
+  const isDead = recovered && board.verdict === "uncounted";
   return [
     `${excerpt(name)} holds ${of("threads")}, ${of("posts")} and ${of("files")} that its site has listed.`,
+    ...section(
+      "Recovered:",
+      recovered
+        ? [
+            ...recovered.sources.map(
+              (from) =>
+                `  ${count(from.posts, "post")} from ${excerpt(from.name)}`,
+            ),
+            `  ${count(recovered.cutPosts, "post")} cut short, and ${count(recovered.thumbnailsOnly, "file")} only as a thumbnail`,
+          ]
+        : [],
+    ),
     ...section("Gaps:", board.gaps.map(gapLine)),
     ...section("Files that are not held:", board.missingFiles.map(filesLine)),
     ...(posts > 0
@@ -85,8 +99,10 @@ export const describeCompleteness = (
       : []),
     ...section(
       "Last read whole, the oldest first:",
-      reads.length > 0 ? columns(reads).split("\n") : [],
+      reads.length > 0 && !isDead ? columns(reads).split("\n") : [],
     ),
-    `May the site go? ${verdicts[board.verdict]}.`,
+    isDead
+      ? "Threads that no copy shows cannot be counted. Import any other crawl or backup to fill the gaps."
+      : `May the site go? ${verdicts[board.verdict]}.`,
   ].join("\n");
 };

@@ -7,19 +7,21 @@ import { sweepStaging } from "../../core/archive/sweep.ts";
 import { onDisk } from "../../core/base/disk.ts";
 import { type BumpError, failure, located } from "../../core/base/error.ts";
 import { excerpt } from "../../core/base/printable.ts";
-import { count } from "../../core/base/units.ts";
 import { Configuration } from "../../core/config/configuration.ts";
 import { headerName, marksName } from "../../core/export/pack-layout.ts";
 import { databaseFolders, isBackup } from "../../core/import/backup/kinds.ts";
 import type { Backup } from "../../core/import/backup/members.ts";
+import { isCrawl } from "../../core/import/captures/crawl-kinds.ts";
+import type { Crawl } from "../../core/import/captures/warc.ts";
 import type { Renaming } from "../../core/import/destination.ts";
 import { isCar, isTar, openInput } from "../../core/import/input.ts";
 import type { Imported } from "../../core/import/merge-copy.ts";
 import { ipfsSettings } from "../../core/ipfs/settings.ts";
 import type { ArchiveServices } from "../../daemon/services.ts";
 import type { BareCommand, GlobalOptions } from "../command.ts";
+import { describeImport } from "../import-report.ts";
 import { nodeOption } from "../node-option.ts";
-import { describeLosses, lines, print, printJson } from "../output.ts";
+import { print, printJson } from "../output.ts";
 import { archived, run } from "../run.ts";
 
 type ImportOptions = GlobalOptions &
@@ -32,6 +34,8 @@ type ImportOptions = GlobalOptions &
 type Result = Imported & {
   readonly increment?: boolean;
   readonly losses?: ReadonlyArray<Loss>;
+  /** Of a crawl: those of its files that end too soon. */
+  readonly cutFiles?: ReadonlyArray<string>;
 };
 
 type Job = Effect.Effect<
@@ -53,6 +57,17 @@ const fromSaved = (folder: string, options: ImportOptions): Job =>
       ]),
     );
     return yield* importOldMirror(reader, folder, options);
+  });
+
+const fromCrawls = (crawls: ReadonlyArray<Crawl>, options: Renaming): Job =>
+  Effect.gen(function* () {
+    const [{ importCrawls }, { captureReader }] = yield* Effect.promise(() =>
+      Promise.all([
+        import("../../core/import/captures/warc.ts"),
+        import("../../adapters/formats/old-mirror/captures.ts"),
+      ]),
+    );
+    return yield* importCrawls(captureReader, crawls, options);
   });
 
 const fromNode = (cid: string, options: ImportOptions): Job =>
@@ -87,7 +102,7 @@ const fromBackup = Effect.fnUntraced(function* (
 const jobFor = Effect.fnUntraced(function* (
   source: string,
   options: ImportOptions,
-): Effect.fn.Return<Job, BumpError> {
+): Effect.fn.Return<Job | Crawl, BumpError> {
   const stats = yield* Effect.promise(() =>
     stat(source).catch(() => undefined),
   );
@@ -107,12 +122,20 @@ const jobFor = Effect.fnUntraced(function* (
     if (cid) return fromNode(cid, options);
     return yield* failure(
       "not-found",
-      "there is no such file or folder. Give a pack, a CAR file, a CID or an old mirror's folder.",
+      "there is no such file or folder. Give a pack, a CAR file, a CID, a WARC, a backup or an old mirror's folder.",
     );
   }
   const input = yield* onDisk(source, () => openInput(source));
   if (isBackup(input))
     return yield* fromBackup({ path: source, content: input }, options);
+  if (isCrawl(input)) {
+    if (!stats?.isFile()) return { path: source, open: async () => input };
+    // A crawl may have more parts than can be open at once.
+    yield* onDisk(source, async () => {
+      for await (const _ of input.bytes) break;
+    });
+    return { path: source, open: () => openInput(source) };
+  }
   if (isTar(input)) {
     const { importPack } = yield* Effect.promise(
       () => import("../../core/import/pack.ts"),
@@ -132,30 +155,18 @@ const jobFor = Effect.fnUntraced(function* (
     : "If it is compressed other than by gzip, bzip2 or xz, unpack it first.";
   return yield* failure(
     "damaged",
-    `it is neither a pack nor a CAR file nor a database backup. ${remedy}`,
+    `it is neither a pack nor a CAR file nor a WARC nor a database backup. ${remedy}`,
   );
 });
 
 const describe = (result: Result): string => {
-  const gains = [
-    [result.newThreads, "thread"],
-    [result.newPosts, "post"],
-    [result.newRevisions, "revision"],
-    [result.newFiles, "file"],
-  ] as const;
-  const added = gains
-    .filter(([amount]) => amount > 0)
-    .map(([amount, what]) => count(amount, what));
-  const remedy = result.increment
-    ? "This pack is an increment: import the earlier ones too."
-    : 'If the site is still up, "bump mirror --force" asks it for them.';
-  return lines(
-    `${result.board}: read ${count(result.threads, "thread")}; ${added.length > 0 ? `added ${added.join(", ")}` : "no post or file is new"}.`,
-    result.blocked > 0 &&
-      `  Kept out by a purge: ${count(result.blocked, "post or file", "posts and files")}.`,
-    ...describeLosses(result.losses ?? []),
-    result.absentFiles > 0 &&
-      `  Still missing: ${count(result.absentFiles, "file")}. ${remedy}`,
+  if (result.cutFiles)
+    return describeImport(result, "Another crawl or a backup may have them.");
+  return describeImport(
+    result,
+    result.increment
+      ? "This pack is an increment: import the earlier ones too."
+      : 'If the site is still up, "bump mirror --force" asks it for them.',
   );
 };
 
@@ -164,20 +175,28 @@ const importAll = Effect.fnUntraced(function* (
   options: ImportOptions,
 ) {
   const boards: Result[] = [];
-  for (const source of sources) {
-    const results = yield* jobFor(source, options).pipe(
-      Effect.flatMap((job) =>
-        Effect.provide(
-          Effect.andThen(sweepStaging, job),
-          archived(options, { create: true }),
-        ),
-      ),
-      Effect.mapError((error) => located(excerpt(source, 200), error)),
-      Effect.map((result) => [result].flat()),
+  const perform = Effect.fnUntraced(function* (job: Job) {
+    const done = yield* Effect.provide(
+      Effect.andThen(sweepStaging, job),
+      archived(options, { create: true }),
     );
+    const results = [done].flat();
     boards.push(...results);
     if (!options.json) yield* print(results.map(describe).join("\n"));
+  });
+  // A page may lie in one part of a crawl, and its files in another.
+  const crawls: Crawl[] = [];
+  for (const source of sources) {
+    yield* jobFor(source, options).pipe(
+      Effect.flatMap((job) =>
+        Effect.isEffect(job)
+          ? perform(job)
+          : Effect.sync(() => crawls.push(job)),
+      ),
+      Effect.mapError((error) => located(excerpt(source, 200), error)),
+    );
   }
+  if (crawls.length > 0) yield* perform(fromCrawls(crawls, options));
   if (options.json) yield* printJson({ boards });
 });
 
@@ -185,7 +204,7 @@ export default (command: BareCommand) =>
   command
     .argument(
       "<source...>",
-      "a pack, a CAR file, - for standard input, a CID, a database backup, a saved page, or a folder saved by BUMP or wget",
+      "a pack, a CAR file, - for standard input, a CID, a WARC or WACZ, a database backup, a saved page, or a folder saved by BUMP or wget",
     )
     .option(
       "--site <name>",

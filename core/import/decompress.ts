@@ -10,11 +10,22 @@ type Bytes = AsyncIterable<Uint8Array>;
 export const corrupt = () =>
   damaged("its compressed data is cut short or corrupt");
 
-const gunzip = (packed: Bytes): Bytes => {
+/** Of a cut file it gives all that can be had, and then fails. */
+async function* gunzip(packed: Bytes): Bytes {
   const plain = createGunzip({ chunkSize: 1 << 16 });
-  pipeline(packed, plain).catch(() => {});
-  return plain;
-};
+  // zlib drops what the last write gave, if the data ends too soon with it.
+  pipeline(packed, plain, { end: false }).then(
+    () => plain.write(Buffer.alloc(0), () => plain.end()),
+    (cause: Error) => plain.destroy(cause),
+  );
+  try {
+    yield* plain;
+  } catch (cause) {
+    for (let rest = plain.read(); rest !== null; rest = plain.read())
+      yield rest;
+    throw cause;
+  }
+}
 
 /** Node has none of these, and the system's programs stream in little memory. */
 const through = (program: string, ...flags: string[]) =>

@@ -77,7 +77,7 @@ const importBoard = Effect.fnUntraced(function* (
     if (whole) return whole;
     const shown = yield* pages.thread(old);
     const { gaps = [], posts = [] } = shown?.thread ?? {};
-    if (gaps.length > 0 || posts.some(({ problem }) => problem))
+    if (gaps.length > 0 || posts.some(({ problem, cut }) => problem || cut))
       losses.add("a thread that is saved or understood only in part", old.id);
     if (shown) return shown;
     const opening = reader.thread({ json: catalog.get(old.id) }, source);

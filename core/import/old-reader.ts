@@ -12,7 +12,7 @@ import { native, type OldBoard, readable } from "./old-folders.ts";
 
 export type OldSource = Pick<
   Settings,
-  "fields" | "paths" | "pageLayout" | "timeZone" | "dateFormat"
+  "fields" | "paths" | "mediaUrl" | "pageLayout" | "timeZone" | "dateFormat"
 > & {
   readonly board: string;
   readonly addresses: ReadonlyArray<string>;
@@ -59,7 +59,7 @@ export interface OldReader {
 }
 
 /** How a saved board is to be read, by the settings of the one that it goes into. */
-export const sourceOf = (board: OldBoard, ref: BoardRef) =>
+export const sourceOf = (board: Pick<OldBoard, "id" | "url">, ref: BoardRef) =>
   Effect.map(Configuration, (config): OldSource => {
     const { engine } = siteEntry(config, ref.site) ?? {};
     const site = { name: ref.site, engine: engine ?? "" };

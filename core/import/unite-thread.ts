@@ -120,9 +120,11 @@ export const uniteThreads = (
   const [held, other] = reconciled(first, second);
   const [opId] = ranked(held.opId, other.opId);
   const wholeAt = Math.max(held.wholeAt ?? 0, other.wholeAt ?? 0);
+  const listedPosts = Math.max(held.listedPosts ?? 0, other.listedPosts ?? 0);
   return {
     ...held,
     ...(wholeAt > 0 && { wholeAt }),
+    ...(listedPosts > 0 && { listedPosts }),
     opId,
     ...decisive(fateOf(held), fateOf(other)),
     ...uniteFlags(held, other),

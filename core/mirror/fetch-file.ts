@@ -192,7 +192,8 @@ const obtain = Effect.fnUntraced(function* (
       ...blob,
       mime: blob.mime ?? held.mime,
       state: "stored",
-      thumbnail,
+      // One that stood in for the file stays, so that a purge still finds it.
+      thumbnail: thumbnail ?? (isThumbnailOnly(held) ? held.thumbnail : null),
       reason: null,
     }),
     also: [...(key ? [fetched.put(key, blob)] : []), ...(delivery.also ?? [])],

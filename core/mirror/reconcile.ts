@@ -49,6 +49,10 @@ const heldReplies = Effect.fnUntraced(function* (ref: BoardRef, id: string) {
 
 /** What was not read of a post's own record. */
 export const postGaps = (post: PostSnapshot): Gap[] => {
+  if (post.cut) {
+    const reason = "only the start of its text is known";
+    return [{ kind: "details", post: post.id, reason }];
+  }
   if (post.problem === null) return unreadFileGaps(post);
   // The problem can quote the post, which no gap may.
   const reason = 'it cannot be read; its exported "problem" says why';

@@ -1,5 +1,4 @@
 import mime from "mime/lite";
-import type { Attachment } from "./file.ts";
 
 /** How many leading bytes `sniffType` can use. */
 export const sniffLength = 4100;
@@ -51,7 +50,11 @@ export const extensionFor = (file: {
 };
 
 /** The type that the site lists, or else that the name or address implies. */
-export const listedType = (file: Attachment): string | null =>
+export const listedType = (file: {
+  readonly name: string;
+  readonly mime: string | null;
+  readonly urls: ReadonlyArray<string>;
+}): string | null =>
   file.mime ??
   typeOfName(file.name) ??
   typeOfName(file.urls[0]?.replace(/[?#].*/s, "") ?? "");

@@ -59,6 +59,8 @@ export const Thread = Schema.Struct({
   bumped: Time,
   /** The time of the latest imported copy that showed every post. */
   wholeAt: Schema.optional(Time),
+  /** The most posts that a capture has said it had, shown or not. */
+  listedPosts: Schema.optional(Schema.Int.pipe(Schema.nonNegative())),
 });
 export type Thread = typeof Thread.Type;
 

@@ -18,6 +18,7 @@ import { postLinks } from "../../core/model/text.ts";
 import type { FullThread } from "../../core/model/thread.ts";
 import { openGapList } from "./gap-list.ts";
 import { mirrorCommand } from "./mirror-command.ts";
+import { openRecovered } from "./recovered.ts";
 
 /** Of the numbers that are quoted and not held. */
 const numbersListed = 100;
@@ -55,6 +56,7 @@ export const completenessOf = Effect.fnUntraced(function* (ref: BoardRef) {
   const list = yield* openGapList(ref, entries, map);
   const held = { threads: 0, posts: 0, files: 0 };
   const unheld = new Set<string>();
+  const recovered = openRecovered();
   const threads: Array<{
     id: string;
     state: FullThread["state"];
@@ -72,6 +74,7 @@ export const completenessOf = Effect.fnUntraced(function* (ref: BoardRef) {
       (one) => isStored(one) && !isInDoubt(one),
     ).length;
     yield* list.take(thread);
+    recovered.take(thread);
     for (const quoted of new Set(quotedFrom(thread))) {
       if (!unheld.has(quoted) && !(yield* locatePost(ref, quoted)))
         unheld.add(quoted);
@@ -111,11 +114,12 @@ export const completenessOf = Effect.fnUntraced(function* (ref: BoardRef) {
     },
     gaps,
     missingFiles,
+    recovered: recovered.sums(),
     unheldQuotes: {
       posts: unheld.size,
       numbers,
       command:
-        askable.length > 0
+        askable.length > 0 && (isCounted || !recovered.sums())
           ? mirrorCommand(ref, "--ids", askable.join(","))
           : null,
     },

@@ -11,6 +11,7 @@ import type { HeldGap } from "../../core/model/gap.ts";
 import type { FullThread } from "../../core/model/thread.ts";
 import { mirrorCommand } from "./mirror-command.ts";
 import { openMissingFiles } from "./missing-files.ts";
+import { captureGaps, isRecovered } from "./recovered.ts";
 
 const leftOut = (thread: string): HeldGap => ({
   thread,
@@ -36,6 +37,7 @@ export const openGapList = Effect.fnUntraced(function* (
   /** Posts that have a gap, and that the site no longer serves. */
   const lostPosts = new Set<string | undefined>();
   const files = openMissingFiles(ref);
+  const uncaptured: HeldGap[] = [];
 
   const take = Effect.fnUntraced(function* (thread: FullThread) {
     const { id, posts } = thread;
@@ -49,19 +51,23 @@ export const openGapList = Effect.fnUntraced(function* (
         ? shortfalls({ replies: entry?.replies }, { replies })
         : [];
     for (const post of posts) {
-      const isThere = isUp && post.state === "present";
+      // A stranger may hold the address of a site that was only ever recovered.
+      const isDead = entries.size === 0 && isRecovered(post);
+      const isThere = isUp && post.state === "present" && !isDead;
       const isNamed = namedPosts.has(post.id);
       const gaps = isNamed ? [] : postGaps(post);
       found.push(...gaps);
       if (!isThere && (isNamed || gaps.length > 0)) lostPosts.add(post.id);
       yield* files.take(thread, post, isThere);
     }
+    if (entry === undefined) uncaptured.push(...captureGaps(thread));
     for (const gap of found) unnamed.push({ thread: id, ...gap });
     if (entry || namedThreads.has(id) || found.length > 0)
       held.set(id, { replies, isUp });
   });
 
-  const commandFor = ({ thread, post }: HeldGap): string | null => {
+  const commandFor = ({ thread, post, source }: HeldGap): string | null => {
+    if (source !== undefined && entries.size === 0) return null;
     // With no catalog at hand, nothing says that a thread has left it.
     const mayBeUp =
       thread === undefined ||
@@ -100,6 +106,7 @@ export const openGapList = Effect.fnUntraced(function* (
         ...gap,
         command: commandFor(gap),
       })),
+      ...uncaptured.map((gap) => ({ ...gap, command: null })),
     ];
     const missingFiles = files.list();
     const lacking = sumOf(gaps);

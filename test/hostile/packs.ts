@@ -1,20 +1,26 @@
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import * as zstd from "@bokuweb/zstd-wasm";
 import * as Cause from "effect/Cause";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
+import { captureReader } from "../../adapters/formats/old-mirror/captures.ts";
 import { picture } from "../../cli/demo/picture.ts";
 import { formatNamed } from "../../core/adapter/adapter.ts";
 import { makeLosses } from "../../core/adapter/losses.ts";
 import { boardThreads } from "../../core/archive/read.ts";
 import { containers } from "../../core/export/containers.ts";
 import { openView } from "../../core/export/view.ts";
+import { importCrawls } from "../../core/import/captures/warc.ts";
+import { unzstd } from "../../core/import/captures/zstd.ts";
 import { openInput } from "../../core/import/input.ts";
 import { importPack } from "../../core/import/pack.ts";
 import { importCar } from "../../core/ipfs/read-car.ts";
 import { postRecord } from "../../core/model/record.ts";
 import { verify } from "../../core/verify/verify.ts";
+import { record, threadJson, zip } from "../core/import/captures/crawls.ts";
 import { retar, untar } from "../core/import/copies.ts";
 import { file, inArchive, post, seed, thread } from "../support/archive.ts";
 import { seeded } from "../support/random.ts";
@@ -71,11 +77,60 @@ const forged = async (path: string, random) => {
 const readPack = (input) => importPack(input.bytes, {});
 const readCar = (input) => importCar(input, {});
 
+const readCrawl = (input) =>
+  importCrawls(captureReader, [{ path: "crawl", open: async () => input }], {});
+
+/** A crawl gives what is whole in it, so a part of it may arrive. */
+const spoiltCrawl = (path: string, random) => mangled(path, random);
+const noCrawl = ["damaged", "not-found", "usage"];
+
+const crawlPacked = (pack) => async () => {
+  const at = "http://chan/b/";
+  const page = gzipSync(threadJson(1, 2));
+  const chunks = [`${page.length.toString(16)}\r\n`, page, "\r\n0\r\n\r\n"];
+  const headers = {
+    "Transfer-Encoding": "chunked",
+    "Content-Encoding": "gzip",
+  };
+  return pack([
+    record(
+      `${at}res/1.json`,
+      Buffer.concat(chunks.map((one) => Buffer.from(one))),
+      { headers },
+    ),
+    record(`${at}src/1.png`, picture(1), { fields: { "WARC-Record-ID": "a" } }),
+    record(`${at}src/3.png`, "", {
+      kind: "revisit",
+      fields: { "WARC-Refers-To": "a" },
+    }),
+    record(`${at}res/3.json`, threadJson(3)),
+  ]);
+};
+
+const zstdFrames = async (records) => {
+  // bump starts the library, which can be started only once.
+  await unzstd([Buffer.from("28b52ffd2000010000", "hex")], () => {}).next();
+  return Buffer.concat(records.map((one) => zstd.compress(one)));
+};
+
+const asWacz = (records) =>
+  zip({
+    "archive/a.warc.gz": Buffer.concat(records.map((one) => gzipSync(one))),
+  });
+
 /** By name: a format, how a copy is spoilt, what reads it, and the reasons for which it may refuse. */
 export const copies = {
   "mangled pack": ["pack", mangled, readPack, ["damaged"]],
   "mangled CAR": ["car", mangled, readCar, ["damaged"]],
   "forged pack": ["pack", forged, readPack, ["damaged", "refused", "usage"]],
+  "mangled WARC": [crawlPacked(Buffer.concat), spoiltCrawl, readCrawl, noCrawl],
+  "mangled zstd WARC": [
+    crawlPacked(zstdFrames),
+    spoiltCrawl,
+    readCrawl,
+    noCrawl,
+  ],
+  "mangled WACZ": [crawlPacked(asWacz), spoiltCrawl, readCrawl, noCrawl],
 };
 
 const ref = { site: "chan", board: "b" };
@@ -132,7 +187,8 @@ export const fuzzCopies = async (name: string, from: number, times: number) => {
     if (fault) found.push(`${what}: ${fault}`);
   });
   try {
-    await inArchive(join(home, "source"), writeCopy(format, whole));
+    if (typeof format === "function") writeFileSync(whole, await format());
+    else await inArchive(join(home, "source"), writeCopy(format, whole));
     for (let at = 0; at < times && found.length < 5; at++) {
       await inArchive(join(home, "archive"), attempt);
       rmSync(join(home, "archive"), { recursive: true });

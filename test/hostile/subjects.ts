@@ -29,6 +29,7 @@ import {
   partsOf,
 } from "../../adapters/formats/folders/template.ts";
 import { renderBody } from "../../adapters/formats/html/body.ts";
+import { captureReader } from "../../adapters/formats/old-mirror/captures.ts";
 import {
   addressOf,
   savedPages,
@@ -39,6 +40,7 @@ import { storedHtml } from "../../adapters/kit/imageboard/stored-html.ts";
 import { makeLosses } from "../../core/adapter/losses.ts";
 import { BumpError } from "../../core/base/error.ts";
 import { excerpt, toJson } from "../../core/base/printable.ts";
+import { parseCdx } from "../../core/import/captures/cdx.ts";
 import { decodeRecord } from "../../core/import/decode.ts";
 import { mergeThread } from "../../core/mirror/merge-thread.ts";
 import { extensionOf, sniffType } from "../../core/model/media-type.ts";
@@ -132,6 +134,15 @@ export const subjects = {
       const [first] = pages.survey(saved);
       return first ? pages.thread(first.id, [saved]) : addressOf(text, source);
     },
+  ],
+  "list of captures": [
+    scraps(
+      'a)/ 20200000 ·http://a/b/·res/·page/·.json·?res=· 200 ·- ·{·}·"url":·"·%·\n\n·mod.php',
+    ),
+    (text) =>
+      parseCdx(`a)/ 2020 http://a/${text}`)?.captures.map(({ url }) =>
+        captureReader.locate(new URL(url)),
+      ),
   ],
   "TinyIB markup": [html, parseTinyIbBody],
   Markdown: [markdown, (text) => parseMarkdown(text, setting)],

@@ -97,7 +97,8 @@ export const savedPages = (source: OldSource): OldPages => {
   let last: { saved: SavedPage; page?: Page } | undefined;
 
   const read = (saved: SavedPage): Page | undefined => {
-    if (last?.saved.path === saved.path) return last.page;
+    if (last?.saved.path === saved.path && last.saved.text === saved.text)
+      return last.page;
     const page = readPage(saved.text, descriptions, source, saved.path);
     if (page) evidence = learn(evidence, datesOn(page));
     last = { saved, page };

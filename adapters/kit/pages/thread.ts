@@ -62,7 +62,6 @@ const postId = ({ page, thread }: Share, number: string): string => {
 
 const problemOf = (post: ShownPost, { description }: Page) => {
   if (post.date === undefined) return "its page shows no date that bump knows";
-  if (post.isCut) return "its page shows it cut short";
   const lacksText = post.html === undefined && !description.omitsEmptyText;
   return lacksText ? "its text is not found on its page" : null;
 };
@@ -95,6 +94,7 @@ const postOf = (post: ShownPost, share: Share, clock: Clock): PostSnapshot => {
     raw: forStaff.test(post.raw ?? "") ? post.html : post.raw,
     details: numbersPerThread ? { numberInThread: post.number } : {},
     problem: problemOf(post, page),
+    ...(post.isCut && { cut: true }),
     files: post.files.map((file) => attachmentOf(file, addresses)),
   });
 };

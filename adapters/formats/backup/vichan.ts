@@ -91,6 +91,18 @@ const apiFile = (file: WireRecord) => {
 
 const escaped = (value: unknown) => escapeText(textOf(value) ?? "") || null;
 
+/** The column holds what was typed, and the API one player for all of a video's addresses. */
+const playerOf = (embed: unknown) =>
+  textOf(embed)
+    ?.replace(
+      /^https?:\/\/(?:\w+\.)?(?:youtube\.com\/watch\?v=|youtu\.be\/)/i,
+      "https://www.youtube.com/embed/",
+    )
+    .replace(
+      /^https?:\/\/(?:\w+\.)?vimeo\.com\/(?=\d)/i,
+      "https://player.vimeo.com/video/",
+    );
+
 const filesIn = (record: PublicRecord) =>
   (listOf(record.files) ?? []).map((file) => recordOf(file));
 
@@ -110,7 +122,7 @@ const apiPost = (record: PublicRecord) => {
       trip: record.trip,
       capcode: record.capcode,
       com: record.body,
-      embed: record.embed,
+      embed: playerOf(record.embed),
       sticky: record.sticky,
       locked: record.locked,
       cyclical: record.cycle,

@@ -1,5 +1,5 @@
+import type { Served } from "../../mirror/merge-thread.ts";
 import type { BoardInfo } from "../../model/board.ts";
-import type { ThreadSnapshot } from "../../model/thread.ts";
 import type { Row } from "./rows.ts";
 
 /** The listed public fields of a row, as JSON can hold them. */
@@ -36,13 +36,15 @@ export interface BackupEngine {
   readonly name: string;
   /** The columns of its CSV files that have no header. */
   readonly layouts?: ReadonlyArray<ReadonlyArray<string>>;
+  /** A backup of it that has no facts knows its files by MD5 alone. */
+  readonly namesFilesInFacts?: true;
   /** Nothing for a row that is private or another engine's. */
   readonly keep: (row: Row) => Kept | undefined;
-  /** From its posts in the order of their numbers. Nothing without an opening post. */
+  /** From its posts in the order of their numbers; `asOf` if it is older than the backup. */
   readonly thread: (
     records: ReadonlyArray<PublicRecord>,
     source: BackupSource,
-  ) => ThreadSnapshot | undefined;
+  ) => Served | undefined;
   /** Where below `--media` the file with this address, and this id in GridFS, may lie. */
   readonly places: (path: string, gridId?: string) => ReadonlyArray<string>;
 }

@@ -27,6 +27,7 @@ export interface GatheredSite {
   readonly boards: Map<string, GatheredBoard>;
   /** The last moment that its rows show. */
   latest: number;
+  hasFacts?: true;
 }
 
 const maxBoards = 50_000;
@@ -125,7 +126,10 @@ export const gather = Effect.fnUntraced(function* (
     const text = JSON.stringify(post?.record ?? fact?.value ?? null);
     if (kept.unreadable || text.length > maxPostLength)
       return noteUnreadable(condition, row.table);
-    if (fact) await spill.set(factKey(site, fact.key), text);
+    if (fact) {
+      site.hasFacts = true;
+      await spill.set(factKey(site, fact.key), text);
+    }
     if (!post) return;
     const home = boardOf(site, post.board);
     home.posts++;

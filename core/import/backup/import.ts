@@ -11,14 +11,15 @@ import { failure } from "../../base/error.ts";
 import { excerpt } from "../../base/printable.ts";
 import { progress, warn } from "../../base/reporter.ts";
 import { count } from "../../base/units.ts";
-import { mergeThread } from "../../mirror/merge-thread.ts";
+import { mergeThread, type Served } from "../../mirror/merge-thread.ts";
 import type { BoardRef } from "../../model/board.ts";
 import type { Gap } from "../../model/gap.ts";
 import type { Origin } from "../../model/post.ts";
-import type { FullThread, ThreadSnapshot } from "../../model/thread.ts";
+import type { FullThread } from "../../model/thread.ts";
 import { chooseBoard, openBoard, type Renaming } from "../destination.ts";
 import { closeGaps } from "../inherit-gaps.ts";
 import { makeCopyMerger } from "../merge-copy.ts";
+import { indexByMd5 } from "./by-md5.ts";
 import { chooseBoards, chooseSite } from "./choose.ts";
 import type { BackupEngine } from "./engine.ts";
 import { type Gathered, type GatheredBoard, gather } from "./gather.ts";
@@ -37,12 +38,12 @@ type Dated = Origin & { readonly time: number };
 /** The thread as a mirror would have held it at the backup's time. */
 const threadOf = (
   ref: BoardRef,
-  read: ThreadSnapshot,
+  read: Served,
   origin: Dated,
   isWhole: boolean,
 ): FullThread => {
   const at = { ...ref, id: read.id, time: read.posts[0]?.time ?? 0 };
-  const thread = mergeThread(at, undefined, read, origin.time);
+  const thread = mergeThread(at, undefined, read, read.asOf ?? origin.time);
   const posts = thread.posts.map((post) => Object.assign(post, { origin }));
   return { ...thread, posts, ...(isWhole && { wholeAt: origin.time }) };
 };
@@ -94,8 +95,9 @@ const importBoard = Effect.fnUntraced(function* (
     const short = (read.listed?.replies ?? 0) - (records.length - 1);
     if (excess > 0) lose(excess, "the end of too long a thread, left out", id);
     else if (short > 0) lose(short, "a thread that counts more replies", id);
-    const odd = read.posts.filter(({ problem }) => problem !== null);
-    for (const post of odd) losses.add("a post that is kept raw", post.id);
+    for (const post of read.posts) {
+      if (post.problem) losses.add(`an odd post: ${post.problem}`, post.id);
+    }
     const isWhole =
       read.extent === "whole" && flaws.length + excess === 0 && short <= 0;
     const { thread, staged } = yield* withMedia(
@@ -139,13 +141,17 @@ export const importBackup = Effect.fnUntraced(function* (
   options: BackupOptions,
 ) {
   const folder = yield* mediaFolder(options.media);
-  const gathered = yield* gather(backup, engines);
+  const gathered = yield* gather({ ...backup, table: options.board }, engines);
   const site = yield* chooseSite(gathered, options.database);
   const boards = yield* chooseBoards(site, options.board);
   // Too late a time would have newer posts taken for deleted, so it is the least that is sure.
   const time = Math.max(site.latest, gathered.condition.made);
   const origin = { kind: "backup", name: basename(resolve(backup.path)), time };
-  const media = { site, grid: gathered.grid, folder };
+  const byMd5 =
+    folder && site.engine.namesFilesInFacts && !site.hasFacts
+      ? yield* indexByMd5(folder)
+      : undefined;
+  const media = { site, grid: gathered.grid, folder, byMd5 };
   const from = { name: options.site, engine: site.engine.name, url: null };
   const results = yield* Effect.forEach(boards, (board) =>
     chooseBoard(from, board.id, options).pipe(

@@ -22,6 +22,7 @@ export interface Media {
   readonly site: GatheredSite;
   readonly grid: Grid;
   readonly folder: string | undefined;
+  readonly byMd5?: (md5: string) => string | undefined;
 }
 
 /**
@@ -61,9 +62,12 @@ const bytesAt = async (
   return undefined;
 };
 
-const find = (urls: ReadonlyArray<string>, media: Media) =>
+const find = (urls: ReadonlyArray<string>, media: Media, md5 = "") =>
   onDisk(media.folder ?? "GridFS", async () => {
-    const bytes = await bytesAt(urls, media);
+    const twin = media.byMd5?.(md5);
+    const bytes: Bytes | undefined = twin
+      ? () => createReadStream(twin)
+      : await bytesAt(urls, media);
     return bytes && { blob: await measureBytes(bytes()), bytes };
   });
 
@@ -87,7 +91,7 @@ export const withMedia = Effect.fnUntraced(function* (
   });
 
   const fill = Effect.fnUntraced(function* (file: File) {
-    const found = yield* find(file.urls, media);
+    const found = yield* find(file.urls, media, file.claims.md5);
     const { saved, doubt } = found
       ? judge(file, { ...found.blob, name: "" })
       : { saved: undefined, doubt: doubts.lacking };

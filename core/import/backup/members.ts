@@ -22,11 +22,14 @@ import { sqlParser } from "./sql.ts";
 export interface Backup {
   readonly path: string;
   readonly content: Input | ReadonlyArray<string>;
+  /** For a single CSV file, whose name need not be its table's. */
+  readonly table?: string;
 }
 
 interface Member {
   readonly path: string;
   readonly input: Input;
+  readonly table?: string;
 }
 
 /** Dumps shrink 5 to 30 times. */
@@ -66,7 +69,11 @@ async function* zipMembers(file: string) {
   }
 }
 
-async function* membersOf({ path, content }: Backup): AsyncGenerator<Member> {
+async function* membersOf({
+  path,
+  content,
+  table,
+}: Backup): AsyncGenerator<Member> {
   const guarded = (input: Input, guard = expansionGuard(input.packed)) => ({
     ...input,
     bytes: guard(input.bytes),
@@ -95,11 +102,11 @@ async function* membersOf({ path, content }: Backup): AsyncGenerator<Member> {
         yield { path: member.path, input: guarded(input, guard) };
       } else for await (const _ of member.bytes);
     }
-  } else yield { path, input: guarded(content) };
+  } else yield { path, input: guarded(content), table };
 }
 
 const parserFor = (
-  { path, input }: Member,
+  { path, input, table: given }: Member,
   engines: ReadonlyArray<BackupEngine>,
   condition: Condition,
 ) => {
@@ -112,7 +119,9 @@ const parserFor = (
     return bsonParser({ database: basename(dirname(path)), table }, condition);
   if (syntax !== "csv") return sqlParser(condition);
   const layouts = engines.flatMap((engine) => engine.layouts ?? []);
-  return csvParser(table, layouts, condition);
+  // `b_deleted.csv` must not pass for the table `b`.
+  const own = given === undefined || table.startsWith(`${given}_`);
+  return csvParser(own ? table : given, layouts, condition);
 };
 
 /** Every row of a backup, in its own order. */

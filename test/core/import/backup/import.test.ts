@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
 import {
   mkdirSync,
   readdirSync,
@@ -179,6 +180,7 @@ test("a zip of Tinyboard's tables is read, with its single files", async () => {
     file: "1.png",
     thumb: "spoiler",
     filename: "cat.PNG",
+    embed: "https://youtu.be/abcdefghijk",
     filesize: bytes.length,
   });
   const zip = new ZipFile();
@@ -190,7 +192,10 @@ test("a zip of Tinyboard's tables is read, with its single files", async () => {
   for await (const part of zip.outputStream) parts.push(part);
   await user.take(user.put("a.zip", Buffer.concat(parts)), "--media", "www");
   expect(await user.records("s/b")).toMatchObject([
-    { files: [{ name: "cat.PNG", sha256: sha256(bytes), spoiler: true }] },
+    {
+      embed: "https://www.youtube.com/watch?v=abcdefghijk",
+      files: [{ name: "cat.PNG", sha256: sha256(bytes), spoiler: true }],
+    },
   ]);
   expect(await user.ok("status", "--json")).toContain("Birds");
   expect(await user.leaks(secrets)).toEqual([]);
@@ -327,6 +332,73 @@ test("a second site, or a board that was not listed, is taken only by name", asy
   });
   const named = await user.take(dump, "--database", "one", "--board", "hid");
   expect(named.stdout).toMatch(/^s\/hid: read 1 thread/);
+});
+
+test.skipIf(noCaptures).each(["dump-mariadb-10.11.txt", "outfile.csv"])(
+  "Asagi's %s gives true times, deletions and ghost posts",
+  async (name) => {
+    const user = importer();
+    const isSql = name.endsWith("txt");
+    const [kettle, cup] = [1, 2].map((n) => pictureFile(n).bytes);
+    const stored = isSql ? "1545/89/1545898019910" : "1566/24/1566247887282";
+    user.put(`m/demo/image/${stored}.jpg`, kettle);
+    user.put("m/demo/image/1566/24/1566248100000.png", cup);
+    const path = captures("asagi", "constructed", name);
+    await user.take(path, "--board", "demo", "--media", "m");
+    expect(await user.records("s/demo")).toMatchObject([
+      {
+        id: "100",
+        time: new Date(1566247887000).toISOString(),
+        subject: "Kettles",
+        text: `It's a "kettle"),(2,\nsecond line; a back\\slash 写真 🍵`,
+        files: [{ name: 'tea, "green".jpg', sha256: sha256(kettle) }],
+      },
+      { id: "101", state: "deleted", name: "N", quotes: ["100"] },
+      {
+        id: "102",
+        text: "\\N",
+        capcode: "Mod",
+        // Only the table of images says that it is banned.
+        files: [{ removed: isSql, sha256: isSql ? null : sha256(cup) }],
+      },
+      { id: "102_1", details: { writtenOnArchive: true } },
+    ]);
+    const hidden = ["3221225985", "MUST-NOT-BE-IMPORTED"];
+    expect(await user.leaks(hidden)).toEqual([]);
+  },
+);
+
+test("Asagi's repeated hour is told apart, takedowns stay out, and MD5 finds files", async () => {
+  const user = importer();
+  const { bytes } = pictureFile(1);
+  user.put("m/any/name", bytes);
+  const seconds = (time) => Date.parse(`2019-11-03T${time}Z`) / 1000;
+  const row = (num, thread_num, clock, uploaded) => ({
+    num,
+    subnum: 0,
+    thread_num,
+    timestamp: seconds(clock),
+    media_orig: uploaded && `${seconds(uploaded)}000.png`,
+    media_hash: createHash("md5").update(bytes).digest("base64"),
+    comment: num === 9 ? secrets[1] : "text",
+  });
+  const rows = [
+    row(1, 1, "01:50"),
+    row(2, 1, "01:10"),
+    row(3, 3, "01:20", "06:20"),
+    row(4, 4, "12:00", "12:00"),
+  ];
+  const dump = table("a", rows) + table("a_deleted", [row(9, 1, "02:00")]);
+  await user.take(user.put("a.sql", dump), "--media", "m");
+  const records = await user.records("s/a");
+  expect(records.map(({ time }) => time.slice(11, 16))).toEqual([
+    "05:50",
+    "06:10",
+    "06:20",
+    "12:00",
+  ]);
+  expect(records[2].files).toMatchObject([{ sha256: sha256(bytes) }]);
+  expect(await user.leaks(secrets)).toEqual([]);
 });
 
 test("a bomb is refused, and nothing of it is imported", async () => {

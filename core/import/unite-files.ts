@@ -1,5 +1,5 @@
 import { notInCopy } from "../export/pack-layout.ts";
-import { matchFiles } from "../mirror/merge-files.ts";
+import { bannedFile, matchFiles } from "../mirror/merge-files.ts";
 import { type File, isStored, isThumbnailOnly } from "../model/file.ts";
 import { ranked } from "./rank.ts";
 
@@ -17,11 +17,14 @@ const fuse = (a: File, b: File): File => {
     removed: a.removed || b.removed,
     spoiler: a.spoiler || b.spoiler,
   };
-  const [best, other] = ranked(
-    { ...a, ...marks },
-    { ...b, ...marks },
-    (file) => [progress(file), Number(file.thumbnail !== null)],
-  );
+  const marked = (file: File) =>
+    a.banned || b.banned
+      ? bannedFile({ ...file, ...marks })
+      : { ...file, ...marks };
+  const [best, other] = ranked(marked(a), marked(b), (file) => [
+    progress(file),
+    Number(file.thumbnail !== null),
+  ]);
   if (best.thumbnail !== null || best.state === "blocked") return best;
   if (!isThumbnailOnly(other)) return best;
   const { thumbnail, standIn } = other;

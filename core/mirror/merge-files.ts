@@ -59,20 +59,21 @@ export const newFile = (listed: Attachment): File => {
   return withoutBytes(listed, "missing", reason);
 };
 
+/** It keeps the bytes that it has, and no address by which to get any. */
+export const bannedFile = (held: File): File => {
+  const barred: File = {
+    ...held,
+    urls: [],
+    thumbnailUrls: [],
+    removed: true,
+    banned: true,
+  };
+  const isOwed = held.state === "pending" || held.state === "skipped";
+  return isOwed ? newFile(barred) : barred;
+};
+
 const mergeFile = (held: File, listed: Attachment | undefined): File => {
-  if (listed?.banned) {
-    const { banned } = listed;
-    const barred = {
-      ...held,
-      urls: [],
-      thumbnailUrls: [],
-      removed: true,
-      banned,
-    };
-    return held.state === "pending" || held.state === "skipped"
-      ? newFile(barred)
-      : barred;
-  }
+  if (listed?.banned) return bannedFile(held);
   if (listed === undefined || listed.removed) return { ...held, removed: true };
   const marked = {
     ...held,

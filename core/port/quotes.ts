@@ -1,5 +1,6 @@
 import * as Effect from "effect/Effect";
 import type { Archive } from "../adapter/exporter.ts";
+import { postKey, posts } from "../archive/tables.ts";
 import type { BumpError } from "../base/error.ts";
 import type { Post } from "../model/post.ts";
 import type { Leaf, PostLink } from "../model/rich-text.ts";
@@ -57,6 +58,18 @@ const renumber = Effect.fnUntraced(function* (
     : undefined;
 });
 
+/** A quote that its site showed as dead lives again once its post was recovered. */
+const isLive = Effect.fnUntraced(function* (
+  job: Job,
+  link: PostLink,
+  quoting: Post,
+) {
+  if (!link.dead) return true;
+  const quoted = yield* job.view.locate(link, quoting.time);
+  const held = quoted && (yield* posts.get(postKey(quoted)));
+  return held?.origin !== undefined && held.time <= quoting.time;
+});
+
 /**
  * The post with its links in the target's numbers. A link that has none is
  * made inert: as it stands, it would lead to a stranger's post.
@@ -69,7 +82,7 @@ export const withTargetLinks = Effect.fnUntraced(function* (
 ) {
   const replaced = new Map<Leaf, Leaf>();
   for (const leaf of leaves(post.body)) {
-    if (leaf.type === "postLink" && !leaf.dead) {
+    if (leaf.type === "postLink" && (yield* isLive(job, leaf, post))) {
       const link = yield* renumber(job, leaf, post, planning);
       if (!link) lose("a quote link to a post that is not on the target");
       replaced.set(leaf, link ?? { ...leaf, dead: true });

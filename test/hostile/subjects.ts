@@ -4,7 +4,9 @@ import { parseBody as parseDText } from "../../adapters/engines/danbooru/markup.
 import { render as renderDText } from "../../adapters/engines/danbooru/render.ts";
 import { plainSearch } from "../../adapters/engines/danbooru/search.ts";
 import { postSearch } from "../../adapters/engines/danbooru/served-search.ts";
+import { readListing } from "../../adapters/engines/foolfuuka/listing.ts";
 import { parseComment } from "../../adapters/engines/foolfuuka/markup.ts";
+import { readResults } from "../../adapters/engines/foolfuuka/search.ts";
 import { readThread as readArchived } from "../../adapters/engines/foolfuuka/thread.ts";
 import { html as jschanHtml } from "../../adapters/engines/jschan/html.ts";
 import { parseBody as parseJschan } from "../../adapters/engines/jschan/markup.ts";
@@ -117,7 +119,18 @@ export const subjects = {
     (text) => {
       const media = { media_filename: text, media_hash: text, media_w: text };
       const row = { num: 1, timestamp: 1, comment: text, capcode: text, media };
-      return readArchived("1", [row, text, { num: text, subnum: text }]);
+      const rows = [
+        row,
+        text,
+        { num: text, subnum: text, thread_num: 1, nreplies: text },
+      ];
+      const page = [{ posts: rows, omitted: text }, { total_found: text }];
+      return [
+        readArchived("1", rows),
+        readListing(rows, "gallery"),
+        readListing(page, "index"),
+        readResults(page),
+      ];
     },
   ],
   "vichan embed": [html, embedAddress],

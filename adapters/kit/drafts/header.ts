@@ -54,6 +54,9 @@ export const textOf = (post: Post): RichText => {
   return joinLines([
     post.body,
     post.cut ? [words("[The rest of this post is lost.]")] : [],
+    post.details.writtenOnArchive
+      ? [words("[Written on an archive site.]")]
+      : [],
     post.embed ? [address(post.embed)] : [],
     post.rating ? [words(`Rating: ${post.rating}`)] : [],
     tags ? [words(`Tags: ${tags}`)] : [],

@@ -3,9 +3,13 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { foolfuuka } from "../../../../adapters/engines/foolfuuka/index.ts";
 import { readListing } from "../../../../adapters/engines/foolfuuka/listing.ts";
 import { importerContract } from "../../../../core/contract/index.ts";
+import { textsOn, unhurried } from "../../../core/port/porting.ts";
 import { vichan } from "../../../sites/engines.ts";
 import { listenArchive } from "../../../sites/foolfuuka.ts";
 import { pictureFile } from "../../../sites/model.ts";
+import { serveSite } from "../../../sites/site.ts";
+import { serveTarget } from "../../../sites/target.ts";
+import { password } from "../../../sites/writing.ts";
 import { newUser } from "../../../support/command.ts";
 import { answering, mirrored } from "../../../support/mirror.ts";
 import { captures, lacksCaptures } from "../../../support/needs.ts";
@@ -207,4 +211,35 @@ test("--into fills a board's gaps and overwrites nothing", async () => {
     { id: "110", threadState: "deleted" },
   ]);
   await user.ok("verify");
+});
+
+test("a port labels a ghost post, and links a dead quote whose post was filled in", async () => {
+  const user = newUser({ BUMP_PASSWORD: password });
+  const { archive, mirror } = await serveArchive({}, user);
+  const site = await serveSite(vichan);
+  archive.post({ num: 70, text: "Expired", file: pictureFile(1) });
+  archive.post({ thread: 70, num: 70, subnum: "1", text: "Boo" });
+  site.post("b", { text: ">>70", files: [pictureFile(2)] });
+  await user.ok("mirror", site.boardUrl("b"), "--rate", "0");
+  await mirror("b/", "--into", `${site.host}/b`);
+  await mirror("b/");
+  const ported = async (from: string) => {
+    const target = await serveTarget(vichan, unhurried);
+    await user.ok(
+      "port",
+      `${from}/b`,
+      `${target.url}b/`,
+      "--username",
+      "admin",
+      "--engine",
+      "vichan",
+      "--yes",
+      "--prepare",
+      "--rate",
+      "0",
+    );
+    return textsOn(target, "b").flat();
+  };
+  expect(await ported(site.host)).toContainEqual(expect.stringMatching(/>>1$/));
+  expect((await ported(archive.host))[1]).toContain("Written on an archive");
 });

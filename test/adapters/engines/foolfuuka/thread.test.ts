@@ -5,6 +5,8 @@ import {
   readPost,
   readThread,
 } from "../../../../adapters/engines/foolfuuka/thread.ts";
+import { uniteFiles } from "../../../../core/import/unite-files.ts";
+import { newFile } from "../../../../core/mirror/merge-files.ts";
 import { mergeThread } from "../../../../core/mirror/merge-thread.ts";
 import { leafText, plainText } from "../../../../core/model/text.ts";
 import { captures, lacksCaptures } from "../../../support/needs.ts";
@@ -53,6 +55,15 @@ test("a post keeps nothing of the staff's, and no link of a banned file", () => 
     "Hi",
     "USER WAS BANNED",
   ]);
+});
+
+test("another copy does not give a banned file its address back", () => {
+  const [queued, banned] = ["0", "1"].map((banned) => {
+    const media = { media_filename: "a.png", banned, media_link: "a.png" };
+    return readPost(row(1, { media })).files.map(newFile);
+  });
+  for (const united of [uniteFiles(queued, banned), uniteFiles(banned, queued)])
+    expect(united).toMatchObject([{ state: "missing", urls: [] }]);
 });
 
 test("what the original site deleted is kept as deleted, and is not written twice", () => {

@@ -86,16 +86,19 @@ const noSuchThread = [
   "Thread not found!",
 ];
 
-/** Menus, votes and indentation, which are most of a post. */
+/** Menus, votes, buttons and indentation, which are most of a post. */
 const kokoControls = new RegExp(
   [
-    '<div class="postMenuContainer">[^\\n]{0,2000}?</div></div></div>',
-    '<span class="(?:reportLinkContainer|attachmentWidgetData)[^\\n]{0,1000}?</span>',
-    '<span class="soudaneContainer[^\\n]{0,500}?</span> </span>',
-    '<span class="(?:backlinks|recentRepliesButton)"></span>',
-    '<div class="(?:belowComment comment|download)"></div>',
-    "(?<=>)\\n\\t[\\n\\t]{0,200}(?=</?(?:div|label|input))",
-  ].join("|"),
+    /<div class="postMenuContainer">.{0,2000}?<\/div><\/div><\/div>/,
+    /<div class="(?:belowComment comment|download|doubledash|imageSourceContainer)">[\s&gt;]{0,50}<\/div>/,
+    /<span class="soudaneContainer.{0,500}?<\/span> <\/span>/,
+    /<span class="(?:reportLink|pmNameLink|attachmentWidget|replyPosition|backlinks|recentReplies).{0,1000}?<\/span>/,
+    /<a (?:href="[^"]{0,200}" class="qu"|class="(?:menuToggle|threadWatch)).{0,1000}?<\/a>/,
+    /<input [^<>]{0,50}class="deletionCheckbox"[^<>]{0,50}>/,
+    /(?<=>)\n\t[\n\t]{0,200}(?=<\/?(?:div|label|input)|<span class="(?:title|time|name|post|reply))/,
+  ]
+    .map(({ source }) => source)
+    .join("|"),
   "g",
 );
 

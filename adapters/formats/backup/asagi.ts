@@ -97,7 +97,9 @@ export const asagi: BackupEngine = {
     const { post } = keptPost(place, record);
     const id = postIdOf(record);
     if (!post || !id) return { unreadable: true };
-    return { post: { ...post, id }, time: secondsOf(fields.timestamp) };
+    const time =
+      secondsOf(fields.timestamp_expired) || secondsOf(fields.timestamp);
+    return { post: { ...post, id }, time };
   },
 
   thread: (records, source) => {

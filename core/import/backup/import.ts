@@ -33,6 +33,8 @@ export interface BackupOptions extends Renaming {
   readonly database?: string;
 }
 
+const day = 86_400_000;
+
 type Dated = Origin & { readonly time: number };
 
 /** The thread as a mirror would have held it at the backup's time. */
@@ -43,7 +45,9 @@ const threadOf = (
   isWhole: boolean,
 ): FullThread => {
   const at = { ...ref, id: read.id, time: read.posts[0]?.time ?? 0 };
-  const thread = mergeThread(at, undefined, read, read.asOf ?? origin.time);
+  // A false date in a row must not outrank every later copy.
+  const asOf = Math.min(read.asOf ?? origin.time, origin.time + day);
+  const thread = mergeThread(at, undefined, read, asOf);
   const posts = thread.posts.map((post) => Object.assign(post, { origin }));
   return { ...thread, posts, ...(isWhole && { wholeAt: origin.time }) };
 };
@@ -116,7 +120,7 @@ const importBoard = Effect.fnUntraced(function* (
   );
   if (lacking > 0) {
     const reason =
-      "the backup has them only in part of a thread, or not at all";
+      "some of the backup's threads are not whole, or are too long";
     gaps.push({ kind: "posts", amount: lacking, reason, remedy });
   }
   yield* commit(yield* gapWrites(ref, { source: origin.name }, gaps));

@@ -1,7 +1,7 @@
-import { readdir } from "node:fs/promises";
+import { readdir, stat } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { openPromise } from "yauzl";
-import { BumpError } from "../../base/error.ts";
+import { BumpError, failure } from "../../base/error.ts";
 import { damaged } from "../decode.ts";
 import { type Input, isTar, openInput, unpack } from "../input.ts";
 import { tarMembers } from "../pack.ts";
@@ -9,13 +9,7 @@ import { csvParser } from "./csv.ts";
 import type { BackupEngine } from "./engine.ts";
 import { isZip, memberName, syntaxOf } from "./kinds.ts";
 import { archiveParser, bsonParser } from "./mongo.ts";
-import {
-  type Condition,
-  type Row,
-  rowsIn,
-  tooLarge,
-  untilDamage,
-} from "./rows.ts";
+import { type Condition, type Row, rowsIn, untilDamage } from "./rows.ts";
 import { sqlParser } from "./sql.ts";
 
 /** One file, which may be a tar or a zip of several, or mongodump's folders. */
@@ -43,7 +37,10 @@ const expansionGuard = (packed: () => number) => {
     for await (const chunk of bytes) {
       plain += chunk.length;
       if (plain > freeBytes + maxExpansion * packed())
-        throw tooLarge(`it unpacks to over ${maxExpansion} times its size`);
+        throw failure(
+          "too-large",
+          `it unpacks to over ${maxExpansion} times its size, so nothing was imported. If you trust it, unpack it first.`,
+        );
       yield chunk;
     }
   };
@@ -88,7 +85,9 @@ async function* membersOf({
     }
   } else if (isZip(content) && content.file) {
     let packed = 0;
-    const guard = expansionGuard(() => packed);
+    const { size } = await stat(content.file);
+    // A zip's entries can share their bytes.
+    const guard = expansionGuard(() => Math.min(packed, size));
     for await (const member of zipMembers(content.file)) {
       packed += member.packed;
       const input = await unpack(member.bytes, member.path);

@@ -401,6 +401,19 @@ test("Asagi's repeated hour is told apart, takedowns stay out, and MD5 finds fil
   expect(await user.leaks(secrets)).toEqual([]);
 });
 
+test("too long a post or thread is a gap, and the rest is kept", async () => {
+  const user = importer();
+  const rows = Array.from({ length: 36 }, (_, at) =>
+    vichanRow(at + 1, at ? 1 : null, {
+      slug: "a".repeat(at === 1 ? 2e6 : 1e6),
+    }),
+  );
+  const { stdout, stderr } = await user.take(user.put("a.sql", board(...rows)));
+  expect(stdout).toMatch(/added 1 thread, 33 posts.*too long a thread/s);
+  expect(stderr).toContain('1 row in "posts_b" that cannot be read');
+  expect((await user.bump("status")).stdout).toContain("lacks 3 posts");
+});
+
 test("a bomb is refused, and nothing of it is imported", async () => {
   const user = importer();
   const blanks = gzipSync(Buffer.alloc(1 << 24, " "));
@@ -412,6 +425,13 @@ test("a bomb is refused, and nothing of it is imported", async () => {
     [bomb(`${twoPosts}INSERT INTO t VALUES ('`), "row or statement of over"],
     [bomb(length), "row or statement of over"],
     [`${opening}INSERT INTO t VALUES (${",".repeat(5000)})`, "4096 columns"],
+    [
+      table(
+        "boards",
+        Array.from({ length: 50_001 }, (_, uri) => ({ uri })),
+      ),
+      "over 50000 boards",
+    ],
   ]) {
     expect(await user.take(user.put("bomb.gz", bytes))).toMatchObject({
       status: 1,

@@ -1,3 +1,5 @@
+import { fork } from "node:child_process";
+import { availableParallelism } from "node:os";
 import { parseArgs } from "node:util";
 import { seeded } from "../support/random.ts";
 import { copies, fuzzCopies } from "./packs.ts";
@@ -58,7 +60,7 @@ const fuzzText = (name: string, seed: number, shapes: number) => {
   return found;
 };
 
-for (const name of values.subject) {
+const fuzz = async (name: string) => {
   const [seed, shapes] = [Number(values.seed), Number(values.shapes)];
   // An import costs several parses.
   const found = await (name in copies
@@ -67,4 +69,23 @@ for (const name of values.subject) {
   for (const fault of found) console.log(`${name}: ${fault}`);
   if (found.length > 0) process.exitCode = 1;
   else console.log(`${name}: ok`);
+};
+
+// One process for each core, which asks for a subject whenever it is idle.
+if (process.send) {
+  process.on("message", (name: string) =>
+    fuzz(name).then(() => process.send("idle")),
+  );
+  process.send("idle");
+} else {
+  const left = [...values.subject];
+  for (const _ of left.slice(0, availableParallelism())) {
+    const job = fork(import.meta.filename, process.argv.slice(2));
+    job.on("message", () =>
+      left.length > 0 ? job.send(left.shift()) : job.disconnect(),
+    );
+    job.on("exit", (status) => {
+      if (status !== 0) process.exitCode = 1;
+    });
+  }
 }

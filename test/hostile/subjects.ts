@@ -53,6 +53,7 @@ import { parseQuery } from "../../core/query/parse.ts";
 import { wordsOf } from "../../core/query/words.ts";
 import { parseBlocklist } from "../../core/takedown/blocklist.ts";
 import { post, thread } from "../support/archive.ts";
+import { backupSubjects } from "./backups.ts";
 
 /** Scraps of a language. `·` parts them, as most hold spaces. */
 const scraps = (text: string) => [
@@ -197,6 +198,12 @@ export const subjects = {
     scraps("\t·TRUE\t·#·#HttpOnly_·=·;·; expires=·; max-age=·/·\r"),
     (text) => [keepCookies(new Map(), text), parseCookiesFile("file", text)],
   ],
+  ...Object.fromEntries(
+    Object.entries(backupSubjects).map(([name, [text, read]]) => [
+      name,
+      [scraps(text), read],
+    ]),
+  ),
   "pack record": [
     scraps(
       '{"type":"bold","children":[·]}·{"type":"break"},·{"type":"text","text":"·"},·[·]·{"a":·}·,·"·\\',

@@ -64,6 +64,10 @@ export interface SendOptions {
     | { readonly json: unknown };
 }
 
+/** A note that is kept under a thread goes when that thread is purged. */
+export type NoteKey =
+  string | readonly [board: string, thread: string, name: string];
+
 /**
  * An adapter's only way to a site. Rate limits, retries, time-outs, proxies,
  * credentials and size limits are behind it. A path is relative to the site.
@@ -90,10 +94,10 @@ export interface SiteClient {
   ) => Effect.Effect<string | undefined, BumpError>;
   /** What was learnt of the site, such as its paths' era, kept across runs. */
   readonly recall: (
-    key: string,
+    key: NoteKey,
   ) => Effect.Effect<string | undefined, BumpError>;
   readonly remember: (
-    key: string,
+    key: NoteKey,
     value: string,
   ) => Effect.Effect<void, BumpError>;
 }

@@ -121,10 +121,12 @@ export const makeClient = Effect.fnUntraced(function* (
         ? Effect.succeed(undefined)
         : identity.secret(name, value);
     },
-    recall: (key) => notes.getFrom(keeper, [site.name, key]),
+    recall: (key) => notes.getFrom(keeper, [site.name, key].flat()),
     remember: (key, value) =>
-      Effect.flatMap(notes.get([site.name, key]), (held) =>
-        commit(held === value ? [] : [notes.put([site.name, key], value)]),
+      Effect.flatMap(notes.get([site.name, key].flat()), (held) =>
+        commit(
+          held === value ? [] : [notes.put([site.name, key].flat(), value)],
+        ),
       ).pipe(Effect.asVoid, withKeeper),
   };
 });

@@ -29,6 +29,7 @@ import {
   type PostRef,
   type ThreadRef,
 } from "../model/thread.ts";
+import { notes } from "../net/client.ts";
 import { deletions, moderation } from "./deletions.ts";
 import { type Freed, free, type Job, touch } from "./journal.ts";
 
@@ -74,12 +75,16 @@ const isPost = (post: Post, ref: PostRef): boolean =>
   post.id === ref.id && post.time === ref.time;
 
 export const removeThread = (ref: ThreadRef, job: Job) =>
-  Effect.zipRight(
-    commit([
-      gaps.del(gapKey(ref, { thread: ref.id })),
-      wholeReads.del(numberKey(ref, ref.id)),
-    ]),
-    cut(ref, job, () => undefined),
+  Effect.all(
+    [
+      clear(notes, [ref.site, ref.board, ref.id]),
+      commit([
+        gaps.del(gapKey(ref, { thread: ref.id })),
+        wholeReads.del(numberKey(ref, ref.id)),
+      ]),
+      cut(ref, job, () => undefined),
+    ],
+    { discard: true },
   );
 
 export const removePost = Effect.fnUntraced(function* (ref: PostRef, job: Job) {
@@ -113,7 +118,15 @@ const ofBoard = [
   moderation,
   removedFiles,
 ];
-const underBoard = [bumps, searches, members, deletions, gaps, wholeReads];
+const underBoard = [
+  bumps,
+  searches,
+  members,
+  deletions,
+  gaps,
+  wholeReads,
+  notes,
+];
 
 /** Forgets a board that has no threads, with how far it was mirrored. */
 export const forgetBoard = Effect.fnUntraced(function* (key: Key) {

@@ -76,7 +76,9 @@ export const refusal = (
 
 const firstPageKey = (board: string) => `first page ${board}`;
 export const templateKey = (board: string) => `thread page ${board}`;
-export const linkKey = (board: string, id: string) => `link ${board} ${id}`;
+/** Kept under the thread, since a slug holds its words. */
+export const linkKey = (board: string, id: string) =>
+  [board, id, "link"] as const;
 
 /** Below the board, if it has been found before and no setting names another. */
 export const knownFirstPage = ({ client, board }: Visit) =>

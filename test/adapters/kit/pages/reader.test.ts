@@ -5,6 +5,7 @@ import { adaptersWith } from "../../../../adapters/index.ts";
 import { locatePage } from "../../../../adapters/kit/pages/links.ts";
 import { importerContract } from "../../../../core/contract/index.ts";
 import { decodeText } from "../../../../core/net/charset.ts";
+import { secret, traces } from "../../../core/takedown/traces.ts";
 import { openFixture } from "../../../sites/fixture.ts";
 import { pictureFile } from "../../../sites/model.ts";
 import { threadHtml, wakaba } from "../../../sites/wakaba.ts";
@@ -72,6 +73,22 @@ test("index pages are the bump map, and what they cut or omit changes nothing", 
     "archived",
     "deleted",
   ]);
+});
+
+test("a purge takes the slug of a thread's address with it", async () => {
+  const slug = secret("slug");
+  const { site, user, mirror } = await mirrored({
+    ...wakaba,
+    read: (served, path) => wakaba.read(served, path.replace(`-${slug}`, "")),
+  });
+  site.post("b", { text: "One" });
+  const index = await (await fetch(`${site.url}b/wakaba.html`)).text();
+  const slugged = index.replaceAll("res/1.html", `res/1-${slug}.html`);
+  site.intercept = answering((path) => path === "/b/wakaba.html", 200, slugged);
+  expect((await mirror()).paths).toContain(`/b/res/1-${slug}.html`);
+  expect(traces(user.archive, slug)).not.toEqual([]);
+  await user.ok("purge", `${site.url}b/res/1.html`, "--yes");
+  expect(traces(user.archive, slug)).toEqual([]);
 });
 
 test("a broken index page leaves the pass unfinished, and the others read", async () => {

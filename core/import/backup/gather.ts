@@ -2,8 +2,9 @@ import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
 import { onDisk } from "../../base/disk.ts";
 import { Reporter } from "../../base/reporter.ts";
-import { openSpill, type Spill } from "../../export/spill.ts";
+import { openSpill } from "../../export/spill.ts";
 import type { BoardInfo } from "../../model/board.ts";
+import { openThreadSorter } from "./by-thread.ts";
 import type { BackupEngine, Kept, PublicRecord } from "./engine.ts";
 import { isGridRow, openGrid } from "./grid.ts";
 import { type Backup, rowsOf } from "./members.ts";
@@ -11,8 +12,8 @@ import { newCondition, noteUnreadable, type Row, tooLarge } from "./rows.ts";
 
 export interface GatheredBoard {
   readonly id: string;
-  /** Begins the keys of its posts. */
-  readonly key: string;
+  /** Stands for it in the sorter. */
+  readonly key: number;
   posts: number;
   /** From the site's list of boards. */
   listing?: BoardInfo & { readonly unlisted?: boolean };
@@ -32,14 +33,6 @@ export interface GatheredSite {
 
 const maxBoards = 50_000;
 const maxPostLength = 1 << 20;
-const maxThreadPosts = 50_000;
-const maxThreadLength = 32 << 20;
-
-const sorting = (id: string) =>
-  id
-    .split("_")
-    .map((digits) => String.fromCharCode(64 + digits.length) + digits)
-    .join("_");
 
 /** A short copy, which frees the text that the string was cut from. */
 const own = (text: string) => Buffer.from(text.slice(0, 250)).toString();
@@ -47,38 +40,13 @@ const own = (text: string) => Buffer.from(text.slice(0, 250)).toString();
 const factKey = (site: GatheredSite, key: string) =>
   JSON.stringify([site.engine.name, site.name, key]);
 
-/** A board's threads, each with its posts by number, one in memory at a time. */
-async function* threadsIn(spill: Spill, board: GatheredBoard) {
-  const start = (id: string) => ({
-    id,
-    records: [] as PublicRecord[],
-    length: 0,
-    /** Posts beyond the limits. */
-    excess: 0,
-  });
-  let thread: ReturnType<typeof start> | undefined;
-  for await (const [key, text] of spill.entries(board.key)) {
-    const id = key.slice(board.key.length + 1, key.lastIndexOf(" "));
-    if (thread?.id !== id) {
-      if (thread) yield thread;
-      thread = start(id);
-    }
-    thread.length += text.length;
-    const isFull =
-      thread.length > maxThreadLength ||
-      thread.records.length >= maxThreadPosts;
-    if (isFull) thread.excess++;
-    else thread.records.push(JSON.parse(text));
-  }
-  if (thread) yield thread;
-}
-
 /** Reads a whole backup, and keeps what is public on the disk for the scope. */
 export const gather = Effect.fnUntraced(function* (
   backup: Backup,
   engines: ReadonlyArray<BackupEngine>,
 ) {
-  const spill = yield* openSpill();
+  const facts = yield* openSpill();
+  const sorter = yield* openThreadSorter;
   const grid = yield* openGrid;
   const reporter = yield* Reporter;
   const now = yield* Clock.currentTimeMillis;
@@ -106,7 +74,7 @@ export const gather = Effect.fnUntraced(function* (
   const boardOf = (site: GatheredSite, name: string): GatheredBoard => {
     const known = site.boards.get(name);
     if (known) return known;
-    const board = { id: own(name), key: `${countBoard()} `, posts: 0 };
+    const board = { id: own(name), key: countBoard(), posts: 0 };
     site.boards.set(board.id, board);
     return board;
   };
@@ -128,13 +96,12 @@ export const gather = Effect.fnUntraced(function* (
       return noteUnreadable(condition, row.table);
     if (fact) {
       site.hasFacts = true;
-      await spill.set(factKey(site, fact.key), text);
+      await facts.set(factKey(site, fact.key), text);
     }
     if (!post) return;
     const home = boardOf(site, post.board);
     home.posts++;
-    const key = `${home.key}${sorting(post.thread)} ${sorting(post.id)}`;
-    await spill.set(key, text);
+    await sorter.add(home.key, post.thread, post.id, text);
     if (++posts % 1000 === 0)
       reporter.progress({ label: "reading posts", done: posts });
   };
@@ -148,6 +115,7 @@ export const gather = Effect.fnUntraced(function* (
         if (kept) await store(siteOf(engine, row, kept.prefix), row, kept);
       }
     }
+    await sorter.flush();
   });
   if (condition.made > now) condition.made = 0;
 
@@ -157,9 +125,9 @@ export const gather = Effect.fnUntraced(function* (
     sites: [...sites.values()].filter(({ boards }) =>
       [...boards.values()].some((board) => board.posts > 0),
     ),
-    threads: (board: GatheredBoard) => threadsIn(spill, board),
+    threads: (board: GatheredBoard) => sorter.threads(board.key),
     fact: (site: GatheredSite, key: string): PublicRecord | undefined =>
-      JSON.parse(spill.get(factKey(site, key)) ?? "null") ?? undefined,
+      JSON.parse(facts.get(factKey(site, key)) ?? "null") ?? undefined,
   };
 });
 

@@ -1,9 +1,8 @@
-import { open, rm } from "node:fs/promises";
-import { join } from "node:path";
 import { Binary, ObjectId } from "bson";
 import * as Effect from "effect/Effect";
-import { inScratch, openSpill, scratchFolder } from "../../export/spill.ts";
+import { openSpill } from "../../export/spill.ts";
 import type { Row } from "./rows.ts";
+import { openSpool, type Span } from "./spool.ts";
 
 export interface GridFile {
   readonly id: string;
@@ -11,24 +10,10 @@ export interface GridFile {
   readonly bytes?: () => AsyncIterable<Uint8Array>;
 }
 
-/** It has no name, so that not even a kill leaves the files that no post lists. */
-const openSpool = Effect.flatMap(scratchFolder, (folder) =>
-  Effect.acquireRelease(
-    inScratch(async () => {
-      const path = join(folder, "chunks");
-      const spool = await open(path, "a+", 0o600);
-      await rm(path);
-      return spool;
-    }),
-    (spool) => Effect.ignore(inScratch(() => spool.close())),
-  ),
-);
-
 /** Holds GridFS, whose chunks may come before their files and in any order. */
 export const openGrid = Effect.gen(function* () {
   const spool = yield* openSpool;
   const index = yield* openSpill();
-  let size = 0;
   const key = (...parts: unknown[]) => JSON.stringify(parts);
   const lookUp = <A>(...parts: unknown[]): A | null =>
     JSON.parse(index.get(key(...parts)) ?? "null");
@@ -40,10 +25,8 @@ export const openGrid = Effect.gen(function* () {
       await index.set(key(database, filename), key(_id, length));
     } else if (files_id instanceof ObjectId && data instanceof Binary) {
       if (typeof n !== "number") return;
-      const bytes = data.value();
-      await spool.appendFile(bytes);
-      await index.set(key(database, files_id, n), key(size, bytes.length));
-      size += bytes.length;
+      const span = await spool.append(data.value());
+      await index.set(key(database, files_id, n), key(...span));
     }
   };
 
@@ -51,17 +34,16 @@ export const openGrid = Effect.gen(function* () {
     const file = lookUp<[string, number]>(database, name);
     if (file === null) return undefined;
     const [id, length] = file;
-    const chunks: Array<[start: number, size: number]> = [];
+    const chunks: Span[] = [];
     let found = 0;
     while (found < length) {
-      const chunk = lookUp<[number, number]>(database, id, chunks.length);
+      const chunk = lookUp<Span>(database, id, chunks.length);
       if (chunk === null || chunk[1] === 0) break;
       chunks.push(chunk);
       found += chunk[1];
     }
     async function* bytes() {
-      for (const [start, size] of chunks)
-        yield (await spool.read(Buffer.alloc(size), 0, size, start)).buffer;
+      for (const chunk of chunks) yield await spool.read(chunk);
     }
     return found === length && length > 0 ? { id, bytes } : { id };
   };

@@ -20,6 +20,7 @@ import { chooseBoard, openBoard, type Renaming } from "../destination.ts";
 import { closeGaps } from "../inherit-gaps.ts";
 import { makeCopyMerger } from "../merge-copy.ts";
 import { indexByMd5 } from "./by-md5.ts";
+import type { SortedThread } from "./by-thread.ts";
 import { chooseBoards, chooseSite } from "./choose.ts";
 import type { BackupEngine } from "./engine.ts";
 import { type Gathered, type GatheredBoard, gather } from "./gather.ts";
@@ -89,7 +90,7 @@ const importBoard = Effect.fnUntraced(function* (
     id,
     records,
     excess,
-  }: Stream.Stream.Success<typeof threads>) {
+  }: SortedThread) {
     yield* progress({ label: sums.board, done, total: board.posts });
     done += records.length + excess;
     const source = { board: board.id, thread: id, fact };

@@ -30,10 +30,10 @@ export interface SavedPage {
 
 /** Reads the pages of one board. Each adds to what is known of its clock. It throws on a bad setting. */
 export interface OldPages {
-  /** The threads on a page. Of two pages with one thread, the lower rank shows it better. */
+  /** The threads on a page. Of two pages with one thread, the lower rank shows it better. `path` is its link. */
   readonly survey: (
     page: SavedPage,
-  ) => ReadonlyArray<{ id: string; rank: number }>;
+  ) => ReadonlyArray<{ id: string; rank: number; path?: string }>;
   readonly thread: (
     id: string,
     pages: ReadonlyArray<SavedPage>,

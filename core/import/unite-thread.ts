@@ -1,7 +1,9 @@
 import { sortable } from "../archive/tables.ts";
-import type { Post } from "../model/post.ts";
+import { matchFiles } from "../mirror/merge-files.ts";
+import { mapPostFiles, type Post } from "../model/post.ts";
 import { improvedThread, type TieBreak } from "../model/readings.ts";
 import type { FullThread, ThreadFlags } from "../model/thread.ts";
+import { unreadFiles } from "../model/unread-files.ts";
 import { compareRanks, ranked } from "./rank.ts";
 import { decisive, earliestSeen, unitePost } from "./unite-post.ts";
 
@@ -63,9 +65,19 @@ const mirroredAt = (thread: FullThread): number =>
     0,
   );
 
+/** Some engines leave no trace of a file that moderators take off a post. */
+const withFilesRemoved = (post: Post, later: Post): Post => {
+  const isDoubtful = later.problem !== null || unreadFiles(later) > 0;
+  if (later.files.length >= post.files.length || isDoubtful) return post;
+  const places = matchFiles(post.files, later.files);
+  return mapPostFiles(post, (file, at) =>
+    places[at] === -1 && !file.removed ? { ...file, removed: true } : file,
+  );
+};
+
 /** A copy's posts, of which those that a later whole copy lacks were removed. */
 const judgedBy = (other: FullThread, own: FullThread): ReadonlyArray<Post> => {
-  const kept = new Set(other.posts.map(({ id }) => id));
+  const kept = new Map(other.posts.map((post) => [post.id, post]));
   const { wholeAt = 0 } = other;
   const latest = Math.max(wholeAt, mirroredAt(other));
   const oldestReply = other.posts[1]?.time ?? -1;
@@ -73,7 +85,9 @@ const judgedBy = (other: FullThread, own: FullThread): ReadonlyArray<Post> => {
     // Two mirrors' copies each say for themselves what was deleted.
     const asOf = post.origin ? latest : wholeAt;
     const isUndated = post.timeZoneAssumed && post.stateSince === post.time;
-    if (kept.has(post.id) || asOf <= post.stateSince || isUndated) return post;
+    if (asOf <= post.stateSince || isUndated) return post;
+    const twin = kept.get(post.id);
+    if (twin) return post.origin ? withFilesRemoved(post, twin) : post;
     if (post.state !== "present")
       return post.origin ? { ...post, stateSince: asOf } : post;
     const rolledOff = other.cyclic && post.time <= oldestReply;

@@ -95,7 +95,7 @@ export const describeLacks = (ref: BoardRef, lacks: Lacks): string[] => {
   const name = excerpt(boardName(ref));
   const remedy =
     lacks.missingFiles > 0
-      ? ` If the site keeps its files elsewhere, set its "mediaUrl" in sites.json; "bump mirror ${name} --force" asks for them again.`
+      ? ` If the site is still up and keeps its files elsewhere, set its "mediaUrl" in sites.json; "bump mirror ${name} --force" asks for them again.`
       : "";
   return [
     `${name} lacks ${parts.join(", ")}; "bump status ${name}" says why.${remedy}`,

@@ -55,17 +55,18 @@ export const captureReader: CaptureReader = {
   locate,
   open: (source) => {
     const pages = reader.pages(source);
-    const fromPage = (text: string, { path }: Place): OldRead[] =>
-      pages
-        .survey({ text, path })
-        .flatMap(({ id }) => pages.thread(id, [{ text, path }]) ?? []);
+    // A post that links to no thread may be a sample, as on jschan's page of help.
+    const shownOn = (text: string, { path }: Place) =>
+      pages.survey({ text, path }).filter((one) => one.rank === 0 || one.path);
+    const fromPage = (text: string, place: Place): OldRead[] =>
+      shownOn(text, place).flatMap(
+        ({ id }) => pages.thread(id, [{ text, path: place.path }]) ?? [],
+      );
     return {
       assumed: pages.assumed,
       showsThreads: ({ text, place }) =>
-        (isJson(text)
-          ? fromJson(text, place, source)
-          : pages.survey({ text, path: place.path })
-        ).length > 0,
+        (isJson(text) ? fromJson(text, place, source) : shownOn(text, place))
+          .length > 0,
       threads: ({ text, place }) =>
         (isJson(text) ? fromJson(text, place, source) : fromPage(text, place))
           // An index page may leave out any reply, so it shows no deletion.

@@ -111,7 +111,11 @@ export const savedPages = (source: OldSource): OldPages => {
     survey: (saved) => {
       const page = read(saved);
       const threads = page ? threadsOn(page) : [];
-      return threads.map(({ thread: { id }, rank }) => ({ id, rank }));
+      return threads.map(({ thread: { id, path }, rank }) => ({
+        id,
+        rank,
+        path,
+      }));
     },
 
     thread: (id, saved) => {

@@ -54,7 +54,9 @@ const threadOf = (
   // A cache's old copy knows nothing of what was posted since.
   const written = Date.parse(page.modified ?? "");
   const isWhole =
-    thread.extent === "whole" && posts.every(({ problem }) => !problem);
+    thread.extent === "whole" &&
+    !thread.gaps?.length &&
+    posts.every(({ problem }) => !problem);
   return {
     ...mapFiles(read, (file) => (file.urls.length > 0 ? absent(file) : file)),
     ...(isWhole && {

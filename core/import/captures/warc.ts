@@ -114,8 +114,8 @@ export const importCrawls = Effect.fnUntraced(function* (
     let done = 0;
     yield* Stream.runForEach(pagesOf(board), (page) =>
       Effect.flatMap(rebuild.take(page), (threads) => {
-        done += Number(threads.length > 0);
-        return progress({ label: rebuild.name, done, total: pages });
+        if (threads.length === 0) return Effect.void;
+        return progress({ label: rebuild.name, done: ++done, total: pages });
       }),
     );
     const result = yield* rebuild.finish((url) =>

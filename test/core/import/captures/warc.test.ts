@@ -1,11 +1,15 @@
 import { execFileSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { brotliCompressSync, gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { picture } from "../../../../cli/demo/picture.ts";
 import { newUser } from "../../../support/command.ts";
-import { lacksCaptures, lacksProgram } from "../../../support/needs.ts";
+import {
+  captures,
+  lacksCaptures,
+  lacksProgram,
+} from "../../../support/needs.ts";
 import { filesIn, sha256 } from "../copies.ts";
 import { crawl, record, recordsIn, threadJson, zip } from "./crawls.ts";
 import { expectTruth } from "./truth.ts";
@@ -193,6 +197,67 @@ test("only a later whole thread deletes: no index, and no cache's old copy", asy
     ),
   );
 });
+
+test("a file that a later whole thread lacks is removed, in either order", async () => {
+  const bare = threadJson(1).replace(/,"tim".*"hills"/, "");
+  const files = {
+    first: [json(1), png(1)],
+    later: [record(`${at}res/1.json`, bare, { time: "2022-01-01T00:00:00Z" })],
+  };
+  for (const order of [
+    ["first", "later"],
+    ["later", "first"],
+  ]) {
+    const user = withFiles(files);
+    for (const name of order) await user.ok("import", name);
+    expect(await user.records("chan.example/b")).toMatchObject([
+      { files: [{ state: "stored", removed: true }] },
+    ]);
+  }
+});
+
+test.skipIf(noCaptures)(
+  "the boards of eleven engines are found in one crawl",
+  async () => {
+    const read = (...path) => readFileSync(captures("pages", ...path));
+    const engines = readdirSync(captures("pages")).filter(
+      (name) => !name.endsWith(".md"),
+    );
+    const records = engines.flatMap((name) => {
+      const hasQueries = existsSync(captures("pages", name, "urls.json"));
+      const queries = hasQueries
+        ? JSON.parse(`${read(name, "urls.json")}`)
+        : {};
+      return filesIn(captures("pages", name, "site")).map((path) => {
+        const asked = Object.keys(queries).find((url) => queries[url] === path);
+        const url = `http://${name}.example${asked ?? `/${path}`}`;
+        const time = "2026-12-21T00:00:00Z";
+        return record(url, read(name, "site", path), {
+          time,
+          headers: { "Content-Type": "" },
+        });
+      });
+    });
+    const { boards } = JSON.parse(
+      await withFiles({ records }).ok("import", "records", "--json"),
+    );
+    expect(
+      boards.map(({ board, newPosts, newRevisions, absentFiles }) => [
+        board.split(".")[0],
+        newPosts,
+        newRevisions,
+        absentFiles,
+      ]),
+    ).toEqual(
+      engines.map((name) => [
+        name,
+        JSON.parse(`${read(name, "truth.json")}`).posts.length,
+        0,
+        0,
+      ]),
+    );
+  },
+);
 
 test.each([
   ["plain", (bytes) => bytes],

@@ -102,11 +102,17 @@ const kokoControls = new RegExp(
   "g",
 );
 
+/** Its note below a shortened text has no element of its own. */
+const kokoCutNote =
+  /<br><br>Comment too long, view post <a [^<>]*>[^<>]*<\/a>[^<>]*(?=<\/div>)/g;
+
 const kokonotsuba: Description = {
   name: "kokonotsuba",
   shorten: (html) =>
     html.includes('<div class="postMenuContainer">')
-      ? html.replace(kokoControls, "")
+      ? html
+          .replace(kokoControls, "")
+          .replace(kokoCutNote, '<span class="abbrev"></span>')
       : html,
   parseBody,
   layout: {
@@ -128,6 +134,7 @@ const kokonotsuba: Description = {
     thumbnail: "img.postimg",
     spoiler: 'img[src*="spoiler"]',
     lostFile: 'img[src*="filedeleted"]',
+    cut: ".abbrev",
     omitted: ".omittedposts",
     sticky: ".indicator-sticky:not(.indicatorHidden)",
     locked: ".indicator-lock:not(.indicatorHidden)",

@@ -253,7 +253,8 @@ test.skipIf(noCaptures)(
         name,
         JSON.parse(`${read(name, "truth.json")}`).posts.length,
         0,
-        0,
+        // These keep the link to a file that was deleted.
+        Number(["futallaby", "kareha"].includes(name)),
       ]),
     );
   },

@@ -149,3 +149,24 @@ test("an excluded site, an empty one and a server that is no archive are named",
   archive.intercept = (_, response) => !!response.end("<html>Welcome</html>");
   expect(await stderr()).toContain("has no CDX API");
 });
+
+test("an older capture is fetched only if it is of a thread from before a wipe", async () => {
+  const url = "http://chan.invalid/b/res/1.json";
+  const earlier = threadJson(1, 2).replaceAll("16000000", "15000000");
+  const { archive, user, recover, replayed } = await serveArchive([
+    { url, time: Date.parse("2018-01-01"), body: earlier },
+    { url, time: Date.parse("2021-01-01"), body: threadJson(1) },
+    { url, time: Date.parse("2021-02-01"), body: threadJson(1, 3) },
+    { url, time: Date.parse("2021-03-01"), body: "", status: 429 },
+  ]);
+  user.configure({ defaults: { retries: 0 } });
+  archive.intercept = ({ url: asked }, response) =>
+    asked.includes("limit=10000") && !!response.writeHead(504).end();
+  expect((await recover("chan.invalid/b")).status).toBe(0);
+  expect(replayed().map((path) => path.slice(0, 6))).toEqual([
+    "202102",
+    "201801",
+  ]);
+  const records = await user.records("chan.invalid/b");
+  expect(records.map(({ id }) => id)).toEqual(["1", "2", "1", "3"]);
+});

@@ -148,7 +148,9 @@ const jobFor = Effect.fnUntraced(function* (
     );
     return importCar(input, options);
   }
-  if (input.file && /^\s*</.test(input.head.toString()))
+  // A download that failed leaves an error page under the name that was asked for.
+  const isMisnamed = /\.(?:tar|car|warc|wacz|zip|sql|gz|zst)$/i.test(source);
+  if (input.file && !isMisnamed && /^\s*</.test(input.head.toString()))
     return fromSaved(source, options);
   const remedy = input.head.toString().startsWith('{"site":')
     ? 'JSON Lines cannot be imported; make a copy with "bump export --to pack".'

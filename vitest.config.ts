@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
+import { v8Flags } from "./test/support/v8-flags.ts";
 
 // But for the full run, scratch folders go in memory, where a sync costs nothing.
 if (!process.env.BUMP_TEST_FULL && existsSync("/dev/shm"))
@@ -22,6 +23,7 @@ export default defineConfig({
     // Files share their worker's modules and warm commands, so each must leave
     // the environment and the globals as it found them.
     isolate: false,
+    poolOptions: { forks: { execArgv: v8Flags } },
     // While one test waits for a server or a timer, another can use the core.
     maxWorkers: availableParallelism() + 2,
     // Speed is the benchmarks' job.

@@ -281,10 +281,10 @@ const contents = (site, board: string) =>
 
 it.each([
   { engine: vichan, kills: sized(3, 20) },
-  { engine: lynxchan, kills: sized(3, 5) },
-  { engine: jschan, kills: sized(3, 5) },
+  { engine: lynxchan, kills: sized(1, 5) },
+  { engine: jschan, kills: sized(1, 5) },
 ])(
-  "is killed at $kills random points, with replies lost, and $engine.name gets each post once",
+  "is killed at random points ($kills), with replies lost, and $engine.name gets each post once",
   { timeout: 900_000 },
   async ({ engine, kills }) => {
     const old = await serveSite(vichan);

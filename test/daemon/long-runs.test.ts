@@ -4,6 +4,7 @@ import { pictureFile } from "../sites/model.ts";
 import { file, inArchive, post, seed, thread } from "../support/archive.ts";
 import { newUser } from "../support/command.ts";
 import { lacksProgram } from "../support/needs.ts";
+import { sized } from "../support/size.ts";
 import { until } from "../support/until.ts";
 import {
   boardOf,
@@ -53,10 +54,13 @@ test("a thread that is about to expire is saved while the media is slow", async 
   });
 });
 
-test("after a restart with 20,000 files queued, a new post does not wait for them", async () => {
+// At 20 a second, even the fewer outlast the wait for the post.
+const files = sized(4000, 20_000);
+
+test(`after a restart with ${files} files queued, a new post does not wait for them`, async () => {
   const user = newUser();
   const site = await siteWith("b");
-  const queued = Array.from({ length: 50 }, (_, at) =>
+  const queued = Array.from({ length: files / 400 }, (_, at) =>
     thread(
       Array.from({ length: 40 }, (_, n) =>
         post(1000 + at * 40 + n, "", {
@@ -80,7 +84,9 @@ test("after a restart with 20,000 files queued, a new post does not wait for the
   await until("more downloads", () => downloads() > before + 5);
   site.post("b", { thread: 1, text: "news" });
   await second.logs("s/b: 1 new post");
-  expect((await boardOf(user, "s/b")).files.pending).toBeGreaterThan(19_000);
+  expect((await boardOf(user, "s/b")).files.pending).toBeGreaterThan(
+    files - 1000,
+  );
 });
 
 test.skipIf(lacksProgram("prlimit"))(

@@ -19,6 +19,7 @@ import { vichan } from "../sites/engines.ts";
 import { inArchive, post, seed, thread } from "../support/archive.ts";
 import { jsonLines, newUser } from "../support/command.ts";
 import { mirrored } from "../support/mirror.ts";
+import { sized } from "../support/size.ts";
 import { contentsOf, flipByte, openInjuries } from "./injuries.ts";
 
 const damaged = {
@@ -74,7 +75,8 @@ test("seeded injuries are named, and a repair and a mirror undo them", async () 
   const { run, close } = await openInjuries();
   onTestFinished(close);
   const outcomes = [];
-  for (const seed of [1, 2, 3, 10]) outcomes.push((await run(seed)).outcome);
+  for (const seed of sized([1, 10], [1, 2, 3, 10]))
+    outcomes.push((await run(seed)).outcome);
   expect(outcomes).toContain("fetched again");
 });
 

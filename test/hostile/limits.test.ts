@@ -2,28 +2,29 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Readable } from "node:stream";
 import { crc32, gzipSync } from "node:zlib";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { picture } from "../../cli/demo/picture.ts";
 import { filesIn, retar, sha256 } from "../core/import/copies.ts";
 import { vichan } from "../sites/engines.ts";
 import { pictureFile } from "../sites/model.ts";
 import { serveSite } from "../sites/site.ts";
-import { newUser } from "../support/command.ts";
+import { newUser, runBump } from "../support/command.ts";
 import { isMedia } from "../support/mirror.ts";
 
 const megabyte = 2 ** 20;
-const peak =
-  'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
+const cap = ["--max-old-space-size=256"];
 
-/** A user whose heap is capped. Buffers and pixels lie outside it, so the peak is checked too. */
+/**
+ * A user whose heap is capped. Buffers and pixels lie outside it, so the peak is
+ * checked too: that of all the commands so far, as they share one process.
+ */
 const frugal = () => {
-  const user = newUser({
-    NODE_OPTIONS: `--max-old-space-size=256 --import=${encodeURI(peak)}`,
-  });
+  const user = newUser();
   const bump = async (...args: string[]) => {
-    const { status, stdout, stderr } = await user.bump(...args);
-    const kilobytes = Number(stderr.trim().split("\n").at(-1));
-    expect(kilobytes, stderr).toBeLessThan(512 * 1024);
+    const { child, finished, stop } = runBump(user.home, args, {}, cap);
+    onTestFinished(stop);
+    const { status, stdout, stderr } = await finished;
+    expect(child.peak, stderr).toBeLessThan(512 * 1024);
     return { status, said: stdout + stderr };
   };
   return { ...user, bump };
@@ -56,7 +57,8 @@ const bomb = () =>
 
 const zipped = (make: () => Buffer) => (response) =>
   response.writeHead(200, { "content-encoding": "gzip" }).end(make());
-const packed = (make: () => string) => zipped(() => gzipSync(make()));
+const packed = (make: () => string) =>
+  zipped(() => gzipSync(make(), { level: 1 }));
 
 const opening = '{"no":1,"resto":0,"time":1577836801';
 const isThread = (path: string) => path === "/b/res/1.json";
@@ -133,7 +135,9 @@ test("a pixel bomb is kept as bytes, and never decoded", async () => {
     });
   }
   expect((await user.bump("similar", sha256(png))).status).toBe(1);
-  const [{ site }] = JSON.parse(await user.ok("status", "--json")).boards;
+  const [{ site }] = JSON.parse(
+    (await user.bump("status", "--json")).said,
+  ).boards;
   const pages = ["export", `${site}/b`, "--to", "html", "--out", "pages"];
   expect((await user.bump(...pages)).status).toBe(0);
 });

@@ -47,8 +47,16 @@ export const startBump = (home: string, args: string[], env = {}) => {
 };
 
 /** Like `startBump`, with no input, in a process that is used again. */
-export const runBump = (home: string, args: string[], env = {}) =>
-  runWarm({ argv: [bundle, ...args], cwd: home, env: environment(home, env) });
+export const runBump = (
+  home: string,
+  args: string[],
+  env = {},
+  flags?: string[],
+) =>
+  runWarm(
+    { argv: [bundle, ...args], cwd: home, env: environment(home, env) },
+    flags,
+  );
 
 /**
  * A user with an empty home, for the running test. `start` makes a new process,

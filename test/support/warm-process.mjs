@@ -92,7 +92,8 @@ const run = async ({ argv, cwd, env }) => {
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"])
     for (const listener of process.listeners(signal))
       if (listener !== terminate) process.off(signal, listener);
-  process.send({ status, reusable: await settles(before) });
+  const peak = process.resourceUsage().maxRSS;
+  process.send({ status, peak, reusable: await settles(before) });
 };
 
 process

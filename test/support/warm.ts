@@ -1,12 +1,14 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { StringDecoder } from "node:string_decoder";
+import { v8Flags } from "./v8-flags.ts";
 
-const idle: ChildProcess[] = [];
+/** The free processes, by their flags. */
+const pools: Record<string, ChildProcess[]> = {};
 
-const newProcess = () => {
+const newProcess = (flags: string[]) => {
   const child = fork(new URL("warm-process.mjs", import.meta.url), {
     env: {},
-    execArgv: ["--expose-gc"],
+    execArgv: ["--expose-gc", ...flags],
     stdio: ["ignore", "ignore", "pipe", "ipc"],
     serialization: "advanced",
   });
@@ -15,21 +17,28 @@ const newProcess = () => {
   return child;
 };
 
-const freeProcess = () => {
-  const child = idle.pop() ?? newProcess();
-  return child.connected ? child : freeProcess();
+const freeProcess = (idle: ChildProcess[], flags: string[]) => {
+  const child = idle.pop() ?? newProcess(flags);
+  return child.connected ? child : freeProcess(idle, flags);
 };
 
 /**
  * Runs a script in a process that has run it before, if one is free. Loading
  * and compiling are nine tenths of a small command's time.
  */
-export const runWarm = (job: { argv: string[]; cwd: string; env: object }) => {
-  const host = freeProcess();
+export const runWarm = (
+  job: { argv: string[]; cwd: string; env: object },
+  flags = v8Flags,
+) => {
+  pools[flags.join()] ??= [];
+  const idle = pools[flags.join()];
+  const host = freeProcess(idle, flags);
   let [running, doomed] = [true, false];
   const child = {
     pid: host.pid,
     exitCode: null,
+    /** The most kilobytes that the process has ever held, once the script has ended. */
+    peak: undefined,
     kill: (name = "SIGTERM") => {
       doomed ||= name !== "SIGTERM";
       return running && host.kill(name);
@@ -49,9 +58,10 @@ export const runWarm = (job: { argv: string[]; cwd: string; env: object }) => {
         host.stderr.off("data", note);
         resolve({ status: child.exitCode, ...output });
       };
-      const heard = ({ stream, bytes, status, reusable }) => {
+      const heard = ({ stream, bytes, status, peak, reusable }) => {
         if (stream) return note(bytes, stream);
         child.exitCode = status;
+        child.peak = peak;
         if (!reusable || doomed) return host.kill("SIGKILL");
         idle.push(host);
         end(status);

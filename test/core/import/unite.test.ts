@@ -7,6 +7,7 @@ import { oddPost } from "../../../core/model/post.ts";
 import { fromPlainText, plainText } from "../../../core/model/text.ts";
 import { epoch, post, thread } from "../../support/archive.ts";
 import { seeded } from "../../support/random.ts";
+import { sized } from "../../support/size.ts";
 import { sha256 } from "./copies.ts";
 
 const ref = { site: "chan", board: "b", id: "1", time: epoch + 60_000 };
@@ -92,7 +93,7 @@ const copies = (seed: number, { removeFiles, ends = ["gone", "deleted"] }) => {
   return held;
 };
 
-const seeds = Array.from({ length: 400 }, (_, at) => at + 1);
+const seeds = Array.from({ length: sized(100, 400) }, (_, at) => at + 1);
 const same = (a, b, seed) =>
   expect(JSON.stringify(a), `seed ${seed}`).toBe(JSON.stringify(b));
 

@@ -18,7 +18,7 @@ const timeless = (records) =>
     revisions: record.revisions.map(({ seen, ...rest }) => rest),
   }));
 
-const [kills, threads] = sized([6, 30], [20, 60]);
+const [kills, threads] = sized([4, 20], [20, 60]);
 
 test(`after kill -9 at ${kills} random points, the archive is that of an undisturbed run`, async () => {
   const { site, user: calm, mirror, records } = await mirrored(vichan);

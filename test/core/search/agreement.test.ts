@@ -232,7 +232,7 @@ const churn = (random) =>
     }
   });
 
-const queries = sized(120, 200);
+const queries = sized(60, 200);
 
 test.each(sized([1], [1, 2, 3]))(
   "the index and plain evaluation agree (seed %i)",

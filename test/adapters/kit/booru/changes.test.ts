@@ -3,7 +3,7 @@ import { danbooru, philomena, serveBooru } from "../../../sites/boorus.ts";
 import { sized } from "../../../support/size.ts";
 import { fill, visitor } from "./mirroring.ts";
 
-const [total, steps] = sized([1000, 4], [10_000, 40]);
+const [total, steps] = sized([600, 2], [10_000, 40]);
 
 describe.each([philomena, danbooru])("$name", (engine) => {
   test(`${total} images that change during the crawl are mirrored, and then cost 3 requests`, async () => {

@@ -135,9 +135,7 @@ test("a pixel bomb is kept as bytes, and never decoded", async () => {
     });
   }
   expect((await user.bump("similar", sha256(png))).status).toBe(1);
-  const [{ site }] = JSON.parse(
-    (await user.bump("status", "--json")).said,
-  ).boards;
+  const [{ site }] = JSON.parse(await user.ok("status", "--json")).boards;
   const pages = ["export", `${site}/b`, "--to", "html", "--out", "pages"];
   expect((await user.bump(...pages)).status).toBe(0);
 });

@@ -51,7 +51,10 @@ const storedName = (file: Attachment) => file.urls[0]?.split("/").at(-1);
 
 const areAlike = (a: Reading, b: Reading): boolean => {
   const names = new Set(a.files.flatMap((file) => storedName(file) ?? []));
+  const { printedTime } = a.details;
   return (
+    // Two pages that print the same date differ only in how it was understood.
+    (printedTime !== undefined && printedTime === b.details.printedTime) ||
     b.files.some((file) => names.has(storedName(file) ?? "")) ||
     (wordsOf(a) !== "" && wordsOf(a) === wordsOf(b))
   );

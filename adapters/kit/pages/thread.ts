@@ -71,6 +71,7 @@ const postOf = (post: ShownPost, share: Share, clock: Clock): PostSnapshot => {
   const { parseBody, tripInName, numbersPerThread } = page.description;
   const addresses = addressesOn(page);
   const body = parseBody(post.html ?? "");
+  const printed = post.date?.readings[0];
   const flagUrl = post.flag?.url && addresses(post.flag.url)[0];
   return makePost({
     id: postId(share, post.number),
@@ -92,7 +93,10 @@ const postOf = (post: ShownPost, share: Share, clock: Clock): PostSnapshot => {
     flag: post.flag && { ...post.flag, url: flagUrl || null },
     banMessage: post.ban,
     raw: forStaff.test(post.raw ?? "") ? post.html : post.raw,
-    details: numbersPerThread ? { numberInThread: post.number } : {},
+    details: {
+      ...(numbersPerThread && { numberInThread: post.number }),
+      ...(printed && { printedTime: printed.wall }),
+    },
     problem: problemOf(post, page),
     ...(post.isCut && { cut: true }),
     files: post.files.map((file) => attachmentOf(file, addresses)),

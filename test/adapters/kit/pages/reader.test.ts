@@ -91,6 +91,24 @@ test("a purge takes the slug of a thread's address with it", async () => {
   expect(traces(user.archive, slug)).toEqual([]);
 });
 
+test("a thread stays one if all its words change before its zone is known", async () => {
+  const { site, mirror, records } = await mirrored(wakaba);
+  site.post("b", { text: "before" });
+  await mirror();
+  expect(await records()).toMatchObject([{ timeZoneAssumed: true }]);
+  site.edit("b", 1, { text: "after" });
+  site.post("b", { thread: 1, files: [pictureFile(1)] });
+  await mirror();
+  expect(await records()).toMatchObject([
+    {
+      text: "after",
+      time: "2020-01-01T00:00:00.000Z",
+      revisions: [{ text: "before" }],
+    },
+    { id: "2" },
+  ]);
+});
+
 test("a broken index page leaves the pass unfinished, and the others read", async () => {
   const { site, mirror, records } = await board(6);
   site.intercept = answering(

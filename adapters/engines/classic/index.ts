@@ -1,6 +1,6 @@
-import { type Adapter, type PagesOf, rootBoard } from "../../../core/index.ts";
+import type { Adapter, PagesOf } from "../../../core/index.ts";
 import { pageImporter } from "../../kit/pages/fallback.ts";
-import { locatePage } from "../../kit/pages/links.ts";
+import { locatePage, rootBoard } from "../../kit/pages/links.ts";
 import type { family } from "./descriptions.ts";
 
 /** For redirects, which cannot match the engines that name a thread in a query. */

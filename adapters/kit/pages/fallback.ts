@@ -6,13 +6,14 @@ import type {
   Location,
   SiteClient,
 } from "../../../core/index.ts";
-import { lazyImporter } from "../imageboard/lazy.ts";
-import { optionally } from "../imageboard/requests.ts";
+import { lazily, lazyImporter } from "../imageboard/lazy.ts";
 import type { Description } from "./description.ts";
 
 /** By board: what it was last read from. One that has had JSON is asked for it on every pass. */
 type Source = "json" | "pages" | "pages for now";
 const sourceKey = (board: string) => `source ${board}`;
+
+const withRequests = lazily(() => import("../imageboard/requests.ts"));
 
 /** What a site that has no JSON may answer in place of a 404. */
 const mayLackJson = ({ reason, status }: BumpError): boolean =>
@@ -50,9 +51,10 @@ export const orPages = (json: Importer, pages: Importer): Importer => {
       got._tag === "Right"
         ? got.right.kind === "absent"
         : !hasHadJson && mayLackJson(got.left);
-    return lacks && (yield* optionally(hasPages(client, at)))
-      ? undefined
-      : yield* got;
+    const isOnPages = withRequests(({ optionally }) =>
+      optionally(hasPages(client, at)),
+    );
+    return lacks && (yield* isOnPages) ? undefined : yield* got;
   });
 
   const absent = Effect.succeed({ kind: "absent" } as const);

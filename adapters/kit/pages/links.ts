@@ -1,4 +1,8 @@
-import { type Location, rootBoard } from "../../../core/index.ts";
+import type { Location, rootBoard as named } from "../../../core/index.ts";
+
+/** Held to core's by its type, since every command loads this file and need not load the entry. */
+export const rootBoard: typeof named = "_";
+
 import { decodedSegment } from "../imageboard/locate.ts";
 
 /** Below the site's root. */

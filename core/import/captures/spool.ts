@@ -85,5 +85,3 @@ export const openSpool = Effect.gen(function* () {
     },
   };
 });
-
-export type Spool = Effect.Effect.Success<typeof openSpool>;

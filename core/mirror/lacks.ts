@@ -2,13 +2,16 @@ import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { boardCounts } from "../archive/counts.ts";
 import { boardGaps } from "../archive/gaps.ts";
+import { withPosts } from "../archive/read.ts";
 import { countRemovedFiles } from "../archive/removed-files.ts";
-import { boardKey } from "../archive/tables.ts";
+import { boardKey, threads } from "../archive/tables.ts";
 import { excerpt } from "../base/printable.ts";
 import { count } from "../base/units.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
 import type { HeldGap } from "../model/gap.ts";
 import { bumps, catalogs, isUnread } from "./bump-map.ts";
+import { captureGaps, isRecovered } from "./capture-gaps.ts";
+import { postGaps } from "./reconcile.ts";
 import { searches } from "./searches.ts";
 
 /** Text that a mirror still owes: threads that it knows of, and searches that it began. */
@@ -16,7 +19,7 @@ export const owedText = Effect.fnUntraced(function* (ref: BoardRef) {
   const key = boardKey(ref);
   const { entries = [] } = (yield* catalogs.get(key)) ?? {};
   const map = new Map((yield* bumps.list(key)).map((bump) => [bump.id, bump]));
-  const threads = new Set([
+  const unread = new Set([
     ...entries
       .filter((entry) => isUnread(entry, map.get(entry.id)))
       .map(({ id }) => id),
@@ -26,7 +29,7 @@ export const owedText = Effect.fnUntraced(function* (ref: BoardRef) {
     ({ underWay }) => underWay && !underWay.slow,
   );
   return [
-    ...[...threads].map(
+    ...[...unread].map(
       (thread): HeldGap => ({
         thread,
         kind: "threads",
@@ -102,12 +105,37 @@ export const describeLacks = (ref: BoardRef, lacks: Lacks): string[] => {
   ];
 };
 
+/** `boardLacks`, with what captures left lacking. That takes a pass over the threads. */
+const allLacks = Effect.fnUntraced(function* (ref: BoardRef) {
+  const lacks = yield* boardLacks(ref);
+  const { entries = [] } = (yield* catalogs.get(boardKey(ref))) ?? {};
+  const listed = new Set(entries.map(({ id }) => id));
+  yield* threads.values(boardKey(ref)).pipe(
+    Stream.filter(
+      ({ id, listedPosts }) => listedPosts !== undefined && !listed.has(id),
+    ),
+    Stream.mapEffect(withPosts),
+    Stream.mapConcat((thread) => [
+      ...captureGaps(thread),
+      ...thread.posts
+        .filter((post) => post.cut && isRecovered(post))
+        .flatMap(postGaps),
+    ]),
+    Stream.runForEach(({ kind, amount = 1 }) =>
+      Effect.sync(() => {
+        lacks[kind] += amount;
+      }),
+    ),
+  );
+  return lacks;
+});
+
 /** Those of some boards that lack anything. */
 export const lackingIn = Effect.fnUntraced(function* (
   refs: ReadonlyArray<BoardRef>,
 ) {
   const all = yield* Effect.forEach(refs, ({ site, board }) =>
-    Effect.map(boardLacks({ site, board }), (lacks) => ({
+    Effect.map(allLacks({ site, board }), (lacks) => ({
       site,
       board,
       lacks,

@@ -3,6 +3,7 @@ import * as Stream from "effect/Stream";
 import type { CatalogEntry } from "../../core/adapter/importer.ts";
 import { boardGaps } from "../../core/archive/gaps.ts";
 import type { Bump } from "../../core/mirror/bump-map.ts";
+import { captureGaps, isRecovered } from "../../core/mirror/capture-gaps.ts";
 import { owedText } from "../../core/mirror/lacks.ts";
 import { isServed } from "../../core/mirror/merge-thread.ts";
 import { postGaps, shortfalls } from "../../core/mirror/reconcile.ts";
@@ -11,7 +12,6 @@ import type { HeldGap } from "../../core/model/gap.ts";
 import type { FullThread } from "../../core/model/thread.ts";
 import { mirrorCommand } from "./mirror-command.ts";
 import { openMissingFiles } from "./missing-files.ts";
-import { captureGaps, isRecovered } from "./recovered.ts";
 
 const leftOut = (thread: string): HeldGap => ({
   thread,

@@ -68,7 +68,9 @@ test.skipIf(noCaptures)(
     expect(status).toContain("1 post cut short, and 2 files only as a thumb");
     expect(status).not.toContain("bump mirror");
 
-    await user.ok("export", crawled, "--to", "html", "--out", "site");
+    expect(
+      await user.ok("export", crawled, "--to", "html", "--out", "site"),
+    ).toContain("lacks 2 posts, 1 detail, 2 missing files");
     const site = join(user.home, "site");
     const pages = filesIn(site)
       .filter((path) => path.endsWith(".html"))

@@ -98,6 +98,8 @@ test("the schedule and the back-off survive a kill", async () => {
       const rows = boards.filter(({ site }) => site !== "quick");
       return rows.every(({ nextCheck }) => nextCheck) && rows;
     });
+  // A status is no snapshot, so the first to show the plans may lag in the rest.
+  await planned();
   const before = await planned();
   const asked = () => slow.requests.length + dead.requests.length;
   const askedBefore = asked();

@@ -1,6 +1,6 @@
 // Runs one script after another for warm.ts, each with its own arguments,
 // folder, environment, standard streams and exit.
-import { fstatSync, readdirSync } from "node:fs";
+import { fstatSync, readdirSync, readFileSync } from "node:fs";
 import { Readable, Writable } from "node:stream";
 import { setImmediate, setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
@@ -92,7 +92,13 @@ const run = async ({ argv, cwd, env }) => {
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"])
     for (const listener of process.listeners(signal))
       if (listener !== terminate) process.off(signal, listener);
-  const peak = process.resourceUsage().maxRSS;
+  // On Linux, maxRSS starts at the size of the process that forked this one.
+  const peak =
+    process.platform === "linux"
+      ? Number(
+          /VmHWM:\s*(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))[1],
+        )
+      : process.resourceUsage().maxRSS;
   process.send({ status, peak, reusable: await settles(before) });
 };
 

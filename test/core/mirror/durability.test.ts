@@ -122,8 +122,12 @@ const megabytes = sized(300, 1024);
 
 test(`a file of ${megabytes} MB takes no more memory than a small one`, async () => {
   const { site } = await mirrored(vichan);
-  const report =
-    'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
+  // On Linux, maxRSS starts at the size of the process that forked this one.
+  const peak =
+    process.platform === "linux"
+      ? 'parseInt(fs.readFileSync("/proc/self/status","utf8").split("VmHWM:")[1])'
+      : "process.resourceUsage().maxRSS";
+  const report = `data:text/javascript,import fs from "node:fs";process.on("exit",()=>console.error(${peak}))`;
   const user = newUser({ NODE_OPTIONS: `--import=${encodeURI(report)}` });
   site.post("b", { files: [{ name: "film.bin", bytes: Buffer.alloc(1) }] });
   site.intercept = (request, response) => {

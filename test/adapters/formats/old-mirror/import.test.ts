@@ -56,7 +56,15 @@ test.skipIf(noCaptures)(
     await user.ok("import", join(copy, "demo"));
     // A page shows no hashes or tabs, and nothing of a deleted file but that it
     // was there. It does show a file's name unescaped.
-    const shown = ({ site, raw, files, timePrecision, ...rest }) => ({
+    const shown = ({
+      site,
+      raw,
+      files,
+      timePrecision,
+      details: { printedTime, ...details },
+      ...rest
+    }) => ({
+      details,
       ...JSON.parse(JSON.stringify(rest).replaceAll("\\t", "")),
       files: files.map(({ claims, name, ...file }) =>
         file.removed

@@ -29,5 +29,7 @@ export default defineConfig({
     // Speed is the benchmarks' job.
     testTimeout: process.env.BUMP_TEST_FULL ? 1_500_000 : 180_000,
     hookTimeout: 180_000,
+    // Some tests race real processes. A second try shows in the log as "retry x1".
+    retry: process.env.CI ? 1 : 0,
   },
 });

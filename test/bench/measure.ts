@@ -26,11 +26,11 @@ const onExit = `data:text/javascript,${encodeURIComponent(`
   });`)}`;
 
 /** Runs the built command, and gives its output and what it cost. It needs Linux. */
-export const measure = async (cwd: string, args: string[]) => {
+export const measure = async (cwd: string, args: string[], build = bundle) => {
   const { stdout, stderr, seconds } = await timed(cwd, process.execPath, [
     "--import",
     onExit,
-    bundle,
+    build,
     ...args,
   ]);
   const usage = JSON.parse(stderr.trim().split("\n").at(-1));

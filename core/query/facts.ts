@@ -31,7 +31,14 @@ export const postLabels: Readonly<
   id: ({ id }) => folded(idNumber(id) === null && id),
   name: (post) => folded(post.name),
   trip: (post) => folded(post.trip?.replace(/^!+/, "")),
+  poster: (post) => folded(post.posterId),
+  capcode: (post) => folded(post.capcode),
+  flag: (post) => folded(post.flag?.code, post.flag?.name),
   tag: (post) => post.tags.map((tag) => foldLabel(tag.name)),
+  categorized: (post) =>
+    post.tags.flatMap(({ name, category }) =>
+      folded(category && category !== "general" && `${category}:${name}`),
+    ),
   rating: (post) => folded(post.rating),
   mark: (post, thread) =>
     folded(

@@ -123,6 +123,11 @@ const readBoard = ({ parts, text }: Value): Condition => {
 const literal = ({ refuse }: Value, text: string): string =>
   text.includes("*") ? refuse("This field takes no wildcard.") : text;
 
+const exact = (field: Label["field"]): Field => ({
+  list: "names",
+  read: (value) => pattern(field, [literal(value, value.text)]),
+});
+
 const readType = (value: Value): Condition => {
   const written = value.text.replace(/^\*?\.|\/\*$/g, "");
   const word = foldLabel(literal(value, written));
@@ -133,10 +138,10 @@ const readType = (value: Value): Condition => {
 const others: Readonly<Record<string, Field>> = {
   site: named("site", "names"),
   board: { list: "names", read: readBoard },
-  thread: {
-    list: "names",
-    read: (value) => pattern("thread", [literal(value, value.text)]),
-  },
+  thread: exact("thread"),
+  poster: exact("poster"),
+  capcode: exact("capcode"),
+  flag: exact("flag"),
   name: named("name"),
   trip: {
     read: ({ parts: [first = "", ...rest] }) =>

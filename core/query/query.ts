@@ -8,7 +8,12 @@ export type PostLabel =
   | "id"
   | "name"
   | "trip"
+  | "poster"
+  | "capcode"
+  | "flag"
   | "tag"
+  /** A tag after its category, as in `artist:ann`. */
+  | "categorized"
   | "rating"
   /** A word of `is:`, `has:` or `state:`. */
   | "mark";

@@ -1,7 +1,7 @@
 import { fileLabels, fileNumbers } from "../query/query.ts";
 
 /** Raise it with any change to what is indexed: another version is rebuilt. */
-export const indexVersion = 1;
+export const indexVersion = 2;
 
 /**
  * A post's row number is its second, then a slot within it. FTS5 gives rows in

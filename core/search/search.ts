@@ -11,7 +11,12 @@ import type {
   Scope,
   SearchOptions,
 } from "../query/options.ts";
-import { all, type Condition, type Query } from "../query/query.ts";
+import {
+  all,
+  type Condition,
+  newestFirst,
+  type Query,
+} from "../query/query.ts";
 import type { Index } from "./database.ts";
 import { findPosts, findThreads, locate } from "./find.ts";
 import { withIndex } from "./follow.ts";
@@ -30,6 +35,12 @@ export interface Hits {
   readonly hits: ReadonlyArray<Hit>;
   /** There is a next page. */
   readonly more: boolean;
+}
+
+export interface Total {
+  readonly total: number;
+  /** Counting stopped there: more than `total` match. */
+  readonly capped: boolean;
 }
 
 /** The index only points: what is shown, and whether it may be, is the archive's word. */
@@ -75,6 +86,32 @@ export const searchPosts = (query: Query, options: SearchOptions) =>
   readPage(options, query.condition, (index, most) =>
     findPosts(index, query, options, most),
   );
+
+/** Hits are counted to the next multiple of this beyond the page. */
+const countStep = 1000;
+
+/** Like `searchPosts`, with a count that costs the same in any archive. */
+export const searchAndCount = Effect.fnUntraced(function* (
+  query: Query,
+  options: SearchOptions,
+) {
+  const cap =
+    (Math.floor((options.offset + options.limit) / countStep) + 1) * countStep;
+  let counted = 0;
+  const page = yield* readPage(options, query.condition, (index, most) => {
+    // By date, the rows that are counted begin with those of the page.
+    const byDate = query.order.field === "date";
+    const rows = findPosts(index, query, options, byDate ? cap + 1 : most);
+    counted =
+      byDate || rows.length < most
+        ? rows.length
+        : findPosts(index, { ...query, order: newestFirst }, options, cap + 1)
+            .length;
+    return rows;
+  });
+  const total: Total = { total: Math.min(counted, cap), capped: counted > cap };
+  return { ...page, ...total };
+});
 
 /** A page of a board's threads, each by its opening post. */
 export const listThreads = (options: ListOptions) =>

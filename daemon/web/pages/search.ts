@@ -8,7 +8,7 @@ import {
   searchPage,
 } from "../../../adapters/formats/html/search-page.ts";
 import { highlights } from "../../../core/query/highlight.ts";
-import { parseQuery } from "../../../core/query/parse.ts";
+import { parseQuery, quoteValue } from "../../../core/query/parse.ts";
 import { Mistake } from "../../../core/query/query.ts";
 import { searchPosts } from "../../../core/search/search.ts";
 import { postJson } from "../records.ts";
@@ -25,7 +25,10 @@ import { surroundingsOf } from "../visible.ts";
 /** The visit's `q`, as it was typed and as it is understood. */
 export const queryOf = (visit: Visit) =>
   Effect.map(Clock.currentTimeMillis, (now) => {
-    const typed = visit.query.get("q")?.trim() ?? "";
+    const words = visit.query.get("q")?.trim() ?? "";
+    const board = visit.query.get("board");
+    const typed =
+      words && board ? `${words} board:${quoteValue(board)}` : words;
     return { typed, query: parseQuery(typed, now) };
   });
 
@@ -38,7 +41,11 @@ export const mistakePage = (mistake: Mistake, html: Page["html"]): Page => ({
 export const searchRoute: PageRoute = {
   path: "/search",
   summary: "The posts that match a query",
-  query: { q: "A query, as for bump search.", ...pagingQuery },
+  query: {
+    q: "A query, as for bump search.",
+    board: "Only in this board, as site/board.",
+    ...pagingQuery,
+  },
   schema: objectOf({ query: text, posts: listOf(named("Post")), ...paged }),
   page: Effect.fnUntraced(function* (visit) {
     const { typed, query } = yield* queryOf(visit);

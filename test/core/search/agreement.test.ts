@@ -12,7 +12,7 @@ import {
 import { matchesFile, matchesPost } from "../../../core/query/match.ts";
 import { parseQuery } from "../../../core/query/parse.ts";
 import { Mistake } from "../../../core/query/query.ts";
-import { countPosts, searchPosts } from "../../../core/search/search.ts";
+import { countPosts, searchAndCount } from "../../../core/search/search.ts";
 import {
   epoch,
   file,
@@ -60,6 +60,7 @@ const randomPost = (random, id) =>
         ? `${random.pick(words)} ${random.pick(words)}`
         : null,
       score: random.chance(0.6) ? random.below(12) - 2 : null,
+      posterId: random.pick([null, "a+/B", "c0"]),
       rating: random.pick([null, "safe", "sensitive", "explicit"]),
       tags: [
         ...some(random, 3, () => random.pick(tags)),
@@ -106,7 +107,9 @@ const terms = (random) => {
     from(
       "tag:*hair tag:t* tag:t2* tag:*1* tag:[* tag:*? tag:a_(*) tag:nothing* tag:*",
     ),
-    from("name:ann name:ann* trip:!abc trip:ab* rating:s rating:explicit"),
+    from(
+      "poster:a+/b name:ann name:ann* trip:!abc trip:ab* rating:s rating:explicit",
+    ),
     from(
       "site:one.example site:t* board:a board:two.example/a thread:1 thread:21",
     ),
@@ -274,7 +277,7 @@ test.each(sized([1], [1, 2, 3]))(
               [0, 3],
               [5, 10],
             ]);
-            const { hits, more } = yield* searchPosts(query, {
+            const { hits, more, total } = yield* searchAndCount(query, {
               ...scope,
               offset,
               limit,
@@ -284,6 +287,7 @@ test.each(sized([1], [1, 2, 3]))(
               text,
             ).toEqual(expected.slice(offset, offset + limit));
             expect(more, text).toBe(expected.length > offset + limit);
+            expect(total, text).toBe(expected.length);
             expect(yield* countPosts(query, scope), text).toBe(expected.length);
             if (expected.length > 0) withHits++;
           }
@@ -328,15 +332,20 @@ test("they agree on an order by number where there are thousands of matches", ()
         "often order:id",
       ]) {
         const query = parseQuery(text, now);
-        const { hits } = yield* searchPosts(query, {
+        const { hits, total, capped } = yield* searchAndCount(query, {
           public: false,
           offset: 0,
           limit: 20,
         });
+        const expected = plainly(query, held);
         expect(
           hits.map((hit) => nameOf(hit.thread, hit.post)),
           text,
-        ).toEqual(plainly(query, held).slice(0, 20));
+        ).toEqual(expected.slice(0, 20));
+        expect([total, capped], text).toEqual([
+          Math.min(expected.length, 1000),
+          expected.length > 1000,
+        ]);
       }
     }),
   ));

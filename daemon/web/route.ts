@@ -2,7 +2,10 @@ import type { Headers } from "@effect/platform/Headers";
 import type { HttpServerResponse } from "@effect/platform/HttpServerResponse";
 import * as Effect from "effect/Effect";
 import type * as Scope from "effect/Scope";
-import { pager } from "../../adapters/formats/html/frame.ts";
+import {
+  numberedPager,
+  type Total,
+} from "../../adapters/formats/html/pager.ts";
 import type { Setting } from "../../adapters/formats/html/setting.ts";
 import type { Adapters } from "../../core/adapter/adapter.ts";
 import type { Archive } from "../../core/adapter/exporter.ts";
@@ -88,6 +91,12 @@ export const pagingQuery = {
   limit: "How many on a page, up to 200.",
 };
 
+/** A list's length in its JSON form, beside `page` and `more`. */
+export const totalJson = (total: Total) => ({
+  total: total.count,
+  totalCapped: total.capped ?? false,
+});
+
 /** The page of a list that a visit asks for. */
 export const pagingOf = Effect.fnUntraced(function* (
   visit: Visit,
@@ -104,11 +113,7 @@ export const pagingOf = Effect.fnUntraced(function* (
     page,
     limit,
     offset: (page - 1) * limit,
-    pager: (more: boolean) =>
-      pager({
-        previous: page > 1 ? at(page - 1) : undefined,
-        next: more ? at(page + 1) : undefined,
-        label: `Page ${page}`,
-      }),
+    pager: (more: boolean, total?: Total) =>
+      numberedPager({ page, limit, more, total, address: at }),
   };
 });

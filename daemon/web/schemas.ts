@@ -25,6 +25,7 @@ export const named = (
 ) => ({ $ref: `#/components/schemas/${name}` });
 
 export const paged = { page: whole, more: flag };
+export const totalled = { ...paged, total: whole, totalCapped: flag };
 
 export const components = {
   Board: objectOf(

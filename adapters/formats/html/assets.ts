@@ -1,15 +1,13 @@
 import { createHash } from "node:crypto";
 import { html, type Part, verbatim } from "./markup.ts";
 import { script } from "./script.ts";
-import { base } from "./style/base.ts";
-import { lists } from "./style/lists.ts";
-import { posts } from "./style/posts.ts";
+import { style, threadStyle } from "./style/index.ts";
 
 const icon = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24"><rect width="24" height="24" rx="7" fill="#b0401b"/><path d="m7 12 5-5 5 5M7 17.5l5-5 5 5" fill="none" stroke="#fff" stroke-width="2.2" stroke-linecap="round" stroke-linejoin="round"/></svg>\n`;
 
 /** What pages load besides the archive's files, by name. */
 export const assets = {
-  "style.css": { type: "text/css", text: base + posts + lists },
+  "style.css": { type: "text/css", text: style },
   "page.js": { type: "text/javascript", text: script },
   "icon.svg": { type: "image/svg+xml", text: icon },
 };
@@ -35,12 +33,12 @@ export const linkedAssets = (address: (name: AssetName) => string): Part =>
 const beside = "'self' file:";
 
 /** For a page that is read from a folder, where no header can carry a policy. */
-export const folderPolicy = (style = beside, scripts = beside): Part =>
+export const folderPolicy = (styles = beside, scripts = beside): Part =>
   html`<meta http-equiv="Content-Security-Policy" content="${verbatim(
     policy({
       "img-src": beside,
       "media-src": beside,
-      "style-src": style,
+      "style-src": styles,
       "script-src": scripts,
     }),
   )}">`;
@@ -50,6 +48,6 @@ const hashSource = (text: string): string =>
 
 /** A head that needs no other file. */
 export const inlineAssets: Part = [
-  folderPolicy(hashSource(base + posts), hashSource(script)),
-  html`<style>${verbatim(base + posts)}</style><script>${verbatim(script)}</script>`,
+  folderPolicy(hashSource(threadStyle), hashSource(script)),
+  html`<style>${verbatim(threadStyle)}</style><script>${verbatim(script)}</script>`,
 ];

@@ -20,8 +20,14 @@ const logo = html`<svg viewBox="0 0 24 24" width="24" height="24" aria-hidden="t
 const trail = (links: Links, board: BoardRef): Part =>
   html`<nav class="trail" aria-label="Board"><bdi>${excerpt(board.site)}</bdi> ${link(links.board(board), boardLabel(board))}</nav>`;
 
-const searchBox = (action: string): Part =>
-  html`<form action="${action}" role="search"><input type="search" name="q" placeholder="Search" aria-label="Search the archive" accesskey="s"></form>`;
+/** On a board's pages it searches that board. */
+const searchBox = (action: string, board?: BoardRef): Part => {
+  const prompt = `Search ${board ? boardLabel(board) : "the archive"}`;
+  const scope =
+    board &&
+    html`<input type="hidden" name="site" value="${board.site}"><input type="hidden" name="board" value="${board.board}">`;
+  return html`<form action="${action}" role="search" aria-label="Posts"><input type="search" name="q" placeholder="${prompt}" aria-label="${prompt}" accesskey="s">${scope}</form>`;
+};
 
 /** A whole document round a page's content. */
 export const framed = (setting: Setting, page: Page): string => {
@@ -38,7 +44,7 @@ export const framed = (setting: Setting, page: Page): string => {
     </head>
     <body id="top"${page.wide && html` class="wide"`}>
     <a class="skip" href="#content">Skip to the content</a>
-    <header class="bar"><div>${link(links.home, [logo, "bump"], "brand")}${page.board && trail(links, page.board)}${links.search && !page.searching && searchBox(links.search)}</div></header>
+    <header class="bar"><div>${link(links.home, [logo, "bump"], "brand")}${page.board && trail(links, page.board)}${links.search && !page.searching && searchBox(links.search, page.board)}</div></header>
     <main id="content">${page.content}</main>
     <footer class="foot"><span>Kept with bump. Times are UTC.</span>${setting.footer}</footer>
     </body>

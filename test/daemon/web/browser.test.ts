@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import * as Effect from "effect/Effect";
 import sharp from "sharp";
-import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
 import { standalonePage } from "../../../adapters/formats/html/standalone.ts";
 import { openView } from "../../../core/export/view.ts";
 import { filesIn } from "../../core/import/copies.ts";
@@ -13,7 +13,7 @@ import { runBump } from "../../support/command.ts";
 import { lacksProgram } from "../../support/needs.ts";
 import { scratch } from "../../support/scratch.ts";
 import { until } from "../../support/until.ts";
-import { launch, openTab } from "./browser.ts";
+import { everyScreen, onScreens, openTab } from "./browser.ts";
 import { attack, hostileFiles, seedHostile } from "./hostile.ts";
 import { ask } from "./requests.ts";
 import { bytes, seedSample, sha256 } from "./sample.ts";
@@ -21,15 +21,10 @@ import { serving } from "./serving.ts";
 
 describe.skipIf(lacksProgram("chromium"))("in Chromium", () => {
   const site = serving(Effect.all([seedSample, seedHostile]), []);
-  let browser;
-  beforeAll(async () => {
-    browser = await launch();
-  });
-  afterAll(() => browser.close());
 
   const out = "b/example.org/out";
   const visit = async (path: string, options = {}, home = site.urls[0]) => {
-    const tab = await openTab(browser, home, options);
+    const tab = await openTab(home, options);
     await tab.page.goto(home + path);
     return tab;
   };
@@ -41,6 +36,18 @@ describe.skipIf(lacksProgram("chromium"))("in Chromium", () => {
     expect((await runBump(site.home, args).finished).status).toBe(0);
     return { folder, home: `${pathToFileURL(folder)}/` };
   };
+
+  onScreens(
+    everyScreen,
+    "pages through a list by number",
+    () => site.urls[0],
+    async ({ page, open, press }) => {
+      await open(`${out}?limit=2`);
+      await press(page.getByRole("link", { name: "Page 2" }));
+      await page.waitForURL(/page=2/);
+      expect(await page.locator(".pager p").innerText()).toContain("Page 2");
+    },
+  );
 
   describe.each([true, false])("with script %s", (javaScriptEnabled) => {
     const options = { javaScriptEnabled };
@@ -150,7 +157,7 @@ describe.skipIf(lacksProgram("chromium"))("in Chromium", () => {
       "evil.example/b",
       "--include-deleted",
     );
-    const { page, strays } = await openTab(browser, home);
+    const { page, strays } = await openTab(home);
     const names = filesIn(folder).filter((name) => !name.startsWith("assets"));
     expect(names.filter((name) => /\.txt$/.test(String(name)))).toHaveLength(4);
     for (const name of names) {

@@ -1,51 +1,32 @@
-/** Colours, type, and the frame round every page. */
+/** Type, controls, and the frame round every page. */
 export const base = `
 :root {
-  color-scheme: light dark;
-  --page: light-dark(#f6f2ea, #141519);
-  --card: light-dark(#fffdf9, #1d1f25);
-  --sunk: light-dark(#eee8dc, #282b33);
-  --line: light-dark(#e0d8c8, #30333c);
-  --ink: light-dark(#27221c, #e4e1da);
-  --soft: light-dark(#6b6255, #a09d96);
-  --accent: light-dark(#b0401b, #f29a6b);
-  --green: light-dark(#3d7412, #a3c96b);
-  --teal: light-dark(#146b58, #6fcab1);
-  --blue: light-dark(#2558a8, #8db4f0);
-  --violet: light-dark(#8038a8, #cba2ee);
-  --pink: light-dark(#b83268, #f096b8);
-  --red: light-dark(#b3261e, #f48c84);
-  --amber: light-dark(#845500, #e6b959);
-  --shadow: light-dark(#3a2a1026, #000a);
-  --mono: ui-monospace, SFMono-Regular, Menlo, Consolas, "DejaVu Sans Mono", monospace;
   --width: 58rem;
   scroll-padding-top: 4.5rem;
   -webkit-text-size-adjust: 100%;
 }
-[data-theme=light] { color-scheme: light; }
-[data-theme=dark] { color-scheme: dark; }
 .wide { --width: 84rem; }
 * { box-sizing: border-box; }
 body {
   display: flex; flex-direction: column; min-height: 100vh; margin: 0;
   background: var(--page); color: var(--ink); overflow-wrap: anywhere;
-  font: 1rem/1.55 system-ui, -apple-system, "Segoe UI", Roboto, sans-serif;
+  font: 1rem/1.55 var(--font);
 }
 h1, h2, p, figure, dl, dd, ul, ol { margin: 0; padding: 0; }
 ul, ol { list-style: none; }
 h1 { font-size: 1.65rem; line-height: 1.25; letter-spacing: -.015em; }
 h2 { font-size: 1.05rem; line-height: 1.35; }
-a { color: var(--accent); text-decoration: none; }
-a:hover, .body a:not(.quote), .notice a { text-decoration: underline; text-underline-offset: .15em; }
+a { color: var(--link); text-decoration: none; }
+a:hover, .body a:not(.quote), p a:not(.button), .foot a { text-decoration: underline; text-underline-offset: .15em; }
 :focus-visible { outline: 2px solid var(--accent); outline-offset: 2px; }
 code, pre { font: .875em/1.5 var(--mono); }
 code { padding: .1em .35em; border-radius: 4px; background: var(--sunk); }
-pre { margin: .5rem 0; padding: .7rem .9rem; overflow-x: auto; border-radius: 8px; background: var(--sunk); white-space: pre; }
+pre { margin: .5rem 0; padding: .7rem .9rem; overflow-x: auto; border-radius: var(--round); background: var(--sunk); white-space: pre; }
 pre code { padding: 0; font: inherit; }
-mark { border-radius: 3px; background: light-dark(#ffe28a, #6b5414); color: var(--ink); }
+mark { border-radius: 3px; background: var(--marked); color: var(--ink); }
 summary { width: fit-content; cursor: pointer; color: var(--soft); font-size: .85rem; }
 input, select, .button {
-  min-width: 0; padding: .45rem .8rem; border: 1px solid var(--line); border-radius: 8px;
+  min-width: 0; padding: .45rem .8rem; border: 1px solid var(--line); border-radius: var(--round);
   background: var(--card); color: inherit; font: inherit; line-height: 1.3;
 }
 input::placeholder { color: var(--soft); }
@@ -74,19 +55,24 @@ section { margin-top: 2rem; }
 .slug { color: var(--accent); }
 .badge {
   --tone: var(--soft); padding: .08rem .5rem; border-radius: 1rem; color: var(--tone);
-  background: color-mix(in srgb, var(--tone) 12%, transparent); font-size: .75rem; font-weight: 600;
+  background: color-mix(in srgb, var(--tone) 8%, var(--card)); font-size: .75rem; font-weight: 600;
 }
 span.badge { display: inline-block; }
 .good { --tone: var(--green); }
 .warn { --tone: var(--amber); }
 .bad { --tone: var(--red); }
-.notice { padding: .6rem .9rem; border-left: 3px solid var(--tone, var(--amber)); border-radius: 0 8px 8px 0; background: var(--card); font-size: .9rem; }
+.notice { padding: .6rem .9rem; border-left: 3px solid var(--tone, var(--amber)); border-radius: 0 var(--round) var(--round) 0; background: var(--card); font-size: .9rem; }
 .empty { padding: 4rem 1rem; text-align: center; color: var(--soft); }
 .empty h1, .empty h2 { margin-bottom: .5rem; color: var(--ink); }
 .way { margin-top: 1.5rem; }
 .pager { display: flex; align-items: center; gap: 1rem; margin-top: 1.5rem; color: var(--soft); font-size: .9rem; }
 .pager > span { flex: 1; text-align: center; }
 .pager .button { flex: 0 1 auto; color: var(--ink); }
+.numbered { flex-wrap: wrap; justify-content: center; gap: .5rem; }
+.numbered ol { display: flex; flex-wrap: wrap; align-items: center; justify-content: center; gap: .15rem; }
+.numbered ol a { display: block; min-width: 2.1rem; padding: .4rem .45rem; border-radius: var(--round); text-align: center; font-variant-numeric: tabular-nums; }
+.numbered ol [aria-current] { background: var(--accent); color: var(--card); font-weight: 650; }
+.numbered p { flex: 100%; text-align: center; font-size: .8rem; }
 .foot { display: flex; flex-wrap: wrap; justify-content: space-between; gap: .25rem 1.5rem; padding-block: 2rem 1.5rem; color: var(--soft); font-size: .8rem; }
 .foot [aria-current] { color: var(--ink); font-weight: 600; }
 @media (max-width: 40rem) {
@@ -99,10 +85,16 @@ span.badge { display: inline-block; }
   .trail > bdi { display: none; }
   .trail > :last-child { max-width: 7rem; }
   .button { padding-block: .65rem; }
+  .numbered ol { flex: 100%; order: -1; }
   :root { scroll-padding-top: 1rem; }
 }
 @media print {
-  .bar, .pager, .foot { display: none; }
+  .bar, .pager, .numbered { flex-wrap: wrap; justify-content: center; gap: .5rem; }
+.numbered ol { display: flex; flex-wrap: wrap; align-items: center; justify-content: center; gap: .15rem; }
+.numbered ol a { display: block; min-width: 2.1rem; padding: .4rem .45rem; border-radius: var(--round); text-align: center; font-variant-numeric: tabular-nums; }
+.numbered ol [aria-current] { background: var(--accent); color: var(--card); font-weight: 650; }
+.numbered p { flex: 100%; text-align: center; font-size: .8rem; }
+.foot { display: none; }
   .post { break-inside: avoid; }
 }
 `;

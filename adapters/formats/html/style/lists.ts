@@ -2,7 +2,7 @@
 export const lists = `
 .cards, .boards { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(var(--least), 100%), 1fr)); gap: .9rem; }
 .cards { --least: 14rem; }
-.cards > li > a, .boards > li, .panel { border: 1px solid var(--line); border-radius: 10px; background: var(--card); }
+.cards > li > a, .boards > li, .panel { border: 1px solid var(--line); border-radius: var(--round); background: var(--card); }
 .cards > li > a { display: flex; flex-direction: column; gap: .3rem; height: 100%; overflow: hidden; padding: .7rem .8rem; color: inherit; }
 .cards > li > a:hover, .boards > li:hover { border-color: var(--accent); box-shadow: 0 4px 16px var(--shadow); text-decoration: none; }
 .cards .face { flex: none; margin: -.7rem -.8rem .3rem; border-radius: 0; background: var(--sunk); }
@@ -29,8 +29,8 @@ export const lists = `
 .health small { display: block; margin-top: .35rem; font-size: inherit; }
 .controls { display: flex; flex-wrap: wrap; align-items: center; gap: .5rem; }
 .controls input { flex: 1 1 12rem; }
-.tabs { display: flex; flex-wrap: wrap; padding: 3px; border-radius: 9px; background: var(--sunk); font-size: .85rem; }
-.tabs a { padding: .3rem .75rem; border-radius: 7px; color: var(--soft); }
+.tabs { display: flex; flex-wrap: wrap; padding: 3px; border-radius: var(--round); background: var(--sunk); font-size: .85rem; }
+.tabs a { padding: .3rem .75rem; border-radius: var(--round); color: var(--soft); }
 .tabs [aria-current] { background: var(--card); color: var(--ink); font-weight: 600; }
 .found > p { margin: .5rem .2rem .3rem; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
 .panel { padding: 1rem 1.1rem; }

@@ -1,21 +1,21 @@
 /** Posts, their text and their files. */
 export const posts = `
 .posts { display: grid; grid-template-columns: minmax(0, 1fr); gap: .6rem; }
-.post { display: flow-root; overflow: clip; padding: .7rem 1rem .8rem; border: 1px solid var(--line); border-radius: 10px; background: var(--card); }
+.post { display: flow-root; overflow: clip; padding: .7rem 1rem .8rem; border: 1px solid var(--line); border-radius: var(--round); background: var(--card); }
 .post.opening { border-top: 3px solid var(--accent); }
 .post.deleted { border-color: color-mix(in srgb, var(--red) 45%, var(--line)); border-style: dashed; background: color-mix(in srgb, var(--red) 5%, var(--card)); }
 .post:target { border-color: var(--accent); box-shadow: 0 0 0 3px color-mix(in srgb, var(--accent) 25%, transparent); }
 .post.preview { position: fixed; z-index: 4; width: max-content; max-width: min(38rem, 100vw - 1rem); max-height: 60vh; box-shadow: 0 10px 32px var(--shadow); font-size: .93rem; pointer-events: none; }
 .post > header { display: flex; flex-wrap: wrap; align-items: baseline; gap: .1rem .55rem; margin-bottom: .4rem; color: var(--soft); font-size: .83rem; }
-.name { color: var(--teal); font-weight: 650; }
+.name { color: var(--name); font-weight: 650; }
 .name:empty { display: none; }
-.trip { color: var(--teal); font-family: var(--mono); }
+.trip { color: var(--name); font-family: var(--mono); }
 .capcode { color: var(--red); font-weight: 700; }
 .poster { padding: 0 .4rem; border-radius: 4px; background: color-mix(in srgb, currentColor 12%, transparent); font: .75rem/1.6 var(--mono); }
 .hue0 { color: var(--green); } .hue1 { color: var(--teal); } .hue2 { color: var(--blue); } .hue3 { color: var(--violet); }
 .hue4 { color: var(--pink); } .hue5 { color: var(--red); } .hue6 { color: var(--amber); } .hue7 { color: var(--ink); }
 .number { margin-left: auto; color: var(--soft); font-variant-numeric: tabular-nums; }
-.subject { color: var(--blue); }
+.subject { color: var(--subject); }
 .words > * + * { margin-top: .5rem; }
 .body { white-space: pre-wrap; }
 .body blockquote { display: flow-root; margin: .4rem 0; padding-left: .8rem; border-left: 3px solid var(--line); color: var(--soft); }
@@ -24,9 +24,10 @@ export const posts = `
 .heading, .ban { color: var(--red); font-weight: 700; }
 .art { font: 1rem/1.125 Mona, IPAMonaPGothic, "MS PGothic", sans-serif; }
 .spoiler { border-radius: 3px; background: var(--sunk); cursor: help; }
-.spoiler:not(:hover, :focus-within) { background: light-dark(#3a342c, #4a4e59); }
+.spoiler:not(:hover, :focus-within) { background: var(--hidden); }
 .spoiler:not(:hover, :focus-within), .spoiler:not(:hover, :focus-within) * { color: transparent; }
 .spoiler:not(:hover, :focus-within) :not(.spoiler) { background: none; }
+a.quote { color: var(--quote); text-decoration: underline; text-decoration-color: color-mix(in srgb, currentColor 45%, transparent); text-underline-offset: .15em; }
 .quote small { font-size: .7em; font-weight: 700; }
 .quote.far::after { content: "\\2009→"; }
 .quote.dead { text-decoration: line-through; }
@@ -42,7 +43,7 @@ span.quote { color: var(--soft); }
 a.face:hover { text-decoration: none; }
 .face img { display: block; max-width: 200px; max-height: 200px; object-fit: scale-down; background: var(--sunk); }
 .veiled { filter: blur(20px) saturate(.5); scale: 1.4; }
-.stamp { position: absolute; top: 50%; left: 50%; translate: -50% -50%; padding: .15rem .6rem; border-radius: 2rem; background: #000b; color: #fff; font-size: .75rem; font-weight: 600; white-space: nowrap; }
+.stamp { position: absolute; top: 50%; left: 50%; translate: -50% -50%; padding: .15rem .6rem; border-radius: 2rem; background: var(--veil); color: var(--on-veil); font-size: .75rem; font-weight: 600; white-space: nowrap; }
 .play { display: grid; place-content: center; width: 2.5rem; height: 2.5rem; }
 .play::after { content: ""; margin-left: 3px; border: 8px solid transparent; border-left: 13px solid; border-right: 0; }
 .tile { display: grid; place-content: center; width: 7.5rem; height: 5.5rem; padding: .4rem; background: var(--sunk); color: var(--soft); font-size: .72rem; text-align: center; }

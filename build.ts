@@ -33,6 +33,19 @@ await copyFile(
   "node_modules/@bokuweb/zstd-wasm/dist/common/zstd.wasm",
   "dist/chunks/zstd.wasm",
 );
+const browser = await build({
+  entryPoints: ["adapters/formats/html/browser/main.ts"],
+  bundle: true,
+  minify: true,
+  format: "iife",
+  target: "es2022",
+  write: false,
+  logLevel: "warning",
+});
+await writeFile(
+  "dist/page-script.json",
+  JSON.stringify(browser.outputFiles[0]?.text),
+);
 await writeFile(
   "sites.schema.json",
   `${JSON.stringify(sitesJsonSchema(), null, 2)}\n`,

@@ -1,0 +1,3 @@
+import "./expand.ts";
+import "./keys.ts";
+import "./preview.ts";

@@ -83,6 +83,9 @@ export const mapLeaves = (
   return nodes;
 };
 
+/** How many of its quotes may lead out of the thread: each costs a look-up. */
+export const quotesPerPost = 50;
+
 export const postLinks = (body: RichText): ReadonlyArray<PostLink> =>
   leaves(body).filter((leaf) => leaf.type === "postLink");
 

@@ -79,6 +79,12 @@ export interface PostRef {
   readonly time: number;
 }
 
+/** A post that quotes one in another thread. */
+export interface Backlink {
+  readonly from: PostRef;
+  readonly to: PostRef;
+}
+
 export const threadRef = ({ site, board, id, time }: ThreadRef): ThreadRef => ({
   site,
   board,

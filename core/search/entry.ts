@@ -1,6 +1,7 @@
 import { hash } from "node:crypto";
 import type { File } from "../model/file.ts";
 import { fileCount, identity, type Post } from "../model/post.ts";
+import { postLinks, quotesPerPost } from "../model/text.ts";
 import type { FullThread } from "../model/thread.ts";
 import { publicThread } from "../model/visibility.ts";
 import {
@@ -15,7 +16,13 @@ import {
 } from "../query/facts.ts";
 import { fileLabels, fileNumbers } from "../query/query.ts";
 import { wordsOf } from "../query/words.ts";
-import { everyPost, firstRowAt, labelToken, slots } from "./schema.ts";
+import {
+  everyPost,
+  firstRowAt,
+  labelToken,
+  quoteTarget,
+  slots,
+} from "./schema.ts";
 
 /** The fields that take wildcards, so that their values must be listed. */
 const listed = new Set(["site", "board", "name", "trip", "tag", "rating"]);
@@ -35,7 +42,31 @@ const fileRow = (file: File, position: number, shown: Post | undefined) => {
   ];
 };
 
-const postEntry = (thread: FullThread, post: Post, shown: Post | undefined) => {
+/** The quotes that leave a thread, whose posts have the numbers `own`. */
+const quoteRows = (
+  thread: FullThread,
+  own: ReadonlySet<string>,
+  post: Post,
+) => [
+  ...new Set(
+    postLinks(post.body)
+      .filter(
+        ({ board = thread.board, id }) =>
+          board !== thread.board || !own.has(id),
+      )
+      .slice(0, quotesPerPost)
+      .map(({ board = thread.board, id }) =>
+        quoteTarget(thread.site, board, id),
+      ),
+  ),
+];
+
+const postEntry = (
+  thread: FullThread,
+  own: ReadonlySet<string>,
+  post: Post,
+  shown: Post | undefined,
+) => {
   const labels: Array<readonly [field: string, value: string]> = [];
   const marks = [everyPost];
   for (const [field, read] of Object.entries(postLabels)) {
@@ -62,6 +93,7 @@ const postEntry = (thread: FullThread, post: Post, shown: Post | undefined) => {
       JSON.stringify(post.id),
     ],
     files: post.files.map((file, position) => fileRow(file, position, shown)),
+    quotes: quoteRows(thread, own, post),
     text: [
       tokens([post.subject ?? ""]),
       tokens(passagesOf(post)),
@@ -80,6 +112,7 @@ export type PostEntry = ReturnType<typeof postEntry>;
 export const threadEntry = (thread: FullThread) => {
   const visible = publicThread(thread)?.posts ?? [];
   const shown = new Map(visible.map((post) => [identity(post), post]));
+  const own = new Set(thread.posts.map((post) => post.id));
   return {
     thread: [
       placeOf(thread),
@@ -95,7 +128,7 @@ export const threadEntry = (thread: FullThread) => {
       fileCount(visible),
     ],
     posts: thread.posts.map((post) =>
-      postEntry(thread, post, shown.get(identity(post))),
+      postEntry(thread, own, post, shown.get(identity(post))),
     ),
   };
 };

@@ -139,6 +139,20 @@ export const withIndex = <A>(read: (index: Index) => A) =>
     );
   });
 
+/**
+ * Reads the index as it stands, for what a page can do without. It never
+ * waits, so the index may be behind; if it is not open, there is no answer.
+ */
+export const withIndexIfOpen = <A>(read: (index: Index) => A) =>
+  Effect.flatMap(ArchiveFolder, (folder) =>
+    attempt(pathIn(folder), () => {
+      const held = connections.get(folder);
+      return held?.isInPlace
+        ? held.transaction("DEFERRED", () => read(held))
+        : undefined;
+    }),
+  ).pipe(Effect.orElseSucceed(() => undefined));
+
 export const hasIndex = Effect.map(ArchiveFolder, (folder) =>
   existsSync(pathIn(folder)),
 );

@@ -1,7 +1,7 @@
 import { fileLabels, fileNumbers } from "../query/query.ts";
 
 /** Raise it with any change to what is indexed: another version is rebuilt. */
-export const indexVersion = 2;
+export const indexVersion = 3;
 
 /**
  * A post's row number is its second, then a slot within it. FTS5 gives rows in
@@ -20,6 +20,10 @@ export const labelToken = (field: string, value: string): string =>
     /[^a-z0-9\u00c0-\uffff]/g,
     (sign) => `¤${sign.charCodeAt(0).toString(16).padStart(2, "0")}`,
   )}`;
+
+/** A quote names a number, which may have been that of several posts, or of none. */
+export const quoteTarget = (site: string, board: string, id: string): string =>
+  JSON.stringify([site, board, id]);
 
 /** Every post has it, as FTS5 can only take matches away from others. */
 export const everyPost = "§";
@@ -64,6 +68,11 @@ CREATE TABLE file (
   PRIMARY KEY (post, position)
 ) WITHOUT ROWID;
 ${indexes("file", fileNumbers, ", post")}
+
+CREATE TABLE quote (
+  post INTEGER, target TEXT, PRIMARY KEY (target, post)
+) WITHOUT ROWID;
+CREATE INDEX quote_post ON quote (post);
 
 CREATE TABLE label (
   n INTEGER PRIMARY KEY, field TEXT, value TEXT, UNIQUE (field, value)

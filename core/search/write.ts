@@ -79,6 +79,10 @@ const addPosts = (index: Index, additions: ReadonlyArray<Addition>): void => {
     added.flatMap(({ n, files }) => files.map((file) => [n, ...file])),
   );
   index.insert(
+    "quote",
+    added.flatMap(({ n, quotes }) => quotes.map((target) => [n, target])),
+  );
+  index.insert(
     "text (rowid, subject, body, filename, labels)",
     added.map(({ n, text }) => [n, ...text]),
   );
@@ -115,6 +119,7 @@ const applyUpdates = (index: Index, updates: ReadonlyArray<Update>): void => {
   const removed = JSON.stringify([...stale.values()]);
   index.run(`DELETE FROM text WHERE rowid ${among}`, removed);
   index.run(`DELETE FROM file WHERE post ${among}`, removed);
+  index.run(`DELETE FROM quote WHERE post ${among}`, removed);
   index.run(`DELETE FROM post WHERE n ${among}`, removed);
   index.run(`DELETE FROM thread WHERE ref ${among}`, refs);
   index.insert("thread", threads);

@@ -4,16 +4,13 @@ import { threadsNumbered } from "../../../core/archive/read.ts";
 import { threadKey, threads } from "../../../core/archive/tables.ts";
 import type { Post } from "../../../core/model/post.ts";
 import type { PostLink } from "../../../core/model/rich-text.ts";
-import { postLinks } from "../../../core/model/text.ts";
+import { postLinks, quotesPerPost } from "../../../core/model/text.ts";
 import type {
   FullThread,
   PostRef,
   ThreadRef,
 } from "../../../core/model/thread.ts";
 import { nearTargets } from "./quotes.ts";
-
-/** A post that is all quotes must not cost a look-up for each. */
-const quotesPerPost = 50;
 
 /** Finds the posts outside `thread` that `posts` quote. */
 export const farQuotes = Effect.fnUntraced(function* (

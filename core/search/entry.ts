@@ -14,9 +14,11 @@ import {
   postNumbers,
   replyCount,
 } from "../query/facts.ts";
+import { addressKeys } from "../query/file-address.ts";
 import { fileLabels, fileNumbers } from "../query/query.ts";
 import { wordsOf } from "../query/words.ts";
 import {
+  addressToken,
   everyPost,
   firstRowAt,
   labelToken,
@@ -79,6 +81,8 @@ const postEntry = (
     for (const value of post.files.flatMap(fileLabelsOf[field]))
       marks.push(labelToken(field, value));
   }
+  for (const file of post.files)
+    for (const key of addressKeys(file)) marks.push(addressToken(key));
   const { id, score, date, tagcount } = postNumbers(post);
   const reply = post.id === thread.opId ? 0 : 1;
   const rows = {

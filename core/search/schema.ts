@@ -1,7 +1,7 @@
 import { fileLabels, fileNumbers } from "../query/query.ts";
 
 /** Raise it with any change to what is indexed: another version is rebuilt. */
-export const indexVersion = 3;
+export const indexVersion = 4;
 
 /**
  * A post's row number is its second, then a slot within it. FTS5 gives rows in
@@ -24,6 +24,10 @@ export const labelToken = (field: string, value: string): string =>
 /** A quote names a number, which may have been that of several posts, or of none. */
 export const quoteTarget = (site: string, board: string, id: string): string =>
   JSON.stringify([site, board, id]);
+
+/** Stands for a file's `addressKey`. Its start tells a hash from others well enough. */
+export const addressToken = (key: string): string =>
+  labelToken("at", key.slice(0, 20).toWellFormed());
 
 /** Every post has it, as FTS5 can only take matches away from others. */
 export const everyPost = "§";

@@ -1,9 +1,9 @@
-import { fstatSync, mkdirSync, renameSync } from "node:fs";
-import { open, readdir, rm, stat } from "node:fs/promises";
+import { fstatSync, mkdirSync, renameSync, statSync } from "node:fs";
+import { open, readdir, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import * as Stream from "effect/Stream";
 import { onDisk, syncFolder } from "../base/disk.ts";
-import { type BumpError, codeOf } from "../base/error.ts";
+import { codeOf } from "../base/error.ts";
 import { type Blobs, lostBlob } from "./blobs.ts";
 
 const unlessAbsent = (cause: unknown): undefined => {
@@ -17,18 +17,20 @@ export const diskBlobs = (archive: string): Blobs["Type"] => {
     if (!/^[0-9a-f]{64}$/.test(hash)) throw lostBlob(JSON.stringify(hash));
     return join(root, hash.slice(0, 2), hash.slice(2, 4), hash);
   };
-  const children = (
-    folder: string,
-    name: RegExp,
-  ): Stream.Stream<string, BumpError> =>
-    Stream.fromIterableEffect(
-      onDisk(root, async () => {
-        const names = await readdir(join(root, folder)).catch(unlessAbsent);
-        return (names ?? []).filter((entry) => name.test(entry)).sort();
-      }),
-    );
-  const statOf = (hash: string) => stat(pathOf(hash)).catch(unlessAbsent);
+  const children = async (folder: string, name: RegExp) => {
+    const names = await readdir(join(root, folder)).catch(unlessAbsent);
+    return (names ?? []).filter((entry) => name.test(entry)).sort();
+  };
+  const statOf = (hash: string) =>
+    statSync(pathOf(hash), { throwIfNoEntry: false });
   const pair = /^[0-9a-f]{2}$/;
+  // Most folders hold a blob or two, too few to be worth a step of a stream.
+  const hashesBelow = async (first: string) => {
+    const lists = (await children(first, pair)).map((second) =>
+      children(join(first, second), /^[0-9a-f]{64}$/),
+    );
+    return (await Promise.all(lists)).flat();
+  };
 
   return {
     localPath: pathOf,
@@ -46,8 +48,8 @@ export const diskBlobs = (archive: string): Blobs["Type"] => {
         }
         await Promise.all(changed.map(syncFolder));
       }),
-    size: (hash) => onDisk(root, async () => (await statOf(hash))?.size),
-    storedAt: (hash) => onDisk(root, async () => (await statOf(hash))?.mtimeMs),
+    size: (hash) => onDisk(root, async () => statOf(hash)?.size),
+    storedAt: (hash) => onDisk(root, async () => statOf(hash)?.mtimeMs),
     read: (hash, range) =>
       onDisk(root, async () => {
         const file = await open(pathOf(hash)).catch(unlessAbsent);
@@ -58,10 +60,9 @@ export const diskBlobs = (archive: string): Blobs["Type"] => {
       }),
     remove: (hash) =>
       onDisk(root, () => rm(pathOf(hash), { force: true }).then(() => true)),
-    list: Stream.flatMap(children("", pair), (first) =>
-      Stream.flatMap(children(first, pair), (second) =>
-        children(join(first, second), /^[0-9a-f]{64}$/),
-      ),
+    list: Stream.mapConcatEffect(
+      Stream.fromIterableEffect(onDisk(root, () => children("", pair))),
+      (first) => onDisk(root, () => hashesBelow(first)),
     ),
   };
 };

@@ -18,6 +18,7 @@ import { Blobs, lostBlob } from "../archive/blobs.ts";
 import { Keeper } from "../archive/keeper.ts";
 import { onDisk } from "../base/disk.ts";
 import { failure } from "../base/error.ts";
+import { hashFile } from "../base/hash-file.ts";
 import { excerpt } from "../base/printable.ts";
 import { progress, warn } from "../base/reporter.ts";
 import { count } from "../base/units.ts";
@@ -26,7 +27,7 @@ import { writeFile } from "./file.ts";
 import { isExportPath, Manifest, manifestFolder } from "./manifest.ts";
 import { heldBytes, leadsOut, sha256Of } from "./members.ts";
 import { openSpill } from "./spill.ts";
-import { hashFile, stampOf, Tree } from "./tree.ts";
+import { stampOf, Tree } from "./tree.ts";
 
 /**
  * A clone shares the disk's blocks until either side changes. A hard link would

@@ -1,6 +1,4 @@
-import { createHash } from "node:crypto";
 import {
-  createReadStream,
   lstatSync,
   mkdirSync,
   rmdirSync,
@@ -9,16 +7,11 @@ import {
 } from "node:fs";
 import { join, posix } from "node:path";
 import { failure } from "../base/error.ts";
+import { hashFile } from "../base/hash-file.ts";
 import type { Listed } from "./manifest.ts";
 
 export const stampOf = (stats: Stats): string =>
   `${stats.size} ${Math.round(stats.mtimeMs)}`;
-
-export const hashFile = async (path: string): Promise<string> => {
-  const hash = createHash("sha256");
-  for await (const chunk of createReadStream(path)) hash.update(chunk);
-  return hash.digest("hex");
-};
 
 /**
  * The files below an export's folder, reached through no symbolic link. The

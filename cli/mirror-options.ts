@@ -91,7 +91,9 @@ export const joinBoards = (
   for (const word of words) {
     const board = /^\/?([^/.:]+)\/?$/.exec(word)?.[1];
     const last = places.at(-1);
-    if (last && board && !siteNames.includes(word)) last.boards.push(board);
+    // `/b/ /v/` are two boards of whichever site has them.
+    const follows = last && !/^(?:\/(?!\/)|>)/.test(last.site);
+    if (follows && board && !siteNames.includes(word)) last.boards.push(board);
     else places.push({ site: word, boards: [] });
   }
   return places.flatMap(({ site, boards }) =>

@@ -18,7 +18,11 @@ import { exporterFor } from "../../core/export/request.ts";
 import { openViews } from "../../core/export/view.ts";
 import { describeLacking, lackingIn } from "../../core/mirror/lacks.ts";
 import { boardName } from "../../core/model/board.ts";
-import { type BoardChoices, findBoards } from "../../core/query/find-boards.ts";
+import {
+  type BoardChoices,
+  checkShown,
+  findBoards,
+} from "../../core/query/find-boards.ts";
 import { compileWhere } from "../../core/query/where.ts";
 import { archiveLayer } from "../../daemon/services.ts";
 import { withBoardOptions } from "../board-options.ts";
@@ -103,12 +107,18 @@ const exportBoards = Effect.fnUntraced(function* (
   if (out !== undefined) yield* checkOut(format, out, flags);
   const chosen = yield* findBoards(given, options);
   const entriesOf = yield* exporterFor(format, chosen, flags);
+  const { thread } = chosen;
+  const includeDeleted = format.backup || options.includeDeleted;
+  yield* checkShown(chosen, includeDeleted);
   const views = yield* openViews(chosen.boards, {
-    includeDeleted: format.backup || options.includeDeleted,
+    includeDeleted,
+    thread,
     where: yield* compileWhere(options.where),
   });
   const names = chosen.boards.map(boardName);
-  const name = chosen.whole ? chosen.site : names.join();
+  const name = chosen.whole
+    ? chosen.site
+    : [...names, thread?.id ?? []].flat().join("/");
   const write = yield* Effect.promise(containers[format.container]);
   const losses = makeLosses();
   const written = yield* write(
@@ -118,7 +128,8 @@ const exportBoards = Effect.fnUntraced(function* (
   );
   const lacking = yield* lackingIn(chosen.boards);
   const result = {
-    ...(chosen.whole ? { site: name, boards: names } : { board: name }),
+    ...(chosen.whole ? { site: name, boards: names } : { board: names[0] }),
+    thread: thread?.id,
     format: format.name,
     out,
     ...written,
@@ -163,7 +174,10 @@ const addFlags = (
 export default (bare: BareCommand) => {
   const { formats } = adaptersWith();
   const command = withBoardOptions(bare)
-    .argument("<board>", "site/board, a whole site, or any URL of either")
+    .argument(
+      "<board>",
+      "a board, a whole site or one thread, by name or address",
+    )
     .requiredOption("--to <format>", "one of the formats below")
     .option(
       "--out <path>",

@@ -9,11 +9,11 @@ import {
 } from "../../core/base/error.ts";
 import { Configuration } from "../../core/config/configuration.ts";
 import { defaultMisses, type IdRange } from "../../core/mirror/probe.ts";
-import { resolvePlace, targetsAt } from "../../core/mirror/resolve.ts";
+import { resolveSource, targetsAt } from "../../core/mirror/resolve.ts";
 import type { Target } from "../../core/mirror/target.ts";
 import type { TextOptions } from "../../core/mirror/text.ts";
 import type { BoardRef } from "../../core/model/board.ts";
-import { findBoard } from "../../core/query/find-board.ts";
+import { findBoard } from "../../core/query/find-boards.ts";
 import { fill, mirror } from "../../daemon/mirror-once.ts";
 import { networkLayer } from "../../daemon/network.ts";
 import type { BareCommand, GlobalOptions } from "../command.ts";
@@ -67,12 +67,14 @@ const mirrorAll = Effect.fnUntraced(function* (
 ) {
   const names = Object.keys((yield* Configuration).data.sites ?? {});
   const into =
-    options.into === undefined ? undefined : yield* findBoard(options.into);
+    options.into === undefined
+      ? undefined
+      : yield* findBoard(options.into, "--into");
   const targets: Target[] = [];
   const unresolved: BumpError[] = [];
   yield* sweepStaging;
   for (const given of joinBoards(words, names)) {
-    const found = yield* resolvePlace(given, options.engine).pipe(
+    const found = yield* resolveSource(given, options.engine).pipe(
       Effect.flatMap((place) => targetsAt(place, names.includes(given))),
       Effect.either,
     );

@@ -7,7 +7,11 @@ import type { Settings } from "../../core/config/schema.ts";
 import type { PortRequest } from "../../core/port/destination.ts";
 import type { Report } from "../../core/port/report.ts";
 import { type Dialogue, runPort } from "../../core/port/run.ts";
-import { type BoardChoices, findBoards } from "../../core/query/find-boards.ts";
+import {
+  type BoardChoices,
+  checkShown,
+  findBoards,
+} from "../../core/query/find-boards.ts";
 import { networkLayer } from "../../daemon/network.ts";
 import { withBoardOptions } from "../board-options.ts";
 import type { BareCommand, GlobalOptions } from "../command.ts";
@@ -46,13 +50,15 @@ const port = Effect.fnUntraced(function* (
   options: Options,
 ) {
   const { dryRun, json, yes, prepare, tags = [] } = options;
-  const { boards, whole } = yield* findBoards(given, options);
+  const chosen = yield* findBoards(given, options);
+  yield* checkShown(chosen, options.includeDeleted);
+  const { boards, whole, thread } = chosen;
   const askPassword = process.stdin.isTTY
     ? yield* Effect.cached(typedPassword)
     : undefined;
   const requests = boards.map(({ renamed, ...source }) => ({
     ...options,
-    ...{ source, renamed, target, tags, askPassword },
+    ...{ source, thread, renamed, target, tags, askPassword },
   }));
   const show = json ? inform : print;
   let status: number = exitStatus.done;
@@ -127,7 +133,10 @@ const tagList = (text: string, earlier: string[] = []): string[] =>
 export default (command: BareCommand) =>
   withNetOptions(
     withBoardOptions(command)
-      .argument("<board>", "site/board, any URL of the board, or a whole site")
+      .argument(
+        "<board>",
+        "a board, a whole site or one thread, by name or address",
+      )
       .argument(
         "<target>",
         "a board's or a site's URL, or a site or site/board in sites.json",

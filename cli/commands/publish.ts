@@ -9,7 +9,10 @@ import { type Placement, publications } from "../../core/ipfs/publications.ts";
 import { ipfsSettings, pinSettings } from "../../core/ipfs/settings.ts";
 import { describeLacking, lackingIn } from "../../core/mirror/lacks.ts";
 import { boardName } from "../../core/model/board.ts";
-import { findBoard } from "../../core/query/find-board.ts";
+import { findBoard } from "../../core/query/find-boards.ts";
+import { pointerName } from "../../core/query/pointer.ts";
+import { likeliest } from "../../core/query/pointers.ts";
+import { isHeld } from "../../core/query/records.ts";
 import type { BareCommand, GlobalOptions } from "../command.ts";
 import { confirm } from "../confirm.ts";
 import { nodeOption } from "../node-option.ts";
@@ -56,8 +59,15 @@ const publishBoard = Effect.fnUntraced(function* (
   const settings = ipfsSettings(config);
   const all = yield* publications.list([]);
   // A purged board is known only by its publication.
+  const published = (name: string) =>
+    all.find((one) => boardName(one) === name);
+  const [pointer] = yield* likeliest(given, (one) =>
+    Effect.map(isHeld(one), (held) => held || !!published(pointerName(one))),
+  );
+  const purged =
+    pointer && !(yield* isHeld(pointer)) && published(pointerName(pointer));
   const { site, board } =
-    all.find((one) => boardName(one) === given) ?? (yield* findBoard(given));
+    published(given) ?? (purged || (yield* findBoard(given, "publish")));
   const earlier = all.filter((one) => one.site === site && one.board === board);
   const [only] = earlier.length === 1 && !config.data.ipfs?.api ? earlier : [];
   const place = { site, board, api: options.api ?? only?.api ?? settings.api };

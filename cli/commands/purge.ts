@@ -102,7 +102,7 @@ export default (command: BareCommand) =>
   command
     .argument(
       "[target...]",
-      "a hash, site/board/number, site/board, or the address of any of them",
+      "a file, post, thread or board: its name, hash, address, viewer link or path",
     )
     .option("-y, --yes", "do not ask")
     .option("--dry-run", "only show what would be removed")

@@ -1,9 +1,15 @@
-import { existsSync } from "node:fs";
 import * as Effect from "effect/Effect";
 import * as Option from "effect/Option";
 import * as Stream from "effect/Stream";
+import { postsWithFiles } from "../../core/archive/find-files.ts";
 import { isUsed } from "../../core/archive/read.ts";
-import { postKey, posts, uses } from "../../core/archive/tables.ts";
+import {
+  postKey,
+  posts,
+  sortable,
+  threadKey,
+  uses,
+} from "../../core/archive/tables.ts";
 import { failure } from "../../core/base/error.ts";
 import { excerpt } from "../../core/base/printable.ts";
 import {
@@ -17,8 +23,12 @@ import {
   type Nearness,
 } from "../../core/media/similar.ts";
 import { isStored } from "../../core/model/file.ts";
-import { readHash } from "../../core/query/words.ts";
-import { postsWithFiles } from "../../core/takedown/find-files.ts";
+import { localFile } from "../../core/query/file-names.ts";
+import {
+  meaningsOf,
+  type Named,
+  resolveName,
+} from "../../core/query/resolve.ts";
 import type { BareCommand, GlobalOptions } from "../command.ts";
 import { columns, report } from "../output.ts";
 import { measureNamed } from "../picture-file.ts";
@@ -39,13 +49,36 @@ const blobWith = Effect.fnUntraced(function* (hash: string) {
   return Option.getOrUndefined(found)?.files[0]?.sha256 ?? undefined;
 });
 
+/** The pictures of a post, or of a thread's opening post. */
+const hashesIn = Effect.fnUntraced(function* (found: Named) {
+  if (found.kind === "file") return [found.hash];
+  if (found.kind === "site" || found.kind === "board") return [];
+  const [post] =
+    found.kind === "post"
+      ? yield* posts.getMany([postKey(found.ref)])
+      : yield* posts.list([...threadKey(found.ref), sortable(found.ref.opId)]);
+  return [...new Set(post?.files.filter(isStored).map(({ sha256 }) => sha256))];
+});
+
 const pictureMeant = Effect.fnUntraced(function* (given: string) {
-  const hash = existsSync(given) ? undefined : readHash(given);
-  if (hash === undefined)
-    return yield* measureNamed(
-      given,
-      "Give a picture's path, or the whole SHA-256, SHA-512 or MD5 of one in the archive.",
+  const remedy =
+    "Give a picture's path, or the hash, address or post of one in the archive.";
+  const path = localFile(given);
+  if (path !== undefined) return yield* measureNamed(path, remedy);
+  const scope = { commandLine: true };
+  const isPath = !/^\w+:\/\//.test(given) && /\.[a-z]\w{2,3}$/i.test(given);
+  if (isPath && (yield* meaningsOf(given, scope)).length === 0)
+    return yield* measureNamed(given, remedy);
+  const found = yield* resolveName(given, scope);
+  const [hash, ...others] = yield* hashesIn(found);
+  if (hash === undefined || others.length > 0) {
+    return yield* failure(
+      "usage",
+      hash === undefined
+        ? `The ${found.kind} ${found.name} has no stored file of its own. ${remedy}`
+        : `${found.name} has several files. Name one of them:\n  ${[hash, ...others].join("\n  ")}`,
     );
+  }
   const blob = yield* blobWith(hash);
   if (blob === undefined)
     return yield* failure(
@@ -120,7 +153,10 @@ const similar = Effect.fnUntraced(function* (
 
 export default (command: BareCommand) =>
   command
-    .argument("<file-or-hash>", "a picture, or the hash of one in the archive")
+    .argument(
+      "<file-or-hash>",
+      "a picture, or the hash, address or post of one in the archive",
+    )
     .option(
       "--distance <n>",
       "how different a copy may be, on Philomena's scale",

@@ -1,16 +1,11 @@
 import * as Effect from "effect/Effect";
-import { Adapters } from "../../core/adapter/adapter.ts";
 import { failure } from "../../core/base/error.ts";
 import { excerpt } from "../../core/base/printable.ts";
 import { didYouMean } from "../../core/base/suggest.ts";
-import {
-  addressesOf,
-  isUnder,
-  pastedUrls,
-  sameRoot,
-} from "../../core/config/addresses.ts";
 import { Configuration } from "../../core/config/configuration.ts";
-import { readings } from "../../core/mirror/detect.ts";
+import type { Pointer } from "../../core/query/pointer.ts";
+import { likeliest } from "../../core/query/pointers.ts";
+import { threadAt } from "../../core/query/records.ts";
 import { rewriteSitesFile } from "../../daemon/sites-file/rewrite.ts";
 import { isWatched, removeWatch } from "../../daemon/sites-file/watches.ts";
 import { type Watch, watchedIn, watchName } from "../../daemon/watched.ts";
@@ -19,36 +14,43 @@ import { joinBoards } from "../mirror-options.ts";
 import { report } from "../output.ts";
 import { runInArchive } from "../run.ts";
 
-/** What a name or address can mean, the likeliest first. The site may be dead, so nothing is sent. */
-const meanings = Effect.fnUntraced(function* (given: string) {
+/** A post stands for its thread, and an empty search for none. */
+const watchAt = Effect.fnUntraced(function* (pointer: Pointer) {
+  const { site, board, search } = pointer;
+  const watch: Watch = {
+    ...{ site, board, search: search || undefined },
+    thread: yield* threadAt(pointer),
+  };
+  return watch;
+});
+
+/** The site may be dead, so nothing is sent. */
+const watchNamed = Effect.fnUntraced(function* (text: string, given: string) {
   const config = yield* Configuration;
-  const { engines } = yield* Adapters;
-  const [url] = pastedUrls(given);
-  const [name, board, ...rest] = given.replace(/\/+$/, "").split("/");
-  const byName = watchedIn(config).filter((one) => watchName(one) === given);
-  return Object.entries(config.data.sites ?? {}).reduce<Watch[]>(
-    (found, [site, { engine }]) => {
-      if (site === name && rest.length === 0) found.push({ site, board });
-      const own = engines.filter(({ name, aliases }) =>
-        [name, undefined, ...(aliases ?? [])].includes(engine),
-      );
-      for (const root of addressesOf(config, site)) {
-        if (!url || !isUnder(url, root)) continue;
-        const path = url.pathname.slice(new URL(root).pathname.length);
-        const first = readings(url, own).find(({ at }) =>
-          sameRoot(at.root, root),
-        )?.at;
-        const { board, search, thread } = first ?? {};
-        found.push(
-          first
-            ? { site, board, thread, search: search || undefined }
-            : { site, board: path.split("/")[0] || undefined },
-        );
-      }
-      return found;
-    },
-    byName,
+  const all = watchedIn(config);
+  const printed = all.find((one) => watchName(one) === given);
+  const fitting = yield* likeliest(given, (pointer) =>
+    Effect.map(
+      watchAt(pointer),
+      (watch) => !pointer.unknown && isWatched(text, watch),
+    ),
   );
+  const [first, ...others] = printed
+    ? [printed]
+    : yield* Effect.forEach(fitting, watchAt);
+  if (first && others.length === 0) return first;
+  return yield* first
+    ? failure(
+        "usage",
+        `"${excerpt(given)}" can mean more than one watch. Name the one that you mean: ${[first, ...others].map(watchName).join(", ")}`,
+      )
+    : failure(
+        "not-found",
+        `${config.file} has no watch of "${excerpt(given)}".${didYouMean(
+          given,
+          all.map(watchName).filter((name) => !given.startsWith(name)),
+        )} "bump status" lists what is watched.`,
+      );
 });
 
 const unwatch = Effect.fnUntraced(function* (
@@ -58,14 +60,7 @@ const unwatch = Effect.fnUntraced(function* (
   const config = yield* Configuration;
   const unwatched: string[] = [];
   const remove = Effect.fnUntraced(function* (text: string, given: string) {
-    const watch = (yield* meanings(given)).find((one) => isWatched(text, one));
-    if (watch === undefined) {
-      const hint = didYouMean(given, watchedIn(config).map(watchName));
-      return yield* failure(
-        "not-found",
-        `${config.file} has no watch of "${excerpt(given)}".${hint} "bump status" lists what is watched.`,
-      );
-    }
+    const watch = yield* watchNamed(text, given);
     unwatched.push(watchName(watch));
     return removeWatch(text, watch);
   });

@@ -11,7 +11,7 @@ import {
 } from "../../core/config/configuration.ts";
 import { setValue } from "../../core/config/edit.ts";
 import type { Settings } from "../../core/config/schema.ts";
-import { resolvePlace, targetsAt } from "../../core/mirror/resolve.ts";
+import { resolveSource, targetsAt } from "../../core/mirror/resolve.ts";
 import { compileWhere } from "../../core/query/where.ts";
 import { networkLayer } from "../../daemon/network.ts";
 import { runningDaemon } from "../../daemon/presence.ts";
@@ -56,7 +56,7 @@ const watch = Effect.fnUntraced(function* (
     const known = { ...config, data: configIn(text).data };
     const named = names.includes(given);
     const inKnown = Effect.provideService(Configuration, known);
-    const place = yield* inKnown(resolvePlace(given, engine));
+    const place = yield* inKnown(resolveSource(given, engine));
     const targets = yield* inKnown(targetsAt(place, named));
     // A booru's own address means all its images, which is a search of one board.
     const searched =

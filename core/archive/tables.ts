@@ -60,6 +60,8 @@ export type Counts = Record<
 >;
 
 export const sites = table<SiteRecord>("site");
+/** By site and root: where imported copies say they came from. Never contacted. */
+export const copiedFrom = table<{ site: string; root: string }>("copied-from");
 export const boards = table<Board>("board");
 export const threads = table<Thread>("thread");
 export const posts = table<Post>("post");

@@ -19,14 +19,12 @@ export const pastedUrls = (given: string): URL[] => {
 
 const bareHost = (url: URL): string => url.host.replace(/^www\./, "");
 
+export const isOnHost = (url: URL, root: string): boolean =>
+  bareHost(url) === bareHost(new URL(root));
+
 /** Whether the URL lies at or below a site's root, whatever its scheme. */
-export const isUnder = (url: URL, root: string): boolean => {
-  const home = new URL(root);
-  return (
-    bareHost(url) === bareHost(home) &&
-    `${url.pathname}/`.startsWith(home.pathname)
-  );
-};
+export const isUnder = (url: URL, root: string): boolean =>
+  isOnHost(url, root) && `${url.pathname}/`.startsWith(new URL(root).pathname);
 
 export const sameRoot = (a: string, b: string): boolean =>
   isUnder(new URL(a), b) && isUnder(new URL(b), a);

@@ -12,6 +12,7 @@ import type { Reading } from "../archive/table.ts";
 import {
   boardKey,
   boards,
+  numberKey,
   postKey,
   posts,
   sites,
@@ -20,13 +21,15 @@ import {
 } from "../archive/tables.ts";
 import { failure } from "../base/error.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
-import type { FullThread, PostRef } from "../model/thread.ts";
+import type { FullThread, PostRef, ThreadRef } from "../model/thread.ts";
 import { publicThread } from "../model/visibility.ts";
 
 export interface ViewOptions {
   readonly includeDeleted?: boolean;
   /** Chooses threads, by what the reader may see of them. */
   readonly where?: (thread: FullThread) => boolean;
+  /** The only thread to show. */
+  readonly thread?: ThreadRef;
 }
 
 const isPublic = Effect.fnUntraced(function* (ref: PostRef) {
@@ -41,7 +44,13 @@ export const openView = (
   options: ViewOptions = {},
 ): Reading<BoardView> =>
   Effect.gen(function* () {
-    const { includeDeleted = false, where } = options;
+    const { includeDeleted = false, thread: only } = options;
+    const where = only
+      ? (thread: FullThread) =>
+          thread.id === only.id &&
+          thread.time === only.time &&
+          (options.where?.(thread) ?? true)
+      : options.where;
     const board = yield* boards.get(boardKey(ref));
     const site = yield* sites.get([ref.site]);
     if (board === undefined || site === undefined) {
@@ -56,6 +65,9 @@ export const openView = (
         ? shown
         : undefined;
     };
+    const all = only
+      ? Stream.mapEffect(threads.values(numberKey(ref, only.id)), withPosts)
+      : boardThreads(ref);
     const readShown = Effect.fnUntraced(function* (id: string, time?: number) {
       const thread = yield* time === undefined
         ? newestThread(ref, id)
@@ -66,7 +78,7 @@ export const openView = (
       site,
       board,
       includeDeleted,
-      threads: Stream.filterMap(boardThreads(ref), (thread) =>
+      threads: Stream.filterMap(all, (thread) =>
         Option.fromNullable(show(thread)),
       ),
       thread: readShown,

@@ -1,12 +1,13 @@
 import * as Effect from "effect/Effect";
 import { boardBlock, isBlocked } from "../archive/blocks.ts";
 import { rememberBoard, rememberSite } from "../archive/boards.ts";
-import { boardKey, boards, sites } from "../archive/tables.ts";
+import { type KnownSite, knownSites } from "../archive/known-sites.ts";
+import { commit } from "../archive/table.ts";
+import { boardKey, boards, copiedFrom, sites } from "../archive/tables.ts";
 import { failure } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
 import { inform } from "../base/reporter.ts";
 import { sameRoot } from "../config/addresses.ts";
-import { type KnownSite, knownSites } from "../mirror/known-sites.ts";
 import {
   type BoardInfo,
   type BoardRef,
@@ -98,6 +99,10 @@ export const openBoard = Effect.fnUntraced(function* (
   }
   const engine = held?.engine || known?.engine || from.engine;
   yield* rememberSite({ name: ref.site, engine, url });
+  if (root && root.href !== url) {
+    const copy = { site: ref.site, root: root.href };
+    yield* commit([copiedFrom.put([copy.site, copy.root], copy)]);
+  }
   const board = yield* boards.get(boardKey(ref));
   yield* rememberBoard(ref.site, { ...info, ...board, id: ref.board });
 });

@@ -1,15 +1,28 @@
 import * as Effect from "effect/Effect";
 import { Adapters, adapterNamed } from "../adapter/adapter.ts";
 import { holdsBoard } from "../archive/boards.ts";
+import {
+  type KnownSite,
+  knownSites,
+  nameForRoot,
+} from "../archive/known-sites.ts";
 import { type BumpError, failure } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
 import { didYouMean } from "../base/suggest.ts";
-import { isUnder, pastedUrls, sameRoot } from "../config/addresses.ts";
+import {
+  isOnHost,
+  isUnder,
+  pastedUrls,
+  sameRoot,
+} from "../config/addresses.ts";
 import { Configuration } from "../config/configuration.ts";
 import { boardsOf, type Site, siteEntry } from "../config/layers.ts";
 import { openLink } from "../net/link.ts";
+import { pointerName } from "../query/pointer.ts";
+import { addressedSites, likeliest, tidied } from "../query/pointers.ts";
+import { isHeld, threadAt } from "../query/records.ts";
+import { mayBeFile } from "../query/site-address.ts";
 import { type Candidate, detect, readings } from "./detect.ts";
-import { type KnownSite, knownSites, nameForRoot } from "./known-sites.ts";
 import type { Place, Target } from "./target.ts";
 
 /** Where the address can mean a known site, it does, the deepest root first. */
@@ -178,6 +191,46 @@ export const resolvePlace = Effect.fnUntraced(function* (
       "usage",
       `"${excerpt(given)}" is neither a web address nor a site in sites.json.${didYouMean(name, names)}`,
     );
+});
+
+/**
+ * `resolvePlace`, for a text that may also name what the archive knows by a
+ * viewer link, as `/b/` or as `site/board/number`.
+ */
+export const resolveSource = Effect.fnUntraced(function* (
+  given: string,
+  engine?: string,
+) {
+  const config = yield* Configuration;
+  const [pointer, ...others] = yield* likeliest(given, (one) =>
+    Object.hasOwn(boardsOf(siteEntry(config, one.site)), one.board ?? "")
+      ? Effect.succeed(true)
+      : isHeld(one),
+  );
+  const text = tidied(given);
+  if (pointer === undefined) return yield* resolvePlace(text, engine);
+  const { site, board, number = "" } = pointer;
+  const [url] = pastedUrls(text);
+  const { own = [], other = [] } =
+    (yield* addressedSites).find(({ name }) => name === site) ?? {};
+  const isDirect =
+    `${text}/`.startsWith(`${site}/`) ||
+    (url && [...own, ...other].some((root) => isOnHost(url, root)));
+  const isFile = pointer.unknown && url && mayBeFile(url);
+  if (isDirect && !isFile && (pointer.orPage || !/^c?\d+$/.test(number)))
+    return yield* resolvePlace(text, engine);
+  if (others.length > 0 || pointer.unknown || pointer.search) {
+    const names = [pointer, ...others].map(pointerName).join(", ");
+    return yield* failure(
+      "usage",
+      others.length > 0
+        ? `"${excerpt(given)}" can mean more than one thing. Name the one that you mean: ${excerpt(names, 500)}`
+        : `${excerpt(given)} is no thread or board. Give the address of its thread.`,
+    );
+  }
+  const thread = yield* threadAt(pointer);
+  const place = yield* resolvePlace(pointerName({ site, board }), engine);
+  return thread === undefined ? place : { ...place, thread };
 });
 
 /** A place's one target, or for a whole site one for each of its boards. */

@@ -9,6 +9,7 @@ import { openView } from "../export/view.ts";
 import { resolvePlace } from "../mirror/resolve.ts";
 import type { Place } from "../mirror/target.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
+import type { ThreadRef } from "../model/thread.ts";
 import { type Link, openLink } from "../net/link.ts";
 import { compileWhere } from "../query/where.ts";
 
@@ -20,6 +21,8 @@ export interface PortRequest extends PortOptions {
   readonly renamed?: string;
   readonly engine?: string;
   readonly where?: string;
+  /** The only thread to send. */
+  readonly thread?: ThreadRef;
   readonly includeDeleted?: boolean;
   /** Leave out a post that the target refuses, where the port would stop. */
   readonly skipRefused?: boolean;
@@ -130,10 +133,11 @@ export const findDestinations = Effect.fnUntraced(function* (
 ) {
   const [first] = requests;
   if (first === undefined) return [];
+  const { includeDeleted, thread } = first;
   const where = yield* compileWhere(first.where);
   const sources = yield* Effect.forEach(requests, (request) =>
     Effect.map(
-      openView(request.source, { includeDeleted: first.includeDeleted, where }),
+      openView(request.source, { includeDeleted, where, thread }),
       (view) => ({ request, view }),
     ),
   );

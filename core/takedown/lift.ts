@@ -1,6 +1,8 @@
+import { basename } from "node:path";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { blockingHash, blocks, hashBlock, lookUp } from "../archive/blocks.ts";
+import { postsWithFiles } from "../archive/find-files.ts";
 import type { Write } from "../archive/keeper.ts";
 import { commit, type Key } from "../archive/table.ts";
 import { boards } from "../archive/tables.ts";
@@ -11,11 +13,14 @@ import { bumps, outdated } from "../mirror/bump-map.ts";
 import { type File, withoutBytes } from "../model/file.ts";
 import { mapPostFiles } from "../model/post.ts";
 import { postRef } from "../model/thread.ts";
+import { localFile } from "../query/file-names.ts";
+import { pointerName } from "../query/pointer.ts";
+import { meaningsOf } from "../query/resolve.ts";
 import { readHash } from "../query/words.ts";
-import { postsWithFiles } from "./find-files.ts";
 import { inTurn } from "./journal.ts";
 import { finishInTurn } from "./purge.ts";
 import { forgetBoard } from "./remove-records.ts";
+import { purgeablePointers } from "./resolve.ts";
 
 /** The blocks that one purge or blocklist has set. */
 export interface BlockGroup {
@@ -57,12 +62,31 @@ export const listBlocks = Effect.gen(function* () {
   return [...groups.values()].sort((a, b) => a.since - b.since);
 });
 
-/** A group by its name. A purged file answers to each of its hashes. */
+/** A group by its name, or by anything that named it. A file answers to each of its hashes. */
 export const findBlocks = Effect.fnUntraced(function* (given: string) {
-  const hash = readHash(given);
+  const all = yield* listBlocks;
+  const called = (names: ReadonlyArray<string>) =>
+    all.filter(({ name }) => names.includes(name));
+  // A blocklist's group has the name of its file.
+  const exact = called([given, basename(localFile(given) ?? "")]);
+  if (exact.length > 0) return exact;
+  const pointers = yield* purgeablePointers(given);
+  const places = called(
+    pointers
+      .filter(({ partial, unknown }) => !partial && !unknown)
+      .map(pointerName),
+  );
+  if (places.length === 1) return places;
+  if (places.length > 1) {
+    return yield* failure(
+      "usage",
+      `"${excerpt(given)}" can mean more than one block. Name the one that you mean: ${places.map(({ name }) => name).join(", ")}`,
+    );
+  }
+  const [file] = yield* meaningsOf(given, { commandLine: true });
+  const hash = file?.kind === "file" ? file.hash : undefined;
   const holders = (hash && (yield* blocks.get(hashBlock(hash)))?.by) || [];
-  const names = [given.replace(/\/+$/, ""), ...holders.filter(readHash)];
-  const groups = (yield* listBlocks).filter(({ name }) => names.includes(name));
+  const groups = called([hash ?? "", ...holders.filter(readHash)]);
   if (groups.length > 0) return groups;
   return yield* failure(
     "not-found",

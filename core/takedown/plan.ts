@@ -2,6 +2,7 @@ import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { Blobs } from "../archive/blobs.ts";
 import { fileHashes } from "../archive/blocks.ts";
+import { postsWithFiles } from "../archive/find-files.ts";
 import type { Key } from "../archive/table.ts";
 import {
   boardKey,
@@ -14,7 +15,6 @@ import {
 import { boardName } from "../model/board.ts";
 import { type File, isStored } from "../model/file.ts";
 import type { ThreadRef } from "../model/thread.ts";
-import { postsWithFiles } from "./find-files.ts";
 import type { Freed, Records, Target } from "./journal.ts";
 import { freedBy } from "./remove-records.ts";
 import { repairFolders } from "./wipe.ts";

@@ -9,6 +9,7 @@ import {
   screenFiles,
 } from "../archive/blocks.ts";
 import { clear } from "../archive/clear.ts";
+import { postsWithFiles } from "../archive/find-files.ts";
 import type { Write } from "../archive/keeper.ts";
 import { readThread } from "../archive/read.ts";
 import { postKey, posts } from "../archive/tables.ts";
@@ -17,7 +18,6 @@ import { withdrawPurged } from "../ipfs/withdraw.ts";
 import type { File } from "../model/file.ts";
 import { knownTiming } from "../model/readings.ts";
 import { addBlocks, type NamedBlock } from "./add-blocks.ts";
-import { postsWithFiles } from "./find-files.ts";
 import {
   blockOf,
   free,

@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect";
 import * as Schema from "effect/Schema";
 import * as Stream from "effect/Stream";
 import type { Loss } from "../archive/database/salvage.ts";
+import { knownSites } from "../archive/known-sites.ts";
 import { commit, type Key } from "../archive/table.ts";
 import {
   boardKey,
@@ -18,7 +19,6 @@ import {
   threads,
 } from "../archive/tables.ts";
 import { bumps } from "../mirror/bump-map.ts";
-import { knownSites } from "../mirror/known-sites.ts";
 import { mergeThread } from "../mirror/merge-thread.ts";
 import { type PostRef, postRef, type ThreadRef } from "../model/thread.ts";
 

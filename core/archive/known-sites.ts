@@ -1,8 +1,8 @@
 import * as Effect from "effect/Effect";
-import { sites } from "../archive/tables.ts";
 import { addressesOf } from "../config/addresses.ts";
 import { Configuration } from "../config/configuration.ts";
 import { siteEntry } from "../config/layers.ts";
+import { sites } from "./tables.ts";
 
 /** A site in sites.json, or one that the archive remembers. */
 export interface KnownSite {

@@ -1,10 +1,10 @@
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
-import type { Reading } from "../archive/table.ts";
-import { posts, threads } from "../archive/tables.ts";
 import type { File } from "../model/file.ts";
 import type { Post } from "../model/post.ts";
 import type { ThreadRef } from "../model/thread.ts";
+import type { Key, Reading } from "./table.ts";
+import { posts, threads } from "./tables.ts";
 
 export interface Found {
   readonly thread: ThreadRef;
@@ -14,12 +14,14 @@ export interface Found {
 
 /**
  * The posts with a file that passes a test, which is made for a page of files
- * at a time. It reads every post: only SHA-256 has a table to look in.
+ * at a time. It reads every post under `prefix`: only SHA-256 has a table to
+ * look in.
  */
 export const postsWithFiles = (
   makeTest: (files: ReadonlyArray<File>) => Reading<(file: File) => boolean>,
+  prefix: Key = [],
 ) =>
-  posts.entries([]).pipe(
+  posts.entries(prefix).pipe(
     Stream.chunks,
     Stream.mapEffect(
       Effect.fnUntraced(function* (page) {

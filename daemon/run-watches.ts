@@ -5,6 +5,7 @@ import { located } from "../core/base/error.ts";
 import { inform, warn } from "../core/base/reporter.ts";
 import { Configuration } from "../core/config/configuration.ts";
 import { siteEntry } from "../core/config/layers.ts";
+import { Unattended } from "../core/net/link.ts";
 import { compileWhere } from "../core/query/where.ts";
 import { type Alerts, makeAlerts } from "./alerts/index.ts";
 import { duties } from "./duties/index.ts";
@@ -44,6 +45,8 @@ const makeSpaceCheck = (alerts: Alerts) => {
   });
 };
 
+const unattended = Effect.provideService(Unattended, true);
+
 /** All that the daemon does under one configuration. It runs until interrupted. */
 export const runWatches = Effect.gen(function* () {
   const alerts = yield* makeAlerts;
@@ -57,7 +60,7 @@ export const runWatches = Effect.gen(function* () {
     ],
     { concurrency: "unbounded" },
   );
-}).pipe((work) => retrying("Starting", work));
+}).pipe((work) => retrying("Starting", work), unattended);
 
 /** One round, for a timer. Gives the names of the boards that are unfinished. */
 export const oneRound = Effect.gen(function* () {
@@ -70,4 +73,4 @@ export const oneRound = Effect.gen(function* () {
   yield* checkSpace;
   yield* alerts.tellOnce;
   return unfinished;
-});
+}).pipe(unattended);

@@ -34,6 +34,19 @@ export interface Page {
   readonly done: boolean;
 }
 
+/** What a turn waits for, beside a permit. */
+export interface Terms {
+  /** Turns of one pace begin at least so many milliseconds apart. */
+  readonly pace?: { readonly name: string; readonly interval: number };
+  /**
+   * It goes after all that do not yield, and leaves them one permit: always if
+   * it is long and there are several, else while they are about.
+   */
+  readonly yields?: "brief" | "long";
+  /** If all who yield have waited so many milliseconds, one goes first. */
+  readonly patience?: number;
+}
+
 /**
  * All that the processes which share an archive must agree on: its records and
  * their turns at a host. The process that holds LevelDB is the keeper; the
@@ -57,17 +70,20 @@ export class Keeper extends Context.Tag("bump/Keeper")<
     readonly hold: (
       name: string,
       permits: number,
+      terms?: Terms,
     ) => Effect.Effect<void, BumpError, Scope.Scope>;
     /** Like `hold`, for as long as `work` takes. It costs far less than a scope. */
     readonly holding: <A, E, R>(
       name: string,
       permits: number,
       work: Effect.Effect<A, E, R>,
+      terms?: Terms,
     ) => Effect.Effect<A, E | BumpError, R>;
-    /** Returns at least `interval` milliseconds after the last turn at `name`. */
-    readonly pace: (
+    /** Gives those who wait for `name` another interval: under one pace, or all. */
+    readonly retime: (
       name: string,
       interval: number,
+      pace?: string,
     ) => Effect.Effect<void, BumpError>;
   }
 >() {}

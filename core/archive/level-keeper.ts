@@ -8,7 +8,7 @@ import { type Database, openDatabase } from "./database/open.ts";
 import { awaitsDatabase, endCreation } from "./folder.ts";
 import type { Keeper, Page, Range, Write } from "./keeper.ts";
 
-export type Records = Omit<Keeper["Type"], "hold" | "holding" | "pace">;
+export type Records = Omit<Keeper["Type"], "hold" | "holding" | "retime">;
 
 /** The records, in the process that has them open. */
 export type OwnRecords = Records & Pick<Database, "recheck">;

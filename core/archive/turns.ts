@@ -1,23 +1,11 @@
-import * as Clock from "effect/Clock";
+import type { Clock } from "effect/Clock";
 import * as Effect from "effect/Effect";
 import { bracket } from "../base/bracket.ts";
-import type { Keeper } from "./keeper.ts";
-
-interface Line {
-  readonly name: string;
-  holders: number;
-  readonly waiting: Place[];
-}
-
-interface Place {
-  readonly line: Line;
-  readonly permits: number;
-  admitted: boolean;
-  wake?: (admitted: Effect.Effect<void>) => void;
-}
+import type { Keeper, Terms } from "./keeper.ts";
+import { Line, type Place } from "./line.ts";
 
 export interface Turns
-  extends Pick<Keeper["Type"], "hold" | "holding" | "pace"> {
+  extends Pick<Keeper["Type"], "hold" | "holding" | "retime"> {
   readonly isHeld: (name: string) => boolean;
 }
 
@@ -27,66 +15,55 @@ const admission = (place: Place): Effect.Effect<void> =>
     else place.wake = wake;
   });
 
-/** Named first-come queues and pacing, within one process. */
+const noTerms: Terms = {};
+
+/** Named lines, within one process. */
 export const makeTurns = (): Turns => {
   const lines = new Map<string, Line>();
-  const lastTurns = new Map<string, bigint>();
 
-  const admit = (line: Line): void => {
-    for (let next = line.waiting[0]; next; next = line.waiting[0]) {
-      if (line.holders >= next.permits) return;
-      line.waiting.shift();
-      line.holders += 1;
-      next.admitted = true;
-      next.wake?.(Effect.void);
-    }
-    if (line.holders === 0) lines.delete(line.name);
-  };
-
-  const join = (name: string, permits: number): Place => {
-    const line = lines.get(name) ?? { name, holders: 0, waiting: [] };
-    const place = { line, permits, admitted: false };
+  const join = (
+    name: string,
+    permits: number,
+    terms?: Terms,
+    clock?: Clock,
+  ) => {
+    const line = lines.get(name) ?? new Line();
     lines.set(name, line);
-    line.waiting.push(place);
-    admit(line);
-    return place;
+    line.clock = clock ?? line.clock;
+    return { name, line, place: line.join(permits, terms ?? noTerms) };
   };
 
-  const leave = (place: Place): void => {
-    const { line } = place;
-    if (place.admitted) line.holders -= 1;
-    else line.waiting.splice(line.waiting.indexOf(place), 1);
-    admit(line);
+  const leave = ({ name, line, place }: ReturnType<typeof join>): void => {
+    line.leave(place);
+    if (line.isEmpty && !line.clock) lines.delete(name);
   };
 
-  const hold: Turns["hold"] = (name, permits) =>
-    Effect.acquireRelease(
-      Effect.sync(() => join(name, permits)),
-      (place) => Effect.sync(() => leave(place)),
-    ).pipe(Effect.flatMap(admission));
-
-  const holding: Turns["holding"] = (name, permits, work) =>
-    bracket(
-      () => join(name, permits),
-      (place) =>
-        place.admitted ? work : Effect.flatMap(admission(place), () => work),
-      leave,
-    );
-
-  // The nanosecond clock is monotonic, so setting the date changes no pace.
-  const wait = Effect.fnUntraced(function* (name: string, interval: number) {
-    const last = lastTurns.get(name);
-    if (last !== undefined) {
-      const waited = Number((yield* Clock.currentTimeNanos) - last) / 1e6;
-      if (waited < interval) yield* Effect.sleep(Math.ceil(interval - waited));
-    }
-    lastTurns.set(name, yield* Clock.currentTimeNanos);
-  });
+  const timed = <A, E, R>(
+    terms: Terms | undefined,
+    use: (clock?: Clock) => Effect.Effect<A, E, R>,
+  ) => (terms ? Effect.clockWith(use) : use());
 
   return {
-    hold,
-    holding,
-    pace: (name, interval) => holding(`pace ${name}`, 1, wait(name, interval)),
-    isHeld: (name) => lines.has(name),
+    hold: (name, permits, terms) =>
+      timed(terms, (clock) =>
+        Effect.acquireRelease(
+          Effect.sync(() => join(name, permits, terms, clock)),
+          (held) => Effect.sync(() => leave(held)),
+        ).pipe(Effect.flatMap(({ place }) => admission(place))),
+      ),
+    holding: (name, permits, work, terms) =>
+      timed(terms, (clock) =>
+        bracket(
+          () => join(name, permits, terms, clock),
+          ({ place }) =>
+            place.admitted
+              ? work
+              : Effect.flatMap(admission(place), () => work),
+          leave,
+        ),
+      ),
+    retime: (name, interval, pace) =>
+      Effect.sync(() => lines.get(name)?.retime(interval, pace)),
+    isHeld: (name) => lines.get(name)?.isEmpty === false,
   };
 };

@@ -40,6 +40,9 @@ interface Received extends Reply {
   readonly framed: boolean;
 }
 
+/** Text can wait for a file of so many bytes, which may thus take the last connection. */
+const smallFile = 1 << 18;
+
 const cutOff = (url: URL, what: string) =>
   failure(
     "unreachable",
@@ -158,9 +161,10 @@ const attempt = Effect.fnUntraced(function* (
     ? { range: `bytes=${stage.size}-`, "if-range": validator }
     : {};
   const limit = toBytes(transport.settings.maxFileSize);
+  const isSmall = (wanted.claims.size || Infinity) <= smallFile;
   const outcome = yield* retrieve(
     transport,
-    { url, headers },
+    { url, headers, yields: isSmall ? "brief" : "long" },
     [404, 410, 451, 416],
     (response) => receive(response, partial, limit),
   ).pipe(

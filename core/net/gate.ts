@@ -2,7 +2,7 @@ import * as Clock from "effect/Clock";
 import * as Context from "effect/Context";
 import * as Effect from "effect/Effect";
 import * as Layer from "effect/Layer";
-import { Keeper } from "../archive/keeper.ts";
+import { Keeper, type Terms } from "../archive/keeper.ts";
 import { table, transact } from "../archive/table.ts";
 import { type BumpError, failure } from "../base/error.ts";
 import { formatDuration } from "../base/units.ts";
@@ -20,10 +20,31 @@ const pauses = table<Pause>("pause");
 const pauseLeft = (pause: Pause | undefined, now: number): number =>
   pause === undefined || now < pause.since ? 0 : Math.max(0, pause.until - now);
 
+/** What one request asks of its host's line. */
+export interface Turn {
+  readonly host: string;
+  readonly connections: number;
+  /** Requests a second; 0 for no limit. */
+  readonly rate: number;
+  /** A file, which goes after all text. */
+  readonly yields?: Terms["yields"];
+  readonly unattended?: boolean;
+}
+
 /** What every process that talks to a host shares: turns, pace and pauses. */
 export class HostGate extends Context.Tag("bump/HostGate")<
   HostGate,
-  Pick<Keeper["Type"], "holding" | "pace"> & {
+  {
+    /** Waits for a connection and a slot of the rate, which come together. */
+    readonly holding: <A, E, R>(
+      turn: Turn,
+      work: Effect.Effect<A, E, R>,
+    ) => Effect.Effect<A, E | BumpError, R>;
+    /** Returns at least `interval` milliseconds after the last call with `name`. */
+    readonly pace: (
+      name: string,
+      interval: number,
+    ) => Effect.Effect<void, BumpError>;
     /** Milliseconds until the host may be asked again. */
     readonly paused: (host: string) => Effect.Effect<number, BumpError>;
     /** Never shortens a pause. */
@@ -34,6 +55,11 @@ export class HostGate extends Context.Tag("bump/HostGate")<
   }
 >() {}
 
+/** Files expire too, and the daemon's text may never end, so its files get one slot in so many. */
+const filesTurn = 4;
+
+const lineAt = (host: string) => `connection ${host}`;
+
 /** The gate of the processes that share one archive. */
 export const archiveGate = Layer.effect(
   HostGate,
@@ -41,8 +67,20 @@ export const archiveGate = Layer.effect(
     const read = (host: string) =>
       Effect.zip(pauses.getFrom(keeper, [host]), Clock.currentTimeMillis);
     return {
-      holding: keeper.holding,
-      pace: keeper.pace,
+      holding: ({ host, connections, rate, yields, unattended }, work) =>
+        keeper.holding(lineAt(host), connections, work, {
+          pace:
+            rate === 0 ? undefined : { name: `${rate}`, interval: 1000 / rate },
+          yields,
+          patience:
+            yields && unattended
+              ? (filesTurn * 1000) / (rate || 20)
+              : undefined,
+        }),
+      pace: (name, interval) =>
+        keeper.holding(`pace ${name}`, 1, Effect.void, {
+          pace: { name, interval },
+        }),
       paused: (host) =>
         Effect.flatMap(pauses.getFrom(keeper, [host]), (held) =>
           held
@@ -59,7 +97,13 @@ export const archiveGate = Layer.effect(
             ];
             return [undefined, pauseLeft(held, now) < millis ? writes : []];
           }),
-        ).pipe(Effect.provideService(Keeper, keeper)),
+        ).pipe(
+          Effect.provideService(Keeper, keeper),
+          // Those in line will fail, and need not wait for their slots to hear it.
+          Effect.tap(() =>
+            millis > patience ? keeper.retime(lineAt(host), 0) : Effect.void,
+          ),
+        ),
     };
   }),
 );
@@ -79,35 +123,40 @@ export const throttled = (
     { retryAfter: left, status, timedOut },
   );
 
-export interface Turn {
-  readonly host: string;
-  readonly connections: number;
-  /** Each pace to keep, by name, in requests a second. */
-  readonly rates: ReadonlyArray<readonly [name: string, rate: number]>;
-}
+/** Lower rates that a request must keep too, by name, in requests a second. */
+export type Limits = ReadonlyArray<readonly [name: string, rate: number]>;
 
-const awaitPace = Effect.fnUntraced(function* (
-  gate: HostGate["Type"],
-  { host, rates }: Turn,
-) {
-  let left = yield* gate.paused(host);
-  do {
-    if (left > patience) return yield* throttled(host, left);
-    if (left > 0) yield* Effect.sleep(left);
-    else if (rates.length === 0) return;
-    for (const [name, rate] of rates) yield* gate.pace(name, 1000 / rate);
-    left = yield* gate.paused(host);
-  } while (left > 0);
-});
+/** After a pause, text is back in line before the files. */
+const headStart = 20;
 
 /** Waits for the right to send one request, which lasts while `work` does. */
 export const withTurn = <A, R>(
   gate: HostGate["Type"],
   turn: Turn,
+  limits: Limits,
   work: Effect.Effect<A, BumpError, R>,
-): Effect.Effect<A, BumpError, R> =>
-  gate.holding(
-    `connection ${turn.host}`,
-    turn.connections,
-    Effect.flatMap(awaitPace(gate, turn), () => work),
+): Effect.Effect<A, BumpError, R> => {
+  const { host, rate, yields } = turn;
+  let left = 0;
+  /** Gives nothing, and notes what is `left`, if the host has asked for a pause. */
+  const unlessPaused = (next: Effect.Effect<A | undefined, BumpError, R>) =>
+    Effect.flatMap(gate.paused(host), (millis) => {
+      left = millis;
+      return left > 0 ? Effect.succeed(undefined) : next;
+    });
+  const limited = limits.reduce(
+    (next, [name, rate]) =>
+      unlessPaused(Effect.zipRight(gate.pace(name, 1000 / rate), next)),
+    unlessPaused(work),
   );
+  const inTurn = gate.holding(turn, limited);
+  const attempt: Effect.Effect<A, BumpError, R> = Effect.flatMap(
+    rate === 0 ? inTurn : unlessPaused(inTurn),
+    (answer) => {
+      if (left === 0) return Effect.succeed(answer as A);
+      if (left > patience) return throttled(host, left);
+      return Effect.delay(attempt, left + (yields ? headStart : 0));
+    },
+  );
+  return attempt;
+};

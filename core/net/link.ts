@@ -1,3 +1,4 @@
+import * as Context from "effect/Context";
 import * as Effect from "effect/Effect";
 import {
   type Adapter,
@@ -18,6 +19,12 @@ import type { Transport } from "./transport.ts";
 
 /** The services that talking to a site takes. */
 export type Network = Adapters | Configuration | Connections | HostGate;
+
+/** True in the daemon, where nobody waits for the work to end. */
+export class Unattended extends Context.Reference<Unattended>()(
+  "bump/Unattended",
+  { defaultValue: () => false },
+) {}
 
 /** The settings of a site, or of one of its boards, after layering. */
 export const settingsOf = Effect.fnUntraced(function* (
@@ -41,6 +48,7 @@ export const openTransport = Effect.fnUntraced(function* (
     identity: yield* loadIdentity(site, settings),
     gate: yield* HostGate,
     connections: yield* Connections,
+    unattended: yield* Unattended,
   };
 });
 

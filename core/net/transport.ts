@@ -9,7 +9,14 @@ import { toMillis } from "../base/units.ts";
 import type { LayeredSettings } from "../config/layers.ts";
 import { header, readText } from "./body.ts";
 import type { Connections } from "./connections.ts";
-import { type HostGate, patience, throttled, withTurn } from "./gate.ts";
+import {
+  type HostGate,
+  type Limits,
+  patience,
+  type Turn,
+  throttled,
+  withTurn,
+} from "./gate.ts";
 import { forbidden } from "./guard.ts";
 import type { HeaderMap, Identity } from "./identity.ts";
 import { Incoming } from "./incoming.ts";
@@ -29,6 +36,8 @@ export interface Transport {
   readonly identity: Identity;
   readonly gate: HostGate["Type"];
   readonly connections: Connections["Type"];
+  /** The daemon's. */
+  readonly unattended?: boolean;
 }
 
 export interface Request {
@@ -40,6 +49,7 @@ export interface Request {
   readonly ownHeaders?: HeaderMap;
   readonly session?: ReadonlyMap<string, string>;
   readonly body?: string | Readable;
+  readonly yields?: Turn["yields"];
 }
 
 export interface Response {
@@ -71,13 +81,12 @@ const objection = (url: URL, identity: Identity): BumpError | undefined => {
   return identity.trusts(url) ? undefined : forbidden(url);
 };
 
-const ratesFor = ({ settings, manners }: Transport, url: URL) => {
-  if (settings.rate === 0) return [];
-  const slower = (manners.limits ?? [])
-    .filter(({ path }) => path.test(url.pathname))
-    .map(({ path, rate }) => [`${url.host} ${path}`, rate] as const);
-  return [...slower, [url.host, settings.rate] as const];
-};
+const limitsFor = ({ settings, manners }: Transport, url: URL): Limits =>
+  settings.rate === 0
+    ? []
+    : (manners.limits ?? [])
+        .filter(({ path }) => path.test(url.pathname))
+        .map(({ path, rate }) => [`${url.host} ${path}`, rate]);
 
 const send = <A>(
   { identity, settings, connections }: Transport,
@@ -132,7 +141,7 @@ export const exchange = <A, B>(
   read: (response: Response) => Promise<A>,
   judge: (answer: A) => Effect.Effect<B, BumpError>,
 ): Effect.Effect<B, BumpError> => {
-  const { url } = request;
+  const { url, yields } = request;
   return (
     objection(url, transport.identity) ??
     withTurn(
@@ -140,8 +149,11 @@ export const exchange = <A, B>(
       {
         host: url.host,
         connections: transport.settings.concurrency,
-        rates: ratesFor(transport, url),
+        rate: transport.settings.rate,
+        yields,
+        unattended: transport.unattended,
       },
+      limitsFor(transport, url),
       Effect.flatMap(send(transport, request, read), judge),
     )
   );

@@ -32,11 +32,10 @@ export const openOwnerChannel = Effect.fnUntraced(function* (
 
   /** The turns at a host are the owner's to give. */
   const gate: HostGate["Type"] = {
-    holding: (name, permits, work) =>
+    holding: (turn, work) =>
       bracket(
         () => calls++,
-        (call) =>
-          Effect.zipRight(askAs(call, { kind: "hold", name, permits }), work),
+        (call) => Effect.zipRight(askAs(call, { kind: "hold", ...turn }), work),
         (call) => void tell({ kind: "release", call }),
       ),
     pace: (name, interval) => ask({ kind: "pace", name, interval }),

@@ -6,7 +6,7 @@ import { Claims, Sha256 } from "../model/file.ts";
 // A job goes through BullMQ. The worker that takes it then talks to the job's
 // owner, the process that mirrors, over a Redis channel. Both check what they get.
 
-export const protocolVersion = 1;
+export const protocolVersion = 2;
 
 const Text = Schema.String.pipe(Schema.maxLength(4000));
 const Whole = Schema.Int.pipe(Schema.nonNegative());
@@ -49,6 +49,7 @@ export const Job = Schema.Struct({
   engine: Text,
   board: Text,
   settings: SharedSettings,
+  unattended: Schema.optional(Schema.Boolean),
   needs: Schema.Array(Schema.Literal(...privateSettings)),
   wanted: Schema.Struct({
     url: Schema.URL,
@@ -103,8 +104,11 @@ export type Report = typeof Report.Type;
 const Request = Schema.Union(
   kind("beat", {}),
   kind("hold", {
-    name: Text.pipe(Schema.startsWith("connection ")),
-    permits: Schema.Int.pipe(Schema.between(1, 64)),
+    host: Text,
+    connections: Schema.Int.pipe(Schema.between(1, 64)),
+    rate: Level,
+    yields: Schema.optional(Schema.Literal("brief", "long")),
+    unattended: Schema.optional(Schema.Boolean),
   }),
   kind("release", { call: Whole }),
   kind("pace", { name: Text, interval: Millis }),

@@ -50,11 +50,7 @@ export const supervise = Effect.fnUntraced(function* (
     switch (request.kind) {
       case "hold":
         return yield* gate
-          .holding(
-            request.name,
-            request.permits,
-            Effect.zipRight(granted, Effect.never),
-          )
+          .holding(request, Effect.zipRight(granted, Effect.never))
           .pipe(FiberMap.run(turns, call));
       case "release":
         return yield* FiberMap.remove(turns, request.call);

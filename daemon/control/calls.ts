@@ -8,7 +8,7 @@ import * as Schema from "effect/Schema";
 import { BumpError, failure, reasons } from "../../core/base/error.ts";
 
 /** Raised when a release can no longer talk to those before it. */
-export const protocolVersion = 1;
+export const protocolVersion = 2;
 
 const error = Schema.transform(
   Schema.Struct({ reason: Schema.Literal(...reasons), message: Schema.String }),
@@ -37,6 +37,12 @@ const Write = Schema.Union(
     amounts: Schema.Record({ key, value: Schema.Number }),
   }),
 );
+
+const Terms = Schema.Struct({
+  pace: Schema.optional(Schema.Struct({ name, interval: Schema.Number })),
+  yields: Schema.optional(Schema.Literal("brief", "long")),
+  patience: Schema.optional(Schema.Number),
+});
 
 /** A hold is a stream: one item grants it, and its end gives it up. */
 const granted = { success: Schema.Boolean, error, stream: true } as const;
@@ -68,10 +74,16 @@ export const Calls = RpcGroup.make(
     error,
   }),
   Rpc.make("compact", { error }),
-  Rpc.make("hold", { payload: { name, permits: Schema.Number }, ...granted }),
+  Rpc.make("hold", {
+    payload: { name, permits: Schema.Number, terms: Schema.optional(Terms) },
+    ...granted,
+  }),
   Rpc.make("reclaim", { payload: { name }, ...granted }),
   Rpc.make("isHeld", { payload: { name }, success: Schema.Boolean, error }),
-  Rpc.make("pace", { payload: { name, interval: Schema.Number }, error }),
+  Rpc.make("retime", {
+    payload: { name, interval: Schema.Number, pace: Schema.optional(name) },
+    error,
+  }),
 );
 
 // The framing is one JSON value a line. The package's own garbles a character

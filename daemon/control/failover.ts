@@ -73,8 +73,10 @@ export const followKeeper = Effect.fnUntraced(function* (
     }
   });
 
-  const hold: ArchiveHost["hold"] = (name, permits) =>
-    call((host, granter) => Effect.as(host.hold(name, permits), granter)).pipe(
+  const hold: ArchiveHost["hold"] = (name, permits, terms) =>
+    call((host, granter) =>
+      Effect.as(host.hold(name, permits, terms), granter),
+    ).pipe(
       Effect.flatMap((granter) =>
         keep(name, granter).pipe(
           Effect.ignore,
@@ -101,11 +103,11 @@ export const followKeeper = Effect.fnUntraced(function* (
       ),
     compact: call((host) => host.compact),
     isHeld: (name) => call((host) => host.isHeld(name)),
-    pace: (name, interval) => call((host) => host.pace(name, interval)),
+    retime: (...change) => call((host) => host.retime(...change)),
     hold,
-    holding: (name, permits, work) =>
+    holding: (name, permits, work, terms) =>
       Effect.scopedWith((scope) =>
-        Effect.zipRight(Scope.extend(hold(name, permits), scope), work),
+        Effect.zipRight(Scope.extend(hold(name, permits, terms), scope), work),
       ),
   };
 });

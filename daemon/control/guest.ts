@@ -75,11 +75,14 @@ export const visitKeeper = Effect.fnUntraced(function* (
       answered(client.scan({ ...range, limit: finite(range.limit) })),
     commit: (batch) => answered(client.commit({ batch })),
     compact: answered(client.compact()),
-    hold: (name, permits) =>
-      granted(client.hold({ name, permits: finite(permits) }, asMailbox)),
+    hold: (name, permits, terms) =>
+      granted(
+        client.hold({ name, permits: finite(permits), terms }, asMailbox),
+      ),
     reclaim: (name) => granted(client.reclaim({ name }, asMailbox)),
     isHeld: (name) => answered(client.isHeld({ name })),
-    pace: (name, interval) => answered(client.pace({ name, interval })),
+    retime: (name, interval, pace) =>
+      answered(client.retime({ name, interval, pace })),
   };
   return { host, closed: closed.await };
 });

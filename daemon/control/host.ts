@@ -22,10 +22,10 @@ const makeHolds = (wait: boolean) => {
   const whenOpen = <A, E, R>(effect: Effect.Effect<A, E, R>) =>
     latch ? latch.whenOpen(effect) : effect;
   const holds = {
-    hold: (name, permits) => whenOpen(turns.hold(name, permits)),
-    holding: (name, permits, work) =>
-      whenOpen(turns.holding(name, permits, work)),
-    pace: (name, interval) => whenOpen(turns.pace(name, interval)),
+    hold: (...turn) => whenOpen(turns.hold(...turn)),
+    holding: (name, permits, work, terms) =>
+      whenOpen(turns.holding(name, permits, work, terms)),
+    retime: turns.retime,
     isHeld: (name) => whenOpen(Effect.sync(() => turns.isHeld(name))),
     reclaim: (name) => turns.hold(name, Number.POSITIVE_INFINITY),
   } satisfies Partial<ArchiveHost>;

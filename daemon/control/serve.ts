@@ -17,11 +17,11 @@ const handlers = (host: ArchiveHost) =>
     scan: (range) => host.scan(range),
     commit: ({ batch }) => host.commit(batch),
     compact: () => host.compact,
-    hold: ({ name, permits }) =>
-      Effect.zipRight(host.hold(name, permits), grant),
+    hold: ({ name, permits, terms }) =>
+      Effect.zipRight(host.hold(name, permits, terms), grant),
     reclaim: ({ name }) => Effect.zipRight(host.reclaim(name), grant),
     isHeld: ({ name }) => host.isHeld(name),
-    pace: ({ name, interval }) => host.pace(name, interval),
+    retime: ({ name, interval, pace }) => host.retime(name, interval, pace),
   });
 
 /** Answers one process. When it hangs up or dies, what it held is released. */

@@ -73,12 +73,48 @@ test("a guest reads and writes what the keeper does", async () => {
   expect(await run(guest.commit(stale))).toBe(false);
   await run(guest.commit([{ type: "del", key: "a" }, ...addOne]));
   await run(guest.compact);
-  await run(guest.pace("host", 1));
+  await run(guest.retime("host", 1));
   await guest.close();
   expect(await run(host.scan(everything))).toEqual({
     entries: [["sum", '{"n":1}']],
     done: true,
   });
+});
+
+test("a guest's text goes before the files that wait, and finds a connection", async () => {
+  const archive = scratch();
+  const [host, guest] = [await open(archive), await open(archive)];
+  const file = (keeper) => scoped(keeper.hold("h", 2, { yields: "long" }));
+  const first = await file(guest);
+  let began = false;
+  const second = file(guest).then(() => {
+    began = true;
+  });
+  await run(host.holding("h", 2, Effect.void, {}));
+  await run(guest.holding("h", 2, Effect.void, {}));
+  expect(began).toBe(false);
+  await first.close();
+  await second;
+
+  const pace = { name: "slow", interval: 3_600_000 };
+  const order = [];
+  const take = (keeper, name, yields?) =>
+    run(
+      keeper.holding(
+        "p",
+        1,
+        Effect.sync(() => order.push(name)),
+        { pace, yields },
+      ),
+    );
+  await take(host, "first");
+  const waiting = [take(host, "file", "brief"), take(guest, "text")];
+  await until("the text", async () => {
+    await run(guest.retime("p", order.length > 1 ? 0 : 300));
+    return order.length > 1;
+  });
+  await Promise.all(waiting);
+  expect(order).toEqual(["first", "text", "file"]);
 });
 
 test("only its user can open the socket, and nothing is left of it", async () => {

@@ -25,6 +25,7 @@ export const Effect = {
 
 export type { Adapter, Manners } from "./adapter/adapter.ts";
 export * from "./adapter/client.ts";
+export type * from "./adapter/collections.ts";
 export type * from "./adapter/exporter.ts";
 export * from "./adapter/feed.ts";
 export type * from "./adapter/importer.ts";
@@ -49,6 +50,7 @@ export {
   rootBoard,
   type SiteRecord,
 } from "./model/board.ts";
+export type { CollectionSnapshot } from "./model/collection.ts";
 export {
   Attachment,
   Claims,

@@ -19,6 +19,7 @@ export const formats: ReadonlyArray<Format> = [
     name: "pack",
     summary: "one tar with history and media, for bump import",
     container: "tar",
+    collections: true,
     backup: true,
     flags: [
       {
@@ -71,6 +72,7 @@ export const formats: ReadonlyArray<Format> = [
     name: "car",
     summary: "the static site, records and media as one IPFS folder",
     container: "car",
+    collections: true,
     load: async () => (await import("./car/exporter.ts")).exporter,
   },
 ];

@@ -98,6 +98,8 @@ export interface Format {
   readonly container: "text" | "folder" | "tar" | "car" | "wacz";
   /** A backup holds what moderators removed, too. */
   readonly backup?: boolean;
+  /** It holds pools and galleries. Of any other, they are reported as lost. */
+  readonly collections?: boolean;
   readonly flags?: ReadonlyArray<FormatFlag>;
   readonly load: () => Promise<Exporter>;
 }

@@ -3,6 +3,7 @@ import type { BumpError } from "../base/error.ts";
 import type { BoardInfo } from "../model/board.ts";
 import type { FullThread, ThreadSnapshot } from "../model/thread.ts";
 import type { SiteClient } from "./client.ts";
+import type { CollectionReader } from "./collections.ts";
 
 /** The search that matches the whole board, on every engine. */
 export const everything = "*";
@@ -33,6 +34,8 @@ export interface Trail<Cursor = unknown> {
   readonly mark: Effect.Effect<Cursor, BumpError>;
   /** Stores what has changed since the cursor, and at last a later cursor. */
   follow(cursor: Cursor, store: Store<Cursor>): Effect.Effect<void, BumpError>;
+  /** Once an hour is enough, which keeps a quiet search cheap. */
+  readonly occasional?: boolean;
   /** If given, the trail is done without while the site times out on it. */
   readonly without?: {
     /** New threads come by it, so the pages are asked for them instead. */
@@ -70,6 +73,7 @@ export interface FeedReader {
   readonly total?: () => number | undefined;
   /** Followed in this order. Their names are stored with their cursors. */
   readonly trails: Readonly<Record<string, Trail>>;
+  readonly collections?: CollectionReader;
 }
 
 /** A board of numbered threads that is read by searches, not by a catalog. */

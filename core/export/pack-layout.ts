@@ -1,6 +1,7 @@
 import * as Schema from "effect/Schema";
 import type { BoardView } from "../adapter/exporter.ts";
 import { BoardInfo, SiteRecord } from "../model/board.ts";
+import type { Collection } from "../model/collection.ts";
 import { bestOf, type File, withoutBytes } from "../model/file.ts";
 import { HeldGap } from "../model/gap.ts";
 import { extensionFor } from "../model/media-type.ts";
@@ -69,6 +70,19 @@ export type ThreadRecord = typeof ThreadRecord.Type;
 
 export const isRecordPath = (path: string): boolean =>
   /^records\/.+\.json$/.test(path);
+
+export const isCollectionPath = (path: string): boolean =>
+  /^collections\/.+\.json$/.test(path);
+
+/** The member that holds one version of a pool or gallery. */
+export const collectionRecord = (
+  version: Collection,
+  encode: (value: unknown) => string,
+) => {
+  const text = `${encode(version)}\n`;
+  const name = `${nameFor(version.id)}-${sha256Of(text).slice(0, 16)}`;
+  return { path: `collections/${name}.json`, text };
+};
 
 /** The hash that a media member's name promises. */
 export const hashInPath = (path: string): string | undefined =>

@@ -11,6 +11,7 @@ import {
   SiteHeader,
   ThreadRecord,
 } from "../export/pack-layout.ts";
+import { Collection } from "../model/collection.ts";
 import { type File, isStored } from "../model/file.ts";
 import { maxStyleDepth } from "../model/text.ts";
 import { identity } from "./unite-thread.ts";
@@ -80,6 +81,11 @@ export const decodeHeader = (
   }
   return version === 2 ? siteHeader(path, value) : header(path, value);
 };
+
+const collection = decoder(Collection);
+
+export const decodeCollection = (path: string, bytes: Uint8Array): Collection =>
+  collection(path, parseJson(path, bytes));
 
 const isCoherent = (file: File): boolean =>
   isStored(file)

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { Blobs } from "../archive/blobs.ts";
+import { keepCollection } from "../archive/collections.ts";
 import { Stage } from "../archive/staging.ts";
 import { diskError } from "../base/disk.ts";
 import { failure } from "../base/error.ts";
@@ -15,6 +16,7 @@ import {
   type Header,
   hashInPath,
   headerName,
+  isCollectionPath,
   isRecordPath,
   maxRecordBytes,
   type SiteHeader,
@@ -25,7 +27,12 @@ import { inScratch, openSpill, scratchFolder } from "../export/spill.ts";
 import type { BoardRef } from "../model/board.ts";
 import { bestOf } from "../model/file.ts";
 import { sniffLength, sniffType } from "../model/media-type.ts";
-import { damaged, decodeHeader, decodeRecord } from "./decode.ts";
+import {
+  damaged,
+  decodeCollection,
+  decodeHeader,
+  decodeRecord,
+} from "./decode.ts";
 import { chooseBoard, openBoard, type Renaming } from "./destination.ts";
 import { closeGaps, inheritGaps } from "./inherit-gaps.ts";
 import { makeCopyMerger, type StagedFile } from "./merge-copy.ts";
@@ -99,6 +106,7 @@ interface Part {
   readonly key: number;
   header?: Header | SiteHeader;
   threads: number;
+  collections: number;
 }
 
 /**
@@ -113,10 +121,16 @@ export const openStagedCopy = Effect.gen(function* () {
   const blobs = yield* Blobs;
   const recordFile = (part: Part, number: number) =>
     join(folder, `record-${part.key}-${number}`);
+  const collectionFile = (part: Part, number: number) =>
+    join(folder, `collection-${part.key}-${number}`);
   const counts = { members: 0, bytes: 0 };
   const parts = new Map<string, Part>();
   const partIn = (name: string): Part => {
-    const part = parts.get(name) ?? { key: parts.size, threads: 0 };
+    const part = parts.get(name) ?? {
+      key: parts.size,
+      threads: 0,
+      collections: 0,
+    };
     parts.set(name, part);
     return part;
   };
@@ -147,6 +161,13 @@ export const openStagedCopy = Effect.gen(function* () {
     return sha256Of(bytes);
   };
 
+  const takeCollection = async (member: Member, part: Part) => {
+    const bytes = await whole(member, maxRecordBytes);
+    const text = JSON.stringify(decodeCollection(member.path, bytes));
+    await appendFile(collectionFile(part, part.collections++), text);
+    return sha256Of(bytes);
+  };
+
   const takeMedia = Effect.fnUntraced(function* (member: Member, hash: string) {
     const had = media.has(hash) || (yield* blobs.size(hash)) === member.size;
     return yield* inScratch(async (signal) => {
@@ -171,6 +192,7 @@ export const openStagedCopy = Effect.gen(function* () {
       const [within, path] = splitFolder(member.path);
       if (path === headerName) return takeHeader(member, partIn(within));
       if (isRecordPath(path)) return takeRecord(member, partIn(within));
+      if (isCollectionPath(path)) return takeCollection(member, partIn(within));
       return (await measureBytes(member.bytes)).sha256;
     });
   });
@@ -220,6 +242,11 @@ export const openStagedCopy = Effect.gen(function* () {
       Stream.mapEffect(mergeThread, { concurrency: 4, unordered: true }),
       Stream.runDrain,
     );
+    for (let number = 0; number < part.collections; number++) {
+      const path = collectionFile(part, number);
+      const text = yield* inScratch(() => readFile(path, "utf8"));
+      yield* keepCollection(ref, JSON.parse(text));
+    }
     yield* closeGaps(ref, gaps);
     return { ...sums, threads: part.threads, increment };
   });

@@ -1,6 +1,7 @@
 import { sameJson } from "../base/digest.ts";
 import { pairOff } from "../base/pair-off.ts";
 import { versionTraits } from "../mirror/merge-post.ts";
+import { uniteNotes } from "../model/note.ts";
 import { contentOf, type Post, type Revision } from "../model/post.ts";
 import { compareRanks, ranked } from "./rank.ts";
 import { uniteFiles } from "./unite-files.ts";
@@ -92,7 +93,7 @@ const uniteDetails = (a: Post["details"], b: Post["details"]) => {
   const all = new Map(Object.entries(base));
   for (const [name, value] of Object.entries(other))
     all.set(name, all.has(name) ? larger(all.get(name), value) : value);
-  return Object.fromEntries(all);
+  return { ...Object.fromEntries(all), ...uniteNotes(other, base) };
 };
 
 const gravity = ["present", "live", "archived", "pruned", "gone", "deleted"];

@@ -5,7 +5,12 @@ import { UnixFS } from "ipfs-unixfs";
 import type { CID } from "multiformats/cid";
 import { excerpt } from "../base/printable.ts";
 import { isIntact, rawCodec } from "../export/ipfs-block.ts";
-import { hashInPath, headerName, isRecordPath } from "../export/pack-layout.ts";
+import {
+  hashInPath,
+  headerName,
+  isCollectionPath,
+  isRecordPath,
+} from "../export/pack-layout.ts";
 import { openSpill, type Spill } from "../export/spill.ts";
 import { damaged } from "../import/decode.ts";
 import type { Renaming } from "../import/destination.ts";
@@ -81,7 +86,9 @@ async function* exactly(path: string, size: number, bytes: Member["bytes"]) {
 const membersOf = (root: CID, get: GetBlock, seen: Spill) => {
   const isWanted = (path: string): boolean => {
     const hash = hashInPath(path);
-    return hash ? !seen.has(hash) : path === headerName || isRecordPath(path);
+    return hash
+      ? !seen.has(hash)
+      : path === headerName || isRecordPath(path) || isCollectionPath(path);
   };
   async function* walk(
     cid: CID,

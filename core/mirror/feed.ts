@@ -13,6 +13,7 @@ import { count, toMillis } from "../base/units.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
 import type { Gap } from "../model/gap.ts";
 import type { FullThread, ThreadSnapshot } from "../model/thread.ts";
+import { followCollections } from "./collections.ts";
 import { enrol, type Pass } from "./pass.ts";
 import { shortfalls } from "./reconcile.ts";
 import { seekUnshown } from "./search-counts.ts";
@@ -21,6 +22,7 @@ import { advance, type Run, saveThreads, threadsAtOnce } from "./search-run.ts";
 import {
   type Counted,
   isFullPassDue,
+  isOccasion,
   pagesAllowed,
   searches,
   searchKey,
@@ -51,10 +53,11 @@ const unlessSlow = <A>(trail: Trail, work: Effect.Effect<A, BumpError>) =>
   );
 
 /** Gives what the trails that could not be followed would have shown. */
-const followTrails = Effect.fnUntraced(function* (run: Run) {
+const followTrails = Effect.fnUntraced(function* (run: Run, occasion = false) {
   const withKeeper = Effect.provideService(Keeper, yield* Keeper);
   const unseen: string[] = [];
   for (const [name, trail] of Object.entries(run.reader.trails)) {
+    if (trail.occasional && !occasion) continue;
     const store = Effect.fnUntraced(function* (
       threads: ReadonlyArray<ThreadSnapshot>,
       cursor?: unknown,
@@ -112,14 +115,15 @@ const timesOutOn = (what: string) =>
 /** Stores what the search lacks. `unseen` is what its trails could not show. */
 const reconcileSearch = Effect.fnUntraced(function* (
   run: Run,
+  counted: Counted | undefined,
   unseen: ReadonlyArray<string>,
 ) {
-  const counted = yield* recount(run);
   const { total = 0, lacking = 0, pending } = counted ?? {};
   const short = shortfalls({ threads: total }, { threads: total - lacking });
   const { search, finished } = run.saved;
   const gaps = [
     ...(finished?.gaps ?? []),
+    ...(run.saved.collecting?.gaps ?? []),
     ...short,
     ...unseen.map(
       (what): Gap => ({
@@ -164,7 +168,8 @@ const followSearch = Effect.fnUntraced(function* (
   yield* enrol(pass, feed.board);
   const saved = known ?? { search, scope, cursors };
   const run: Run = { pass, key, reader, saved, joined: 0 };
-  let unseen = known ? yield* followTrails(run) : [];
+  const occasion = isOccasion(saved, now);
+  let unseen = known ? yield* followTrails(run, occasion) : [];
   // Only a full pass shows what changed before a trail's first mark.
   const markedLate = JSON.stringify(cursors) !== JSON.stringify(saved.cursors);
   if (thorough || !known || markedLate) {
@@ -183,7 +188,11 @@ const followSearch = Effect.fnUntraced(function* (
   const readWhole = run.saved.finished?.began === now;
   for (const what of readWhole ? unseen : [])
     yield* warn(`${boardName(pass.ref)}: ${timesOutOn(what)}.`);
-  yield* reconcileSearch(run, readWhole ? [] : unseen);
+  const counted = yield* recount(run);
+  const failed = yield* followCollections(run, { now, thorough, occasion });
+  if (occasion) yield* advance(run, { occasion: now });
+  yield* reconcileSearch(run, counted, readWhole ? [] : unseen);
+  if (failed) return yield* failed;
 });
 
 /**

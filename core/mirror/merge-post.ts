@@ -1,4 +1,5 @@
 import type { Traits } from "../base/pair-off.ts";
+import { uniteNotes } from "../model/note.ts";
 import {
   type Content,
   contentOf,
@@ -134,7 +135,11 @@ export const mergePost = (
   const merged = {
     ...inState(withContent(held, served, now), "present", now),
     score: served.score ?? held.score,
-    details: { ...held.details, ...served.details },
+    details: {
+      ...held.details,
+      ...served.details,
+      ...uniteNotes(held.details, served.details),
+    },
     files: mergeFiles(held.files, served.files, partial),
   };
   return JSON.stringify(merged) === JSON.stringify(held) ? held : merged;

@@ -25,6 +25,22 @@ export interface Counted {
   readonly pending?: boolean;
 }
 
+/** How far a search's pools or galleries have been read. */
+export interface Collecting {
+  /** When the latest sweep over all of them began. */
+  readonly began: number;
+  /** Those of the threads up to this number are read. */
+  readonly after: number | null;
+  readonly swept: boolean;
+  /** The sweep is a routine check, and may be spread over passes. */
+  readonly slow: boolean;
+  /** Their changes up to this time are read. */
+  readonly checked?: number;
+  readonly gaps?: ReadonlyArray<Gap>;
+  /** The last look failed, and the next pass is to try again. */
+  readonly pending?: boolean;
+}
+
 /** How far a search has been mirrored. */
 export interface SavedSearch {
   readonly search: string;
@@ -38,6 +54,9 @@ export interface SavedSearch {
     readonly gaps?: ReadonlyArray<Gap>;
   };
   readonly counted?: Counted;
+  readonly collecting?: Collecting;
+  /** When it last asked for what is only occasional. */
+  readonly occasion?: number;
 }
 
 /** A thread that a search has shown. */
@@ -73,6 +92,12 @@ export const isFullPassDue = (
   const began = saved.finished?.began ?? 0;
   return saved.underWay === undefined && (began > now || now - began >= period);
 };
+
+const hour = 3_600_000;
+
+/** Whether to ask for the changes that are too rare to be worth a request in every pass. */
+export const isOccasion = ({ occasion = 0 }: SavedSearch, now: number) =>
+  Math.abs(now - occasion) >= hour;
 
 const leastSlowPages = 200;
 

@@ -1,3 +1,5 @@
+import type { Collection } from "./collection.ts";
+import { withPublicNotes } from "./note.ts";
 import type { Post } from "./post.ts";
 import type { FullThread } from "./thread.ts";
 
@@ -15,6 +17,7 @@ export const publicPost = (post: Post): Post | undefined =>
         ...post,
         raw: null,
         revisions: [],
+        details: withPublicNotes(post.details),
         files: post.files.filter((file) => !isPrivate(file)),
       };
 
@@ -26,3 +29,7 @@ export const publicThread = (thread: FullThread): FullThread | undefined =>
         ...thread,
         posts: thread.posts.flatMap((post) => publicPost(post) ?? []),
       };
+
+/** Nothing of a pool or gallery that was removed. Its threads are still to be judged, each by itself. */
+export const publicCollection = (held: Collection): Collection | undefined =>
+  held.state === "deleted" ? undefined : { ...held, raw: null };

@@ -5,6 +5,7 @@ import { makeLosses } from "../adapter/losses.ts";
 import type { Draft, Remarks } from "../adapter/poster.ts";
 import { changesAfter } from "../archive/read.ts";
 import { progress } from "../base/reporter.ts";
+import { loseCollections } from "../export/collections.ts";
 import { boardName } from "../model/board.ts";
 import type { StoredFile } from "../model/file.ts";
 import type { Post } from "../model/post.ts";
@@ -232,5 +233,7 @@ export const surveyOf = Effect.fnUntraced(function* (job: Job) {
   yield* Stream.runForEach(sourceThreads(job), (thread) =>
     Effect.zipRight(visit(thread), progress({ label, done: ++done })),
   );
+  if (request.since === undefined)
+    yield* loseCollections(job.view, survey.losses);
   return survey;
 });

@@ -2,6 +2,12 @@ import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { health } from "../archive/boards.ts";
 import { clear } from "../archive/clear.ts";
+import {
+  collected,
+  collectionReads,
+  collections,
+  earlierCollections,
+} from "../archive/collections.ts";
 import { dropGaps, gapKey, gaps } from "../archive/gaps.ts";
 import { Keeper } from "../archive/keeper.ts";
 import { readThread } from "../archive/read.ts";
@@ -126,6 +132,10 @@ const underBoard = [
   gaps,
   wholeReads,
   notes,
+  collections,
+  earlierCollections,
+  collected,
+  collectionReads,
 ];
 
 /** Forgets a board that has no threads, with how far it was mirrored. */

@@ -1,5 +1,6 @@
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
+import { collections } from "../archive/collections.ts";
 import type { Span } from "../archive/database/bytes.ts";
 import { gapKey, gaps, gapWrites } from "../archive/gaps.ts";
 import { commit } from "../archive/table.ts";
@@ -44,7 +45,7 @@ export const oweSpans = Effect.fnUntraced(function* (
 ) {
   const ref = boardRef(board);
   const key = boardKey(ref);
-  const tables = [threads, posts, gaps];
+  const tables = [threads, posts, gaps, collections];
   if (!reaches(spans, ...tables.map((table) => table.keyOf(key)))) return;
   const catalog = yield* catalogs.get(key);
   if (catalog) yield* commit([catalogs.put(key, { entries: catalog.entries })]);

@@ -39,6 +39,10 @@ const irreplaceable: ReadonlyArray<[tables: string[], warning: string]> = [
     "Saved searches may be lost. If you mirror a booru, name each search again",
   ],
   [
+    ["collection", "collection-earlier"],
+    "Pools or galleries may be lost. The next mirror reads those that the site still has, but not their earlier versions",
+  ],
+  [
     ["store"],
     'The name of the archive in its object store may be lost. If it has one, run "bump store claim"',
   ],

@@ -15,6 +15,7 @@ import { lackingIn } from "../mirror/lacks.ts";
 import { type BoardRef, boardName, boardRef } from "../model/board.ts";
 import { postRef } from "../model/thread.ts";
 import { surveyBlobs } from "./blobs.ts";
+import { checkCollections } from "./collections.ts";
 import { doubledThreads } from "./doubles.ts";
 import { checkFiles, checkUnreadFiles } from "./files.ts";
 import { type Finding, type Problem, problemsListed } from "./finding.ts";
@@ -55,6 +56,7 @@ export const verify = Effect.fnUntraced(function* (
 
   const checkBoard = Effect.fnUntraced(function* (ref: BoardRef) {
     yield* Stream.runForEach(doubledThreads(ref), take);
+    yield* Stream.runForEach(checkCollections(ref), take);
     const stated = yield* boardCounts(ref);
     const sums = noCounts();
     yield* Stream.runForEach(

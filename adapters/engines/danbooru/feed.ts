@@ -20,6 +20,8 @@ import { idOf, idsOf, updatedAt } from "../../kit/booru/wire.ts";
 import { accountNotice } from "./account.ts";
 import { eachPage, list, pageAbove, postsPerPage } from "./api.ts";
 import { commentTrail } from "./comments.ts";
+import { noteTrail } from "./notes.ts";
+import { poolReader } from "./pools.ts";
 import { broaderSearch, plainSearch } from "./search.ts";
 import { embedsOf, query, threadsOf } from "./threads.ts";
 
@@ -188,11 +190,24 @@ export const openFeed = Effect.fnUntraced(function* (
     };
   });
 
+  const reread = Effect.fnUntraced(function* (ids: ReadonlyArray<string>) {
+    const held = [...(yield* request.held(ids)).keys()];
+    if (held.length === 0) return [];
+    const posts = yield* list(client, "posts", query(search, `id:${held}`));
+    return yield* threadsOf(client, posts, request.held);
+  });
+
   return {
     scope: `${account} ${notice.hides}`,
     notice,
     page,
     ceiling: highestOf(""),
-    trails: { added, edited, comments: commentTrail(client, request) },
+    trails: {
+      added,
+      edited,
+      comments: commentTrail(client, request),
+      notes: noteTrail(client, reread),
+    },
+    collections: poolReader(client, search),
   };
 });

@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect";
 import type {
   BumpError,
+  CollectionReader,
   FeedPage,
   FeedReader,
   FeedRequest,
@@ -33,6 +34,7 @@ export interface Dialect {
   ) => Effect.Effect<ReadonlyMap<string, Replies>, BumpError>;
   /** If the site has none, comments cost a request an image, and are read only when their count moves. */
   readonly commentTrail?: (api: Api, request: FeedRequest) => Trail;
+  readonly galleries: (api: Api, query: string) => CollectionReader;
 }
 
 /** While `walk` is set, the changes since the head are stored up to an id. */
@@ -200,5 +202,6 @@ export const openFeed = Effect.fnUntraced(function* (
     ceiling: highestOf("*"),
     total: () => said,
     trails: comments ? { images, comments } : { images },
+    collections: dialect.galleries(api, query),
   };
 });

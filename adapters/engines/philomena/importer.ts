@@ -15,6 +15,7 @@ import { claimedComments, commentsOf, commentTrail } from "./comments.ts";
 import { type Dialect, openFeed } from "./feed.ts";
 import { checkKey, chooseFilter, everythingFilter } from "./filter.ts";
 import { fetchTopic, fetchTopics, listForums } from "./forums.ts";
+import { galleryReader } from "./galleries.ts";
 import { fetchImage } from "./image.ts";
 import { commentCount, readComment } from "./wire.ts";
 
@@ -24,6 +25,7 @@ const dialect: Dialect = {
   choose: chooseFilter,
   comments: commentsOf,
   commentTrail,
+  galleries: galleryReader,
 };
 
 /** A filter that hides the image would hide its comments too. */

@@ -3,7 +3,7 @@ import { excerpt, failure, type SiteClient } from "../../../core/index.ts";
 import { imagesBoard } from "../../kit/booru/boards.ts";
 import type { BooruReader } from "../../kit/booru/lazy.ts";
 import { noSuchBoard } from "../../kit/booru/requests.ts";
-import { recordKey, repliesOf } from "../../kit/booru/wire.ts";
+import { idOf, recordKey, repliesOf } from "../../kit/booru/wire.ts";
 import { listOf } from "../../kit/imageboard/wire.ts";
 import {
   type Api,
@@ -11,9 +11,11 @@ import {
   makeApi,
   pageSize,
   type Routes,
+  underFilter,
 } from "../philomena/api.ts";
 import { type Dialect, openFeed } from "../philomena/feed.ts";
 import type { Choose } from "../philomena/filter.ts";
+import { galleriesNamed, listedGallery } from "../philomena/galleries.ts";
 import { fetchImage } from "../philomena/image.ts";
 import { commentCount, readComment } from "../philomena/wire.ts";
 
@@ -85,6 +87,18 @@ const dialect: Dialect = {
         (replies) => [id, replies] as const,
       ),
     ).pipe(Effect.map((entries) => new Map(entries))),
+  // No route is known that lists them, so only those that a search names are found.
+  galleries: (api, query) => ({
+    named: galleriesNamed(query),
+    numbered: (ids) =>
+      Effect.forEach(ids, (id) =>
+        Effect.map(api.get(`galleries/${encodeURIComponent(id)}`), (reply) =>
+          idOf(reply?.gallery) === undefined
+            ? []
+            : listedGallery(underFilter(api, everything), reply?.gallery),
+        ),
+      ).pipe(Effect.map((found) => found.flat())),
+  }),
 };
 
 export const reader: BooruReader = {

@@ -5,7 +5,9 @@ import type {
   Exporter,
   ExportRequest,
 } from "../../../core/adapter/exporter.ts";
+import { shownCollections } from "../../../core/export/collections.ts";
 import {
+  collectionRecord,
   hashInPath,
   headerName,
   headerOf,
@@ -60,9 +62,16 @@ const start = Effect.fnUntraced(function* (request: ExportRequest) {
     })),
     ...unplaced(thread),
   ]);
+  const collections = Stream.map(shownCollections(view), (one) =>
+    collectionRecord(
+      view.includeDeleted ? one : { ...one, state: "live", seen: 0 },
+      canonicalJson,
+    ),
+  );
   const header = `${canonicalJson(headerOf(view, false))}\n`;
   return Stream.tap(pages, note).pipe(
     Stream.concat(records),
+    Stream.concat(collections),
     Stream.concat(Stream.succeed({ path: headerName, text: header })),
   );
 });

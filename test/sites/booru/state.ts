@@ -62,6 +62,30 @@ export interface Topic {
   posts: Message[];
 }
 
+/** What a gallery or a pool has besides its images. */
+export interface Gallery {
+  title: string;
+  description: string;
+  updated: number;
+  /** Philomena forgets it; Danbooru still lists it. */
+  deleted?: boolean;
+  /** Philomena: its page begins with the lowest position. */
+  reversed?: boolean;
+}
+
+export interface Note {
+  id: number;
+  image: number;
+  x: number;
+  y: number;
+  width: number;
+  height: number;
+  body: string;
+  is_active: boolean;
+  created: number;
+  updated: number;
+}
+
 export interface Account {
   name: string;
   key: string;
@@ -96,6 +120,9 @@ export const makeBooru = ({ now = steppingClock(), retagIsUpdate = false }) => {
     string,
     { id: number; name: string; category: string | null }
   >();
+  const galleries = new Map<number, number[]>();
+  const galleryFacts = new Map<number, Gallery>();
+  const notes: Note[] = [];
   const last = { image: 0, post: 0 };
 
   const tag = (name: string, category?: string) => {
@@ -133,7 +160,41 @@ export const makeBooru = ({ now = steppingClock(), retagIsUpdate = false }) => {
     tags,
     accounts: [] as Account[],
     /** Galleries, or pools: the ids of their images, in order. */
-    galleries: new Map<number, number[]>(),
+    galleries,
+    allGalleries: () =>
+      [...galleries].map(([id, images]) => ({
+        id,
+        images,
+        title: `Gallery ${id}`,
+        description: "",
+        updated: 0,
+        ...galleryFacts.get(id),
+      })),
+    /** Makes or changes one. To reorder it on Philomena, which is no update, set `galleries`. */
+    setGallery: (id: number, ids: number[], change: Partial<Gallery> = {}) => {
+      galleries.set(id, ids);
+      galleryFacts.set(id, {
+        ...galleryFacts.get(id),
+        updated: now(),
+        ...change,
+      });
+    },
+    notes,
+    /** Danbooru's. It does not move the image's `updated_at`. */
+    addNote: (image: number, given: Partial<Note> = {}): Note => {
+      const { id, created, updated } = message(notes.length + 1, {});
+      const box = { x: 2, y: 2, width: 8, height: 4, body: `Note ${id}` };
+      notes.push({
+        id,
+        image,
+        created,
+        updated,
+        is_active: true,
+        ...box,
+        ...given,
+      });
+      return notes.at(-1);
+    },
     /** Makes a tag, or gives it a category. */
     tag,
     commentCount: (id: number) => counts.get(id) ?? 0,

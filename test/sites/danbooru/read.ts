@@ -4,7 +4,9 @@ import { type Account, hashOf, type Image } from "../booru/state.ts";
 import {
   commentJson,
   forumPostJson,
+  noteJson,
   pick,
+  poolJson,
   postJson,
   type Rendered,
   topicJson,
@@ -224,6 +226,21 @@ const readApi = (
       { byChange: query.get("search[order]") === "updated_at_desc" },
       commentJson,
     );
+  }
+  if (path === "notes") return listed(site, site.notes, query, {}, noteJson);
+  if (path === "pools") {
+    // Spaces part the numbers: of "1,2" only the 1 is read.
+    const among = query
+      .get("search[post_ids_include_any]")
+      ?.split(" ")
+      .map((word) => Number.parseInt(word, 10));
+    const shown = site
+      .allGalleries()
+      .filter(searchBy(query, { id: "id", updated_at: "updated" }))
+      .filter(
+        ({ images }) => among?.some((one) => images.includes(one)) ?? true,
+      );
+    return listed(site, shown, query, { byChange: true }, poolJson);
   }
   if (path === "forum_topics")
     return listed(site, site.topics, query, {}, topicJson);

@@ -23,6 +23,24 @@ export interface Rendered {
   embeds?: Record<string, object | undefined>;
 }
 
+export const noteJson = ({ image, created, updated, ...note }): Rendered => ({
+  fields: { ...note, post_id: image, ...stamps({ created, updated }) },
+});
+
+export const poolJson = (pool): Rendered => ({
+  fields: {
+    id: pool.id,
+    name: pool.title.replaceAll(" ", "_"),
+    ...stamps({ created: 0, updated: pool.updated }),
+    description: pool.description,
+    is_active: true,
+    is_deleted: !!pool.deleted,
+    post_ids: pool.images,
+    category: "series",
+    post_count: pool.images.length,
+  },
+});
+
 const seesFile = (image: Image, account?: Account) =>
   !image.restricted || (account && account.level !== "member");
 
@@ -92,7 +110,9 @@ export const postJson = (
     },
     embeds: {
       uploader: { id: 1, name: image.uploader },
-      notes: [],
+      notes: site.notes
+        .filter((note) => note.image === image.id)
+        .map((note) => noteJson(note).fields),
       comments: site.commentCount(image.id)
         ? site.comments
             .filter((one) => one.image === image.id && !one.destroyed)

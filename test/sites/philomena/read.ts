@@ -10,6 +10,8 @@ import {
   accountOf,
   filterOf,
   filters,
+  galleriesOf,
+  galleryJson,
   pageOf,
   passesFilter,
   searched,
@@ -111,6 +113,19 @@ const readApi = (
       imageJson(site, image),
     );
   if (path === "search/comments") return searchComments(site, query);
+  if (path === "search/galleries") {
+    const fields = {
+      numbers: {
+        id: ({ id }) => id,
+        image_count: ({ images }) => images.length,
+      },
+      times,
+      lists: { image_ids: ({ images }) => images },
+      words: ({ title }) => [title.toLowerCase()],
+    };
+    const all = galleriesOf(site).toReversed();
+    return searched("galleries", all, query, fields, galleryJson);
+  }
   if (path === "search/tags") {
     return searched(
       "tags",
@@ -171,6 +186,15 @@ export const philomena: BooruEngine = {
   imagePath: (id) => `images/${id}`,
   fileAt,
   read: (site, path, query) => {
+    const gallery = galleriesOf(site).find(
+      ({ id }) => path === `galleries/${id}`,
+    );
+    if (gallery) {
+      const shown = JSON.stringify(gallery.images.slice(0, 16));
+      return {
+        body: `<div class="js-datastore" data-gallery-images="${shown}"></div>`,
+      };
+    }
     if (!path.startsWith("api/v1/json/")) return undefined;
     const searching = path.includes("/search");
     if (

@@ -68,6 +68,20 @@ export const times = {
   updated_at: ({ updated }) => updated,
 };
 
+export const galleriesOf = (site: Served) =>
+  site.allGalleries().filter(({ deleted }) => !deleted);
+
+/** It tells neither its images, nor their order, nor when it changed. */
+export const galleryJson = ({ id, title, description, images }) => ({
+  id,
+  title,
+  description,
+  spoiler_warning: "",
+  thumbnail_id: images[0],
+  user: "curator",
+  user_id: 3,
+});
+
 export const searchImages = (
   site: Served,
   key: string,
@@ -77,10 +91,16 @@ export const searchImages = (
   const sorted =
     { id: "id", updated_at: "updated", score: "score" }[query.get("sf")] ??
     "created";
-  const rank = (image) =>
+  const gallery = site
+    .allGalleries()
+    .find(({ id }) => query.get("sf") === `gallery_id:${id}`);
+  const position = ({ id }) =>
+    gallery.images.indexOf(id) * (gallery.reversed ? 1 : -1);
+  const value = (image) =>
     sorted === "updated" || sorted === "created"
       ? Math.floor(image[sorted] / 1000)
       : image[sorted];
+  const rank = gallery ? position : value;
   const sign = query.get("sd") === "asc" ? 1 : -1;
   const stubs = query.get("del") === "1";
   const shown = [...site.images.values()]
@@ -92,8 +112,8 @@ export const searchImages = (
     times,
     lists: {
       gallery_id: ({ id }) =>
-        [...site.galleries].flatMap(([gallery, ids]) =>
-          ids.includes(id) ? gallery : [],
+        galleriesOf(site).flatMap((one) =>
+          one.images.includes(id) ? one.id : [],
         ),
       sha512_hash: ({ bytes }) => [hashOf("sha512", bytes)],
       orig_sha512_hash: ({ bytes, original }) => [

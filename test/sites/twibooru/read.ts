@@ -2,7 +2,13 @@ import type { Answer, BooruEngine, Served } from "../booru/site.ts";
 import type { Image } from "../booru/state.ts";
 import { fileAt } from "../philomena/read.ts";
 import { folderOf, imageJson } from "../philomena/records.ts";
-import { pageOf, searched, searchImages } from "../philomena/search.ts";
+import {
+  galleriesOf,
+  galleryJson,
+  pageOf,
+  searched,
+  searchImages,
+} from "../philomena/search.ts";
 
 // Twibooru's source is not public: this follows what its clients rely on.
 
@@ -59,6 +65,10 @@ const readApi = (
       (tag) => tag,
     );
   }
+  const gallery = galleriesOf(site).find(
+    ({ id }) => path === `galleries/${id}`,
+  );
+  if (gallery) return { body: { gallery: galleryJson(gallery) } };
   const [, id, comments] = /^posts\/(\d+)(\/comments)?$/.exec(path) ?? [];
   const image = site.images.get(Number(id));
   if (!image) return { status: 404, body: "" };

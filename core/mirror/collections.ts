@@ -15,7 +15,7 @@ import { commit } from "../archive/table.ts";
 import { boardKey, numberKey } from "../archive/tables.ts";
 import { type BumpError, isLocalFault } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
-import { progress } from "../base/reporter.ts";
+import { progress, warn } from "../base/reporter.ts";
 import { count, toMillis } from "../base/units.ts";
 import { boardName } from "../model/board.ts";
 import type { Gap } from "../model/gap.ts";
@@ -102,7 +102,12 @@ const readChanged = Effect.fnUntraced(function* (look: Look, since: number) {
     const keys = (one.threads ?? []).map((id) => memberKey(run.key, id));
     return (yield* members.getMany(keys)).some(Boolean);
   });
-  const changed = reader.all ? yield* reader.all(since - overlap) : [];
+  const slow = `${boardName(run.pass.ref)}: the site times out on its list of changed pools or galleries, so only a full pass finds them.`;
+  const changed = yield* Effect.catchIf(
+    reader.all?.(since - overlap) ?? Effect.succeed([]),
+    ({ timedOut }) => timedOut === true,
+    () => Effect.as(warn(slow), []),
+  );
   yield* readListed(look, yield* Effect.filter(changed, isWanted), look.now);
 });
 

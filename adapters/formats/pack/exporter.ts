@@ -36,10 +36,7 @@ const markIn = (folder: string, text: string) =>
   sha256Of(folder + text).slice(0, 16);
 
 /** A thread's records, then each use of a blob, so that any one can be left out. */
-const piecesOf = (
-  thread: FullThread,
-  folder: string,
-): PackPiece[] => {
+const piecesOf = (thread: FullThread, folder: string): PackPiece[] => {
   const markOf = (text: string) => markIn(folder, text);
   const uses = thread.posts.flatMap((post) =>
     post.files.flatMap(mediaOf).map((media) => ({

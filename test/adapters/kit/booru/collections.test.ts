@@ -26,7 +26,7 @@ import {
 } from "../../../sites/boorus.ts";
 import { inArchive } from "../../../support/archive.ts";
 import { newUser } from "../../../support/command.ts";
-import { captures, needsCaptures } from "../../../support/needs.ts";
+import { captures, lacksCaptures } from "../../../support/needs.ts";
 import { fill, visitor } from "./mirroring.ts";
 
 const hour = 3_600_000;
@@ -223,22 +223,24 @@ test.each([philomena, twibooru])(
   },
 );
 
-test("Derpibooru's recorded galleries are read", async (context) => {
-  needsCaptures(context);
-  const { site, mirror, current } = await start(philomena, 2);
-  const path = join(captures, "philomena/search-galleries-2024.json");
-  const body = { ...JSON.parse(readFileSync(path, "utf8")), total: 3 };
-  site.setGallery(18353, [2, 1]);
-  site.routes.push(
-    ({ url }, response) => lists.test(url) && answer(response, { body }),
-  );
-  await mirror();
-  expect(await current()).toEqual([
-    "15505 Safe Images: ",
-    "18353 Safe Landings: 2,1",
-    "23212 safe: ",
-  ]);
-});
+test.skipIf(lacksCaptures())(
+  "Derpibooru's recorded galleries are read",
+  async () => {
+    const { site, mirror, current } = await start(philomena, 2);
+    const path = captures("philomena/search-galleries-2024.json");
+    const body = { ...JSON.parse(readFileSync(path, "utf8")), total: 3 };
+    site.setGallery(18353, [2, 1]);
+    site.routes.push(
+      ({ url }, response) => lists.test(url) && answer(response, { body }),
+    );
+    await mirror();
+    expect(await current()).toEqual([
+      "15505 Safe Images: ",
+      "18353 Safe Landings: 2,1",
+      "23212 safe: ",
+    ]);
+  },
+);
 
 test("they pass through packs and CAR files, are reported where they cannot go, and go with their board", async () => {
   const { site, user, ref, mirror, current } = await start(danbooru, 4);

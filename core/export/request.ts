@@ -12,6 +12,7 @@ import { excerpt } from "../base/printable.ts";
 import { boardLacks, listLacks } from "../mirror/lacks.ts";
 import { boardName } from "../model/board.ts";
 import type { ChosenBoards } from "../query/find-boards.ts";
+import { loseCollections } from "./collections.ts";
 import { layoutOf } from "./site-layout.ts";
 
 const checkChoice = (
@@ -72,6 +73,8 @@ export const exporterFor = Effect.fnUntraced(function* (
         losses: asSite ? onBoard(losses, view.board.id) : losses,
       };
     });
+    for (const board of format.collections ? [] : boards)
+      yield* loseCollections(board.view, board.losses);
     const entries: Entries = asSite
       ? asSite({ boards, options, losses, layout })
       : Stream.flatMap(Stream.fromIterable(boards), (board) =>

@@ -1,7 +1,7 @@
 import { fileLabels, fileNumbers } from "../query/query.ts";
 
 /** Raise it with any change to what is indexed: another version is rebuilt. */
-export const indexVersion = 4;
+export const indexVersion = 5;
 
 /**
  * A post's row number is its second, then a slot within it. FTS5 gives rows in
@@ -40,6 +40,23 @@ const indexes = (table: string, columns: ReadonlyArray<string>, then = "") =>
     )
     .join("\n");
 
+/** Has each row of `table` counted in `activity` for as long as it is there. */
+const counted = (table: "thread" | "post", place: (row: string) => string) =>
+  [
+    ["INSERT", "new", 1],
+    ["DELETE", "old", -1],
+  ]
+    .map(
+      ([event, row, sign]) => `
+CREATE TRIGGER count_${row}_${table} AFTER ${event} ON ${table} BEGIN
+  INSERT INTO activity (place, day, ${table}s, public_${table}s)
+  VALUES (${place(`${row}`)}, ${row}.date / 86400000, ${sign}, ${sign} * (NOT ${row}.private))
+  ON CONFLICT DO UPDATE SET ${table}s = ${table}s + excluded.${table}s,
+    public_${table}s = public_${table}s + excluded.public_${table}s;
+END;`,
+    )
+    .join("");
+
 /** `private` rows, and counts without `public_`, are for the archive's owner. */
 export const schema = `
 CREATE TABLE progress (sequence INTEGER NOT NULL, thread TEXT);
@@ -77,6 +94,19 @@ CREATE TABLE quote (
   post INTEGER, target TEXT, PRIMARY KEY (target, post)
 ) WITHOUT ROWID;
 CREATE INDEX quote_post ON quote (post);
+
+CREATE TABLE activity (
+  place TEXT, day INTEGER,
+  threads INTEGER DEFAULT 0, public_threads INTEGER DEFAULT 0,
+  posts INTEGER DEFAULT 0, public_posts INTEGER DEFAULT 0,
+  PRIMARY KEY (place, day)
+) WITHOUT ROWID;
+${counted("thread", (row) => `${row}.place`)}
+${counted("post", (row) => `(SELECT place FROM thread WHERE n = ${row}.thread)`)}
+CREATE TRIGGER drop_empty_day AFTER UPDATE ON activity
+WHEN new.threads = 0 AND new.posts = 0 BEGIN
+  DELETE FROM activity WHERE place = new.place AND day = new.day;
+END;
 
 CREATE TABLE label (
   n INTEGER PRIMARY KEY, field TEXT, value TEXT, UNIQUE (field, value)

@@ -16,6 +16,7 @@ import type { BoardRef } from "../../core/model/board.ts";
 import { isInDoubt, isStored } from "../../core/model/file.ts";
 import { postLinks } from "../../core/model/text.ts";
 import type { FullThread } from "../../core/model/thread.ts";
+import { publicThread } from "../../core/model/visibility.ts";
 import { openGapList } from "./gap-list.ts";
 import { mirrorCommand } from "./mirror-command.ts";
 import { openRecovered } from "./recovered.ts";
@@ -47,7 +48,10 @@ const verdictOf = (isOpen: boolean, isCounted: boolean, fails: boolean) => {
 };
 
 /** What a board holds against what its site listed. It reads every post. */
-export const completenessOf = Effect.fnUntraced(function* (ref: BoardRef) {
+export const completenessOf = Effect.fnUntraced(function* (
+  ref: BoardRef,
+  { includeDeleted }: { includeDeleted: boolean } = { includeDeleted: true },
+) {
   const key = boardKey(ref);
   const catalog = yield* catalogs.get(key);
   const saved = yield* searches.list(key);
@@ -65,7 +69,10 @@ export const completenessOf = Effect.fnUntraced(function* (ref: BoardRef) {
     lastReadWhole: string | null;
   }> = [];
 
-  const take = Effect.fnUntraced(function* (thread: FullThread) {
+  const take = Effect.fnUntraced(function* (whole: FullThread) {
+    const thread = includeDeleted ? whole : publicThread(whole);
+    list.hide(whole, thread);
+    if (!thread?.posts.length) return;
     const { id, state, posts } = thread;
     const files = posts.flatMap((post) => post.files);
     held.threads += 1;

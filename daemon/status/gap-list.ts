@@ -39,6 +39,18 @@ export const openGapList = Effect.fnUntraced(function* (
   const files = openMissingFiles(ref);
   const uncaptured: HeldGap[] = [];
 
+  const hiddenThreads = new Set<string | undefined>();
+  const hiddenPosts = new Set<string | undefined>();
+
+  /** Leaves out the gaps of all that `whole` has beyond what is `shown`. */
+  const hide = (whole: FullThread, shown: FullThread | undefined): void => {
+    // Gaps are those of the last to have had a number, which comes last.
+    hiddenThreads[shown?.posts.length ? "delete" : "add"](whole.id);
+    if (shown?.posts.length === whole.posts.length) return;
+    for (const { id } of whole.posts) hiddenPosts.add(id);
+    for (const { id } of shown?.posts ?? []) hiddenPosts.delete(id);
+  };
+
   const take = Effect.fnUntraced(function* (thread: FullThread) {
     const { id, posts } = thread;
     const entry = entries.get(id);
@@ -107,12 +119,15 @@ export const openGapList = Effect.fnUntraced(function* (
         command: commandFor(gap),
       })),
       ...uncaptured.map((gap) => ({ ...gap, command: null })),
-    ];
+    ].filter(
+      ({ thread, post }) =>
+        !hiddenThreads.has(thread) && !hiddenPosts.has(post),
+    );
     const missingFiles = files.list();
     const lacking = sumOf(gaps);
     for (const { amount } of missingFiles) lacking.files += amount;
     return { gaps, missingFiles, lacking };
   };
 
-  return { take, finish };
+  return { hide, take, finish };
 });

@@ -1,4 +1,5 @@
 import type { Attachment } from "../model/file.ts";
+import { decoded } from "./pointer.ts";
 
 // An engine serves one upload at many addresses, and its records list few of
 // them: thumbnails, samples and downloads under another name are left out.
@@ -12,19 +13,9 @@ const timed = /(?<=\/(?:t_|thumb[_-])?)\d{9,}(?:-\d+)?(?=[a-z]?\.\w+$)/;
 const sharedPart = (path: string): string | undefined =>
   (hashed.exec(path) ?? dated.exec(path) ?? timed.exec(path))?.[0];
 
-const unescaped = (path: string): string => {
-  try {
-    return decodeURIComponent(path);
-  } catch {
-    return path;
-  }
-};
-
 /** With a slash before it, even if it starts from a site's root that is a folder. */
 const pathOf = (address: string): string =>
-  unescaped(
-    address.replace(/^(?:(?:https?:)?\/\/[^/]*)?\/?([^?#]*).*/s, "/$1"),
-  );
+  decoded(address.replace(/^(?:(?:https?:)?\/\/[^/]*)?\/?([^?#]*).*/s, "/$1"));
 
 const stem = (path: string): string => path.replace(/\.\w+$/, "");
 

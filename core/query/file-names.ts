@@ -11,6 +11,7 @@ import type { Key } from "../archive/table.ts";
 import { hashOf } from "../base/disk.ts";
 import { isOnHost } from "../config/addresses.ts";
 import type { File } from "../model/file.ts";
+import { addressKey, addressKeys, servedAs } from "./file-address.ts";
 import { decoded, numberName } from "./pointer.ts";
 import { addressedSites } from "./pointers.ts";
 
@@ -31,42 +32,27 @@ export const hashOfLocal = Effect.fnUntraced(function* (path: string) {
   return named && !(yield* isUsed(own)) && (yield* isUsed(named)) ? named : own;
 });
 
-const stem = (path: string): string => path.replace(/\.\w+$/, "");
-
-/** A booru keeps each size of an image under the day of its upload and its number. */
-const imageKey = (path: string): string | undefined =>
-  /\/\d{4}\/\d\d?\/\d\d?\/\d+(?=\/[a-z_]+\.\w+$|__|\.\w+$)/.exec(path)?.[0];
-
 const isAt = (url: URL, isOnSite: boolean) => {
-  const path = decoded(url.pathname);
-  const hash = /[0-9a-f]{32,}/.exec(basename(path))?.[0];
-  const image = imageKey(path);
-  const fits = (address: string, cut = (whole: string) => whole) => {
-    const isWhole = /^(?:https?:)?\/\//.test(address);
-    const held = URL.parse(address, url.origin);
-    if (!held || !(isOnSite || (isWhole && isOnHost(url, held.href))))
-      return false;
-    const there = decoded(held.pathname);
-    if (image !== undefined && image === imageKey(there)) return true;
-    // A relative address starts from a root that may be a folder.
-    return isWhole || address.startsWith("/")
-      ? cut(path) === cut(there)
-      : cut(path).endsWith(cut(there));
+  const key = addressKey(url.pathname);
+  const isOnItsHost = (address: string) => {
+    const held =
+      /^(?:https?:)?\/\//.test(address) && URL.parse(address, url.origin);
+    return held && isOnHost(url, held.href);
   };
-  // Reading an address is dear, and nearly every file fails this first.
-  const last = image ?? stem(basename(path));
-  const mayFit = (address: string) =>
-    address.includes(last) || /[%+]/.test(address);
-  return (file: File): boolean =>
-    (hash !== undefined && fileHashes(file).includes(hash)) ||
-    file.urls.some((one) => mayFit(one) && fits(one)) ||
-    // The ending of a thumbnail is often a guess.
-    file.thumbnailUrls.some((one) => mayFit(one) && fits(one, stem));
+  const hasHash = (file: File) => fileHashes(file).includes(key);
+  return {
+    /** Nearly every file fails this, which needs no board. */
+    maybe: (file: File) => hasHash(file) || addressKeys(file).has(key),
+    surely: (board: string, file: File) =>
+      hasHash(file) ||
+      ((isOnSite || [...file.urls, ...file.thumbnailUrls].some(isOnItsHost)) &&
+        servedAs(url.pathname, board, file)),
+  };
 };
 
 /**
  * The files that a site served at an address, each with its post, and with its
- * hash if one is known. No table has addresses, so this reads the posts.
+ * hash if one is known. It reads the posts, so it needs no search index.
  */
 export const filesAt = Effect.fnUntraced(function* (url: URL) {
   const sites = yield* addressedSites;
@@ -83,20 +69,23 @@ export const filesAt = Effect.fnUntraced(function* (url: URL) {
       ...(boards.length > 0 ? boards.map((one) => [site, one]) : [[site]]),
     );
   }
-  const test = Effect.succeed(isAt(url, hosts.length > 0));
+  const { maybe, surely } = isAt(url, hosts.length > 0);
+  const test = Effect.succeed(maybe);
   const found = yield* Stream.fromIterable(prefixes).pipe(
     Stream.flatMap((prefix) => postsWithFiles(() => test, prefix)),
     Stream.runCollect,
   );
   return [...found].flatMap(({ thread, post, files }) =>
-    files.map((file) => ({
-      post: numberName(thread, post.id),
-      state: file.state,
-      hash:
-        (file.state === "blocked" ? blockingHash(file) : undefined) ??
-        fileHashes(file)[0] ??
-        file.thumbnail ??
-        undefined,
-    })),
+    files
+      .filter((file) => surely(thread.board, file))
+      .map((file) => ({
+        post: numberName(thread, post.id),
+        state: file.state,
+        hash:
+          (file.state === "blocked" ? blockingHash(file) : undefined) ??
+          fileHashes(file)[0] ??
+          file.thumbnail ??
+          undefined,
+      })),
   );
 });

@@ -34,6 +34,12 @@ export type Named = {
   | { readonly kind: "file"; readonly hash: string }
 );
 
+export const siteOf = (named: Named): string | undefined => {
+  if (named.kind === "site") return named.site;
+  if (named.kind === "post") return named.ref.thread.site;
+  return named.kind === "file" ? undefined : named.ref.site;
+};
+
 /** Whether the archive has the pointer's board, or its site if it names none. */
 export const isHeld = ({ site, board }: Pointer) =>
   board === undefined

@@ -4,6 +4,7 @@ import { policy } from "../../adapters/formats/html/assets.ts";
 import { isInert, kindOf } from "../../adapters/formats/html/file-kind.ts";
 import { Blobs, lostBlob, openBlob } from "../../core/archive/blobs.ts";
 import { cachedThumbnail } from "../../core/media/thumbnail-cache.ts";
+import type { StoredFile } from "../../core/model/file.ts";
 import { rangeAsked } from "./headers.ts";
 import type { BytesRoute, Visit } from "./route.ts";
 import { fileOf } from "./visible.ts";
@@ -94,27 +95,31 @@ const blank = `<svg xmlns="http://www.w3.org/2000/svg" width="160" height="120" 
 
 const failuresKept = 10_000;
 
-export const thumbnailRoute = (): BytesRoute => {
-  // A picture that cannot be decoded may take a minute to say so each time.
-  const failed = new Set<string>();
-  return {
-    path: "/thumbnail/{sha256}",
-    summary: "A file's thumbnail, or a blank if none can be made",
-    bytes: Effect.fnUntraced(function* (visit) {
-      const { file } = yield* fileOf(visit);
-      const cached = caching(`${file.sha256}-thumbnail`);
-      if (isCurrent(visit, cached))
-        return Response.empty({ status: 304, headers: cached });
-      const sources = `${file.sha256} ${file.thumbnail}`;
-      const bytes = !failed.has(sources) && (yield* cachedThumbnail(file));
-      if (bytes) {
-        const contentType = "image/webp";
-        return Response.uint8Array(bytes, { contentType, headers: cached });
-      }
-      if (failed.size >= failuresKept) failed.clear();
-      failed.add(sources);
-      const contentType = "image/svg+xml";
-      return Response.text(blank, { contentType, headers: sandboxed });
-    }),
-  };
-};
+// A picture that cannot be decoded may take a minute to say so each time.
+const failed = new Set<string>();
+
+export const thumbnailResponse = Effect.fnUntraced(function* (
+  visit: Visit,
+  file: StoredFile,
+) {
+  const cached = caching(`${file.sha256}-thumbnail`);
+  if (isCurrent(visit, cached))
+    return Response.empty({ status: 304, headers: cached });
+  const sources = `${file.sha256} ${file.thumbnail}`;
+  const bytes = !failed.has(sources) && (yield* cachedThumbnail(file));
+  if (bytes) {
+    const contentType = "image/webp";
+    return Response.uint8Array(bytes, { contentType, headers: cached });
+  }
+  if (failed.size >= failuresKept) failed.clear();
+  failed.add(sources);
+  const contentType = "image/svg+xml";
+  return Response.text(blank, { contentType, headers: sandboxed });
+});
+
+export const thumbnailRoute = (): BytesRoute => ({
+  path: "/thumbnail/{sha256}",
+  summary: "A file's thumbnail, or a blank if none can be made",
+  bytes: (visit) =>
+    Effect.flatMap(fileOf(visit), ({ file }) => thumbnailResponse(visit, file)),
+});

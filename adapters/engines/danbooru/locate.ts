@@ -1,10 +1,18 @@
 import {
   imagePlace,
   locateBy,
+  type Place,
   searchPlace,
   wholeSite,
 } from "../../kit/booru/locate.ts";
 import { forumBoard } from "./forum-board.ts";
+
+const gelbooruPlace = (query: URLSearchParams): Place => {
+  const id = query.get("id")?.match(/^\d{1,15}$/)?.[0];
+  if (query.get("page") !== "post") return wholeSite;
+  const tags = query.get("tags");
+  return id ? imagePlace([id]) : searchPlace(tags === "all" ? null : tags);
+};
 
 export const locate = locateBy([
   [/^posts\/(\d{1,15})$/, imagePlace],
@@ -21,6 +29,11 @@ export const locate = locateBy([
     /^forum[_-]topics\/(\d{1,15})$/,
     ([thread]) => ({ board: forumBoard.id, thread }),
   ],
+  // Those of its first version, and of the engines that sites leave for it.
+  [/^post\/(?:show\/|view\/)?(\d{1,15})(?:\/[^/]*)?$/, imagePlace],
+  [/^post(?:\/index)?$/, (_, query) => searchPlace(query.get("tags"))],
+  [/^pool\/show\/(\d+)$/, ([id]) => searchPlace(`pool:${id}`)],
+  [/^index\.php$/, (_, query) => gelbooruPlace(query)],
   [
     /^$/,
     (_, query) =>

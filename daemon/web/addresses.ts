@@ -64,6 +64,8 @@ export const viewerLinks = (
   board: boardPath,
   thread: (ref) =>
     `${boardPath(ref)}/thread/${segment(ref.id)}${superseded(ref) ? `?at=${ref.time}` : ""}`,
+  download: (ref) =>
+    `${boardPath(ref)}/thread/${segment(ref.id)}/zip?at=${ref.time}`,
   preview: ({ thread, id, time }) =>
     `${boardPath(thread)}/post/${segment(id)}?at=${time}`,
   file: (file) => ({
@@ -73,7 +75,7 @@ export const viewerLinks = (
   }),
   having: (ref, field, value) => {
     const q = `${field}:${quoteValue(value)}`;
-    return field === "trip"
+    return field === "trip" || field === "poster"
       ? searchPath(ref, q)
       : withQuery(boardPath(ref), { q });
   },

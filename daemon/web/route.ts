@@ -11,6 +11,7 @@ import type { Adapters } from "../../core/adapter/adapter.ts";
 import type { Archive } from "../../core/adapter/exporter.ts";
 import { type BumpError, failure } from "../../core/base/error.ts";
 import { excerpt } from "../../core/base/printable.ts";
+import type { Configuration } from "../../core/config/configuration.ts";
 import { withQuery } from "./addresses.ts";
 
 /** Who is reading. */
@@ -41,7 +42,7 @@ export interface Page {
 export type Serving<A> = Effect.Effect<
   A,
   BumpError,
-  Archive | Adapters | Scope.Scope
+  Archive | Adapters | Configuration | Scope.Scope
 >;
 
 interface Described {

@@ -2,6 +2,7 @@ import * as Response from "@effect/platform/HttpServerResponse";
 import * as Effect from "effect/Effect";
 import { assets } from "../../adapters/formats/html/assets.ts";
 import { nameIn } from "./addresses.ts";
+import { downloadRoute } from "./download.ts";
 import { engineRoute } from "./engine-api.ts";
 import { blobRoutes, thumbnailRoute } from "./media.ts";
 import { describeApi } from "./openapi.ts";
@@ -38,6 +39,7 @@ export const makeRoutes = (): ReadonlyArray<Route> => {
     boardsRoute,
     catalogRoute,
     threadRoute,
+    downloadRoute,
     postRoute,
     searchRoute,
     fileRoute,

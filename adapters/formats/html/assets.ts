@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { html, type Part, verbatim } from "./markup.ts";
-import { script } from "./script.ts";
+import { pageScript } from "./script.ts";
 import { style, threadStyle } from "./style/index.ts";
 
 const icon = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24"><rect width="24" height="24" rx="7" fill="#b0401b"/><path d="m7 12 5-5 5 5M7 17.5l5-5 5 5" fill="none" stroke="#fff" stroke-width="2.2" stroke-linecap="round" stroke-linejoin="round"/></svg>\n`;
@@ -8,7 +8,12 @@ const icon = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24"><rect 
 /** What pages load besides the archive's files, by name. */
 export const assets = {
   "style.css": { type: "text/css", text: style },
-  "page.js": { type: "text/javascript", text: script },
+  "page.js": {
+    type: "text/javascript",
+    get text() {
+      return pageScript();
+    },
+  },
   "icon.svg": { type: "image/svg+xml", text: icon },
 };
 export type AssetName = keyof typeof assets;
@@ -47,7 +52,7 @@ const hashSource = (text: string): string =>
   `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
 
 /** A head that needs no other file. */
-export const inlineAssets: Part = [
-  folderPolicy(hashSource(threadStyle), hashSource(script)),
-  html`<style>${verbatim(threadStyle)}</style><script>${verbatim(script)}</script>`,
+export const inlineAssets = (): Part => [
+  folderPolicy(hashSource(threadStyle), hashSource(pageScript())),
+  html`<style>${verbatim(threadStyle)}</style><script>${verbatim(pageScript())}</script>`,
 ];

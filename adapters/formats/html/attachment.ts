@@ -1,26 +1,15 @@
 import { excerpt } from "../../../core/base/printable.ts";
 import { formatBytes } from "../../../core/base/units.ts";
-import {
-  bestOf,
-  type File,
-  isThumbnailOnly,
-} from "../../../core/model/file.ts";
+import { bestOf, type File } from "../../../core/model/file.ts";
 import { extensionFor } from "../../../core/model/media-type.ts";
 import type { Post } from "../../../core/model/post.ts";
 import type { ThreadRef } from "../../../core/model/thread.ts";
 import { type Highlighter, highlighted } from "./body.ts";
 import { kindOf } from "./file-kind.ts";
+import { fileCause, fileNotice } from "./file-notice.ts";
 import { attribute, html, joined, link, type Part } from "./markup.ts";
 import type { FileLinks, Setting } from "./setting.ts";
 import { playingTime } from "./words.ts";
-
-const absences: Record<File["state"], string> = {
-  stored: "",
-  pending: "Not fetched yet",
-  missing: "Missing on the site",
-  skipped: "Not mirrored",
-  blocked: "Taken down",
-};
 
 export const fileLinks = (
   setting: Setting,
@@ -60,9 +49,9 @@ const dimensions = ({ width, height }: File, longest: number): Part => {
 
 /** The thumbnail, or a tile that says what there is in its place. */
 export const fileFace = (file: File, links: FileLinks, longest = 200): Part => {
-  const type = extensionFor(file).toUpperCase();
   if (links.thumbnail === undefined) {
-    return html`<span class="tile"><b>${type}</b>${absences[file.state]}</span>`;
+    const type = extensionFor(file);
+    return html`<span class="tile">${type !== "bin" && html`<b>${type.toUpperCase()}</b>`}${fileNotice(file) ?? (type === "bin" && "File")}</span>`;
   }
   return [
     html`<img src="${links.thumbnail}" alt="${fileName(file)}"${dimensions(file, longest)} loading="lazy"${file.spoiler && html` class="veiled"`}>`,
@@ -89,12 +78,21 @@ const caption = (
   setting: Setting,
   file: File,
   links: FileLinks,
-  highlight?: Highlighter,
-): Part =>
-  html`<figcaption>${link(links.page ?? links.bytes, highlighted(fileName(file), highlight, "filename"), "file-name")}
-    <span>${fileFacts(file)}</span>
-    ${isThumbnailOnly(file) && html`<span class="badge warn">Thumbnail only</span>`}${file.removed && html`<span class="badge bad">Removed from the site</span>`}
-    ${setting.isOwner && file.reason && html`<span>${excerpt(file.reason, 200)}</span>`}</figcaption>`;
+  { highlight, tiled }: { highlight?: Highlighter; tiled?: boolean },
+): Part => {
+  const href = links.page ?? links.bytes;
+  const name = highlighted(fileName(file), highlight, "filename");
+  // A tile says it already.
+  const notice = !tiled && fileNotice(file);
+  const cause = setting.isOwner && fileCause(file);
+  return html`<figcaption>${(href || file.name) && link(href, name, "file-name")}
+    <span>${fileFacts(file)}</span>${[
+      notice &&
+        html`<span class="badge ${file.removed ? "bad" : "warn"}">${notice}</span>`,
+      cause &&
+        html`<details><summary>Why</summary>${excerpt(cause, 200)}</details>`,
+    ]}</figcaption>`;
+};
 
 /** A file within its post: small, or with `large` at full size. */
 export const attachment = (
@@ -107,16 +105,17 @@ export const attachment = (
   const whole =
     ((large && !file.spoiler) || kind === "audio") && player(file, links);
   if (whole) {
-    return html`<figure class="file ${kind === "audio" ? "sound" : "open"}">${whole}${caption(setting, file, links, highlight)}</figure>`;
+    return html`<figure class="file ${kind === "audio" ? "sound" : "open"}">${whole}${caption(setting, file, links, { highlight })}</figure>`;
   }
   const href = links.page ?? links.bytes;
   const opens =
     kind !== "other" &&
     links.bytes !== undefined &&
-    html` data-${kind}="${links.bytes}"`;
+    html` data-${kind}="${links.bytes}"${file.spoiler && html` data-spoiler`}`;
   const face =
     href === undefined
       ? html`<span class="face">${fileFace(file, links)}</span>`
       : html`<a class="face" href="${href}"${opens}>${fileFace(file, links)}</a>`;
-  return html`<figure class="file">${face}${caption(setting, file, links, highlight)}</figure>`;
+  const tiled = links.thumbnail === undefined;
+  return html`<figure class="file">${face}${caption(setting, file, links, { highlight, tiled })}</figure>`;
 };

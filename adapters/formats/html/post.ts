@@ -1,4 +1,5 @@
 import { excerpt, printable } from "../../../core/base/printable.ts";
+import { count } from "../../../core/base/units.ts";
 import { isSage, type Post } from "../../../core/model/post.ts";
 import type { Thread } from "../../../core/model/thread.ts";
 import { attachment, fileLinks } from "./attachment.ts";
@@ -32,7 +33,27 @@ export const badge = (label: Part, tone?: "good" | "warn" | "bad"): Part =>
 const hueOf = (id: string): number =>
   [...id].reduce((sum, char) => (sum * 31 + char.charCodeAt(0)) % 8191, 0) % 8;
 
-const poster = (setting: Setting, thread: Thread, post: Post): Part => {
+const posterBadge = (
+  setting: Setting,
+  thread: Thread,
+  id: string,
+  posts: number | undefined,
+): Part => {
+  const href = setting.links.having?.(thread, "poster", id);
+  const title = `Poster ID${posts ? `, with ${count(posts, "post")} in this thread` : ""}`;
+  const look = html`class="poster hue${hueOf(id)}" title="${title}"`;
+  const label = html`<bdi>${excerpt(id, 40)}</bdi>${posts && html`<small> (${posts})</small>`}`;
+  return href
+    ? html`<a ${look} href="${href}">${label}</a>`
+    : html`<span ${look}>${label}</span>`;
+};
+
+const poster = (
+  setting: Setting,
+  threading: Threading,
+  thread: Thread,
+  post: Post,
+): Part => {
   const { trip, capcode, posterId, flag, email } = post;
   const sameTrip = trip && setting.links.having?.(thread, "trip", trip);
   return joined(
@@ -44,7 +65,7 @@ const poster = (setting: Setting, thread: Thread, post: Post): Part => {
         ? badge("sage")
         : email && html`<bdi class="quiet">${excerpt(email)}</bdi>`,
       posterId &&
-        html`<bdi class="poster hue${hueOf(posterId)}" title="Poster ID">${excerpt(posterId, 40)}</bdi>`,
+        posterBadge(setting, thread, posterId, threading.postsBy?.(posterId)),
       flag && html`<bdi class="badge" title="Flag">${excerpt(flag.name)}</bdi>`,
     ],
     " ",
@@ -129,7 +150,7 @@ export const renderPost = (
   return html`<article class="post${kinds}"${attribute("id", threading.anchor(post))}>
     <header>${joined(
       [
-        poster(setting, thread, post),
+        poster(setting, threading, thread, post),
         moment(post.time),
         post.timeZoneAssumed && badge("Time zone assumed"),
         post.details.writtenOnArchive === true &&

@@ -1,8 +1,13 @@
-import type { Post } from "../../../core/model/post.ts";
+import { excerpt } from "../../../core/base/printable.ts";
+import { identity, type Post } from "../../../core/model/post.ts";
 import type { PostLink } from "../../../core/model/rich-text.ts";
 import { leafText, postLinks } from "../../../core/model/text.ts";
-import type { FullThread, PostRef } from "../../../core/model/thread.ts";
-import { attribute, html, type Part } from "./markup.ts";
+import type {
+  Backlink,
+  FullThread,
+  PostRef,
+} from "../../../core/model/thread.ts";
+import { attribute, html, joined, type Part } from "./markup.ts";
 import type { Links } from "./setting.ts";
 import { gist, shownNumber } from "./words.ts";
 
@@ -15,6 +20,8 @@ export interface Threading {
   readonly permalink: (post: Post) => string | undefined;
   readonly quote: (link: PostLink, from: Post) => Part;
   readonly backlinks: (post: Post) => Part;
+  /** How many of the thread's posts have a poster's ID, if the page knows. */
+  readonly postsBy?: (posterId: string) => number | undefined;
 }
 
 /** The fragment at which a thread's page shows the post of this number. */
@@ -26,6 +33,14 @@ export const postAddress = (links: Links, ref: PostRef): string | undefined => {
   return thread && `${thread}#${anchorOf(ref.id)}`;
 };
 
+const farLink = (links: Links, target: PostRef, label: string): Part => {
+  const href = postAddress(links, target);
+  return (
+    href &&
+    html`<a class="quote far" href="${href}"${attribute("data-preview", links.preview?.(target))}>${label}</a>`
+  );
+};
+
 /** A quote of a post on another page, or of one that is not to be had. */
 export const farQuote = (
   links: Links,
@@ -33,10 +48,24 @@ export const farQuote = (
   link: PostLink,
 ): Part => {
   const target = far.get(link);
-  const href = target && postAddress(links, target);
-  return target && href
-    ? html`<a class="quote far" href="${href}"${attribute("data-preview", links.preview?.(target))}>${leafText(link)}</a>`
-    : html`<span class="quote dead" title="This post is not in this copy">${leafText(link)}</span>`;
+  return (
+    (target && farLink(links, target, leafText(link))) ||
+    html`<span class="quote dead" title="This post is not in this copy">${leafText(link)}</span>`
+  );
+};
+
+/** Links to the posts of other threads that quote each post, by its identity. */
+const farBacklinks = (links: Links, quotedBy: ReadonlyArray<Backlink>) => {
+  const byPost = new Map<string, Part[]>();
+  for (const { from, to } of quotedBy) {
+    const board =
+      from.thread.board === to.thread.board ? undefined : from.thread.board;
+    const label = leafText({ type: "postLink", id: from.id, board });
+    const link = farLink(links, from, excerpt(label));
+    if (link)
+      byPost.set(identity(to), [...(byPost.get(identity(to)) ?? []), link]);
+  }
+  return byPost;
 };
 
 /** Finds a quote's target within the thread, as `locatePost` does on a board. */
@@ -56,6 +85,7 @@ export const threadLinks = (
   links: Links,
   thread: FullThread,
   far: FarQuotes,
+  quotedBy: ReadonlyArray<Backlink> = [],
 ): Threading => {
   const near = nearTargets(thread);
   const anchor = (post: Post) =>
@@ -63,7 +93,10 @@ export const threadLinks = (
       ? anchorOf(post.id)
       : `${anchorOf(post.id)}@${post.time}`;
   const replies = new Map<Post, Set<Post>>();
+  const fromAfar = farBacklinks(links, quotedBy);
+  const posters = new Map<string | null, number>();
   for (const post of thread.posts) {
+    posters.set(post.posterId, (posters.get(post.posterId) ?? 0) + 1);
     for (const link of postLinks(post.body)) {
       const target = near(link, post.time);
       if (target && target !== post)
@@ -86,11 +119,17 @@ export const threadLinks = (
       const opening = target.id === thread.opId && html`<small> OP</small>`;
       return pointer(target, [leafText(link), opening]);
     },
+    postsBy: (posterId) => posters.get(posterId),
     backlinks: (post) => {
-      const from = replies.get(post);
+      const all = [
+        ...Array.from(replies.get(post) ?? [], (reply) =>
+          pointer(reply, `>>${shownNumber(reply)}`),
+        ),
+        ...(fromAfar.get(identity(post)) ?? []),
+      ];
       return (
-        from &&
-        html`<footer class="backlinks">Replies ${[...from].map((reply) => [pointer(reply, `>>${shownNumber(reply)}`), " "])}</footer>`
+        all.length > 0 &&
+        html`<footer class="backlinks">Replies ${joined(all, " ")}</footer>`
       );
     },
   };

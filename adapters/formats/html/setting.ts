@@ -13,7 +13,7 @@ export interface FileLinks {
   readonly page?: string;
 }
 
-export type SearchField = "tag" | "rating" | "trip";
+export type SearchField = "tag" | "rating" | "trip" | "poster";
 
 /** Where things are, as seen from one page. What has no address is not linked. */
 export interface Links {
@@ -23,6 +23,8 @@ export interface Links {
   readonly file: (file: StoredFile, post: Post, thread: ThreadRef) => FileLinks;
   /** A post alone, for a script to show beside a quote. */
   readonly preview?: (ref: PostRef) => string;
+  /** A thread and its files, to keep. */
+  readonly download?: (ref: ThreadRef) => string;
   /** Where the search form goes. */
   readonly search?: string;
   /** The posts of a board that have this value in this field. */

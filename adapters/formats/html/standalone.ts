@@ -27,7 +27,7 @@ export const standalonePage = (
 ): string =>
   threadPage(
     {
-      head: inlineAssets,
+      head: inlineAssets(),
       isOwner: false,
       links: {
         board: () => undefined,

@@ -1,7 +1,11 @@
 import { count } from "../../../core/base/units.ts";
 import type { Board } from "../../../core/model/board.ts";
 import { fileCount } from "../../../core/model/post.ts";
-import type { FullThread, Thread } from "../../../core/model/thread.ts";
+import type {
+  Backlink,
+  FullThread,
+  Thread,
+} from "../../../core/model/thread.ts";
 import { framed } from "./frame.ts";
 import { html, joined, link, type Part } from "./markup.ts";
 import { badge, renderPost } from "./post.ts";
@@ -13,6 +17,10 @@ export interface ThreadContent {
   readonly kind: Board["kind"];
   readonly thread: FullThread;
   readonly far?: FarQuotes;
+  /** The posts of other threads that quote its own. */
+  readonly quotedBy?: ReadonlyArray<Backlink>;
+  /** Its address on the site that it is from. */
+  readonly original?: string;
   /** The other threads that have had its number. */
   readonly namesakes?: ReadonlyArray<Thread>;
 }
@@ -45,17 +53,38 @@ const namesakeNote = (setting: Setting, others: ReadonlyArray<Thread>): Part =>
     ", ",
   )}.</p>`;
 
+/** The script adds its own buttons in front. */
+const tools = (
+  download: string | undefined,
+  original: string | undefined,
+): Part =>
+  html`<div class="tools">${[
+    download &&
+      html`<a class="button" href="${download}" rel="nofollow" download>Download as ZIP</a>`,
+    original &&
+      html`<a class="button" href="${original}" rel="nofollow noreferrer">Original ↗</a>`,
+  ]}</div>`;
+
 export const threadPage = (
   setting: Setting,
-  { kind, thread, far = new Map(), namesakes = [] }: ThreadContent,
+  {
+    kind,
+    thread,
+    far = new Map(),
+    namesakes = [],
+    quotedBy,
+    original,
+  }: ThreadContent,
 ): string => {
-  const threading = threadLinks(setting.links, thread, far);
+  const threading = threadLinks(setting.links, thread, far, quotedBy);
   const opening = thread.posts.find((post) => post.id === thread.opId);
   const title =
     kind === "booru" && !opening?.subject
       ? threadTitle(thread.id, undefined)
       : threadTitle(thread.id, opening);
   const files = fileCount(thread.posts);
+  const posters = new Set(thread.posts.flatMap((post) => post.posterId || []))
+    .size;
   const long = thread.posts.length > 10;
   const posts = thread.posts.map((post) =>
     renderPost(setting, threading, thread, post, {
@@ -72,10 +101,11 @@ export const threadPage = (
         [
           replyWord(kind, thread.posts.length - (opening ? 1 : 0)),
           kind !== "booru" && files > 0 && count(files, "file"),
+          posters > 0 && count(posters, "poster"),
           long && html`<a href="#end">To the end</a>`,
         ],
         " · ",
-      )} ${threadBadges(thread)}</p></header>
+      )} ${threadBadges(thread)}</p>${tools(setting.links.download?.(thread), original)}</header>
       ${thread.note && html`<p class="notice">The site says: <bdi>${thread.note}</bdi></p>`}${namesakeNote(setting, namesakes)}<div class="posts">${posts}</div>
       <nav class="pager" id="end" aria-label="Thread">${catalog && html`<a class="button" href="${catalog}">← ${boardLabel(thread)}</a>`}<span></span>${long && html`<a class="button" href="#top">↑ Top</a>`}</nav>`,
   });

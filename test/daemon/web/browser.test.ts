@@ -51,14 +51,20 @@ describe.skipIf(lacksProgram("chromium"))("in Chromium", () => {
 
   describe.each([true, false])("with script %s", (javaScriptEnabled) => {
     const options = { javaScriptEnabled };
+    /** With script, a quote first opens in place. */
+    const follow = async (quote) => {
+      await quote.click();
+      const way = quote.locator("..").getByText("Go to this post");
+      if (javaScriptEnabled) await way.click();
+    };
 
     it("browses, follows quotes, searches and opens a file", async () => {
       const { page, strays } = await visit("", options);
       await page.getByRole("link", { name: "Outdoors" }).click();
       await page.getByRole("link", { name: "Ridge walks" }).click();
-      await page.locator("#p103 .body .quote").click();
+      await follow(page.locator("#p103 .body .quote"));
       expect(await page.locator(":target").innerText()).toContain("Heather");
-      await page.getByRole("link", { name: ">>200" }).click();
+      await follow(page.getByRole("link", { name: ">>200" }));
       await page.waitForURL("**/thread/200#p200");
 
       await page.getByRole("searchbox").fill("dawn");

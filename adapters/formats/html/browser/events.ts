@@ -35,6 +35,6 @@ export const onKey = (key: string, work: () => unknown): void =>
       "input, textarea, select, video, audio, dialog",
     );
     const chord = event.ctrlKey || event.metaKey || event.altKey;
-    if (event.key !== key || busy || chord) return;
+    if (event.key !== key || busy || chord || event.defaultPrevented) return;
     if (work() !== false) event.preventDefault();
   });

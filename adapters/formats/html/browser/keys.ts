@@ -1,16 +1,10 @@
+import { firstInView, focusOn, originals } from "./elements.ts";
 import { onKey } from "./events.ts";
 
 const step = (by: number): void => {
-  const all = [
-    ...document.querySelectorAll<HTMLElement>("main .post, .cards a"),
-  ];
+  const all = originals(".post, .cards a");
   const at = all.findIndex((one) => one.contains(document.activeElement));
-  const next =
-    at < 0
-      ? all.find((one) => one.getBoundingClientRect().top >= 0)
-      : all[at + by];
-  if (next?.matches(".post")) next.tabIndex = -1;
-  next?.focus();
+  focusOn(at < 0 ? firstInView(all) : all[at + by]);
 };
 
 onKey("/", () =>

@@ -1,3 +1,7 @@
 import "./expand.ts";
+import "./gallery.ts";
 import "./keys.ts";
+// Escape closes one thing at a time, in the order of these three.
 import "./preview.ts";
+import "./inline.ts";
+import "./posters.ts";

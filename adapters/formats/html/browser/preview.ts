@@ -1,65 +1,50 @@
 import { onKey, targetOf } from "./events.ts";
-import { shrink } from "./expand.ts";
+import { copyOfQuoted, quotes } from "./quoted.ts";
 
-const fetched = new Map<string, Promise<Element | null>>();
 let shown: HTMLElement | undefined;
 let pointed: HTMLElement | undefined;
-
-const quotedPost = async (quote: HTMLElement): Promise<Element | null> => {
-  const address = quote.dataset.preview;
-  if (!address) {
-    const href = quote.getAttribute("href") ?? "";
-    return href[0] === "#" ? document.getElementById(href.slice(1)) : null;
-  }
-  const post =
-    fetched.get(address) ??
-    fetch(address)
-      .then((answer) => answer.text())
-      .then((text) => new DOMParser().parseFromString(text, "text/html"))
-      .then((page) => page.querySelector(".post"))
-      .catch(() => {
-        fetched.delete(address);
-        return null;
-      });
-  fetched.set(address, post);
-  return post;
-};
 
 const hide = (): void => {
   shown?.remove();
   shown = pointed = undefined;
 };
 
-const preview = async (event: PointerEvent | FocusEvent): Promise<void> => {
-  const quote = targetOf(event, "a.quote");
-  if (quote === pointed) return;
-  hide();
-  if (!quote || ("pointerType" in event && event.pointerType === "touch"))
-    return;
-  if (event.type === "focusin" && !quote.matches(":focus-visible")) return;
-  pointed = quote;
-  quote.removeAttribute("title");
-  const post = await quotedPost(quote);
-  if (!post || pointed !== quote) return;
-  shown?.remove();
-  shown = post.cloneNode(true) as HTMLElement;
-  shown.removeAttribute("id");
-  shown.classList.remove("large");
-  shown.classList.add("preview");
-  shown.inert = true;
-  for (const file of shown.querySelectorAll(".file.open")) shrink(file);
-  document.body.append(shown);
+const placeBeside = (post: HTMLElement, quote: HTMLElement): void => {
   const from = quote.getBoundingClientRect();
-  const { offsetWidth, offsetHeight } = shown;
+  const { offsetWidth, offsetHeight } = post;
   const room = document.documentElement;
   const below = from.bottom + offsetHeight + 16 < room.clientHeight;
   const top = below ? from.bottom + 8 : from.top - offsetHeight - 8;
   const left = Math.min(from.left, room.clientWidth - offsetWidth - 8);
-  shown.style.top = `${Math.max(8, top)}px`;
-  shown.style.left = `${Math.max(8, left)}px`;
+  post.style.top = `${Math.max(8, top)}px`;
+  post.style.left = `${Math.max(8, left)}px`;
+};
+
+/** A finger cannot point without pressing, so it opens the quote inline. */
+const preview = async (event: PointerEvent | FocusEvent): Promise<void> => {
+  const quote = targetOf(event, quotes);
+  if (quote === pointed) return;
+  hide();
+  if (!quote || quote.ariaExpanded === "true") return;
+  if ("pointerType" in event && event.pointerType === "touch") return;
+  if (event.type === "focusin" && !quote.matches(":focus-visible")) return;
+  pointed = quote;
+  quote.removeAttribute("title");
+  const post = await copyOfQuoted(quote);
+  if (!post || pointed !== quote) return;
+  shown?.remove();
+  shown = post;
+  post.classList.add("preview");
+  post.inert = true;
+  document.body.append(post);
+  placeBeside(post, quote);
 };
 
 addEventListener("pointerover", preview);
 addEventListener("focusin", preview);
 addEventListener("click", hide);
-onKey("Escape", hide);
+onKey("Escape", () => {
+  const wasShown = shown !== undefined;
+  hide();
+  return wasShown;
+});

@@ -47,6 +47,7 @@ a.face:hover { text-decoration: none; }
 .play { display: grid; place-content: center; width: 2.5rem; height: 2.5rem; }
 .play::after { content: ""; margin-left: 3px; border: 8px solid transparent; border-left: 13px solid; border-right: 0; }
 .tile { display: grid; place-content: center; width: 7.5rem; height: 5.5rem; padding: .4rem; background: var(--sunk); color: var(--soft); font-size: .72rem; text-align: center; }
+.file summary { font-size: inherit; }
 .tile b { font-size: 1.05rem; letter-spacing: .05em; }
 .file.open, .file.sound, .file audio { width: 100%; }
 .file.sound { max-width: 26rem; }

@@ -1,6 +1,51 @@
-import { copyFile, rm, writeFile } from "node:fs/promises";
-import { build } from "esbuild";
+import { copyFile, readFile, rm, writeFile } from "node:fs/promises";
+import { dirname, relative, resolve } from "node:path";
+import { build, type Plugin } from "esbuild";
 import { sitesJsonSchema } from "./core/config/schema.ts";
+
+/** With all that these import, it is most of what any command needs. */
+const common = [
+  "cli/run.ts",
+  "daemon/mirror-once.ts",
+  "daemon/network.ts",
+  "core/mirror/resolve.ts",
+  "core/index.ts",
+]
+  .map((file) => `import ${JSON.stringify(resolve(file))};`)
+  .join("");
+
+/**
+ * esbuild makes a chunk for each set of entries that share some code, and Node
+ * takes a millisecond over each of a hundred. The common code stays in one
+ * piece if each command, and all that loads later, is said to need the whole.
+ */
+const fewChunks: Plugin = {
+  name: "few-chunks",
+  setup: ({ onResolve, onLoad }) => {
+    onLoad(
+      { filter: /[/\\]cli[/\\]commands[/\\][\w-]+\.ts$/ },
+      async ({ path }) => ({
+        contents: common + (await readFile(path, "utf8")),
+        loader: "ts",
+      }),
+    );
+    onResolve({ filter: /^\..*\.ts$/ }, ({ kind, path, importer }) =>
+      kind === "dynamic-import"
+        ? {
+            path: relative(".", resolve(dirname(importer), path)),
+            namespace: "later",
+          }
+        : undefined,
+    );
+    onLoad({ filter: /./, namespace: "later" }, async ({ path }) => {
+      const hasDefault = /^export default/m.test(await readFile(path, "utf8"));
+      const exported = ["*", ...(hasDefault ? ["{ default }"] : [])].map(
+        (names) => `export ${names} from ${JSON.stringify(resolve(path))};`,
+      );
+      return { contents: common + exported.join(""), resolveDir: "." };
+    });
+  },
+};
 
 await rm("dist/chunks", { recursive: true, force: true });
 await build({
@@ -14,6 +59,7 @@ await build({
   chunkNames: "chunks/[name]-[hash]",
   bundle: true,
   splitting: true,
+  plugins: [fewChunks],
   minify: true,
   format: "esm",
   platform: "node",

@@ -42,6 +42,8 @@ const leanFlags = [
   // Optimising undici's HTTP parser takes more memory and time than it saves.
   "--no-wasm-tier-up",
   "--no-wasm-dynamic-tiering",
+  // Inlining Effect's deep calls takes a second of compiling, and gains little.
+  "--max-inlined-bytecode-size-cumulative=100",
 ];
 
 export const complain = (text: string): void => {

@@ -1,18 +1,19 @@
+import { groupBy, type NonEmptyReadonlyArray } from "effect/Array";
 import * as Effect from "effect/Effect";
 import { holdsBoard } from "../core/archive/boards.ts";
 import { sites } from "../core/archive/tables.ts";
 import type { BumpError } from "../core/base/error.ts";
-import { mirrorFiles } from "../core/mirror/files.ts";
+import type { FileRun } from "../core/mirror/files.ts";
 import { fillBoard } from "../core/mirror/fill.ts";
 import { boardLacks, type Lacks } from "../core/mirror/lacks.ts";
 import type { Tally } from "../core/mirror/tally.ts";
 import { type Target, targetRef } from "../core/mirror/target.ts";
 import {
-  mirrorText,
   recordHealth,
   type TextOptions,
   type TextResult,
 } from "../core/mirror/text.ts";
+import { textAndFirstFiles } from "../core/mirror/text-and-files.ts";
 import type { BoardRef } from "../core/model/board.ts";
 import { followModerators } from "../core/takedown/moderators.ts";
 
@@ -29,14 +30,11 @@ const stopsSite = (errors: ReadonlyArray<BumpError>) =>
 const withFiles = Effect.fnUntraced(function* (
   target: Target,
   text: TextResult,
-  force?: boolean,
+  run: FileRun,
 ) {
   const ref = targetRef(target);
   if (!(yield* holdsBoard(ref))) return { ...text, target, pendingFiles: 0 };
-  const files = yield* mirrorFiles(target, {
-    force,
-    stoppedBy: stopsSite(text.errors),
-  });
+  const files = yield* run.finish(stopsSite(text.errors));
   const { storedFiles, storedBytes, missingFiles, skippedFiles } = files.tally;
   const tally: Tally = {
     ...text.tally,
@@ -52,41 +50,34 @@ const withFiles = Effect.fnUntraced(function* (
 });
 
 const mirrorSite = Effect.fnUntraced(function* (
-  targets: ReadonlyArray<Target>,
+  targets: NonEmptyReadonlyArray<Target>,
   options: TextOptions,
 ) {
-  const texts = yield* Effect.forEach(targets, (target) =>
-    Effect.map(mirrorText(target, options), (text) => ({ target, text })),
-  );
+  const texts = yield* textAndFirstFiles(targets, options);
   for (const { site, board } of targets) yield* followModerators(site, board);
-  const results: Mirrored[] = yield* Effect.forEach(texts, ({ target, text }) =>
-    Effect.zipWith(
-      withFiles(target, text, options.force),
-      boardLacks(targetRef(target)),
-      (result, lacks) => ({ ...result, lacks }),
-    ),
+  const results: Mirrored[] = yield* Effect.forEach(
+    texts,
+    ({ target, text, files }) =>
+      Effect.zipWith(
+        withFiles(target, text, files),
+        boardLacks(targetRef(target)),
+        (result, lacks) => ({ ...result, lacks }),
+      ),
   );
   return results;
 });
 
-/** Mirrors targets once: sites side by side, and on each all text before any file. */
+/** Mirrors targets once: sites side by side, and on each the text ahead of the files. */
 export const mirror = (
   targets: ReadonlyArray<Target>,
   options: TextOptions = {},
-) => {
-  const names = new Set(targets.map(({ site }) => site.name));
-  return Effect.forEach(
-    names,
-    (name) =>
-      mirrorSite(
-        targets.filter(({ site }) => site.name === name),
-        options,
-      ),
-    {
-      concurrency: 8,
-    },
+) =>
+  Effect.forEach(
+    // A name that is a number would go to the front.
+    Object.values(groupBy(targets, ({ site }) => `site ${site.name}`)),
+    (ofSite) => mirrorSite(ofSite, options),
+    { concurrency: 8 },
   ).pipe(Effect.map((results) => results.flat()));
-};
 
 /** Fills the gaps of a held board from an archive site's. The result is the held board's. */
 export const fill = Effect.fnUntraced(function* (from: Target, into: BoardRef) {

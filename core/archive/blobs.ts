@@ -14,7 +14,7 @@ export interface BlobInfo {
   readonly mime: string | null;
 }
 
-/** A whole, synced file in the staging folder. */
+/** A whole file in the staging folder, not yet synced. */
 export interface Staged extends BlobInfo {
   readonly path: string;
 }
@@ -23,8 +23,14 @@ export interface Staged extends BlobInfo {
 export class Blobs extends Context.Tag("bump/Blobs")<
   Blobs,
   {
-    /** Takes the staged file. On return the blob is durable. */
-    readonly put: (staged: Staged) => Effect.Effect<void, BumpError>;
+    /**
+     * Takes the staged file. On return the blob is durable. It may wait for
+     * `patience` milliseconds, so that others can share its syncs.
+     */
+    readonly put: (
+      staged: Staged,
+      patience?: number,
+    ) => Effect.Effect<void, BumpError>;
     /** Undefined if the blob is not there. */
     readonly size: (
       sha256: string,

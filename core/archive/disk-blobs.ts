@@ -1,10 +1,12 @@
-import { fstatSync, mkdirSync, renameSync, statSync } from "node:fs";
+import { fstatSync, statSync } from "node:fs";
 import { open, readdir, rm } from "node:fs/promises";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
+import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
-import { onDisk, syncFolder } from "../base/disk.ts";
+import { onDisk } from "../base/disk.ts";
 import { codeOf } from "../base/error.ts";
 import { type Blobs, lostBlob } from "./blobs.ts";
+import { blobPlacer } from "./place-blobs.ts";
 
 const unlessAbsent = (cause: unknown): undefined => {
   if (codeOf(cause) !== "ENOENT") throw cause;
@@ -23,6 +25,7 @@ export const diskBlobs = (archive: string): Blobs["Type"] => {
   };
   const statOf = (hash: string) =>
     statSync(pathOf(hash), { throwIfNoEntry: false });
+  const place = blobPlacer(root);
   const pair = /^[0-9a-f]{2}$/;
   // Most folders hold a blob or two, too few to be worth a step of a stream.
   const hashesBelow = async (first: string) => {
@@ -34,20 +37,11 @@ export const diskBlobs = (archive: string): Blobs["Type"] => {
 
   return {
     localPath: pathOf,
-    // Renaming over a blob that is there changes nothing, or mends it.
-    put: (staged) =>
-      onDisk(root, async () => {
-        const path = pathOf(staged.sha256);
-        const folder = dirname(path);
-        const firstMade = mkdirSync(folder, { recursive: true });
-        renameSync(staged.path, path);
-        const changed = [folder];
-        for (let at = folder; firstMade && at !== dirname(firstMade); ) {
-          at = dirname(at);
-          changed.push(at);
-        }
-        await Promise.all(changed.map(syncFolder));
-      }),
+    // Its caller would remove the staged file from under the group.
+    put: ({ path, sha256, size }, patience) =>
+      Effect.uninterruptible(
+        place({ from: path, to: pathOf(sha256), size }, patience),
+      ),
     size: (hash) => onDisk(root, async () => statOf(hash)?.size),
     storedAt: (hash) => onDisk(root, async () => statOf(hash)?.mtimeMs),
     read: (hash, range) =>

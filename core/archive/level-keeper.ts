@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect";
 import type * as Scope from "effect/Scope";
 import { diskError, onDisk } from "../base/disk.ts";
 import type { BumpError } from "../base/error.ts";
+import { inGroups } from "../base/groups.ts";
 import { changePrefix, resolveBatches } from "./batches.ts";
 import { type Database, openDatabase } from "./database/open.ts";
 import { awaitsDatabase, endCreation } from "./folder.ts";
@@ -12,11 +13,6 @@ export type Records = Omit<Keeper["Type"], "hold" | "holding" | "retime">;
 
 /** The records, in the process that has them open. */
 export type OwnRecords = Records & Pick<Database, "recheck">;
-
-interface Waiting {
-  readonly batch: ReadonlyArray<Write>;
-  readonly settle: (outcome: Effect.Effect<boolean, BumpError>) => void;
-}
 
 const pageBytes = 1 << 20;
 
@@ -58,16 +54,14 @@ const makeCommitter = (
   lastSequence: number,
 ) => {
   let sequence = lastSequence;
-  let waiting: Waiting[] = [];
-  let flushing: Promise<void> | undefined;
   // After a failed write LevelDB's log may end in a torn record, and what
   // followed it would be lost on recovery. Only a reopening clears that.
   let broken: BumpError | undefined;
 
-  const write = async (group: ReadonlyArray<Waiting>) => {
+  const write = async (group: ReadonlyArray<ReadonlyArray<Write>>) => {
     if (broken !== undefined) throw broken;
     const resolved = resolveBatches(
-      group.map(({ batch }) => batch),
+      group,
       (key) => get(database, key),
       sequence,
     );
@@ -82,33 +76,16 @@ const makeCommitter = (
     return resolved.applied;
   };
 
-  const flush = async (): Promise<void> => {
-    while (waiting.length > 0) {
-      const group = waiting;
-      waiting = [];
-      const applied = await write(group).catch((cause: unknown) => {
+  return inGroups((group: ReadonlyArray<ReadonlyArray<Write>>) =>
+    write(group).then(
+      (applied) => applied.map(Effect.succeed),
+      (cause: unknown) => {
         broken = explain(cause);
-        return broken;
-      });
-      for (const [index, { settle }] of group.entries()) {
-        settle(
-          "reason" in applied
-            ? Effect.fail(applied)
-            : Effect.succeed(applied[index] === true),
-        );
-      }
-    }
-    flushing = undefined;
-  };
-
-  return {
-    idle: async () => await flushing,
-    commit: (batch: ReadonlyArray<Write>) =>
-      Effect.async<boolean, BumpError>((settle) => {
-        waiting.push({ batch, settle });
-        flushing ??= flush();
-      }),
-  };
+        const failed = Effect.fail(broken);
+        return group.map(() => failed);
+      },
+    ),
+  );
 };
 
 const open = async (archive: string, path: string): Promise<Database> => {
@@ -143,7 +120,7 @@ export const openLevelKeeper = Effect.fnUntraced(function* (
         catch: explain,
       }),
     scan: (range) => attempt(() => scan(database, range)),
-    commit: committer.commit,
+    commit: (batch) => committer.join(batch),
     compact: attempt(database.compact),
     recheck: database.recheck,
   };

@@ -153,7 +153,7 @@ export class Stage {
     }
   }
 
-  /** Syncs and closes the file, whole or not. */
+  /** Syncs and closes a file that is not whole, for a later try to go on with. */
   async close(): Promise<void> {
     await this.#sync();
     this.#release();
@@ -162,7 +162,12 @@ export class Stage {
   async finish(): Promise<Staged> {
     // The next request goes out first.
     await setImmediate();
-    await this.close();
+    this.#flush();
+    try {
+      this.#release();
+    } catch (cause) {
+      throw diskError(this.path, cause);
+    }
     return {
       path: this.path,
       sha256: this.#sha256.digest("hex"),

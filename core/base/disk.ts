@@ -55,6 +55,12 @@ export const syncData: (descriptor: number) => Promise<void> =
   promisify(fdatasync);
 const syncAll = promisify(fsync);
 
+/** Windows syncs only what is open for writing. */
+export const syncFile = async (path: string): Promise<void> => {
+  const file = openSync(path, "r+");
+  await syncData(file).finally(() => closeSync(file));
+};
+
 /** Makes a rename in the folder survive a power cut. */
 export const syncFolder = async (path: string): Promise<void> => {
   if (process.platform === "win32") return;

@@ -2,7 +2,6 @@ import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { boardCounts } from "../archive/counts.ts";
-import { Keeper } from "../archive/keeper.ts";
 import { commit, type Key } from "../archive/table.ts";
 import {
   boardKey,
@@ -18,7 +17,7 @@ import { type BoardRef, boardName } from "../model/board.ts";
 import { openLink } from "../net/link.ts";
 import { Downloader } from "./downloader.ts";
 import { makeFailures } from "./failures.ts";
-import { fetchFile, fetchOriginal, type Undone } from "./fetch-file.ts";
+import { fetchFile, fetchOriginal, type JobNews } from "./fetch-file.ts";
 import { filesInDoubt, reconsiderFiles } from "./requeue.ts";
 import { emptyTally, type Tally, tallyFile } from "./tally.ts";
 import { type Target, targetRef } from "./target.ts";
@@ -26,13 +25,8 @@ import { type Target, targetRef } from "./target.ts";
 export interface FileOptions {
   /** Asks again for files that are missing or in doubt. */
   readonly force?: boolean;
-  /**
-   * For work that shares the host with other passes: it leaves a connection
-   * free for text, and lets a failed job rest until its `retryAt`.
-   */
+  /** For the daemon: it lets a failed job rest until its `retryAt`. */
   readonly background?: boolean;
-  /** A wall or pause that the text met: the queue is only counted. */
-  readonly stoppedBy?: BumpError;
   /** Runs before each job, and may hold it up. */
   readonly admit?: Effect.Effect<void, BumpError>;
 }
@@ -44,6 +38,8 @@ export interface FileResult {
 }
 
 const failuresInARow = 20;
+/** Files that may wait to be synced while the next ones download. */
+const unsynced = 128;
 const day = 86_400_000;
 
 /** A rest of more than a day was set by a clock that has since gone back. */
@@ -70,35 +66,41 @@ const countPending = (ref: BoardRef, within: Key) =>
     ? Effect.map(boardCounts(ref), ({ pending }) => pending)
     : Stream.runCount(queue.values(within));
 
-/** Works off a target's queued files. It fails only for a fault on this machine. */
-export const mirrorFiles = Effect.fnUntraced(function* (
+/** One run over a target's files. Its steps fail only for a fault on this machine. */
+export const openFiles = Effect.fnUntraced(function* (
   target: Target,
   options: FileOptions = {},
 ) {
   const link = yield* openLink(target.site, target.board);
-  const { settings, site } = link.client;
+  const { settings } = link.client;
   const ref = targetRef(target);
   const within =
     target.thread === undefined ? boardKey(ref) : numberKey(ref, target.thread);
-  yield* reconsiderFiles(ref, within, settings, options.force ?? false);
+  const reconsider = yield* Effect.cached(
+    reconsiderFiles(ref, within, settings, options.force ?? false),
+  );
 
-  const keeper = yield* Keeper;
   const concurrency = (yield* Downloader).concurrency(link);
   const tally = emptyTally();
   const failures = makeFailures(failuresInARow);
-  if (options.stoppedBy) yield* failures.failed(options.stoppedBy);
   const failed = new Set<string>();
   const label = `${boardName(ref)}: files`;
-  const total = yield* countPending(ref, within);
+  /** Unknown until the text is in. */
+  let total: number | undefined;
   let done = 0;
 
-  const undone: Undone = ({ size }) => {
+  const undone: JobNews["undone"] = ({ size }) => {
     tally.storedFiles = Math.max(0, tally.storedFiles - 1);
     tally.storedBytes = Math.max(0, tally.storedBytes - size);
   };
-  const attempt = Effect.fnUntraced(function* (job: FileJob) {
+  const attempt = Effect.fnUntraced(function* (
+    job: FileJob,
+    received: () => void,
+  ) {
     if (failures.stopped()) return;
-    const outcome = yield* Effect.either(fetchFile(link, job, undone));
+    const outcome = yield* Effect.either(
+      fetchFile(link, job, { undone, received }),
+    );
     if (outcome._tag === "Right") {
       failures.succeeded();
       tallyFile(tally, outcome.right);
@@ -107,58 +109,80 @@ export const mirrorFiles = Effect.fnUntraced(function* (
       failed.add(queue.keyOf(jobKey(job)));
       yield* postpone(job, outcome.left);
     }
+    done += 1;
+    if (total === undefined) return;
     yield* progress({
       label,
-      done: ++done,
+      done,
       total: Math.max(total, done),
       bytes: tally.storedBytes,
     });
   });
-  const work = (job: FileJob) => {
-    const connections = Math.max(1, settings.concurrency - 1);
-    const inTurn = options.background
-      ? keeper.holding(`media ${site.name}`, connections, attempt(job))
-      : attempt(job);
-    return options.admit ? Effect.zipRight(options.admit, inTurn) : inTurn;
-  };
+  const work = (job: FileJob, handOn: () => void) =>
+    options.admit
+      ? Effect.zipRight(options.admit, attempt(job, handOn))
+      : attempt(job, handOn);
 
-  if (options.force && (yield* boardCounts(ref)).inDoubt > 0) {
-    yield* filesInDoubt(within).pipe(
-      Stream.takeWhile(() => !failures.stopped()),
-      Stream.runForEach(({ job, file }) =>
-        Effect.matchEffect(fetchOriginal(link, job, file), {
-          onSuccess: (got) => Effect.sync(() => tallyFile(tally, got)),
-          onFailure: failures.failed,
-        }),
-      ),
-    );
-  }
+  const askAgainInDoubt = filesInDoubt(within).pipe(
+    Stream.takeWhile(() => !failures.stopped()),
+    Stream.runForEach(({ job, file }) =>
+      Effect.matchEffect(fetchOriginal(link, job, file), {
+        onSuccess: (got) => Effect.sync(() => tallyFile(tally, got)),
+        onFailure: failures.failed,
+      }),
+    ),
+  );
 
-  // The least tried go first, so that files which always fail hold up no others.
-  const now = yield* Clock.currentTimeMillis;
-  yield* progress({ label, done, total });
-  for (
-    let attempts = 0;
-    total > 0 && Number.isFinite(attempts) && !failures.stopped();
-  ) {
-    let next = Number.POSITIVE_INFINITY;
-    const isUp = (job: FileJob): boolean => {
-      if (options.background && isResting(job, now)) return false;
-      if (failed.size > 0 && failed.has(queue.keyOf(jobKey(job)))) return false;
-      if (job.attempts > attempts) next = Math.min(next, job.attempts);
-      return job.attempts === attempts;
-    };
-    yield* queue.values(within).pipe(
-      Stream.takeWhile(() => !failures.stopped()),
-      Stream.filter(isUp),
-      concurrently(concurrency, work),
-    );
-    attempts = next;
-  }
-  const result: FileResult = {
-    tally,
-    pendingFiles: yield* countPending(ref, within),
-    errors: failures.errors,
+  /** The least tried go first, so that files which always fail hold up no others. */
+  const workOffQueue = Effect.fnUntraced(function* (pending: number) {
+    const now = yield* Clock.currentTimeMillis;
+    for (let attempts = 0; Number.isFinite(attempts) && !failures.stopped(); ) {
+      let next = Number.POSITIVE_INFINITY;
+      const isUp = (job: FileJob): boolean => {
+        if (options.background && isResting(job, now)) return false;
+        if (failed.size > 0 && failed.has(queue.keyOf(jobKey(job))))
+          return false;
+        if (job.attempts > attempts) next = Math.min(next, job.attempts);
+        return job.attempts === attempts;
+      };
+      yield* queue.values(within).pipe(
+        Stream.takeWhile(() => !failures.stopped()),
+        Stream.filter(isUp),
+        concurrently(concurrency, work, Math.min(pending, unsynced)),
+      );
+      attempts = next;
+    }
+  });
+
+  const ready = yield* Effect.cached(
+    Effect.zipRight(reconsider, progress({ label, done })),
+  );
+  return {
+    /** Does a job that the text, which is still being read, has just queued. */
+    early: (job: FileJob, handOn: () => void) =>
+      Effect.zipRight(ready, work(job, handOn)),
+    /** Does the rest. After a wall or pause that the text met, it only counts them. */
+    finish: Effect.fnUntraced(function* (stoppedBy?: BumpError) {
+      yield* reconsider;
+      if (stoppedBy) yield* failures.failed(stoppedBy);
+      const pending = yield* countPending(ref, within);
+      if (options.force && (yield* boardCounts(ref)).inDoubt > 0)
+        yield* askAgainInDoubt;
+      total = done - failed.size + pending;
+      yield* progress({ label, done, total: Math.max(total, done) });
+      if (pending > 0) yield* workOffQueue(pending);
+      const result: FileResult = {
+        tally,
+        pendingFiles: yield* countPending(ref, within),
+        errors: failures.errors,
+      };
+      return result;
+    }),
   };
-  return result;
 });
+
+export type FileRun = Effect.Effect.Success<ReturnType<typeof openFiles>>;
+
+/** Works off a target's queued files. */
+export const mirrorFiles = (target: Target, options?: FileOptions) =>
+  Effect.flatMap(openFiles(target, options), (files) => files.finish());

@@ -148,9 +148,7 @@ export const fillBoard = Effect.fnUntraced(function* (
   yield* inTurn("quoted posts", "pendingThreads", [...quoted], fillQuoted);
   yield* inTurn("files", "pendingFiles", files, ({ job, file, isQueuedCopy }) =>
     Effect.map(
-      isQueuedCopy
-        ? fetchFile(link, job, () => {})
-        : fetchOriginal(link, job, file),
+      isQueuedCopy ? fetchFile(link, job) : fetchOriginal(link, job, file),
       (got) => tallyFile(tally, got),
     ),
   );

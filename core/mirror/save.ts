@@ -4,7 +4,12 @@ import { dropGaps } from "../archive/gaps.ts";
 import type { Write } from "../archive/keeper.ts";
 import { findReading, threadsNumbered, withPosts } from "../archive/read.ts";
 import { commit } from "../archive/table.ts";
-import { mergeIntoThread, updateThread } from "../archive/write.ts";
+import type { FileJob } from "../archive/tables.ts";
+import {
+  mergeIntoThread,
+  type Update,
+  updateThread,
+} from "../archive/write.ts";
 import { failure } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
 import { warn } from "../base/reporter.ts";
@@ -15,11 +20,12 @@ import {
   improvedThread,
   knownTiming,
 } from "../model/readings.ts";
-import type {
-  FullThread,
-  Thread,
-  ThreadSnapshot,
-  ThreadState,
+import {
+  type FullThread,
+  postRef,
+  type Thread,
+  type ThreadSnapshot,
+  type ThreadState,
 } from "../model/thread.ts";
 import { earliest } from "../model/timing.ts";
 import { inState } from "./merge-post.ts";
@@ -33,6 +39,8 @@ export interface Intake {
   readonly tally: Tally;
   /** Whether a thread that is not yet held is to be kept. */
   readonly wanted?: (thread: FullThread) => boolean;
+  /** Told of the files of new posts, once they are in the queue. */
+  readonly queued?: (jobs: ReadonlyArray<FileJob>) => void;
 }
 
 /** Files are matched pair by pair, and each download rewrites its post. */
@@ -113,6 +121,17 @@ const dropUnkeptGaps = (ref: BoardRef, served: Served, kept?: FullThread) => {
   return dropGaps(ref, served.id, ({ post = "" }) => !kept || unkept.has(post));
 };
 
+const newJobs = ({ before, after }: Update<FullThread>): FileJob[] => {
+  const held = new Set(before?.posts.map(({ id }) => id));
+  return (after?.posts ?? []).flatMap((post) =>
+    post.files.flatMap(({ state }, position) =>
+      after && state === "pending" && !held.has(post.id)
+        ? { post: postRef(after, post), position, attempts: 0 }
+        : [],
+    ),
+  );
+};
+
 /**
  * Merges a served thread into the archive, in one batch with `also`. Gives the
  * thread as it is now held: nothing if it is blocked or not wanted, or if it
@@ -173,6 +192,7 @@ export const saveThread = Effect.fnUntraced(function* (
   const update = yield* mergeIntoThread(ref, merge, markers);
   if (gapsFound.length > 0) yield* dropUnkeptGaps(ref, served, update.after);
   tallyUpdate(intake.tally, update);
+  intake.queued?.(newJobs(update));
   const odd = served.posts.filter(({ problem }) => problem !== null);
   for (const { id, problem } of odd.slice(0, oddPostsNamed)) {
     const kept = update.after?.posts.find((post) => post.id === id);

@@ -28,6 +28,7 @@ export interface TextOptions {
   readonly ids?: ReadonlyArray<IdRange>;
   readonly misses?: number;
   readonly isDue?: Policy["isDue"];
+  readonly queued?: Pass["queued"];
 }
 
 export interface TextResult {
@@ -137,6 +138,7 @@ export const mirrorText = Effect.fnUntraced(function* (
     ref: targetRef(target),
     tally: emptyTally(),
     wanted: yield* compileWhere(link.client.settings.where),
+    queued: options.queued,
     link,
     force: options.force ?? false,
     failures: makeFailures(failuresInARow),

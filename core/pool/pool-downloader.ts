@@ -148,13 +148,13 @@ export const poolDownloader = Effect.gen(function* () {
 
   return {
     concurrency: local.concurrency,
-    fetch: (link, board, wanted) =>
+    fetch: (link, board, wanted, received) =>
       Effect.flatMap(
         Effect.provide(delegate(link, board, wanted), services),
         (delivery) =>
           delivery
             ? Effect.succeed(delivery)
-            : local.fetch(link, board, wanted),
+            : local.fetch(link, board, wanted, received),
       ),
   } satisfies Downloader["Type"];
 });

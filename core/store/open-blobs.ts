@@ -37,9 +37,9 @@ export const openBlobs: Effect.Effect<
     return yield* now === tried ? found : Effect.flatMap(stores.on(now), look);
   });
 
-  const put = Effect.fnUntraced(function* (staged: Staged) {
+  const put = Effect.fnUntraced(function* (staged: Staged, patience?: number) {
     const home = yield* refresh;
-    yield* (yield* stores.on(home.side)).put(staged);
+    yield* (yield* stores.on(home.side)).put(staged, patience);
   });
   const remove = Effect.fnUntraced(function* (hash: string) {
     const home = yield* refresh;
@@ -51,9 +51,9 @@ export const openBlobs: Effect.Effect<
   });
 
   return {
-    put: Effect.fnUntraced(function* (staged) {
+    put: Effect.fnUntraced(function* (staged, patience) {
       if (side === "disk") yield* stores.settle;
-      yield* whileWriting(keeper, put(staged));
+      yield* whileWriting(keeper, put(staged, patience));
     }),
     remove: (hash) => whileWriting(keeper, remove(hash)),
     size: (hash) => find((blobs) => blobs.size(hash)),

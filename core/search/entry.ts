@@ -25,6 +25,7 @@ import {
   quoteTarget,
   slots,
 } from "./schema.ts";
+import { tagUses } from "./tags.ts";
 
 /** The fields that take wildcards, so that their values must be listed. */
 const listed = new Set(["site", "board", "name", "trip", "tag", "rating"]);
@@ -131,6 +132,10 @@ export const threadEntry = (thread: FullThread) => {
       fileCount(thread.posts),
       fileCount(visible),
     ],
+    place: placeOf(thread),
+    tags: thread.posts.flatMap((post) =>
+      post.tags.length > 0 ? tagUses(post, shown.has(identity(post))) : [],
+    ),
     posts: thread.posts.map((post) =>
       postEntry(thread, own, post, shown.get(identity(post))),
     ),

@@ -2,6 +2,7 @@ import type { Change } from "../archive/read.ts";
 import { type ThreadRef, threadRef } from "../model/thread.ts";
 import type { Index } from "./database.ts";
 import type { PostEntry, ThreadEntry } from "./entry.ts";
+import { countTags, type Tagged } from "./tags.ts";
 
 export interface Update extends Change {
   /** Nothing if the thread was purged. */
@@ -109,10 +110,12 @@ const applyUpdates = (index: Index, updates: ReadonlyArray<Update>): void => {
   let [last = 0] = index.column("SELECT coalesce(max(n), ?) FROM thread", 0);
   const threads: unknown[][] = [];
   const additions: Addition[] = [];
+  const tagged: Tagged[] = [];
   for (const [ref, entry] of entries) {
     if (entry === undefined) continue;
     const n = known.get(ref) ?? ++last;
     threads.push([n, ref, ...entry.thread]);
+    if (entry.tags.length > 0) tagged.push([n, entry.place, entry.tags]);
     for (const post of entry.posts)
       if (!stale.delete(`${n} ${post.digest}`)) additions.push([n, post]);
   }
@@ -124,6 +127,7 @@ const applyUpdates = (index: Index, updates: ReadonlyArray<Update>): void => {
   index.run(`DELETE FROM thread WHERE ref ${among}`, refs);
   index.insert("thread", threads);
   addPosts(index, additions);
+  countTags(index, [...known.values()], tagged);
 };
 
 /**

@@ -4,6 +4,7 @@ import {
   extensionOf,
   typeOfName,
 } from "../../../core/model/media-type.ts";
+import type { Post } from "../../../core/model/post.ts";
 
 export type FileKind = "picture" | "video" | "audio" | "other";
 
@@ -41,3 +42,8 @@ export const inertExtension = (file: Pick<File, "name" | "mime">): string => {
 /** Whether there is anything to make a thumbnail of. */
 export const mayHaveThumbnail = (file: File): boolean =>
   file.thumbnail !== null || /^(image|video)\//.test(file.mime ?? "");
+
+/** A booru takes a zip only as the frames of an animation. */
+export const isUgoira = (file: File, post: Post): boolean =>
+  file.mime === "application/zip" &&
+  (post.tags.length > 0 || post.details.frameDelays !== undefined);

@@ -1,6 +1,7 @@
 // What a poster, a read API or an import bundle uses beside the main entry.
 // Every name here is kept in later releases.
 
+export { makeLosses } from "./adapter/losses.ts";
 export { hashOf } from "./base/disk.ts";
 export {
   boardsOf,
@@ -18,6 +19,8 @@ export {
   type Numbering,
 } from "./export/numbering.ts";
 export { type Move, redirectEntries } from "./export/redirects.ts";
+export { type ExportStep, runAhead } from "./export/run-ahead.ts";
+export { openSpool } from "./export/spool.ts";
 export {
   blankPicture,
   makeThumbnail,

@@ -1,11 +1,11 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import * as Effect from "effect/Effect";
 import type { Entry } from "../adapter/exporter.ts";
 import { failure } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
 
 export const sha256Of = (data: string | Uint8Array): string =>
-  createHash("sha256").update(data).digest("hex");
+  hash("sha256", data);
 
 /** Whether a relative path names something below the folder it is taken from. */
 export const staysInside = (path: string): boolean =>

@@ -1,9 +1,10 @@
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import * as Effect from "effect/Effect";
+import { Blobs } from "../archive/blobs.ts";
 import { localFile } from "../archive/staging.ts";
 import type { File } from "../model/file.ts";
-import { openPicture } from "./picture.ts";
+import { loadSharp, openPicture, smallFileBytes } from "./picture.ts";
 
 export interface ThumbnailShape {
   readonly width: number;
@@ -59,12 +60,32 @@ const firstFrame = async (
   return stdout;
 };
 
+/** Downloads and ffmpeg take much memory, and a stop waits for all that is in the thread pool. */
+const longWork = Effect.unsafeMakeSemaphore(4).withPermits(1);
+
+/** What `read` makes of a blob's file; nothing if it fails. */
+const fromFile = Effect.fnUntraced(function* <A>(
+  blob: string,
+  isQuick: boolean,
+  read: (path: string) => Effect.Effect<A, unknown>,
+) {
+  const attempt = (path: string) =>
+    Effect.orElseSucceed(read(path), () => undefined);
+  const local = (yield* Blobs).localPath(blob);
+  if (local !== undefined)
+    return yield* isQuick ? attempt(local) : longWork(attempt(local));
+  return yield* longWork(
+    Effect.scoped(Effect.flatMap(localFile(blob), attempt)),
+  );
+});
+
 /**
  * A thumbnail within the shape, never enlarged: of the picture itself, else of
  * the site's thumbnail, else of a video's first frame if ffmpeg is installed.
  */
 export const makeThumbnail = Effect.fnUntraced(function* (
-  file: Pick<File, "sha256" | "mime" | "thumbnail">,
+  file: Pick<File, "sha256" | "mime" | "thumbnail"> &
+    Partial<Pick<File, "size">>,
   shape: ThumbnailShape,
 ) {
   const kind = file.mime?.split("/")[0];
@@ -75,27 +96,31 @@ export const makeThumbnail = Effect.fnUntraced(function* (
   ] as const;
   for (const [blob, isVideo] of sources) {
     if (blob === null) continue;
-    const path = yield* localFile(blob);
-    const made = yield* Effect.tryPromise(async (signal) =>
-      shrink(isVideo ? await firstFrame(path, signal) : path, shape),
-    ).pipe(Effect.orElseSucceed(() => undefined));
+    const isSmall = (file.size ?? Number.POSITIVE_INFINITY) <= smallFileBytes;
+    const made = yield* fromFile(blob, isSmall && !isVideo, (path) =>
+      isVideo
+        ? Effect.tryPromise(async (signal) =>
+            shrink(await firstFrame(path, signal), shape),
+          )
+        : Effect.tryPromise(() => shrink(path, shape)),
+    );
     if (made) return made;
   }
   return undefined;
-}, Effect.scoped);
+});
 
 /** By the stored picture's header; nothing if it cannot be read. */
-export const pictureSize = Effect.fnUntraced(function* (sha256: string) {
-  const path = yield* localFile(sha256);
-  return yield* Effect.tryPromise(
-    async () => (await (await openPicture(path)).metadata()).autoOrient,
-  ).pipe(Effect.orElseSucceed(() => undefined));
-}, Effect.scoped);
+export const pictureSize = (sha256: string) =>
+  fromFile(sha256, true, (path) =>
+    Effect.tryPromise(
+      async () => (await (await openPicture(path)).metadata()).autoOrient,
+    ),
+  );
 
 /** A grey picture, where a client expects a thumbnail and there is none. */
 export const blankPicture = ({ width, height, format }: ThumbnailShape) =>
   Effect.promise(async (): Promise<Uint8Array> => {
-    const { default: sharp } = await import("sharp");
+    const sharp = await loadSharp();
     const create = { width, height, channels: 3, background: "#999" } as const;
     return sharp({ create }).toFormat(format).toBuffer();
   });

@@ -7,14 +7,18 @@ import {
   bundleExporter,
 } from "../../kit/bundle/bundle.ts";
 import { type BoardFacts, copyCommands } from "../../kit/bundle/guide.ts";
-import { loadCommands, mongoRecords } from "../../kit/bundle/mongo-load.ts";
+import {
+  documentLines,
+  loadCommands,
+  mongoRecords,
+} from "../../kit/bundle/mongo-load.ts";
 import {
   type ConvertedThread,
   type Destination,
   digest,
 } from "../../kit/imageboard/converted.ts";
 import { extendedJson } from "../../kit/imageboard/mongo.ts";
-import { postsOf } from "../../kit/imageboard/numbered.ts";
+import { extended, postsOf } from "../../kit/imageboard/numbered.ts";
 import { installer } from "./installer.ts";
 import { loader } from "./loader.ts";
 import { pages } from "./pages.ts";
@@ -31,8 +35,7 @@ const documentsOf = (thread: ConvertedThread, to: Destination) => {
   return postsOf(thread).map((post) => {
     // jschan's form for a forgotten address. "Delete by IP" takes all that share one.
     const address = `${digest(to.uri, post.number).slice(0, 16)}.PRUNED`;
-    return {
-      ...recordOf(post),
+    return extended(recordOf(post), {
       password: null,
       ip: { raw: address, cloak: address, type: 3 },
       reports: [],
@@ -41,21 +44,23 @@ const documentsOf = (thread: ConvertedThread, to: Destination) => {
       ...(post === thread.opening && {
         salt: randomBytes(128).toString("base64"),
       }),
-    };
+    });
   });
 };
 
-const records = ({ boards, threads, files }: Bundle) => {
+const records = ({ boards, text, files }: Bundle) => {
   const collections = {
-    posts: Stream.map(threads(true), (one) => documentsOf(...one)),
-    files: Stream.map(files, (file) => [
-      {
-        _id: filenameOf(file),
-        count: file.uses,
-        exts: file.preview ? [thumbextension] : [],
-        size: file.size,
-      },
-    ]),
+    posts: text("posts"),
+    files: Stream.map(files, (file) =>
+      documentLines([
+        {
+          _id: filenameOf(file),
+          count: file.uses,
+          exts: file.preview ? [thumbextension] : [],
+          size: file.size,
+        },
+      ]),
+    ),
   };
   return mongoRecords(boards, collections, loader);
 };
@@ -103,6 +108,7 @@ const dialect: BundleDialect = {
   shape: () => shape,
   paths: (_uri, _post, file) => pathsOf(file),
   onDisk: (path) => `static/${path}`,
+  texts: { posts: (thread, to) => documentLines(documentsOf(thread, to)) },
   records,
   installer,
   steps,

@@ -8,7 +8,11 @@ import {
 } from "../../kit/bundle/bundle.ts";
 import type { FileUses } from "../../kit/bundle/file-uses.ts";
 import { type BoardFacts, copyCommands } from "../../kit/bundle/guide.ts";
-import { loadCommands, mongoRecords } from "../../kit/bundle/mongo-load.ts";
+import {
+  documentLines,
+  loadCommands,
+  mongoRecords,
+} from "../../kit/bundle/mongo-load.ts";
 import {
   type ConvertedPost,
   type ConvertedThread,
@@ -16,7 +20,11 @@ import {
   digest,
 } from "../../kit/imageboard/converted.ts";
 import { extendedJson, objectId } from "../../kit/imageboard/mongo.ts";
-import { fileCount, type ServedFile } from "../../kit/imageboard/numbered.ts";
+import {
+  extended,
+  fileCount,
+  type ServedFile,
+} from "../../kit/imageboard/numbered.ts";
 import { installer } from "./installer.ts";
 import { loader } from "./loader.ts";
 import { pages } from "./pages.ts";
@@ -84,10 +92,8 @@ const repliesOf = (thread: ConvertedThread, to: Destination) => {
   return thread.replies.map((post) => {
     const tied = post.time <= last && last - post.time < 999;
     last = tied ? last + 1 : post.time;
-    return {
-      ...postingOf({ ...post, time: last }, thread.number, to),
-      postId: post.number,
-    };
+    const posting = postingOf({ ...post, time: last }, thread.number, to);
+    return extended(posting, { postId: post.number });
   });
 };
 
@@ -132,13 +138,17 @@ const asCreated = (board: BoardFacts) => {
   };
 };
 
-const records = ({ boards, threads, files }: Bundle) => {
+const records = ({ boards, text, files }: Bundle) => {
   const now = Date.now();
   const collections = {
-    threads: Stream.map(threads(true), (one) => [threadOf(...one)]),
-    posts: Stream.map(threads(false), (one) => repliesOf(...one)),
-    uploadReferences: Stream.map(files, (file) => [referenceOf(file)]),
-    "fs.files": Stream.map(files, (file) => storedFilesOf(file, now)),
+    threads: text("threads"),
+    posts: text("posts"),
+    uploadReferences: Stream.map(files, (file) =>
+      documentLines([referenceOf(file)]),
+    ),
+    "fs.files": Stream.map(files, (file) =>
+      documentLines(storedFilesOf(file, now)),
+    ),
   };
   return mongoRecords(boards.map(asCreated), collections, loader);
 };
@@ -183,6 +193,10 @@ const dialect: BundleDialect = {
   shape: () => shape,
   paths: (_uri, _post, file) => pathsOf(file),
   onDisk,
+  texts: {
+    threads: (thread, to) => documentLines([threadOf(thread, to)]),
+    posts: (thread, to) => documentLines(repliesOf(thread, to)),
+  },
   records,
   installer,
   steps,

@@ -8,6 +8,10 @@ import {
   siteUrlIn,
 } from "../../kit/bundle/bundle.ts";
 import { type BoardFacts, copyCommands } from "../../kit/bundle/guide.ts";
+import type {
+  ConvertedThread,
+  Destination,
+} from "../../kit/imageboard/converted.ts";
 import { postsOf } from "../../kit/imageboard/numbered.ts";
 import { soleValue, type UriRule } from "../../kit/imageboard/placement.ts";
 import { installerFor } from "./installer.ts";
@@ -25,33 +29,32 @@ const uriRule: UriRule = {
   ),
 };
 
-const script = ({ boards, losses, threads }: Bundle, prefix: string): Entry => {
+const rows = (thread: ConvertedThread, to: Destination): string => {
+  const posts = postsOf(thread);
+  return stage(
+    to.uri,
+    posts.map((post) => rowOf(post, thread, to)),
+    posts.flatMap((post) =>
+      [...post.quotes.values()].map(
+        ({ board, number }): [number, string, number] => [
+          post.number,
+          board,
+          number,
+        ],
+      ),
+    ),
+  );
+};
+
+const script = ({ boards, losses, text }: Bundle, prefix: string): Entry => {
   for (const { uri, title, description } of boards) {
-    if ([title, description].some((text) => titleText(text) !== text))
+    if ([title, description].some((one) => titleText(one) !== one))
       losses.add('the end of a long board title, or its <, > and "', uri);
   }
-  let staged = 0;
-  const rows = Stream.map(threads(true), ([thread, to]) => {
-    const posts = postsOf(thread);
-    staged += posts.length;
-    return stage(
-      to.uri,
-      posts.map((post) => rowOf(post, thread, to)),
-      posts.flatMap((post) =>
-        [...post.quotes.values()].map(
-          ({ board, number }): [number, string, number] => [
-            post.number,
-            board,
-            number,
-          ],
-        ),
-      ),
-    );
-  });
-  const end = Stream.sync(() => closing(boards, staged, prefix));
+  const staged = boards.reduce((sum, { posts }) => sum + posts, 0);
   const chunks = Stream.make(opening).pipe(
-    Stream.concat(rows),
-    Stream.concat(end),
+    Stream.concat(text("rows")),
+    Stream.concat(Stream.make(closing(boards, staged, prefix))),
   );
   return { path: "load.sql", chunks };
 };
@@ -134,6 +137,7 @@ export const exporter = bundleExporter((request) =>
         shape: (file) => (file.spoiler ? undefined : shapeOf(file)),
         paths: pathsOf,
         onDisk: (path) => path,
+        texts: { rows },
         records: (bundle) => [script(bundle, prefix)],
         installer: installerFor(prefix),
         steps,

@@ -56,6 +56,8 @@ const dialect = ({ code, emphasis = true, old }: Variant): Dialect => ({
   urlSpacing: { after: /^[.!?,]?\)?[.!?,]?(?:[ \t]|$)/, filler: " " },
 });
 
+const stock = dialect({});
+
 /** The tree as typed on vichan. */
-export const render = (body: RichText, variant: Variant = {}): Typed =>
-  typeOut(body, dialect(variant));
+export const render = (body: RichText, variant?: Variant): Typed =>
+  typeOut(body, variant ? dialect(variant) : stock);

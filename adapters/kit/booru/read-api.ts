@@ -13,6 +13,7 @@ import {
   blankPicture,
   makeThumbnail,
   numberingOf,
+  runAhead,
   type ThumbnailShape,
 } from "../../../core/writing.ts";
 import { type ServedFile, unreported } from "../imageboard/numbered.ts";
@@ -131,14 +132,15 @@ const entries = Effect.fnUntraced(function* (
       const { file, post } = picture;
       if (!dialect.keepsFileNames && file && !file.name.startsWith(file.md5))
         losses.add("the names of files", post.id);
-      return Effect.all([
+      const made = Effect.all([
         ...mediaOf(dialect, picture).values(),
         recordEntry(dialect.pictures, picture),
         ...picture.comments.map((one) => recordEntry(dialect.comments, one)),
       ]);
+      const posts = 1 + picture.comments.length;
+      return { posts, thumbnails: 1, start: Effect.map(made, Effect.succeed) };
     }),
-    Stream.mapEffect((making) => making, { concurrency: 4 }),
-    Stream.flattenIterables,
+    runAhead,
   );
   const comments = Stream.mapConcat(all(), (picture) => picture.comments);
   const lists = Stream.suspend(() =>

@@ -1,4 +1,5 @@
 import * as Effect from "effect/Effect";
+import * as Scope from "effect/Scope";
 import * as Stream from "effect/Stream";
 import {
   type Archive,
@@ -14,21 +15,15 @@ import {
   toJson,
 } from "../../../core/index.ts";
 import {
+  type ExportStep,
   type Move,
-  makeThumbnail,
+  openSpool,
   redirectEntries,
-  type Thumbnail,
-  type ThumbnailShape,
+  runAhead,
 } from "../../../core/writing.ts";
-import { mayHavePreview, sizeOf } from "../imageboard/appearance.ts";
+import type { Conversion } from "../imageboard/converted.ts";
 import {
-  type Conversion,
-  type ConvertedThread,
-  convertThread,
-  type Destination,
-} from "../imageboard/converted.ts";
-import {
-  type NumberedPost,
+  extended,
   type NumberedThread,
   numberThread,
   postsOf,
@@ -41,43 +36,32 @@ import {
   soleValue,
   type UriRule,
 } from "../imageboard/placement.ts";
-import { countFileUses, type FileUses } from "./file-uses.ts";
+import type { FileUses } from "./file-uses.ts";
 import { type BoardFacts, guideOf } from "./guide.ts";
 import { type Installer, installEntries } from "./install-shell.ts";
+import { type MediaDialect, openMedia } from "./media.ts";
+import { openTexts, type TextWriters } from "./texts.ts";
 
 type Reading<A> = Stream.Stream<A, BumpError, Archive>;
 
-/** The boards, once their media is written. Each stream is one more pass. */
+/** The boards, once their media is written. */
 export interface Bundle {
   readonly boards: ReadonlyArray<BoardFacts>;
   readonly losses: Losses;
-  /** Only one pass should report what the conversion loses. */
-  readonly threads: (
-    report: boolean,
-  ) => Reading<[thread: ConvertedThread, to: Destination]>;
-  /** Each distinct file once. */
+  /** All that one of the dialect's `texts` made of the threads. */
+  readonly text: (name: string) => Reading<string>;
+  /** Each distinct file once, if posts share files. */
   readonly files: Reading<ServedFile & FileUses>;
 }
 
 /** What is particular to one engine's import bundle. */
-export interface BundleDialect {
+export interface BundleDialect extends MediaDialect {
   readonly uriRule: UriRule;
   readonly pages: PagesOf;
   /** The site's path, if the engine can lie below a host's top. */
   readonly root?: string;
   readonly embeds?: Conversion["embeds"];
-  /** Whether posts with the same bytes share one stored file. */
-  readonly sharesFiles: boolean;
-  /** Nothing if the engine keeps no thumbnail of this file. */
-  readonly shape: (file: ServedFile) => ThumbnailShape | undefined;
-  /** Below the site's root. */
-  readonly paths: (
-    uri: string,
-    post: NumberedPost,
-    file: ServedFile,
-  ) => { readonly file: string; readonly thumbnail: string };
-  /** Where one of those lies within the engine's folder. */
-  readonly onDisk: (path: string) => string;
+  readonly texts: TextWriters;
   readonly records: (bundle: Bundle) => ReadonlyArray<Entry>;
   readonly installer: Installer;
   /** What install.sh does, as numbered steps. */
@@ -112,67 +96,31 @@ const numbered = (
     Stream.filter((thread) => thread !== undefined),
   );
 
-/** Writes the media of each board, and keeps count of what it meets. */
-const mediaWriter = (dialect: BundleDialect) => {
-  const tally = countFileUses(dialect.sharesFiles);
-  const boards: BoardFacts[] = [];
-  const totals = { files: 0, bytes: 0 };
-  const placed = (path: string, size: number) => {
-    totals.files += 1;
-    totals.bytes += size;
-    return `site/${dialect.onDisk(path)}`;
+/** A list that is kept on disk, as a board's may not fit in memory. */
+const openList = <A>() =>
+  Effect.map(openSpool, (spool) => ({
+    add: (items: ReadonlyArray<A>) =>
+      spool.add(items.map((item) => `${JSON.stringify(item)}\n`).join("")),
+    all: Stream.map(
+      Stream.splitLines(spool.text),
+      (line): A => JSON.parse(line),
+    ),
+  }));
+
+const emptyFacts = ({ view, placements }: PlacedBoard) => {
+  const { uri, offset, numbering } = placements.own;
+  const { id, title = id, description = "" } = view.board;
+  return {
+    ...{ uri, title, description, offset },
+    ...{ threads: 0, posts: 0, files: 0, mostReplies: 0 },
+    highest: numbering.highest + offset,
   };
-  const copy = Effect.fnUntraced(function* (
-    { placements, losses }: PlacedBoard,
-    post: NumberedPost,
-    file: ServedFile,
-  ) {
-    if (tally.use(file) > 1 && dialect.sharesFiles) return [];
-    const paths = dialect.paths(placements.own.uri, post, file);
-    const shape = dialect.shape(file);
-    let preview: Thumbnail | undefined;
-    if (shape && mayHavePreview(file)) {
-      preview = yield* makeThumbnail(file, shape);
-      if (!preview) losses.add("thumbnails that could not be made", post.id);
-    }
-    tally.measure(file, yield* sizeOf(file), preview);
-    const entries: Entry[] = [
-      { path: placed(paths.file, file.size), blob: file.sha256 },
-    ];
-    if (preview) {
-      const { bytes } = preview;
-      entries.push({ path: placed(paths.thumbnail, bytes.length), bytes });
-    }
-    return entries;
-  });
-  const entries = (board: PlacedBoard): Entries => {
-    const { uri, offset, numbering } = board.placements.own;
-    const { id, title = id, description = "" } = board.view.board;
-    const facts = {
-      ...{ uri, title, description, offset },
-      ...{ threads: 0, posts: 0, files: 0, mostReplies: 0 },
-      highest: numbering.highest + offset,
-    };
-    boards.push(facts);
-    return numbered(board, true).pipe(
-      Stream.mapConcat((thread) => {
-        const used = usesIn(thread);
-        facts.threads += 1;
-        facts.posts += 1 + thread.replies.length;
-        facts.files += used.length;
-        facts.mostReplies = Math.max(facts.mostReplies, thread.replies.length);
-        return used;
-      }),
-      Stream.mapEffect(({ post, file }) => copy(board, post, file), {
-        concurrency: 4,
-      }),
-      Stream.flattenIterables,
-    );
-  };
-  return { tally, boards, totals, entries };
 };
 
-/** Media goes first, since the records state the sizes of the thumbnails. */
+/**
+ * One pass over the threads makes everything. A thread's records follow its
+ * media, since they state the sizes of the thumbnails.
+ */
 export const bundleEntries = Effect.fnUntraced(function* (
   dialect: BundleDialect,
   request: SiteRequest,
@@ -187,48 +135,59 @@ export const bundleEntries = Effect.fnUntraced(function* (
     );
   }
   const placed = yield* placeSite(request, dialect.uriRule);
-  const eachBoard = <A>(pass: (board: PlacedBoard) => Reading<A>) =>
-    Stream.flatMap(Stream.fromIterable(placed), pass);
-  const media = mediaWriter(dialect);
-  const { tally, boards } = media;
-
-  const threads: Bundle["threads"] = (report) =>
-    eachBoard((board) => {
-      const { view, placements } = board;
-      const losses = report ? board.losses : unreported;
-      const to = { uri: placements.own.uri, root, losses: board.losses };
-      const conversion: Conversion = {
-        view,
-        placements,
-        embeds: dialect.embeds,
-        appearanceOf: (file) => Effect.succeed(tally.get(file)),
-      };
-      return Stream.mapEffect(numbered(board), (thread) =>
-        Effect.map(convertThread(conversion, thread, losses), (converted) => [
-          converted,
-          to,
-        ]),
-      );
-    });
-  const files = Stream.suspend(() => {
-    const once = tally.eachOnce();
-    return Stream.mapConcat(eachBoard(numbered), (thread) =>
-      usesIn(thread).flatMap(({ file }) => {
-        const tallied = once(file);
-        return tallied ? { ...file, ...tallied } : [];
-      }),
-    );
+  const media = yield* openMedia(dialect);
+  const { tally } = media;
+  const newTexts = openTexts(dialect.texts, root, {
+    embeds: dialect.embeds,
+    appearanceOf: (file) => Effect.succeed(tally.get(file)),
   });
-  const moves = eachBoard((board) =>
-    Stream.mapConcat(numbered(board), (thread): Move[] => [
-      { board: thread.board, thread: thread.id, to: String(thread.number) },
-      ...usesIn(thread).map(({ post, file }) => {
-        const stored = { ...file, ...tally.get(file) };
-        const paths = dialect.paths(board.placements.own.uri, post, stored);
-        return { file: file.urls, to: paths.file };
-      }),
-    ]),
-  );
+  let texts = yield* newTexts;
+  const moves = yield* openList<Move>();
+  const distinct = yield* openList<ServedFile>();
+  const boards: BoardFacts[] = [];
+
+  const movesOf = (uri: string, thread: NumberedThread): Move[] => [
+    { board: thread.board, thread: thread.id, to: String(thread.number) },
+    ...usesIn(thread).map(({ post, file }) => {
+      const stored = extended(file, tally.get(file) ?? {});
+      return { file: file.urls, to: dialect.paths(uri, post, stored).file };
+    }),
+  ];
+  const stepsOf = (board: PlacedBoard) => {
+    const facts = emptyFacts(board);
+    boards.push(facts);
+    return Stream.mapConcat(numbered(board, true), (thread): ExportStep[] => {
+      const [used, posts] = [usesIn(thread), 1 + thread.replies.length];
+      facts.threads += 1;
+      facts.posts += posts;
+      facts.files += used.length;
+      facts.mostReplies = Math.max(facts.mostReplies, thread.replies.length);
+      const copies = used.flatMap(({ post, file }) => {
+        const step = media.use(board, post, file);
+        return step ? { file, step } : [];
+      });
+      const record = Effect.gen(function* () {
+        yield* texts.add(board, thread);
+        yield* moves.add(movesOf(facts.uri, thread));
+        if (dialect.sharesFiles)
+          yield* distinct.add(copies.map(({ file }) => file));
+        return [];
+      });
+      const last = { posts, start: Effect.succeed(record) };
+      return [...copies.map(({ step }) => step), last];
+    });
+  };
+  // All posts of a file state one size, the last that the source gave for it.
+  const mendSizes = Effect.gen(function* () {
+    if (!tally.resized()) return;
+    texts = yield* newTexts;
+    for (const board of placed)
+      yield* Stream.runForEach(numbered(board), (one) => texts.add(board, one));
+  }).pipe(Scope.extend(yield* Effect.scope));
+  const files = Stream.mapConcat(distinct.all, (file) => {
+    const tallied = tally.get(file);
+    return tallied ? [extended(file, tallied)] : [];
+  });
   const redirects = redirectEntries(
     {
       from: layout,
@@ -236,16 +195,16 @@ export const bundleEntries = Effect.fnUntraced(function* (
       boards: new Map(
         placed.map((one) => [one.view.board.id, one.placements.own.uri]),
       ),
-      moves,
+      moves: moves.all,
     },
     losses,
   );
 
-  // These are made only as they are written, when every pass has added to them.
+  // These are made only as they are written, when the pass has added to them.
   const late = (entries: () => ReadonlyArray<Entry>) =>
     Stream.suspend(() => Stream.fromIterable(entries()));
   const records = () => [
-    ...dialect.records({ boards, losses, threads, files }),
+    ...dialect.records({ boards, losses, text: texts.read, files }),
     ...installEntries(dialect.installer, { boards, media: media.totals, root }),
   ];
   const guide = () => {
@@ -257,7 +216,10 @@ export const bundleEntries = Effect.fnUntraced(function* (
     const missing = { lacking, losses: losses.list() };
     return guideOf({ boards, installer, url, steps, ...missing });
   };
-  const entries: Entries = eachBoard(media.entries).pipe(
+  const entries: Entries = runAhead(
+    Stream.flatMap(Stream.fromIterable(placed), stepsOf),
+  ).pipe(
+    Stream.concat(Stream.execute(mendSizes)),
     Stream.concat(late(records)),
     Stream.concat(redirects),
     Stream.concat(
@@ -268,7 +230,7 @@ export const bundleEntries = Effect.fnUntraced(function* (
     ),
   );
   return entries;
-}, Stream.unwrap);
+}, Stream.unwrapScoped);
 
 /** The bundle of one board is that of a site with no other. */
 export const bundleExporter = (

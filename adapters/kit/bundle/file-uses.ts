@@ -10,9 +10,11 @@ type ServedType = Pick<ServedFile, "mime" | "extension">;
 export interface FileUses extends Appearance, ServedType {
   readonly uses: number;
   readonly previewBytes: number;
+  /** Where the thumbnail is kept for further uses, if it is. */
+  readonly keptAt: number | undefined;
 }
 
-const fields = 7;
+const fields = 8;
 
 /**
  * How often each distinct file is used, and how it looks. A board can have a
@@ -36,19 +38,22 @@ export const countFileUses = (shared: boolean) => {
     return width && height ? { width, height } : undefined;
   };
   const read = (at: number): FileUses => ({
-    ...(types[cells[at + 6] ?? 0] ?? opaque),
     uses: cells[at] ?? 0,
+    ...(types[cells[at + 6] ?? 0] ?? opaque),
     pixels: sizeAt(at + 1),
     preview: sizeAt(at + 3),
     previewBytes: cells[at + 5] ?? 0,
+    keptAt: cells[at + 7] === -1 ? undefined : cells[at + 7],
   });
   const placeOf = (file: ServedFile): number => {
     const key = keyOf(file);
     const at =
-      places.get(key) ?? cells.push(0, 0, 0, 0, 0, 0, typeOf(file)) - fields;
+      places.get(key) ??
+      cells.push(0, 0, 0, 0, 0, 0, typeOf(file), -1) - fields;
     places.set(key, at);
     return at;
   };
+  let resized = false;
   return {
     /** Counts one more use, and gives the count. */
     use: (file: ServedFile): number => {
@@ -57,26 +62,35 @@ export const countFileUses = (shared: boolean) => {
       return cells[at];
     },
     /** What is not given keeps its value from another use of the file. */
-    measure: (file: ServedFile, size?: Size, preview?: Thumbnail): void => {
+    measure: (
+      file: ServedFile,
+      size: Size | undefined,
+      preview: Thumbnail | undefined,
+      isRepost: boolean,
+    ): void => {
       const at = placeOf(file);
-      if (size) cells.splice(at + 1, 2, size.width, size.height);
+      if (size) {
+        const [width, height] = cells.splice(
+          at + 1,
+          2,
+          size.width,
+          size.height,
+        );
+        resized ||=
+          isRepost && (width !== size.width || height !== size.height);
+      }
       if (!preview) return;
       const { width, height, bytes } = preview;
       cells.splice(at + 3, 3, width, height, bytes.length);
     },
+    /** Whether a repost has changed the size that its file was given. */
+    resized: () => resized,
+    keep: (file: ServedFile, position: number): void => {
+      cells[placeOf(file) + 7] = position;
+    },
     get: (file: ServedFile): FileUses | undefined => {
       const at = places.get(keyOf(file));
       return at === undefined ? undefined : read(at);
-    },
-    /** Like `get`, but gives nothing for a file that it has given before. */
-    eachOnce: () => {
-      const given = new Uint8Array(places.size);
-      return (file: ServedFile): FileUses | undefined => {
-        const at = places.get(keyOf(file));
-        if (at === undefined || given[at / fields]) return undefined;
-        given[at / fields] = 1;
-        return read(at);
-      };
     },
   };
 };

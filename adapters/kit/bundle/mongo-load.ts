@@ -11,12 +11,12 @@ import type { BoardFacts } from "./guide.ts";
 const wellFormed = (_: string, value: unknown) =>
   typeof value === "string" ? value.toWellFormed() : value;
 
-/** One collection of a bundle, a few documents at a time. */
-export type Documents = Stream.Stream<
-  ReadonlyArray<object>,
-  BumpError,
-  Archive
->;
+/** Documents as mongoimport reads them, one a line. */
+export const documentLines = (documents: ReadonlyArray<object>): string =>
+  documents.map((one) => `${JSON.stringify(one, wellFormed)}\n`).join("");
+
+/** The lines of one collection, in pieces of any length. */
+type Lines = Stream.Stream<string, BumpError, Archive>;
 
 /** The guide's commands: documents go to staging collections, for load.js to merge. */
 export const loadCommands = (names: ReadonlyArray<string>): string =>
@@ -200,17 +200,17 @@ report("added", (board) => board.added);
  */
 export const mongoRecords = (
   boards: ReadonlyArray<BoardFacts>,
-  collections: Record<string, Documents>,
+  collections: Record<string, Lines>,
   engine: string,
 ): Entry[] => {
   const counts: Record<string, number> = {};
-  const files = Object.entries(collections).map(([name, documents]): Entry => {
+  const files = Object.entries(collections).map(([name, lines]): Entry => {
     counts[name] = 0;
-    const lines = (some: ReadonlyArray<object>) => {
-      counts[name] = (counts[name] ?? 0) + some.length;
-      return some.map((one) => `${JSON.stringify(one, wellFormed)}\n`).join("");
+    const counted = (text: string) => {
+      counts[name] = (counts[name] ?? 0) + text.split("\n").length - 1;
+      return text;
     };
-    return { path: `${name}.json`, chunks: Stream.map(documents, lines) };
+    return { path: `${name}.json`, chunks: Stream.map(lines, counted) };
   });
   const script =
     () => `// Merges the staged bump.* collections into the site's. See README.md.

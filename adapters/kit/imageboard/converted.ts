@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import * as Effect from "effect/Effect";
 import {
   type Archive,
@@ -10,7 +10,12 @@ import {
   tidy,
 } from "../../../core/index.ts";
 import type { Appearance } from "./appearance.ts";
-import type { NumberedPost, NumberedThread, ServedFile } from "./numbered.ts";
+import {
+  extended,
+  type NumberedPost,
+  type NumberedThread,
+  type ServedFile,
+} from "./numbered.ts";
 import type { Placements } from "./placement.ts";
 import { type LinkedBody, linkerFor } from "./quotes.ts";
 
@@ -74,7 +79,7 @@ export const convertThread = Effect.fnUntraced(function* (
     const files: ConvertedFile[] = [];
     for (const file of post.files) {
       const appearance = yield* conversion.appearanceOf(file);
-      if (appearance) files.push({ ...file, ...appearance });
+      if (appearance) files.push(extended(file, appearance));
       else losses.add("files that arrived during the export", post.id);
     }
     const embedded = conversion.embeds?.(post) ?? false;
@@ -85,7 +90,11 @@ export const convertThread = Effect.fnUntraced(function* (
     const body = withFooter(post, embedded ? null : post.embed);
     const linked = yield* link({ ...post, body });
     const embed = embedded ? post.embed : null;
-    const converted: ConvertedPost = { ...post, ...linked, files, embed };
+    const converted: ConvertedPost = extended(post, {
+      files,
+      embed,
+      ...linked,
+    });
     return converted;
   });
   const converted: ConvertedThread = {
@@ -98,7 +107,7 @@ export const convertThread = Effect.fnUntraced(function* (
 
 /** Hex digits that depend on the parts alone. */
 export const digest = (...parts: ReadonlyArray<string | number>): string =>
-  createHash("sha256").update(JSON.stringify(parts)).digest("hex");
+  hash("sha256", JSON.stringify(parts));
 
 /** The post's country, if its flag is a country's. */
 export const countryOf = (post: ConvertedPost, losses: Losses) => {

@@ -43,6 +43,15 @@ export const fileCount = (
 /** For a pass over what an earlier pass has reported on. */
 export const unreported: Losses = { add: () => {}, list: () => [] };
 
+/**
+ * `{ ...base, ...more }`. Where a spread gains a key, V8 gives each result a
+ * shape of its own, which slows all the code that reads it.
+ */
+export const extended = <A extends object, B extends object>(
+  base: A,
+  more: B,
+): Omit<A, keyof B> & B => Object.assign({}, base, more);
+
 const servedFiles = (post: Post, losses: Losses): ServedFile[] =>
   post.files.flatMap((file, position) => {
     if (!isStored(file)) {
@@ -53,7 +62,7 @@ const servedFiles = (post: Post, losses: Losses): ServedFile[] =>
     if (type === opaque) {
       losses.add("file types unsafe to serve (kept as .bin)", post.id);
     }
-    return { ...file, ...type, position };
+    return extended(file, { position, ...type });
   });
 
 /** Holds the place of an opening post that a moderator removed. */
@@ -88,17 +97,16 @@ export const numberThread = Effect.fnUntraced(function* (
     }
     if (post.revisions.length > 0) losses.add("earlier revisions", post.id);
     if (post.score !== null) losses.add("scores", post.id);
-    return [{ ...post, number, files: servedFiles(post, losses) }];
+    return [extended(post, { number, files: servedFiles(post, losses) })];
   };
   const first = posts.findLast((post) => post.id === thread.opId);
   const [opening] = number(first ?? blankOpening(thread));
   if (opening === undefined) return undefined;
   const replies = posts.filter((post) => post.id !== thread.opId);
-  const numbered: NumberedThread = {
-    ...thread,
+  const numbered: NumberedThread = extended(thread, {
     number: opening.number,
     opening,
     replies: replies.flatMap(number).sort((a, b) => a.number - b.number),
-  };
+  });
   return numbered;
 });

@@ -17,8 +17,10 @@ import {
   boardsOf,
   bumpOrder,
   byBump,
+  type ExportStep,
   makeThumbnail,
   type Ranked,
+  runAhead,
   threadsWithFile,
 } from "../../../core/writing.ts";
 import { expectedAppearance, mayHavePreview } from "./appearance.ts";
@@ -83,9 +85,10 @@ const mediaOf = (file: ServedFile, at: MediaPaths) => {
     const made = at.hidden ? undefined : yield* makeThumbnail(file, at.shape);
     return { bytes: made?.bytes ?? (yield* blankPicture(at.shape)) };
   });
-  const own = { path: at.file, made: Effect.succeed({ blob: file.sha256 }) };
+  const made = Effect.succeed({ blob: file.sha256 });
+  const own = { path: at.file, made, thumbnails: 0 };
   return mayHavePreview(file)
-    ? [own, { path: at.thumbnail, made: thumbnail }]
+    ? [own, { path: at.thumbnail, made: thumbnail, thumbnails: 1 }]
     : [own];
 };
 
@@ -179,16 +182,20 @@ const boardEntries = (
   const threadsAndMedia = request.view.threads.pipe(
     Stream.mapEffect(tree.number),
     Stream.filter((thread) => thread !== undefined),
-    Stream.flatMap((thread) => {
+    Stream.mapConcat((thread): ExportStep[] => {
       const { id, time, sticky, bumped } = thread;
       order.push({ id, time, sticky, bumped });
       const media = tree.media(thread).filter(isNew);
-      return Stream.fromIterable<Effect.Effect<Entry, BumpError, Archive>>([
-        ...media.map(({ path, made }) => entryAt(path, made)),
-        tree.threadEntry(thread),
-      ]);
+      const text = Effect.all([tree.threadEntry(thread)]);
+      return [
+        ...media.map(({ path, made, thumbnails }) => ({
+          thumbnails,
+          start: Effect.map(Effect.all([entryAt(path, made)]), Effect.succeed),
+        })),
+        { posts: 1 + thread.replies.length, start: Effect.succeed(text) },
+      ];
     }),
-    Stream.mapEffect((making) => making, { concurrency: 4 }),
+    runAhead,
   );
   const lists = Stream.suspend(() => {
     const lists = tree.lists(order.sort(byBump));

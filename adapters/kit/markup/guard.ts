@@ -24,14 +24,20 @@ function* matches(line: string, pattern: RegExp) {
   }
 }
 
+const standsTwice = (mark: string, line: string): boolean =>
+  line.includes(mark, line.indexOf(mark) + mark.length);
+
 /** The marks that stand twice in the line, or without one all of them. */
 export const pairedMarks = (
   line: string | undefined,
   dialect: Dialect,
 ): RegExp[] =>
   Object.entries(dialect.marks)
-    .filter(([style]) => !dialect.wholeLine?.some((one) => one === style))
-    .filter(([, mark]) => line === undefined || line.split(mark).length > 2)
+    .filter(
+      ([style, mark]) =>
+        (line === undefined || standsTwice(mark, line)) &&
+        !dialect.wholeLine?.some((one) => one === style),
+    )
     .map(([, mark]) => new RegExp(mark.replace(/[*|]/g, "\\$&")));
 
 /**
@@ -44,13 +50,17 @@ export const guard = (
   outsideUrls: ReadonlyArray<RegExp> = [],
 ): Piece[] => {
   const line = typedText(pieces);
+  const found = [...anywhere, ...outsideUrls].filter(
+    (pattern) => line.search(pattern) >= 0,
+  );
+  if (found.length === 0) return [...pieces];
   const owners = pieces.flatMap((piece, index) =>
     Array<number>(piece.text.length).fill(index),
   );
   const kindAt = (at: number) => pieces[owners[at] ?? -1]?.kind;
   const joined = new Set<number>();
   const encoded = new Set<number>();
-  for (const pattern of [...anywhere, ...outsideUrls]) {
+  for (const pattern of found) {
     for (const { from, to } of matches(line, pattern)) {
       const places = Array.from({ length: to - from }, (_, at) => from + at);
       const inUrl = places.find((at) => kindAt(at) === "url");

@@ -25,7 +25,9 @@ export type Segment =
   | { readonly code: Code; readonly fence: readonly [string, string] };
 
 const literal = (text: string): ReadonlyArray<Leaf> =>
-  leaves(fromPlainText(text.replace(/[\u2028\u2029]/g, "\n")));
+  /^.+$/.test(text)
+    ? [{ type: "text", text }]
+    : leaves(fromPlainText(text.replace(/[\u2028\u2029]/g, "\n")));
 
 /** Cuts a tree at its line breaks and fences, since marks work within a line. */
 export const segmentsOf = (

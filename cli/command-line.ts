@@ -3,6 +3,20 @@ import { closest, distance } from "fastest-levenshtein";
 /** The options that take no value and can stand before a mirror's site. */
 const switches = /^--(json|force|no-media)$/;
 
+const measured = /^--(?:every|timeout|since|m(?:ax|in)-file-size)$/;
+/** One letter is more likely a board. */
+const unit = /^(?:[KMGT]i?B|(?:sec(?:ond)?|min(?:ute)?|hour|day|week)s?)$/;
+
+/** bump prints `1.5 MB` and `10 min`, which the shell takes for two words. */
+export const joinUnits = (words: ReadonlyArray<string>): string[] =>
+  words.reduce<string[]>((joined, word) => {
+    const [option = "", amount = ""] = joined.slice(-2);
+    const belongs =
+      measured.test(option) && /^[\d.]+$/.test(amount) && unit.test(word);
+    joined.push(belongs ? `${joined.pop()} ${word}` : word);
+    return joined;
+  }, []);
+
 /**
  * Puts the command's name first, since options may stand before it. With no
  * name, the words are a mirror's, unless the first is a mistyped command.

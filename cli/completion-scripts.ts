@@ -1,3 +1,5 @@
+import { singleQuoted } from "../core/base/shell.ts";
+
 export interface CompletedOption {
   /** With its dashes. */
   readonly name: string;
@@ -16,7 +18,6 @@ export interface CompletedCommand {
 
 type Commands = ReadonlyArray<CompletedCommand>;
 
-const quoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
 const names = (items: ReadonlyArray<{ name: string }>): string =>
   items.map(({ name }) => name).join(" ");
 
@@ -46,13 +47,13 @@ const zshOption = ({ name, summary, value }: CompletedOption): string => {
       : value === "path"
         ? "_files"
         : " ";
-  return quoted(
+  return singleQuoted(
     `${name}[${summary.replace(/[[\]\\]/g, "\\$&")}]${value === undefined ? "" : `:value:${action}`}`,
   );
 };
 
 const zshCase = ({ name, options, words }: CompletedCommand): string => {
-  const rest = quoted(
+  const rest = singleQuoted(
     `*:argument:${words.length > 0 ? `(${words.join(" ")})` : "_files"}`,
   );
   return `    ${name}) _arguments ${[...options.map(zshOption), rest].join(" \\\n      ")} ;;`;
@@ -62,7 +63,7 @@ const zsh = (commands: Commands): string => `#compdef bump
 _bump() {
   if (( CURRENT == 2 )); then
     local -a names=(
-${commands.map(({ name, summary }) => `      ${quoted(`${name}:${summary}`)}`).join("\n")}
+${commands.map(({ name, summary }) => `      ${singleQuoted(`${name}:${summary}`)}`).join("\n")}
     )
     _describe command names
     return
@@ -76,7 +77,8 @@ ${commands.map(zshCase).join("\n")}
 if [[ $funcstack[1] == _bump ]]; then _bump "$@"; else compdef _bump bump; fi`;
 
 const fishValue = (value: CompletedOption["value"]): string => {
-  if (typeof value === "object") return ` -x -a ${quoted(value.join(" "))}`;
+  if (typeof value === "object")
+    return ` -x -a ${singleQuoted(value.join(" "))}`;
   return value === undefined ? "" : { path: " -r", free: " -x" }[value];
 };
 
@@ -85,13 +87,13 @@ const fish = (commands: Commands): string =>
     .flatMap(({ name, summary, options, words }) => {
       const within = `complete -c bump -n '__fish_seen_subcommand_from ${name}'`;
       return [
-        `complete -c bump -n __fish_use_subcommand -f -a ${name} -d ${quoted(summary)}`,
+        `complete -c bump -n __fish_use_subcommand -f -a ${name} -d ${singleQuoted(summary)}`,
         ...(words.length > 0
-          ? [`${within} -f -a ${quoted(words.join(" "))}`]
+          ? [`${within} -f -a ${singleQuoted(words.join(" "))}`]
           : []),
         ...options.map(
           (option) =>
-            `${within} -l ${option.name.slice(2)}${fishValue(option.value)} -d ${quoted(option.summary)}`,
+            `${within} -l ${option.name.slice(2)}${fishValue(option.value)} -d ${singleQuoted(option.summary)}`,
         ),
       ];
     })

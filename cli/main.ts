@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { commandFirst } from "./command-line.ts";
+import { commandFirst, joinUnits } from "./command-line.ts";
 import { commands } from "./commands.ts";
 import { makeProgram } from "./program.ts";
 
@@ -14,6 +14,9 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 });
 process.stderr.on("error", () => {});
 
-const words = commandFirst(process.argv.slice(2), Object.keys(commands));
+const words = commandFirst(
+  joinUnits(process.argv.slice(2)),
+  Object.keys(commands),
+);
 const program = await makeProgram(words.slice(0, words[0] === "help" ? 2 : 1));
 await program.parseAsync(words, { from: "user" });

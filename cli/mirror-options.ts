@@ -27,8 +27,10 @@ export const withNetOptions = <
     )
     .option("--proxy <url>", "an http, https or socks5 proxy")
     .option("--user-agent <text>", "sent as given")
-    .option("--cookies-file <file>", "a Netscape cookies.txt", (path) =>
-      resolve(path),
+    .option(
+      "--cookies-file <file>",
+      "a browser's cookies, as cookies.txt or JSON",
+      (path) => resolve(path),
     );
 
 /** Those, and what to keep of a board. */

@@ -1,9 +1,12 @@
 import type { BumpError } from "../core/base/error.ts";
+import { bumpCommand } from "../core/base/shell.ts";
 import { count, formatBytes } from "../core/base/units.ts";
 import { describeLacks } from "../core/mirror/lacks.ts";
 import type { Tally } from "../core/mirror/tally.ts";
-import { targetRef } from "../core/mirror/target.ts";
+import { type Target, targetRef } from "../core/mirror/target.ts";
+import { boardName } from "../core/model/board.ts";
 import type { Mirrored } from "../daemon/mirror-once.ts";
+import { columns } from "./output.ts";
 import { type ExitStatus, exitStatus, statusOf } from "./run.ts";
 
 export const errorRecord = ({ reason, message }: BumpError) => ({
@@ -68,6 +71,22 @@ export const describeMirrored = ({
     `${target.site.name}/${target.board}: ${describeTally(tally)}; ${reached ? rest : "not finished"}.`,
     ...describeLacks(targetRef(target), lacks),
   ].join("\n");
+};
+
+/** For the end of an archive's first mirror. */
+export const describeNextSteps = (archive: string, target: Target): string => {
+  const board = boardName(targetRef(target));
+  // A watch of the board would be far more than the thread or search.
+  const isWhole = (target.thread ?? target.search) === undefined;
+  return `\nThe archive is in ${archive}. What to try next:\n${columns([
+    ["  read it in a browser:", bumpCommand("serve")],
+    ["  see if it is whole:", bumpCommand("status", board)],
+    ...(isWhole ? [["  keep it fresh:", bumpCommand("watch", board)]] : []),
+    [
+      "  make a backup:",
+      bumpCommand("export", board, "--to", "pack", "--out", "backup.tar"),
+    ],
+  ])}`;
 };
 
 /** `unresolved` holds the failures of addresses that led to no target. */

@@ -1,5 +1,6 @@
 import { Command } from "@commander-js/extra-typings";
 import { printable } from "../core/base/printable.ts";
+import { carryOptions } from "../core/base/shell.ts";
 import { version } from "../core/base/version.ts";
 import { commands, loadCommand } from "./commands.ts";
 
@@ -16,6 +17,16 @@ export const makeProgram = async (loaded: ReadonlyArray<string>) => {
     .version(version)
     .addHelpText("after", footer)
     .configureOutput({ outputError: (text, write) => write(printable(text)) })
+    .hook("preAction", (_, command) => {
+      // What the viewer and the daemon say may reach strangers.
+      const isPrivate = !["serve", "daemon"].includes(command.name());
+      const given: Record<string, unknown> = isPrivate ? command.opts() : {};
+      carryOptions(
+        ["archive", "config"].flatMap((name) =>
+          given[name] ? [`--${name}`, String(given[name])] : [],
+        ),
+      );
+    })
     .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2));
   for (const [name, summary] of Object.entries(commands)) {
     const command = program

@@ -18,7 +18,9 @@ export const wholeNumber = (least: number, most = Number.MAX_SAFE_INTEGER) =>
   parser(
     `a whole number from ${least}${most === Number.MAX_SAFE_INTEGER ? " up" : ` to ${most}`}`,
     (text) => {
-      const value = /^\d+$/.test(text) ? Number(text) : Number.NaN;
+      // bump prints 2,000.
+      const isWhole = /^(?:\d+|[1-9]\d{0,2}(?:,\d{3})+)$/.test(text);
+      const value = isWhole ? Number(text.replaceAll(",", "")) : Number.NaN;
       return value >= least && value <= most ? value : undefined;
     },
   );
@@ -26,6 +28,15 @@ export const wholeNumber = (least: number, most = Number.MAX_SAFE_INTEGER) =>
 export const duration = parser("a time such as 30s, 10m, 2h or 1d", (text) =>
   durationPattern.test(text) ? text : numberIn(text),
 );
+
+/** Whoever writes `--every 5` is unlikely to mean seconds. */
+export const interval = (text: string): string | number => {
+  const value = duration(text);
+  if (typeof value === "string" || value === 0 || value >= 60) return value;
+  throw new InvalidArgumentError(
+    `Give it a unit: ${value}m for minutes, ${value}h for hours or ${value}s for seconds.`,
+  );
+};
 
 export const size = parser("a size such as 500KB, 20MB or 2GB", (text) =>
   sizePattern.test(text) ? text : undefined,

@@ -8,6 +8,7 @@ import { boardThreads } from "../../core/archive/read.ts";
 import { onDisk } from "../../core/base/disk.ts";
 import { excerpt } from "../../core/base/printable.ts";
 import { Reporter } from "../../core/base/reporter.ts";
+import { shellWord } from "../../core/base/shell.ts";
 import { resolvePlace, targetsAt } from "../../core/mirror/resolve.ts";
 import type { Content } from "../../core/model/post.ts";
 import { plainText } from "../../core/model/text.ts";
@@ -112,7 +113,7 @@ const demo = Effect.fnUntraced(function* (options: GlobalOptions) {
       ),
     );
     yield* say(
-      `\nThe archive is ${archive}. To read it in a browser:\n   ${invocation} serve --archive ${archive}`,
+      `\nThe archive is ${archive}. To read it in a browser:\n   ${invocation} serve --archive ${shellWord(archive)}`,
     );
     if (process.stdin.isTTY && process.stdout.isTTY) yield* offerViewer;
   }).pipe(Effect.provide(services));

@@ -1,7 +1,9 @@
 import { InvalidArgumentError, Option } from "@commander-js/extra-typings";
 import * as Effect from "effect/Effect";
 import * as Layer from "effect/Layer";
+import { ArchiveFolder } from "../../core/archive/folder.ts";
 import { sweepStaging } from "../../core/archive/sweep.ts";
+import { boards } from "../../core/archive/tables.ts";
 import {
   type BumpError,
   failure,
@@ -17,19 +19,17 @@ import { findBoard } from "../../core/query/find-boards.ts";
 import { fill, mirror } from "../../daemon/mirror-once.ts";
 import { networkLayer } from "../../daemon/network.ts";
 import type { BareCommand, GlobalOptions } from "../command.ts";
-import {
-  joinBoards,
-  settingsFrom,
-  withMirrorOptions,
-} from "../mirror-options.ts";
+import { settingsFrom, withMirrorOptions } from "../mirror-options.ts";
 import {
   describeMirrored,
+  describeNextSteps,
   errorRecord,
   mirrorRecord,
   mirrorStatus,
 } from "../mirror-report.ts";
 import { print, printJson } from "../output.ts";
 import { archived, complain, run } from "../run.ts";
+import { type SourceOptions, sourcesGiven, withSources } from "../sources.ts";
 import { wholeNumber } from "../values.ts";
 
 const idRanges = (text: string): IdRange[] =>
@@ -63,7 +63,9 @@ const fillFrom = (targets: ReadonlyArray<Target>, into: BoardRef) =>
 
 const mirrorAll = Effect.fnUntraced(function* (
   words: ReadonlyArray<string>,
-  options: GlobalOptions & TextOptions & { engine?: string; into?: string },
+  options: GlobalOptions &
+    SourceOptions &
+    TextOptions & { engine?: string; into?: string },
 ) {
   const names = Object.keys((yield* Configuration).data.sites ?? {});
   const into =
@@ -72,8 +74,9 @@ const mirrorAll = Effect.fnUntraced(function* (
       : yield* findBoard(options.into, "--into");
   const targets: Target[] = [];
   const unresolved: BumpError[] = [];
+  const isNew = (yield* boards.list([], { limit: 1 })).length === 0;
   yield* sweepStaging;
-  for (const given of joinBoards(words, names)) {
+  for (const given of yield* sourcesGiven(words, options)) {
     const found = yield* resolveSource(given, options.engine).pipe(
       Effect.flatMap((place) => targetsAt(place, names.includes(given))),
       Effect.either,
@@ -98,15 +101,17 @@ const mirrorAll = Effect.fnUntraced(function* (
       boards: results.map(mirrorRecord),
       errors: unresolved.map(errorRecord),
     });
+  const first = isNew && results.find(({ tally }) => tally.newPosts > 0);
+  if (first && !options.json)
+    yield* print(describeNextSteps((yield* ArchiveFolder).path, first.target));
   return mirrorStatus(results, unresolved);
 });
 
 export default (command: BareCommand) =>
-  withMirrorOptions(command)
-    .argument(
-      "<url...>",
-      "a board, thread, search or site; or a site and then its boards",
-    )
+  withSources(
+    withMirrorOptions(command),
+    "a board, thread, search or site; or a site and then its boards",
+  )
     .option("--force", "recheck every thread and every missing file")
     .option(
       "--ids <range>",

@@ -7,6 +7,7 @@ import { excerpt } from "../../core/base/printable.ts";
 import { inform } from "../../core/base/reporter.ts";
 import { count, formatDuration } from "../../core/base/units.ts";
 import { pastedUrls } from "../../core/config/addresses.ts";
+import { addressOnSite } from "../../core/export/site-layout.ts";
 import { openRecovery } from "../../core/import/captures/recover.ts";
 import type { Renaming } from "../../core/import/destination.ts";
 import { Connections } from "../../core/net/connections.ts";
@@ -36,11 +37,15 @@ const addressOf = (given: string, example: string) => {
       );
 };
 
+const example = "https://example.org/tech/";
+
 const recover = Effect.fnUntraced(function* (
-  url: URL,
+  given: string,
   wayback: URL | undefined,
   options: RecoverOptions,
 ) {
+  const url =
+    (yield* addressOnSite(given)) ?? (yield* addressOf(given, example));
   yield* sweepStaging;
   const recovery = yield* openRecovery(captureReader, url, wayback?.href);
   const plan = yield* recovery.plan;
@@ -73,7 +78,8 @@ const start = Effect.fnUntraced(function* (
   given: string,
   options: RecoverOptions,
 ) {
-  const url = yield* addressOf(given, "https://example.org/tech/");
+  // Only the archive can tell what `/b/` is; no other mistake should make one.
+  if (!/^>*\/[^/]/.test(given)) yield* addressOf(given, example);
   const wayback =
     options.wayback === undefined
       ? undefined
@@ -82,7 +88,7 @@ const start = Effect.fnUntraced(function* (
     Layer.merge(Connections.layer, archiveGate),
     archived(options, { create: true, flags: settingsFrom(options) }),
   );
-  return yield* Effect.provide(recover(url, wayback, options), services);
+  return yield* Effect.provide(recover(given, wayback, options), services);
 });
 
 export default (command: BareCommand) =>

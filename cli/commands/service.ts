@@ -27,7 +27,7 @@ import type { BareCommand, GlobalOptions } from "../command.ts";
 import { report } from "../output.ts";
 import { run } from "../run.ts";
 import { checkTrust } from "../trust.ts";
-import { duration } from "../values.ts";
+import { interval } from "../values.ts";
 
 interface Options extends GlobalOptions {
   system?: true;
@@ -168,7 +168,7 @@ export default (command: BareCommand) =>
     .option("--timer", "a timer that mirrors now and then, with no daemon")
     .addOption(
       new Option("--every <time>", "the timer's interval (default: 1h)")
-        .argParser(duration)
+        .argParser(interval)
         .implies({ timer: true }),
     )
     .addOption(

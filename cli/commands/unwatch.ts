@@ -10,9 +10,9 @@ import { rewriteSitesFile } from "../../daemon/sites-file/rewrite.ts";
 import { isWatched, removeWatch } from "../../daemon/sites-file/watches.ts";
 import { type Watch, watchedIn, watchName } from "../../daemon/watched.ts";
 import type { BareCommand, GlobalOptions } from "../command.ts";
-import { joinBoards } from "../mirror-options.ts";
 import { report } from "../output.ts";
 import { runInArchive } from "../run.ts";
+import { type SourceOptions, sourcesGiven, withSources } from "../sources.ts";
 
 /** A post stands for its thread, and an empty search for none. */
 const watchAt = Effect.fnUntraced(function* (pointer: Pointer) {
@@ -55,7 +55,7 @@ const watchNamed = Effect.fnUntraced(function* (text: string, given: string) {
 
 const unwatch = Effect.fnUntraced(function* (
   words: ReadonlyArray<string>,
-  options: GlobalOptions,
+  options: GlobalOptions & SourceOptions,
 ) {
   const config = yield* Configuration;
   const unwatched: string[] = [];
@@ -64,9 +64,9 @@ const unwatch = Effect.fnUntraced(function* (
     unwatched.push(watchName(watch));
     return removeWatch(text, watch);
   });
-  const given = joinBoards(words, Object.keys(config.data.sites ?? {}));
+  const given = yield* sourcesGiven(words, options);
   yield* rewriteSitesFile(config.file, (text) =>
-    Effect.reduce(new Set(given), text, remove),
+    Effect.reduce(given, text, remove),
   );
   yield* report(options, { config: config.file, unwatched }, () =>
     unwatched
@@ -76,8 +76,7 @@ const unwatch = Effect.fnUntraced(function* (
 });
 
 export default (command: BareCommand) =>
-  command
-    .argument("<url...>", "a watched board, thread, search or site")
-    .action((words, options) =>
+  withSources(command, "a watched board, thread, search or site").action(
+    (words, options) =>
       runInArchive(options, unwatch(words, options), { create: true }),
-    );
+  );

@@ -1,17 +1,23 @@
 import { existsSync } from "node:fs";
+import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import * as Layer from "effect/Layer";
 import { adapterNamed } from "../../core/adapter/adapter.ts";
-import { failure } from "../../core/base/error.ts";
+import { failure, isLocalFault } from "../../core/base/error.ts";
+import { warn } from "../../core/base/reporter.ts";
+import { bumpCommand, shellWord } from "../../core/base/shell.ts";
 import { toMillis } from "../../core/base/units.ts";
 import {
   archivePath,
   Configuration,
+  configHome,
   configPath,
 } from "../../core/config/configuration.ts";
 import { setValue } from "../../core/config/edit.ts";
 import type { Settings } from "../../core/config/schema.ts";
+import { checkTarget } from "../../core/mirror/check-board.ts";
 import { resolveSource, targetsAt } from "../../core/mirror/resolve.ts";
+import type { Target } from "../../core/mirror/target.ts";
 import { compileWhere } from "../../core/query/where.ts";
 import { networkLayer } from "../../daemon/network.ts";
 import { runningDaemon } from "../../daemon/presence.ts";
@@ -20,24 +26,47 @@ import { rewriteSitesFile } from "../../daemon/sites-file/rewrite.ts";
 import { addWatch, configIn } from "../../daemon/sites-file/watches.ts";
 import { watchName } from "../../daemon/watched.ts";
 import type { BareCommand, GlobalOptions } from "../command.ts";
-import {
-  joinBoards,
-  settingsFrom,
-  withMirrorOptions,
-} from "../mirror-options.ts";
+import { settingsFrom, withMirrorOptions } from "../mirror-options.ts";
 import { report } from "../output.ts";
 import { configured, run } from "../run.ts";
-import { duration } from "../values.ts";
+import { type SourceOptions, sourcesGiven, withSources } from "../sources.ts";
+import { interval } from "../values.ts";
 
-type Options = GlobalOptions & { engine?: string };
+type Options = GlobalOptions & SourceOptions & { engine?: string };
 
 const nextStep = (file: string, daemon: { config: string } | undefined) => {
   if (daemon === undefined)
-    return 'Run "bump daemon" to keep it fresh, or see "bump service".';
+    return `Run "${bumpCommand("daemon")}" to keep it fresh, or see "bump service".`;
   return daemon.config === file
     ? "The daemon takes it up by itself."
     : `The running daemon reads ${daemon.config}, so it will not see this. Give that file as --config.`;
 };
+
+/** A sites.json that was found only because the command ran in its folder. */
+const warnIfLocal = (file: string, options: Options) => {
+  const usual = join(configHome(), "sites.json");
+  return options.config || process.env.BUMP_CONFIG || file === usual
+    ? Effect.void
+    : warn(
+        `This edits the sites.json of the current folder. A daemon that is started elsewhere reads ${usual} and will not see it, unless it is given --config ${shellWord(file)}.`,
+      );
+};
+
+/** A site that is down can still be watched, but not what it says it lacks. */
+const check = (target: Target) =>
+  checkTarget(target).pipe(
+    Effect.updateService(Configuration, (config) => ({
+      ...config,
+      flags: { retries: 0, ...config.flags },
+    })),
+    Effect.catchIf(
+      (error) => error.reason !== "not-found" && !isLocalFault(error),
+      ({ message }) =>
+        warn(
+          `${target.site.name}/${target.board} could not be checked, and is watched all the same. ${message}`,
+        ),
+    ),
+  );
 
 const watch = Effect.fnUntraced(function* (
   words: ReadonlyArray<string>,
@@ -58,6 +87,8 @@ const watch = Effect.fnUntraced(function* (
     const inKnown = Effect.provideService(Configuration, known);
     const place = yield* inKnown(resolveSource(given, engine));
     const targets = yield* inKnown(targetsAt(place, named));
+    if (place.board !== undefined)
+      yield* inKnown(check({ ...place, board: place.board }));
     // A booru's own address means all its images, which is a search of one board.
     const searched =
       place.board === undefined ? targets.filter(({ search }) => search) : [];
@@ -73,10 +104,13 @@ const watch = Effect.fnUntraced(function* (
     );
     return engine ? setValue(added, ["sites", site, "engine"], engine) : added;
   });
+  const sources = yield* sourcesGiven(words, options);
   const changed = yield* rewriteSitesFile(config.file, (text) =>
-    Effect.reduce(joinBoards(words, names), text, add),
+    Effect.reduce(sources, text, add),
   );
-  const step = nextStep(config.file, yield* runningDaemon);
+  const daemon = yield* runningDaemon;
+  if (daemon === undefined) yield* warnIfLocal(config.file, options);
+  const step = nextStep(config.file, daemon);
   yield* report(options, { config: config.file, watching, changed }, () =>
     [
       ...watching.map(
@@ -88,15 +122,14 @@ const watch = Effect.fnUntraced(function* (
 });
 
 export default (command: BareCommand) =>
-  withMirrorOptions(command)
-    .argument(
-      "<url...>",
-      "a board, thread, search or site; or a site and then its boards",
-    )
+  withSources(
+    withMirrorOptions(command),
+    "a board, thread, search or site; or a site and then its boards",
+  )
     .option(
       "--every <time>",
       "a fixed time between checks (default: by the board's activity)",
-      duration,
+      interval,
     )
     .action((words, options) => {
       const flags = settingsFrom(options);

@@ -27,3 +27,13 @@ export const warn = (text: string): Effect.Effect<void> =>
 
 export const progress = (state: Progress): Effect.Effect<void> =>
   Effect.map(Reporter, (reporter) => reporter.progress(state));
+
+const warned = new WeakMap<Reporting, Set<string>>();
+
+/** For what is noticed anew each time that a file is read. */
+export const warnOnce = (text: string): Effect.Effect<void> =>
+  Effect.map(Reporter, (reporter) => {
+    const said = warned.get(reporter) ?? new Set();
+    if (!said.has(text)) reporter.notice("warning", text);
+    warned.set(reporter, said.add(text));
+  });

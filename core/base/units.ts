@@ -7,14 +7,19 @@ const milliseconds: Record<string, number> = {
   w: 604_800_000,
 };
 
-export const durationPattern = /^(\d+(?:\.\d+)?) ?(ms|s|m|h|d|w)$/;
+/** It takes all that `formatDuration` prints. */
+export const durationPattern =
+  /^(\d+(?:\.\d+)?) ?(ms|s(?:ec(?:ond)?s?)?|m(?:in(?:ute)?s?)?|h(?:ours?)?|d(?:ays?)?|w(?:eeks?)?)$/;
 export const sizePattern = /^(\d+(?:\.\d+)?) ?([kKmMgGtT]?)i?[bB]?$/;
 
 /** `"10m"`, or a number of seconds, in milliseconds; NaN if it is neither. */
 export const toMillis = (duration: string | number): number => {
   if (typeof duration === "number") return duration * 1000;
   const [, amount, unit = ""] = durationPattern.exec(duration) ?? [];
-  return Number(amount) * (milliseconds[unit] ?? Number.NaN);
+  return (
+    Number(amount) *
+    (milliseconds[unit] ?? milliseconds[unit.charAt(0)] ?? Number.NaN)
+  );
 };
 
 /** `"10MB"` (1024-based), or a number of bytes, in bytes; NaN if neither. */

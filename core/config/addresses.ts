@@ -5,13 +5,23 @@ import { asRoot, siteEntry } from "./layers.ts";
 const isPlainHttp = ({ hostname }: URL): boolean =>
   /\.(onion|i2p)$|^localhost$|^\[/.test(hostname) || isIP(hostname) !== 0;
 
+/** Endings of files that are no top-level domain. */
+const fileEnding =
+  /\.(?:txt|[ct]sv|li?st|log|jsonl?|xml|html?|xlsx?|od[st]|docx?|rtf|pdf|tar|t?gz|xz|bz2|zst|rar|warc|wacz|sql|png|jpe?g|gif|web[mp]|mp4)$/i;
+
+/** Whether it can only be a file's name or path, which must never be looked up. */
+export const looksLikePath = (text: string): boolean =>
+  /^(?:\.+|~)(?:[/\\]|$)|^[^/?]*\\/.test(text) ||
+  fileEnding.test(text.split("/")[0] ?? "");
+
 /** What a pasted address can mean: without a scheme, both, the likelier first. */
 export const pastedUrls = (given: string): URL[] => {
   const text = given.trim().replace(/^\/\//, "");
   if (/^[a-z][a-z0-9+.-]*:\/\//i.test(text)) {
     return /^https?:/i.test(text) && URL.canParse(text) ? [new URL(text)] : [];
   }
-  if (text.startsWith("/") || !URL.canParse(`https://${text}`)) return [];
+  if (text.startsWith("/") || looksLikePath(text)) return [];
+  if (!URL.canParse(`https://${text}`)) return [];
   const secure = new URL(`https://${text}`);
   const plain = new URL(`http://${text}`);
   return isPlainHttp(plain) ? [plain, secure] : [secure, plain];

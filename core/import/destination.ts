@@ -1,13 +1,18 @@
 import * as Effect from "effect/Effect";
 import { boardBlock, isBlocked } from "../archive/blocks.ts";
 import { rememberBoard, rememberSite } from "../archive/boards.ts";
-import { type KnownSite, knownSites } from "../archive/known-sites.ts";
+import {
+  type KnownSite,
+  knownSites,
+  nameForRoot,
+} from "../archive/known-sites.ts";
 import { commit } from "../archive/table.ts";
 import { boardKey, boards, copiedFrom, sites } from "../archive/tables.ts";
 import { failure } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
 import { inform } from "../base/reporter.ts";
-import { sameRoot } from "../config/addresses.ts";
+import { shellWord } from "../base/shell.ts";
+import { pastedUrls, sameRoot } from "../config/addresses.ts";
 import {
   type BoardInfo,
   type BoardRef,
@@ -15,6 +20,7 @@ import {
   type SiteRecord,
 } from "../model/board.ts";
 import { forbidden } from "../net/guard.ts";
+import { meaningsOf } from "../query/resolve.ts";
 
 /** The names that the user gives to what is imported. */
 export interface Renaming {
@@ -39,12 +45,36 @@ const speaksForItself = (name: string, root: URL): boolean =>
 const isAt = (site: KnownSite, root: URL): boolean =>
   site.addresses.some((address) => sameRoot(address, root.href));
 
+/** `--site` and `--board` may also be addresses, or names as bump prints them. */
+const readRenaming = Effect.fnUntraced(function* ({ site, board }: Renaming) {
+  const [home] = site?.includes("/") ? yield* meaningsOf(site) : [];
+  const [url] =
+    site && !home && /^https?:|\/$/.test(site) ? pastedUrls(site) : [];
+  const isRoot = url?.pathname.endsWith("/") && url.search === "";
+  const named =
+    home?.kind === "site"
+      ? home.site
+      : url && isRoot
+        ? nameForRoot(url.href, yield* knownSites)
+        : site;
+  const id = board?.replace(/^\/([^/]+)\/?$|^([^/]+)\/$/, "$1$2");
+  const [found] = id?.includes("/") ? yield* meaningsOf(id) : [];
+  if (found === undefined) return { site: named, board: id };
+  if (found.kind === "board" && (named ?? found.ref.site) === found.ref.site)
+    return found.ref;
+  return yield* failure(
+    "usage",
+    `--board takes a board${named ? ` of ${named}` : ""}, and "${excerpt(id ?? "")}" is the ${found.kind} ${found.name}.`,
+  );
+});
+
 /** The board that a copy goes into. Nothing is written. */
 export const chooseBoard = Effect.fnUntraced(function* (
   from: SiteRecord,
   board: string,
-  renaming: Renaming,
+  given: Renaming,
 ) {
+  const renaming = yield* readRenaming(given);
   const known = yield* knownSites;
   const root = rootOf(from);
   const namesake = known.find(({ name }) => name === from.name);
@@ -60,7 +90,7 @@ export const chooseBoard = Effect.fnUntraced(function* (
   if (!renaming.site && root && !same && namesake?.addresses[0]) {
     return yield* failure(
       "usage",
-      `it is a copy of ${excerpt(root.href)}, but your site ${site} is ${namesake.addresses[0]}. Give --site ${site} if they are one site, or --site with a new name if not.`,
+      `it is a copy of ${excerpt(root.href)}, but your site ${site} is ${namesake.addresses[0]}. Give --site ${shellWord(site)} if they are one site, or --site with a new name if not.`,
     );
   }
   const ref = { site, board: renaming.board ?? board };

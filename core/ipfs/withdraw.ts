@@ -2,6 +2,7 @@ import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
 import { boardKey } from "../archive/tables.ts";
 import { warn } from "../base/reporter.ts";
+import { bumpCommand } from "../base/shell.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
 import { amend, publications } from "./publications.ts";
 
@@ -23,7 +24,7 @@ export const withdrawPurged = Effect.fnUntraced(function* (
   const [waiting] = yield* Effect.partition(places, (place) =>
     Effect.tapError(catchUp(place), ({ message }) =>
       warn(
-        `What was purged from ${boardName(place)} is still on IPFS. ${message} Then run "bump publish ${boardName(place)} --api ${place.api}".`,
+        `What was purged from ${boardName(place)} is still on IPFS. ${message} Then run "${bumpCommand("publish", boardName(place), "--api", place.api)}".`,
       ),
     ),
   );

@@ -2,11 +2,13 @@ import * as Effect from "effect/Effect";
 import { type Adapter, Adapters } from "../adapter/adapter.ts";
 import type { Location } from "../adapter/importer.ts";
 import { type BumpError, failure, isLocalFault } from "../base/error.ts";
+import { excerpt } from "../base/printable.ts";
 import { Configuration } from "../config/configuration.ts";
 import { boardsOf, type Site, siteEntry } from "../config/layers.ts";
 import type { Memo } from "../net/client.ts";
 import { openLink } from "../net/link.ts";
 import { printableUrl } from "../net/refusals.ts";
+import { noSuchBoard } from "./check-board.ts";
 
 export interface Candidate {
   readonly adapter: Adapter;
@@ -75,9 +77,31 @@ export const detect = Effect.fnUntraced(function* (
     (reason) => errors.filter((error) => error.reason === reason),
   );
   if (telling[0]) return yield* telling[0];
+  const forFork =
+    'For a fork, give --engine, or its "engine" and "paths" in sites.json.';
+  const [first] = candidates;
+  const { board, root } = first?.at ?? {};
+  if (first && root && board !== undefined) {
+    const { client } = yield* openLink(siteFor(first), board, memo);
+    const page = yield* Effect.either(client.get(url.href, { page: true }));
+    if (page._tag === "Right" && page.right.kind === "absent") {
+      // The site's list of boards is the best help with a mistyped one.
+      for (const adapter of new Set(candidates.map((one) => one.adapter))) {
+        const home = { adapter, at: { root } };
+        const known = yield* ask(home);
+        if (known._tag === "Left" || !known.right) continue;
+        const link = yield* openLink(siteFor(home), undefined, memo);
+        return yield* noSuchBoard(link, board);
+      }
+      return yield* failure(
+        "not-found",
+        `There is no page ${printableUrl(url)} (HTTP 404): check the spelling of "${excerpt(board)}". If that is right, it is no board of an engine that bump knows. ${forFork}`,
+      );
+    }
+  }
   const names = (yield* Adapters).engines.map(({ name }) => name).join(", ");
   return yield* failure(
     "not-found",
-    `${printableUrl(url)} is no board of an engine that bump knows (${names}). ${errors[0]?.message ?? "Check the address."} For a fork, give --engine, or its "engine" and "paths" in sites.json.`,
+    `${printableUrl(url)} is no board of an engine that bump knows (${names}). ${errors[0]?.message ?? "Check the address."} ${forFork}`,
   );
 });

@@ -6,6 +6,7 @@ import { withPosts } from "../archive/read.ts";
 import { countRemovedFiles } from "../archive/removed-files.ts";
 import { boardKey, threads } from "../archive/tables.ts";
 import { excerpt } from "../base/printable.ts";
+import { bumpCommand } from "../base/shell.ts";
 import { count } from "../base/units.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
 import type { HeldGap } from "../model/gap.ts";
@@ -98,10 +99,10 @@ export const describeLacks = (ref: BoardRef, lacks: Lacks): string[] => {
   const name = excerpt(boardName(ref));
   const remedy =
     lacks.missingFiles > 0
-      ? ` If the site is still up and keeps its files elsewhere, set its "mediaUrl" in sites.json; "bump mirror ${name} --force" asks for them again.`
+      ? ` If the site is still up and keeps its files elsewhere, set its "mediaUrl" in sites.json; "${bumpCommand("mirror", boardName(ref), "--force")}" asks for them again.`
       : "";
   return [
-    `${name} lacks ${parts.join(", ")}; "bump status ${name}" says why.${remedy}`,
+    `${name} lacks ${parts.join(", ")}; "${bumpCommand("status", boardName(ref))}" says why.${remedy}`,
   ];
 };
 

@@ -9,19 +9,14 @@ import {
 import { type BumpError, failure } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
 import { didYouMean } from "../base/suggest.ts";
-import {
-  isOnHost,
-  isUnder,
-  pastedUrls,
-  sameRoot,
-} from "../config/addresses.ts";
+import { isUnder, pastedUrls, sameRoot } from "../config/addresses.ts";
 import { Configuration } from "../config/configuration.ts";
 import { boardsOf, type Site, siteEntry } from "../config/layers.ts";
 import { openLink } from "../net/link.ts";
+import { indirectPointer } from "../query/indirect.ts";
 import { pointerName } from "../query/pointer.ts";
-import { addressedSites, likeliest, tidied } from "../query/pointers.ts";
-import { isHeld, threadAt } from "../query/records.ts";
-import { mayBeFile } from "../query/site-address.ts";
+import { tidied } from "../query/pointers.ts";
+import { threadAt } from "../query/records.ts";
 import { type Candidate, detect, readings } from "./detect.ts";
 import type { Place, Target } from "./target.ts";
 
@@ -201,31 +196,17 @@ export const resolveSource = Effect.fnUntraced(function* (
   given: string,
   engine?: string,
 ) {
-  const config = yield* Configuration;
-  const [pointer, ...others] = yield* likeliest(given, (one) =>
-    Object.hasOwn(boardsOf(siteEntry(config, one.site)), one.board ?? "")
-      ? Effect.succeed(true)
-      : isHeld(one),
-  );
   const text = tidied(given);
+  const pointer = yield* indirectPointer(given);
   if (pointer === undefined) return yield* resolvePlace(text, engine);
   const { site, board, number = "" } = pointer;
-  const [url] = pastedUrls(text);
-  const { own = [], other = [] } =
-    (yield* addressedSites).find(({ name }) => name === site) ?? {};
-  const isDirect =
-    `${text}/`.startsWith(`${site}/`) ||
-    (url && [...own, ...other].some((root) => isOnHost(url, root)));
-  const isFile = pointer.unknown && url && mayBeFile(url);
-  if (isDirect && !isFile && (pointer.orPage || !/^c?\d+$/.test(number)))
+  // After a site's name may stand any path of its engine's.
+  if (text.startsWith(`${site}/`) && !/^c?\d+$/.test(number))
     return yield* resolvePlace(text, engine);
-  if (others.length > 0 || pointer.unknown || pointer.search) {
-    const names = [pointer, ...others].map(pointerName).join(", ");
+  if (pointer.unknown || pointer.search) {
     return yield* failure(
       "usage",
-      others.length > 0
-        ? `"${excerpt(given)}" can mean more than one thing. Name the one that you mean: ${excerpt(names, 500)}`
-        : `${excerpt(given)} is no thread or board. Give the address of its thread.`,
+      `${excerpt(given)} is no thread or board. Give the address of one on ${site}.`,
     );
   }
   const thread = yield* threadAt(pointer);

@@ -1,67 +1,50 @@
-import { failure } from "../base/error.ts";
-import { textFileReader } from "../config/text-file.ts";
+import { excerpt } from "../base/printable.ts";
+import { count } from "../base/units.ts";
+import type { FileCookie } from "./cookies-file.ts";
 
-// Not tough-cookie: it reads no cookies.txt, which is most of the work here.
+const isFor = (cookie: FileCookie, url: URL): boolean =>
+  url.hostname === cookie.domain ||
+  url.host === cookie.domain ||
+  (cookie.subdomains && url.hostname.endsWith(`.${cookie.domain}`));
 
-export interface FileCookie {
-  readonly domain: string;
-  readonly subdomains: boolean;
-  readonly path: string;
-  readonly secure: boolean;
-  /** Unix seconds; 0 for a session cookie. */
-  readonly expires: number;
-  readonly name: string;
-  readonly value: string;
-}
-
-const parseLine = (line: string): FileCookie | undefined => {
-  // An editor may have turned the tabs into spaces.
-  const parts = line.split(line.includes("\t") ? "\t" : / +/);
-  const [domain, subdomains = "", path = "", secure = "", expires, name] =
-    parts;
-  const flags = [subdomains, secure].map((flag) => flag.toUpperCase());
-  if (!domain || name === undefined) return undefined;
-  if (!flags.every((flag) => flag === "TRUE" || flag === "FALSE")) return;
-  return {
-    domain: domain.replace(/^\./, "").toLowerCase(),
-    subdomains: flags[0] === "TRUE",
-    path,
-    secure: flags[1] === "TRUE",
-    expires: Number(expires) || 0,
-    name,
-    value: parts.slice(6).join(" "),
-  };
-};
-
-/** Reads a Netscape cookies.txt, or throws at its first bad line. */
-export const parseCookiesFile = (file: string, text: string): FileCookie[] =>
-  text.split(/\r\n?|\n/).flatMap((raw, index) => {
-    const line = raw.trim().replace(/^#HttpOnly_/, "");
-    if (line === "" || line.startsWith("#")) return [];
-    const cookie = parseLine(line);
-    if (cookie) return cookie;
-    throw failure(
-      "config",
-      `${file}:${index + 1}: this is no line of a Netscape cookies.txt, which has seven fields with tabs between. Export the cookies again in that format.`,
-    );
-  });
-
-export const readCookiesFile = textFileReader(
-  "the cookies file",
-  parseCookiesFile,
-);
+const hasExpired = ({ expires }: FileCookie, now: number): boolean =>
+  expires !== 0 && expires * 1000 <= now;
 
 export const cookieApplies = (
   cookie: FileCookie,
   url: URL,
   now: number,
 ): boolean =>
-  (url.hostname === cookie.domain ||
-    url.host === cookie.domain ||
-    (cookie.subdomains && url.hostname.endsWith(`.${cookie.domain}`))) &&
+  isFor(cookie, url) &&
   `${url.pathname}/`.startsWith(cookie.path.replace(/\/?$/, "/")) &&
   (!cookie.secure || url.protocol === "https:") &&
-  (cookie.expires === 0 || cookie.expires * 1000 > now);
+  !hasExpired(cookie, now);
+
+/** Why a file's cookies will not reach a site, if some or all will not. */
+export const unsentCookies = (
+  jar: ReadonlyArray<FileCookie>,
+  homes: ReadonlyArray<URL>,
+  now: number,
+): string | undefined => {
+  const host = homes[0]?.host;
+  const own = jar.filter((one) => homes.some((home) => isFor(one, home)));
+  if (own.length === 0)
+    return `it has no cookie for ${host}. Export them while that site is open.`;
+  const fresh = own.filter((one) => !hasExpired(one, now));
+  const expired = own
+    .map(({ name }) => name)
+    .filter((name) => !fresh.some((one) => one.name === name));
+  if (expired.length > 0)
+    return `${count(expired.length, "cookie")} for ${host} expired, and will not be sent (${excerpt(expired.join(", "))}). Open the site in the browser, and export them again.`;
+  const isPlain = homes.every(({ protocol }) => protocol === "http:");
+  return isPlain && fresh.every(({ secure }) => secure)
+    ? `its cookies for ${host} are for HTTPS only, and will not be sent. Give the site's address with https://.`
+    : undefined;
+};
+
+/** A header is bytes, and a browser keeps and sends a cookie's as UTF-8. */
+export const asHeaderBytes = (text: string): string =>
+  Buffer.from(text).toString("latin1");
 
 /** Applies a reply's `Set-Cookie` lines to a session. */
 export const keepCookies = (
@@ -77,3 +60,5 @@ export const keepCookies = (
     else session.delete(name.trim());
   }
 };
+
+export { readCookiesFile } from "./cookies-file.ts";

@@ -1,10 +1,12 @@
 import * as Effect from "effect/Effect";
 import { type BumpError, failure } from "../base/error.ts";
+import { warnOnce } from "../base/reporter.ts";
 import { Configuration, configuredPath } from "../config/configuration.ts";
 import type { Secret } from "../config/fields/values.ts";
 import type { LayeredSettings, Site } from "../config/layers.ts";
 import { reveal } from "../config/secrets.ts";
-import { cookieApplies, readCookiesFile } from "./cookies.ts";
+import { asHeaderBytes, cookieApplies, unsentCookies } from "./cookies.ts";
+import { readCookiesFile } from "./cookies-file.ts";
 import { environmentProxy, type ProxyChoice } from "./proxy-choice.ts";
 
 export type HeaderMap = Readonly<Record<string, string>>;
@@ -58,9 +60,10 @@ export const loadIdentity = Effect.fnUntraced(function* (
     );
   const revealAll = (kind: "headers" | "mediaHeaders" | "cookies") =>
     Effect.forEach(Object.entries(settings[kind] ?? {}), ([name, value]) =>
-      Effect.map(
-        secret(`${kind}.${name}`, value),
-        (text) => [name, text] as const,
+      Effect.map(secret(`${kind}.${name}`, value), (text) =>
+        kind === "cookies" || /[\u0100-\uffff]/.test(text)
+          ? ([asHeaderBytes(name), asHeaderBytes(text)] as const)
+          : ([name, text] as const),
       ),
     );
 
@@ -69,12 +72,13 @@ export const loadIdentity = Effect.fnUntraced(function* (
     Object.fromEntries(yield* revealAll("mediaHeaders")),
   );
   const cookies = yield* revealAll("cookies");
-  const unfit = [
-    ...[headers, forMedia].flatMap(Object.entries),
-    ...cookies,
-  ].find(
-    ([name, value]) => /[^!-~]/.test(name) || /[^\t -~\x80-\xff]/.test(value),
-  );
+  const named = [headers, forMedia].flatMap(Object.entries);
+  const unfit =
+    named.find(([name]) => /[^!-~]/.test(name)) ??
+    [...named, ...cookies].find(
+      ([name, value]) =>
+        /[^!-~\x80-\xff]/.test(name) || /[^\t -~\x80-\xff]/.test(value),
+    );
   if (unfit) {
     return yield* failure(
       "config",
@@ -89,6 +93,8 @@ export const loadIdentity = Effect.fnUntraced(function* (
     .map((address) => new URL(address));
   const media = settings.mediaUrl ? new URL(settings.mediaUrl) : undefined;
   const known = homes.concat(media ?? []);
+  const unsent = file && unsentCookies(jar, known, Date.now());
+  if (unsent) yield* warnOnce(`${file}: ${unsent}`);
   const harmless = Object.fromEntries(
     Object.entries(settings.headers ?? {}).flatMap(([name, value]) =>
       typeof value === "string" && noCredential.test(name)
@@ -118,7 +124,10 @@ export const loadIdentity = Effect.fnUntraced(function* (
       // A browser's export holds other sites' cookies, which a redirect must not reach.
       const fromFile = (trusts(url) ? jar : [])
         .filter((cookie) => cookieApplies(cookie, url, Date.now()))
-        .map(({ name, value }) => [name, value] as const);
+        .map(
+          ({ name, value }) =>
+            [asHeaderBytes(name), asHeaderBytes(value)] as const,
+        );
       const pairs = new Map(
         atHome ? [...fromFile, ...cookies, ...(session ?? [])] : fromFile,
       );

@@ -63,6 +63,11 @@ export const statusError = (asked: URL, reply: Reply): BumpError => {
     const timedOut = isTimeout(reply);
     return failure("unreachable", `${what} ${remedy}`, { status, timedOut });
   }
+  // As nginx, Apache and Go's servers word it.
+  if (status === 400 && /HTTP.{0,30}to (?:an )?(?:HTTPS|SSL)/.test(text))
+    return failure("refused", `${what} Write https:// for http://.`, {
+      status,
+    });
   const remedy = [401, 403, 407].includes(status)
     ? "Check the site's cookies, key and proxy in sites.json, or ask its admin to allow bump."
     : "Check the address, and the site's engine and paths.";
@@ -81,23 +86,46 @@ export const retryAfter = ({ headers }: Reply): number | undefined => {
   return Number.isNaN(millis) ? undefined : Math.min(Math.max(millis, 0), day);
 };
 
-const networkFaults: ReadonlyArray<readonly [RegExp, string]> = [
+const askAdmin = "Check the address, or tell the site's admin";
+
+const networkFaults: ReadonlyArray<
+  readonly [codes: RegExp, words: string, remedy?: string]
+> = [
   [/ENOTFOUND|EAI_AGAIN/, "its name cannot be looked up"],
   [/ECONNREFUSED/, "the connection was refused"],
+  [/E(?:HOST|NET)UNREACH/, "there is no route to it"],
   [/TIMEOUT|ETIMEDOUT/, "it timed out"],
   [
     /ECONNRESET|EPIPE|SOCKET|LENGTH_MISMATCH|PREMATURE|Z_BUF/,
     "the reply was cut off",
   ],
+  [
+    /WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG|UNKNOWN_PROTOCOL/,
+    "that port does not speak HTTPS",
+    "Write http:// in place of https://",
+  ],
+  [
+    /CERT_HAS_EXPIRED|CERT_NOT_YET_VALID/,
+    "its certificate has expired, or this computer's clock is wrong",
+    "Check the clock, or have the site's admin renew it",
+  ],
+  [/ALTNAME_INVALID/, "its certificate is for another name", askAdmin],
+  [
+    /SELF_SIGNED|UNABLE_TO_(?:VERIFY|GET_ISSUER)/,
+    "its certificate is signed by nobody that this computer trusts",
+    "If you trust it, name its file in NODE_EXTRA_CA_CERTS",
+  ],
+  [/ERR_SSL_|EPROTO$/, "no secure connection could be agreed", askAdmin],
 ];
 
 export const networkError = (url: URL, cause: unknown): BumpError => {
   if (cause instanceof BumpError) return cause;
   const code = codeOf(cause) ?? "";
-  const words = networkFaults.find(([codes]) => codes.test(code))?.[1];
+  const [, words, remedy = "Check the address and the connection"] =
+    networkFaults.find(([codes]) => codes.test(code)) ?? [];
   return failure(
     "unreachable",
-    `Cannot get ${printableUrl(url)}: ${words ?? excerpt(messageOf(cause) || code)}. Check the address and the connection, then run the command again.`,
+    `Cannot get ${printableUrl(url)}: ${words ?? excerpt(messageOf(cause) || code)}. ${remedy}, then run the command again.`,
     { timedOut: code === "UND_ERR_HEADERS_TIMEOUT" },
   );
 };

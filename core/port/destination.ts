@@ -143,6 +143,12 @@ export const findDestinations = Effect.fnUntraced(function* (
   );
   const place = yield* findSite(first, requests);
   const isFeed = (yield* openLink(place.site)).adapter.importer.feed;
+  if (place.thread !== undefined) {
+    return yield* failure(
+      "usage",
+      `${first.target} is a thread, and a port makes its own. Give the address of the board.`,
+    );
+  }
   if (place.board && !isFeed && (requests.length > 1 || first.renamed)) {
     return yield* failure(
       "usage",

@@ -2,6 +2,7 @@ import * as Effect from "effect/Effect";
 import { boards, threadKey, threads } from "../archive/tables.ts";
 import { failure } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
+import { bumpCommand } from "../base/shell.ts";
 import { didYouMean } from "../base/suggest.ts";
 import { type BoardRef, boardName, boardRef } from "../model/board.ts";
 import type { ThreadRef } from "../model/thread.ts";
@@ -78,7 +79,7 @@ const boardsOf = Effect.fnUntraced(function* (given: string, found: Named) {
   if (found.kind === "file") {
     return yield* failure(
       "usage",
-      `${excerpt(given, 200)} is a file, and this command takes boards. "bump search hash:${found.hash}" names its posts.`,
+      `${excerpt(given, 200)} is a file, and this command takes boards. "${bumpCommand("search", `hash:${found.hash}`)}" names its posts.`,
     );
   }
   if (found.kind === "board" && found.search && found.search !== "*") {

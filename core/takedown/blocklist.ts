@@ -19,7 +19,7 @@ const isHeading = (cells: ReadonlyArray<string>): boolean =>
 export const parseBlocklist = (path: string, text: string): Target => {
   const hashes = new Set<string>();
   for (const [at, line] of text.split(/\r\n|[\r\n]/).entries()) {
-    const cells = cellsOf(line.replaceAll("\x1a", ""));
+    const cells = cellsOf(line);
     const found = cells.flatMap((cell) => readHash(cell) ?? []);
     for (const hash of found) hashes.add(hash);
     if (found.length > 0 || cells.length === 0) continue;

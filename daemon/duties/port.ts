@@ -9,6 +9,7 @@ import {
   isLocalFault,
 } from "../../core/base/error.ts";
 import { inform, warn } from "../../core/base/reporter.ts";
+import { bumpCommand } from "../../core/base/shell.ts";
 import { count, formatDuration } from "../../core/base/units.ts";
 import { Configuration } from "../../core/config/configuration.ts";
 import { layerSettings } from "../../core/config/layers.ts";
@@ -57,7 +58,7 @@ const catchUp = Effect.fnUntraced(function* (request: PortRequest) {
     yield* inform(`${source}: ported ${count(posts, "post")} to ${target}.`);
   if (unplanned > 0) {
     yield* warn(
-      `${target} differs from what was sent in ${count(unplanned, "place")}. "bump port ${source} ${request.target}" lists them.`,
+      `${target} differs from what was sent in ${count(unplanned, "place")}. "${bumpCommand("port", source, request.target)}" lists them.`,
     );
   }
   return whole;

@@ -177,7 +177,8 @@ test("a linked, private file stays linked and private", async () => {
   const [link, real] = ["sites.json", "real.json"].map((name) =>
     join(user.home, name),
   );
-  writeFileSync(real, withSite({ engine: "vichan" }));
+  const { url } = await siteWith("b");
+  writeFileSync(real, withSite({ engine: "vichan", url }));
   chmodSync(real, 0o600);
   symlinkSync(real, link);
   await user.ok("watch", "s/b");

@@ -62,6 +62,7 @@ export const viewerLinks = (
   home: "/",
   search: "/search",
   board: boardPath,
+  tab: (ref, tab) => boardPath(ref) + (tab === "catalog" ? "" : `/${tab}`),
   thread: (ref) =>
     `${boardPath(ref)}/thread/${segment(ref.id)}${superseded(ref) ? `?at=${ref.time}` : ""}`,
   download: (ref) =>

@@ -5,14 +5,19 @@ import * as Response from "@effect/platform/HttpServerResponse";
 import * as Cause from "effect/Cause";
 import * as Effect from "effect/Effect";
 import * as Option from "effect/Option";
+import type * as Scope from "effect/Scope";
 import { linkedAssets, policy } from "../../adapters/formats/html/assets.ts";
+import { firstTab } from "../../adapters/formats/html/board-heading.ts";
 import { errorPage } from "../../adapters/formats/html/frame.ts";
-import { html, joined } from "../../adapters/formats/html/markup.ts";
+import { html } from "../../adapters/formats/html/markup.ts";
 import type { Setting } from "../../adapters/formats/html/setting.ts";
+import { boards } from "../../core/archive/tables.ts";
 import { type BumpError, failure } from "../../core/base/error.ts";
 import { excerpt, toJson } from "../../core/base/printable.ts";
 import { warn } from "../../core/base/reporter.ts";
+import type { Board } from "../../core/model/board.ts";
 import { assetPath, viewerLinks, withQuery } from "./addresses.ts";
+import { choicesIn } from "./choices.ts";
 import { prefersJson, weightOf } from "./headers.ts";
 import { type Audience, absent, type Page } from "./route.ts";
 import { findRoute, makeRoutes, pagePath } from "./routes.ts";
@@ -34,37 +39,49 @@ const guards = {
 };
 
 const head = linkedAssets(assetPath);
-const themes = ["auto", "light", "dark"] as const;
-const themeCookie = "bump-theme";
 
 /** A request, read as far as any answer to it needs. */
 const askedIn = (request: HttpServerRequest) => {
   const [, path = "", search] = /^([^?]*)(.*)$/s.exec(request.url) ?? [];
   const query = new URLSearchParams(search);
-  const chosen = themes.find((theme) => theme === query.get("theme"));
-  query.delete("theme");
-  const kept = themes.find((theme) => theme === request.cookies[themeCookie]);
+  const choices = choicesIn(query, request.cookies);
   const json = path.endsWith(".json") || prefersJson(request.headers.accept);
-  return { path, query, chosen, theme: chosen ?? kept ?? "auto", json };
+  return { path, query, ...choices, json };
 };
 type Asked = ReturnType<typeof askedIn>;
 
-const settingFor = (asked: Asked, audience: Audience, page: Page): Setting => {
+/** A page costs no more for boards beyond these. A link to one leads to its catalog. */
+const knownBoards = boards.list([], { limit: 1000 }).pipe(
+  // The page that tells of a broken archive needs none.
+  Effect.catchAllCause(() => Effect.succeed<Board[]>([])),
+);
+
+const settingFor = (
+  asked: Asked,
+  audience: Audience,
+  page: Page,
+  known: ReadonlyArray<Board>,
+): Setting => {
   const query = Object.fromEntries(asked.query);
-  const choices = themes.map(
-    (theme) =>
-      html`<a href="${withQuery("", { ...query, theme })}"${theme === asked.theme && html` aria-current="true"`}>${theme}</a>`,
-  );
   const path = pagePath(asked.path);
-  const json =
-    page.status === undefined &&
-    html`<a href="${withQuery(path === "/" ? "/index.json" : `${path}.json`, query)}">JSON</a> · `;
+  const links = page.links ?? viewerLinks();
   return {
     head,
-    links: page.links ?? viewerLinks(),
+    links: {
+      ...links,
+      board: (ref) => {
+        const board = known.find(
+          ({ site, id }) => id === ref.board && site === ref.site,
+        );
+        return board ? links.tab?.(ref, firstTab(board)) : links.board(ref);
+      },
+    },
+    boards: known,
     isOwner: audience.isOwner,
-    theme: asked.theme === "auto" ? undefined : asked.theme,
-    footer: html`<span>${json}Theme: ${joined(choices, " · ")}</span>`,
+    choosing: asked.choosing,
+    footer:
+      page.status === undefined &&
+      html`<a href="${withQuery(path === "/" ? "/index.json" : `${path}.json`, query)}">JSON</a>`,
   };
 };
 
@@ -76,7 +93,7 @@ const pageResponse = Effect.fnUntraced(function* (
   const { headers } = yield* HttpServerRequest;
   const text = asked.json
     ? toJson(page.json(page.links ?? viewerLinks()))
-    : page.html(settingFor(asked, audience, page));
+    : page.html(settingFor(asked, audience, page, yield* knownBoards));
   // Only a public viewer has readers beyond this machine.
   const packed =
     !audience.isOwner && weightOf(headers["accept-encoding"], "gzip") > 0;
@@ -89,11 +106,8 @@ const pageResponse = Effect.fnUntraced(function* (
     headers: {
       vary: "Accept, Accept-Encoding, Cookie",
       ...(packed && { "content-encoding": "gzip" }),
-      ...(asked.chosen && {
-        "set-cookie": `${themeCookie}=${asked.chosen}; Path=/; Max-Age=31536000; HttpOnly; SameSite=Lax`,
-      }),
     },
-  });
+  }).pipe(Response.unsafeSetCookies(asked.cookies));
 });
 
 const problemPage = (
@@ -131,8 +145,9 @@ const problemFor = Effect.fnUntraced(function* (
 export const viewerApp = (
   audience: Audience,
   isOwnHost: (header: string | undefined) => boolean,
+  scope: Scope.Scope,
 ) => {
-  const routes = makeRoutes();
+  const routes = makeRoutes(scope);
   const routed = Effect.fnUntraced(function* (asked: Asked) {
     const { headers } = yield* HttpServerRequest;
     const found = yield* Effect.try({

@@ -1,15 +1,18 @@
 import * as Response from "@effect/platform/HttpServerResponse";
 import * as Effect from "effect/Effect";
+import type * as Scope from "effect/Scope";
 import { assets } from "../../adapters/formats/html/assets.ts";
 import { nameIn } from "./addresses.ts";
 import { downloadRoute } from "./download.ts";
 import { engineRoute } from "./engine-api.ts";
 import { blobRoutes, thumbnailRoute } from "./media.ts";
 import { describeApi } from "./openapi.ts";
+import { indexRoute } from "./pages/board-index.ts";
 import { boardsRoute } from "./pages/boards.ts";
 import { catalogRoute } from "./pages/catalog.ts";
 import { fileRoute } from "./pages/file.ts";
 import { searchRoute } from "./pages/search.ts";
+import { statusRoute } from "./pages/status.ts";
 import { postRoute, threadRoute } from "./pages/thread.ts";
 import type { BytesRoute, Route } from "./route.ts";
 
@@ -34,10 +37,13 @@ const fixed = (
 const robots =
   "User-agent: *\nDisallow: /search\nDisallow: /as/\nDisallow: /*?\n";
 
-export const makeRoutes = (): ReadonlyArray<Route> => {
+/** Work that outlasts a request ends with `scope`. */
+export const makeRoutes = (scope: Scope.Scope): ReadonlyArray<Route> => {
   const api = [
     boardsRoute,
     catalogRoute,
+    indexRoute,
+    statusRoute(scope),
     threadRoute,
     downloadRoute,
     postRoute,

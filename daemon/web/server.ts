@@ -59,8 +59,10 @@ export const startViewer = Effect.fnUntraced(function* (
     NodeHttpServer.make(() => node, { host, port }),
     (error) => listenFailure(host, port, error.cause),
   );
-  const app = viewerApp(audience, (header) =>
-    isOwnHost(header, host, allowHosts),
+  const app = viewerApp(
+    audience,
+    (header) => isOwnHost(header, host, allowHosts),
+    yield* Effect.scope,
   );
   // A player drops its request at every seek, which is nothing to log.
   yield* Logger.withMinimumLogLevel(server.serve(app), LogLevel.None);

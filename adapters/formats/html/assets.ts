@@ -29,10 +29,11 @@ export const policy = (sources: Readonly<Record<string, string>>): string =>
     .map((rule) => rule.join(" "))
     .join("; ");
 
+/** The script is not deferred, as it sets the theme of a static site. */
 export const linkedAssets = (address: (name: AssetName) => string): Part =>
   html`<link rel="stylesheet" href="${address("style.css")}">
     <link rel="icon" href="${address("icon.svg")}">
-    <script src="${address("page.js")}" defer></script>`;
+    <script src="${address("page.js")}"></script>`;
 
 // To some browsers, no file in a folder has the same origin as another.
 const beside = "'self' file:";

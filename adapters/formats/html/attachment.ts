@@ -117,5 +117,5 @@ export const attachment = (
       ? html`<span class="face">${fileFace(file, links)}</span>`
       : html`<a class="face" href="${href}"${opens}>${fileFace(file, links)}</a>`;
   const tiled = links.thumbnail === undefined;
-  return html`<figure class="file">${face}${caption(setting, file, links, { highlight, tiled })}</figure>`;
+  return html`<figure class="file">${caption(setting, file, links, { highlight, tiled })}${face}</figure>`;
 };

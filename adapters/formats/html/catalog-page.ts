@@ -3,12 +3,14 @@ import { count } from "../../../core/base/units.ts";
 import { type Board, boardRef } from "../../../core/model/board.ts";
 import { fileCount, type Post } from "../../../core/model/post.ts";
 import type { FullThread, Thread } from "../../../core/model/thread.ts";
+import type { Activity } from "./activity.ts";
 import { fileFace, fileLinks } from "./attachment.ts";
+import { boardHeading } from "./board-heading.ts";
 import { emptiness, framed } from "./frame.ts";
 import { attribute, html, joined, type Part } from "./markup.ts";
 import type { Setting } from "./setting.ts";
 import { replyWord, threadBadges } from "./thread-page.ts";
-import { boardLabel, boardTitle, day, firstLines } from "./words.ts";
+import { boardTitle, day, firstLines } from "./words.ts";
 
 /** A thread as a catalog shows it. */
 export interface Summary {
@@ -81,26 +83,23 @@ export const cardGrid = (kind: Board["kind"], cards: Part): Part =>
 export interface CatalogContent {
   readonly board: Board;
   readonly cards: ReadonlyArray<Part>;
+  readonly activity?: Activity;
   /** Between the heading and the cards. */
   readonly controls?: Part;
   readonly pages?: Part;
   readonly empty?: Part;
 }
 
-export const boardHeading = (board: Board): Part =>
-  html`<header class="lead"><h1><bdi class="slug">${boardLabel({ board: board.id })}</bdi> <bdi>${excerpt(board.title ?? "")}</bdi></h1>
-    ${board.description && html`<p class="quiet" dir="auto">${excerpt(board.description, 500)}</p>`}</header>`;
-
 export const catalogPage = (
   setting: Setting,
-  { board, cards, controls, pages, empty }: CatalogContent,
+  { board, activity, cards, controls, pages, empty }: CatalogContent,
 ): string =>
   framed(setting, {
     title: `${boardTitle(board)} – ${excerpt(board.site)}`,
     board: boardRef(board),
     wide: board.kind !== "forum",
     content: [
-      boardHeading(board),
+      boardHeading(setting, board, "catalog", activity),
       controls,
       cards.length > 0
         ? cardGrid(board.kind, cards)

@@ -23,6 +23,7 @@ export interface PostShape {
   readonly large?: boolean;
   /** The page shows the subject as its own heading. */
   readonly titled?: boolean;
+  readonly subjectLink?: string;
   readonly highlight?: Highlighter;
 }
 
@@ -150,6 +151,9 @@ export const renderPost = (
   return html`<article class="post${kinds}"${attribute("id", threading.anchor(post))}>
     <header>${joined(
       [
+        post.subject &&
+          !shape.titled &&
+          html`<h2 class="subject" dir="auto">${link(shape.subjectLink, highlighted(post.subject, highlight, "subject"))}</h2>`,
         poster(setting, threading, thread, post),
         moment(post.time),
         post.timeZoneAssumed && badge("Time zone assumed"),
@@ -164,9 +168,6 @@ export const renderPost = (
       " ",
     )}</header>
     ${files.length > 0 && html`<div class="files${files.length === 1 && " single"}">${files}</div>`}<div class="words">${[
-      post.subject &&
-        !shape.titled &&
-        html`<h2 class="subject" dir="auto">${highlighted(post.subject, highlight, "subject")}</h2>`,
       post.body.length > 0 && html`<div class="body" dir="auto">${body}</div>`,
       post.banMessage && html`<p class="ban">${post.banMessage}</p>`,
       unreadable(setting, post),

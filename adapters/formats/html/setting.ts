@@ -1,7 +1,8 @@
-import type { BoardRef } from "../../../core/model/board.ts";
+import type { Board, BoardRef } from "../../../core/model/board.ts";
 import type { StoredFile } from "../../../core/model/file.ts";
 import type { Post } from "../../../core/model/post.ts";
 import type { PostRef, ThreadRef } from "../../../core/model/thread.ts";
+import type { Choosing } from "./choices.ts";
 import type { Part } from "./markup.ts";
 
 export interface FileLinks {
@@ -15,10 +16,14 @@ export interface FileLinks {
 
 export type SearchField = "tag" | "rating" | "trip" | "poster";
 
+export type BoardTab = "index" | "catalog" | "status";
+
 /** Where things are, as seen from one page. What has no address is not linked. */
 export interface Links {
   readonly home?: string;
+  /** Where a reader lands. */
   readonly board: (ref: BoardRef) => string | undefined;
+  readonly tab?: (ref: BoardRef, tab: BoardTab) => string | undefined;
   readonly thread: (ref: ThreadRef) => string | undefined;
   readonly file: (file: StoredFile, post: Post, thread: ThreadRef) => FileLinks;
   /** A post alone, for a script to show beside a quote. */
@@ -41,8 +46,9 @@ export interface Setting {
   /** The style sheet, the script and their policy. */
   readonly head: Part;
   readonly footer?: Part;
-  /** Chosen by the reader; else the system's. */
-  readonly theme?: "light" | "dark";
+  readonly choosing?: Choosing;
+  /** For the list of a site's boards above their pages. */
+  readonly boards?: ReadonlyArray<Board>;
   /** Whether to tell what only this archive knows: when it saw what, and why it failed. */
   readonly isOwner: boolean;
 }

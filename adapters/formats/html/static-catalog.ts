@@ -1,6 +1,7 @@
 import type { Entry } from "../../../core/adapter/exporter.ts";
 import { type Board, boardRef } from "../../../core/model/board.ts";
-import { boardHeading, catalogPage } from "./catalog-page.ts";
+import { boardHeading } from "./board-heading.ts";
+import { catalogPage } from "./catalog-page.ts";
 import { framed, pager } from "./frame.ts";
 import { html, type Part } from "./markup.ts";
 import { catalogName } from "./paths.ts";
@@ -59,7 +60,7 @@ export const staticCatalog = (setting: Setting, board: Board) => {
       text: framed(setting, {
         title: `All pages – ${boardTitle(board)}`,
         board: boardRef(board),
-        content: html`${boardHeading(board)}<ol class="contents panel"><li><a href="index.html">The newest threads</a></li>${pages.reverse()}</ol>`,
+        content: html`${boardHeading(setting, board)}<ol class="contents panel"><li><a href="index.html">The newest threads</a></li>${pages.reverse()}</ol>`,
       }),
     };
   };

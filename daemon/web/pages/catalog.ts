@@ -15,11 +15,12 @@ import { excerpt } from "../../../core/base/printable.ts";
 import { type Board, boardRef } from "../../../core/model/board.ts";
 import { quoteValue } from "../../../core/query/parse.ts";
 import { Mistake, newestFirst } from "../../../core/query/query.ts";
-import { listThreads, searchPosts } from "../../../core/search/search.ts";
+import { boardActivity } from "../../../core/search/activity.ts";
+import { listThreads, searchAndCount } from "../../../core/search/search.ts";
 import { boardPath, searchPath, withQuery } from "../addresses.ts";
 import { postJson, threadJson } from "../records.ts";
-import { type PageRoute, pagingOf, pagingQuery } from "../route.ts";
-import { listOf, named, objectOf, paged, whole } from "../schemas.ts";
+import { type PageRoute, pagingOf, pagingQuery, totalJson } from "../route.ts";
+import { listOf, named, objectOf, totalled, whole } from "../schemas.ts";
 import { boardOf, linksAmong } from "../visible.ts";
 import { cardOf } from "./boards.ts";
 import { mistakePage, queryOf } from "./search.ts";
@@ -72,7 +73,7 @@ export const catalogRoute: PageRoute = {
         objectOf({ replies: whole, files: whole, opening: named("Post") }),
       ],
     }),
-    ...paged,
+    ...totalled,
   }),
   page: Effect.fnUntraced(function* (visit) {
     const { board } = yield* boardOf(visit);
@@ -99,9 +100,16 @@ export const catalogRoute: PageRoute = {
       query.order === newestFirst
         ? { ...query, order: { field: order, descending: true } }
         : query;
-    const { hits, more } = yield* typed === "" && order !== "score"
-      ? listThreads({ ...within, order })
-      : searchPosts(ordered, { ...within, openings: true });
+    const activity = yield* boardActivity(ref, within.public);
+    const { hits, more, ...counted } =
+      typed === "" && order !== "score"
+        ? {
+            ...(yield* listThreads({ ...within, order })),
+            total: activity.threads,
+            capped: false,
+          }
+        : yield* searchAndCount(ordered, { ...within, openings: true });
+    const total = { count: counted.total, capped: counted.capped };
     const links = yield* linksAmong(
       hits.map(({ thread }) => thread),
       visit,
@@ -122,6 +130,7 @@ export const catalogRoute: PageRoute = {
       html: (setting) =>
         catalogPage(setting, {
           board,
+          activity: activity.days,
           controls: [controls, tagList(tags, narrowed)],
           cards: hits.map(({ thread, post, replies, fileCount }) =>
             card(setting, board.kind, {
@@ -132,12 +141,13 @@ export const catalogRoute: PageRoute = {
             }),
           ),
           empty: typed === "" ? undefined : noMatches(everyPost),
-          pages: pager(more),
+          pages: pager(more, total),
         }),
       json: () => ({
         board: described,
         page,
         more,
+        ...totalJson(total),
         threads: hits.map((hit) => ({
           ...threadJson(hit.thread, links),
           replies: hit.replies,

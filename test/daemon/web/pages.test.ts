@@ -62,7 +62,7 @@ it("links quotes within a thread and beyond it, and back", async () => {
     `${out}/thread/200#p200`,
     undefined,
   ]);
-  expect(targets("#p100 .backlinks a")).toEqual(["#p101", "#p102"]);
+  expect(targets("#p100 .backlinks a:not(.far)")).toEqual(["#p101", "#p102"]);
   expect($("#p104 .quote").attr("title")).toMatch(/top is \[spoiler\]/);
 });
 
@@ -148,6 +148,8 @@ it("gives each page as the JSON that its OpenAPI description promises", async ()
   const examples = {
     "/": "/index",
     "/b/{site}/{board}": out,
+    "/b/{site}/{board}/index": `${out}/index`,
+    "/b/{site}/{board}/status": `${out}/status`,
     "/b/{site}/{board}/thread/{id}": `${out}/thread/100`,
     "/b/{site}/{board}/post/{id}": `${out}/post/104`,
     "/search": "/search",
@@ -163,7 +165,9 @@ it("gives each page as the JSON that its OpenAPI description promises", async ()
     const value = JSON.parse(bySuffix.text);
     ajv.validate({ ...schema, components: api.components }, value);
     expect(ajv.errors).toBeNull();
-    expect(await json(`${path.replace("/index", "/")}?q=ridge`)).toEqual(value);
+    expect(await json(`${path.replace(/^\/index/, "/")}?q=ridge`)).toEqual(
+      value,
+    );
     checked.push(pattern);
   }
   expect(checked).toEqual(Object.keys(examples));

@@ -1,3 +1,4 @@
+import "./choices.ts";
 import "./expand.ts";
 import "./gallery.ts";
 import "./keys.ts";

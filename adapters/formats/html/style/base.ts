@@ -12,6 +12,7 @@ body {
   background: var(--page); color: var(--ink); overflow-wrap: anywhere;
   font: 1rem/1.55 var(--font);
 }
+body::before { content: ""; position: absolute; inset: 0 0 auto; z-index: -1; height: 12rem; background: linear-gradient(var(--dawn), var(--page)); }
 h1, h2, p, figure, dl, dd, ul, ol { margin: 0; padding: 0; }
 ul, ol { list-style: none; }
 h1 { font-size: 1.65rem; line-height: 1.25; letter-spacing: -.015em; }
@@ -36,7 +37,7 @@ input::placeholder { color: var(--soft); }
 .quiet { color: var(--soft); font-size: .9rem; }
 .skip { position: absolute; top: -4rem; left: 1rem; z-index: 3; padding: .6rem 1rem; background: var(--card); }
 .skip:focus { top: .5rem; }
-main, .bar > div, .foot { width: 100%; max-width: var(--width); margin: 0 auto; padding: 0 1.25rem; }
+main, .bar > div, .board-list, .foot { width: 100%; max-width: var(--width); margin: 0 auto; padding: 0 1.25rem; }
 main { flex: 1; }
 main > *, section > h2 { margin-bottom: 1rem; }
 section { margin-top: 2rem; }
@@ -51,6 +52,9 @@ section { margin-top: 2rem; }
 .trail { display: flex; gap: .5rem; min-width: 0; padding-left: 1rem; border-left: 1px solid var(--line); color: var(--soft); font-size: .9rem; }
 .trail > * { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
 .trail > :last-child { flex: none; max-width: 12rem; font-weight: 650; }
+.board-list { padding-top: .6rem; color: var(--soft); font-size: .85rem; }
+.board-list a { display: inline-block; min-width: 1.5rem; line-height: 1.5rem; text-align: center; }
+.board-list [aria-current] { font-weight: 700; }
 .lead { display: grid; gap: .35rem; margin-top: 1.75rem; margin-bottom: 1.25rem; }
 .slug { color: var(--accent); }
 .badge {
@@ -73,10 +77,13 @@ span.badge { display: inline-block; }
 .numbered ol a { display: block; min-width: 2.1rem; padding: .4rem .45rem; border-radius: var(--round); text-align: center; font-variant-numeric: tabular-nums; }
 .numbered ol [aria-current] { background: var(--accent); color: var(--card); font-weight: 650; }
 .numbered p { flex: 100%; text-align: center; font-size: .8rem; }
-.foot { display: flex; flex-wrap: wrap; justify-content: space-between; gap: .25rem 1.5rem; padding-block: 2rem 1.5rem; color: var(--soft); font-size: .8rem; }
-.foot [aria-current] { color: var(--ink); font-weight: 600; }
+.foot { display: flex; flex-wrap: wrap; gap: .25rem 1.5rem; padding-block: 2rem 1.5rem; color: var(--soft); font-size: .8rem; }
+.foot > :first-child { flex: 100%; }
+.choice :is(a, button) { display: inline-block; padding: .25rem; border: 0; background: none; color: var(--link); font: inherit; text-decoration: underline; cursor: pointer; }
+.choice [aria-current=true] { color: var(--ink); font-weight: 700; text-decoration: none; }
+@media (scripting: none) { .scripted { display: none; } }
 @media (max-width: 40rem) {
-  main, .bar > div, .foot { padding-inline: .7rem; }
+  main, .bar > div, .board-list, .foot { padding-inline: .7rem; }
   h1 { font-size: 1.35rem; }
   .bar { position: static; }
   .bar > div { gap: .7rem; }
@@ -89,12 +96,7 @@ span.badge { display: inline-block; }
   :root { scroll-padding-top: 1rem; }
 }
 @media print {
-  .bar, .pager, .numbered { flex-wrap: wrap; justify-content: center; gap: .5rem; }
-.numbered ol { display: flex; flex-wrap: wrap; align-items: center; justify-content: center; gap: .15rem; }
-.numbered ol a { display: block; min-width: 2.1rem; padding: .4rem .45rem; border-radius: var(--round); text-align: center; font-variant-numeric: tabular-nums; }
-.numbered ol [aria-current] { background: var(--accent); color: var(--card); font-weight: 650; }
-.numbered p { flex: 100%; text-align: center; font-size: .8rem; }
-.foot { display: none; }
+  .bar, .board-list, .pager, .foot { display: none; }
   .post { break-inside: avoid; }
 }
 `;

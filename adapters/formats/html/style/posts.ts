@@ -15,7 +15,8 @@ export const posts = `
 .hue0 { color: var(--green); } .hue1 { color: var(--teal); } .hue2 { color: var(--blue); } .hue3 { color: var(--violet); }
 .hue4 { color: var(--pink); } .hue5 { color: var(--red); } .hue6 { color: var(--amber); } .hue7 { color: var(--ink); }
 .number { margin-left: auto; color: var(--soft); font-variant-numeric: tabular-nums; }
-.subject { color: var(--subject); }
+.subject { flex: 100%; order: 1; margin-top: .25rem; color: var(--subject); }
+.subject a { color: inherit; }
 .words > * + * { margin-top: .5rem; }
 .body { white-space: pre-wrap; }
 .body blockquote { display: flow-root; margin: .4rem 0; padding-left: .8rem; border-left: 3px solid var(--line); color: var(--soft); }
@@ -35,8 +36,8 @@ span.quote { color: var(--soft); }
 .backlinks { clear: both; padding-top: .45rem; color: var(--soft); font-size: .8rem; word-spacing: .25em; }
 .files { display: flex; flex-wrap: wrap; align-items: flex-start; gap: .75rem; margin: .2rem 0 .5rem; }
 .files.single:not(:has(.open, .sound)) { float: left; margin: .2rem 1rem 0 0; }
-.file { width: min-content; min-width: 7.5rem; max-width: 100%; }
-.file figcaption { display: grid; grid-template-columns: minmax(0, 1fr); justify-items: start; contain: inline-size; margin-top: .3rem; color: var(--soft); font-size: .72rem; line-height: 1.4; }
+.file { display: flex; flex-direction: column; width: min-content; min-width: 7.5rem; max-width: 100%; }
+.file figcaption { order: 1; display: grid; grid-template-columns: minmax(0, 1fr); justify-items: start; contain: inline-size; margin-top: .3rem; color: var(--soft); font-size: .72rem; line-height: 1.4; }
 .file-name { max-width: 100%; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; unicode-bidi: isolate; }
 .face { position: relative; display: block; overflow: hidden; border-radius: 6px; }
 .file .face { width: max-content; max-width: 100%; }

@@ -6,7 +6,7 @@ import { inform, warn } from "../core/base/reporter.ts";
 import { Configuration } from "../core/config/configuration.ts";
 import { siteEntry } from "../core/config/layers.ts";
 import { Unattended } from "../core/net/link.ts";
-import { compileWhere } from "../core/query/where.ts";
+import { checkWhere } from "../core/query/where.ts";
 import { type Alerts, makeAlerts } from "./alerts/index.ts";
 import { duties } from "./duties/index.ts";
 import { runDuties } from "./duties/run.ts";
@@ -21,7 +21,7 @@ export const checkWatches = Effect.gen(function* () {
   const config = yield* Configuration;
   for (const watch of watchedIn(config)) {
     const engine = siteEntry(config, watch.site)?.engine;
-    yield* compileWhere(writtenSettings(config, watch).where).pipe(
+    yield* checkWhere(writtenSettings(config, watch).where).pipe(
       Effect.tap(() =>
         engine === undefined ? Effect.void : adapterNamed(engine),
       ),

@@ -6,12 +6,17 @@ import { boardName } from "../../core/model/board.ts";
 import { postRecord } from "../../core/model/record.ts";
 import { plainText } from "../../core/model/text.ts";
 import { highlights } from "../../core/query/highlight.ts";
-import { readQuery } from "../../core/query/parse.ts";
+import { orUsageError } from "../../core/query/parse.ts";
 import type { Query } from "../../core/query/query.ts";
-import { countPosts, type Hit, streamPosts } from "../../core/search/search.ts";
+import {
+  countPosts,
+  type Hit,
+  readSearch,
+  streamPosts,
+} from "../../core/search/search.ts";
 import type { BareCommand, GlobalOptions } from "../command.ts";
 import { print, printJson, report } from "../output.ts";
-import { archived, run } from "../run.ts";
+import { runInArchive } from "../run.ts";
 import { wholeNumber } from "../values.ts";
 
 interface SearchFlags extends GlobalOptions {
@@ -27,7 +32,9 @@ const syntax = `
 A query:
   cat "black dog" -fox   words, a phrase, and a word that must be absent
   (cat~dog) -(cat,dog)   either, but not both
-  site: board: thread: name: trip: subject: tag: rating: state:
+  cat OR (dog AND NOT fox)
+  long hair, artist:ann, -hat              whole tags, as on Philomena
+  site: board: thread: name: trip: poster: subject: tag: rating: state:
   type: filename: hash: has:file is:op     tag:*_hair takes a wildcard
   id: width: height: mpixels: ratio: filesize: score: date: age: replies: tagcount:
       take 5  1,2,3  <5  >=5  5..9  5...9  ..9  5..  none  any
@@ -71,8 +78,10 @@ const describe = (
   ].join("\n  ");
 };
 
-const search = Effect.fnUntraced(function* (query: Query, flags: SearchFlags) {
+const search = Effect.fnUntraced(function* (text: string, flags: SearchFlags) {
   const scope = { public: flags.public ?? false };
+  const read = yield* readSearch(text, { ...scope, commandLine: true });
+  const query = yield* orUsageError(text, read);
   if (flags.count) {
     const count = yield* countPosts(query, scope);
     return yield* report(flags, { count }, () => String(count));
@@ -125,10 +134,5 @@ export default (command: BareCommand) =>
     .action((words, flags) => {
       const unknown = words.find((word) => /^--[a-z]/.test(word));
       if (unknown) command.error(`error: unknown option '${unknown}'`);
-      return run(
-        flags,
-        Effect.flatMap(readQuery(joinWords(words)), (query) =>
-          Effect.provide(search(query, flags), archived(flags)),
-        ),
-      );
+      return runInArchive(flags, search(joinWords(words), flags));
     });

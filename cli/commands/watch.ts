@@ -18,7 +18,7 @@ import type { Settings } from "../../core/config/schema.ts";
 import { checkTarget } from "../../core/mirror/check-board.ts";
 import { resolveSource, targetsAt } from "../../core/mirror/resolve.ts";
 import type { Target } from "../../core/mirror/target.ts";
-import { compileWhere } from "../../core/query/where.ts";
+import { checkWhere } from "../../core/query/where.ts";
 import { networkLayer } from "../../daemon/network.ts";
 import { runningDaemon } from "../../daemon/presence.ts";
 import { archiveLayer, configLayer } from "../../daemon/services.ts";
@@ -75,7 +75,7 @@ const watch = Effect.fnUntraced(function* (
 ) {
   if (toMillis(settings.every ?? 1) === 0)
     return yield* failure("usage", "--every must be more than 0, such as 10m.");
-  yield* compileWhere(settings.where);
+  yield* checkWhere(settings.where);
   const config = yield* Configuration;
   const names = Object.keys(config.data.sites ?? {});
   const engine = options.engine && (yield* adapterNamed(options.engine)).name;

@@ -8,7 +8,7 @@ export interface Amount {
   readonly alone: Range;
 }
 
-export type ReadAmount = (text: string, refuse: Refuse) => Amount;
+export type ReadAmount = (text: string, refuse: Refuse, now: number) => Amount;
 
 const span = (from: number, to: number): Required<Range> => ({
   from: { value: from, inclusive: true },
@@ -26,7 +26,7 @@ const about = (value: number): Amount =>
 
 const withUnit = (text: string): readonly [number, string] => {
   const [, digits, unit = ""] =
-    /^([+-]?(?:\d{1,18}(?:\.\d+)?|\.\d+))([a-z]*)$/.exec(text) ?? [];
+    /^([+-]?(?:\d{1,18}(?:\.\d+)?|\.\d+))\s?([a-z]*)$/.exec(text) ?? [];
   return [Number(digits), unit];
 };
 
@@ -59,9 +59,9 @@ export const ratio: ReadAmount = (text, refuse) => {
 
 export const fileSize: ReadAmount = (text, refuse) => {
   const [value, unit] = withUnit(text);
-  if (Number.isNaN(value) || !/^(b?|[kmg](i?b)?)$/.test(unit))
+  if (Number.isNaN(value) || !/^(b?|[kmgt](i?b)?)$/.test(unit))
     return refuse("Expected a size in b, kb, mb or gb, such as 10kb.");
-  const power = "bkmg".indexOf(unit[0] ?? "b");
+  const power = "bkmgt".indexOf(unit[0] ?? "b");
   return power === 0 ? point(value) : about(value * 1024 ** power);
 };
 
@@ -75,6 +75,10 @@ const timeUnits: ReadonlyArray<readonly [RegExp, number]> = [
   [/^mo(nths?)?$/, 30 * day],
   [/^y(ears?)?$/, 365 * day],
 ];
+
+/** The space in `1.5 MB` and in `2 weeks`. */
+export const beforeUnit =
+  /(?<=\d)\s(?=(?:[kmgt]i?b|b|[shdwy]|mi|mo|(?:sec|second|min|minute|hour|day|week|month|year)s?)(?![^\s,~).]))/iy;
 
 /** In milliseconds. A post is `2d` old until it is `3d` old. */
 export const age: ReadAmount = (text, refuse) => {
@@ -90,14 +94,43 @@ export const age: ReadAmount = (text, refuse) => {
 };
 
 const datePattern =
-  /^(\d{4})(?:[-/](\d\d?)(?:[-/](\d\d?)(?:t(\d\d):(\d\d)(?::(\d\d)(?:\.(\d{3}))?)?(z|[+-]\d\d:\d\d)?)?)?)?$/;
+  /^(\d{4})(?:[-/](\d\d?)(?:[-/](\d\d?)(?:[t ](\d\d)(?::(\d\d)(?::(\d\d)(?:\.(\d{3}))?)?)?)?)?)?(z|[+-]\d\d:\d\d)?$/;
+
+const months = "jan feb mar apr may jun jul aug sep oct nov dec".split(" ");
+const month = `(?:${months.join("|")})`;
+
+/** The spaces in `2019-10-19 08:15`, `19 Oct 2019, 08:15` and `3 days ago`. */
+export const withinDate = new RegExp(
+  [
+    String.raw`(?<=-\d\d?|\s\d{4},?),?\s(?=\d\d:\d\d)`,
+    String.raw`(?<=\D\d\d?)\s(?=${month}\s\d{4})`,
+    String.raw`(?<=\d\s${month})\s(?=\d{4})`,
+    String.raw`(?<=\d)\s(?=[a-z]+\sago\b)`,
+    String.raw`(?<=\d\s?[a-z]{1,7})\s(?=ago\b)`,
+  ].join("|"),
+  "iy",
+);
+
+/** A date as the pages show it, in numbers. */
+const inNumbers = (text: string): string =>
+  text
+    .replace(/\s/g, " ")
+    .replace(
+      /^(\d\d?) ([a-z]{3}) (\d{4}),?/,
+      (_, date, name, year) => `${year}-${months.indexOf(name) + 1}-${date}`,
+    );
 
 const utc = ([year = 0, month = 1, date = 1, ...time]: number[]): number =>
   Date.UTC(year, month - 1, date, ...time);
 
 /** A year, month, day, minute or second: all of it. */
-export const date: ReadAmount = (text, refuse) => {
-  const found = datePattern.exec(text) ?? [];
+export const date: ReadAmount = (text, refuse, now) => {
+  if (/\sago$/.test(text)) {
+    const { from, to } = age(text.slice(0, -4), refuse, now).alone;
+    const extent = span(now - (to?.value ?? 0), now - (from?.value ?? 0));
+    return { extent, alone: extent };
+  }
+  const found = datePattern.exec(inNumbers(text)) ?? [];
   const parts = found.slice(1, 8).filter(Boolean).map(Number);
   const start = new Date(utc(parts));
   // The calendar would turn 30 February into a day in March.
@@ -126,15 +159,17 @@ export const readRange = (
   text: string,
   read: ReadAmount,
   refuse: Refuse,
+  now: number,
 ): Range => {
-  const extent = (written: string) => read(written, refuse).extent;
+  const extent = (written: string) => read(written, refuse, now).extent;
   const [, sign, compared = ""] = /^([<>]=?)(.*)$/.exec(text) ?? [];
   if (sign === "<") return { to: beyond(extent(compared).from) };
   if (sign === "<=") return { to: extent(compared).to };
   if (sign === ">") return { from: beyond(extent(compared).to) };
   if (sign === ">=") return { from: extent(compared).from };
   const [, first, dots, second = ""] = /^(.*?)(\.\.\.?)(.*)$/.exec(text) ?? [];
-  if (dots === undefined) return read(text.replace(/^=/, ""), refuse).alone;
+  if (dots === undefined)
+    return read(text.replace(/^=/, ""), refuse, now).alone;
   const start = first ? extent(first) : undefined;
   if (start && second === "") return { from: start.from };
   const end = extent(second);

@@ -49,6 +49,7 @@ export const postLabels: Readonly<
       thread.locked && "locked",
       post.subject && "subject",
       post.trip && "trip",
+      post.tags.length > 0 && "tag",
     ),
 };
 

@@ -4,6 +4,8 @@ import { PostState } from "../model/post.ts";
 import { threadStates } from "../model/thread.ts";
 import * as amounts from "./amounts.ts";
 import { agesAsDates, readRange } from "./amounts.ts";
+import { type Known, namedIn } from "./known.ts";
+import { synonyms } from "./other-sites.ts";
 import {
   all,
   any,
@@ -13,23 +15,25 @@ import {
   type NumberField,
   not,
   type Order,
-  type Refuse,
   type Words,
 } from "./query.ts";
+import type { Written } from "./scanner.ts";
 import { foldLabel, readHash, wordsOf } from "./words.ts";
 
-/** One value of a field, as it was written. */
-export interface Value {
-  /** Split at each wildcard. */
-  readonly parts: ReadonlyArray<string>;
-  readonly text: string;
+export interface Value extends Written {
   readonly now: number;
-  readonly refuse: Refuse;
+  readonly known: Known;
 }
 
 export interface Field {
   /** Whether commas part several values, of which any may match. */
   readonly list?: "numbers" | "names";
+  /** Matches at the spaces and commas that belong to a value. */
+  readonly glue?: RegExp;
+  readonly hasUnit?: boolean;
+  readonly hasFractions?: boolean;
+  /** A name, an address or a link of the archive's may be its value. */
+  readonly takesAddress?: boolean;
   readonly read: (value: Value) => Condition;
 }
 
@@ -42,7 +46,9 @@ const phrase = (field: Words["field"], value: Value): Condition => {
   if (rest.length > 1 || rest[0])
     return value.refuse("Here a * can stand only at the end of a word.");
   if (words.length === 0)
-    return value.refuse("This has no letter or digit to search for.");
+    return value.refuse(
+      "This has no letter or digit to search for. Put tag: before a tag.",
+    );
   return { type: "words", field, words, prefix: rest.length > 0 };
 };
 
@@ -55,8 +61,7 @@ export const plainTerm = (value: Value): Condition => {
   return isPrefix ? any([phrase("text", value), tags]) : tags;
 };
 
-const named = (field: Label["field"], list?: "names"): Field => ({
-  list,
+const named = (field: Label["field"]): Field => ({
   read: ({ parts }) => pattern(field, parts),
 });
 
@@ -92,32 +97,74 @@ const numbers: Readonly<
   tagcount: ["tagcount", amounts.plainNumber],
 };
 
+const isUrl = (text: string): boolean => /^https?:\/\/|^\/b\/./i.test(text);
+
+/** `>>4`, `No. 4` and `#4` as `4`. */
+const withoutMark = (text: string): string =>
+  text.replace(/^(>>|no\.\s?|#)(?=c?\d+$)/i, "");
+
+const readId = (value: Value): Condition | undefined => {
+  const { text } = value;
+  if (/.\/./.test(text) && /[.:]|\/.*\//.test(text))
+    return namedIn("id", value);
+  if (/^[\d<>=.+-]+$|^(any|none)$/i.test(text)) return undefined;
+  // A booru's comments are c1, c2 and so on; boards show a poster's as "ID".
+  const id = foldLabel(text);
+  return /^[a-z]/.test(id) || /^[\w+/]{6,}$/.test(id)
+    ? any([label("id", id), label("poster", id)])
+    : undefined;
+};
+
 const numeric = Object.entries(numbers).map(
   ([name, [field, readAmount]]): [string, Field] => {
-    const read = ({ text, now, refuse }: Value): Condition => {
+    const read = (value: Value): Condition => {
+      const { now, refuse } = value;
+      const text = name === "id" ? withoutMark(value.text) : value.text;
       const written = text.toLowerCase();
       const known = { type: "number", field, range: {} } as const;
       if (written === "any") return known;
       if (written === "none") return not(known);
-      // A booru's comments are c1, c2 and so on.
-      if (name === "id" && /^[a-z]+\d+$/.test(written))
-        return label("id", written);
-      const range = readRange(written, readAmount, refuse);
+      const named = name === "id" && readId({ ...value, text });
+      if (named) return named;
+      const range = readRange(written, readAmount, refuse, now);
       return {
         ...known,
         range: name === "age" ? agesAsDates(range, now) : range,
       };
     };
-    return [name, { list: "numbers", read }];
+    const hasUnit = name === "filesize" || name === "age";
+    const glue = readAmount === amounts.date ? amounts.withinDate : undefined;
+    return [
+      name,
+      {
+        list: "numbers",
+        glue: hasUnit ? amounts.beforeUnit : glue,
+        hasUnit,
+        hasFractions: hasUnit || name === "ratio" || name === "mpixels",
+        takesAddress: name === "id",
+        read,
+      },
+    ];
   },
 );
 
-const readBoard = ({ parts, text }: Value): Condition => {
-  if (parts.length > 1) return pattern("board", parts);
+const readSite = (value: Value): Condition =>
+  (value.parts.length === 1 &&
+    /[.:/]/.test(value.text) &&
+    namedIn("site", value, !value.text.includes("/"))) ||
+  pattern("site", value.parts);
+
+const readBoard = (value: Value): Condition => {
+  const { parts } = value;
+  const text = value.text.replace(/^>>>(?=\/)/, "");
   const names = text.replace(/^\/|\/$/g, "").split("/");
-  const board = pattern("board", names.slice(-1));
   const site = names.slice(0, -1).join("/");
-  return site ? all([pattern("site", [site]), board]) : board;
+  const held =
+    site && parts.length === 1 && namedIn("board", value, !isUrl(text));
+  if (held) return held;
+  const split = (name = "") => (parts.length > 1 ? name.split(/\*+/) : [name]);
+  const board = pattern("board", split(names.at(-1)));
+  return site ? all([pattern("site", split(site)), board]) : board;
 };
 
 const literal = ({ refuse }: Value, text: string): string =>
@@ -128,6 +175,19 @@ const exact = (field: Label["field"]): Field => ({
   read: (value) => pattern(field, [literal(value, value.text)]),
 });
 
+const readThread = (value: Value): Condition =>
+  (value.text.includes("/") && namedIn("thread", value)) ||
+  pattern("thread", [literal(value, withoutMark(value.text))]);
+
+const readFileHash = (value: Value): Condition => {
+  const hash = readHash(value.text);
+  if (hash) return label("hash", hash);
+  return (
+    (/[./\\]/.test(value.text) && namedIn("hash", value)) ||
+    value.refuse("Expected a whole MD5, SHA-256 or SHA-512.")
+  );
+};
+
 const readType = (value: Value): Condition => {
   const written = value.text.replace(/^\*?\.|\/\*$/g, "");
   const word = foldLabel(literal(value, written));
@@ -136,9 +196,9 @@ const readType = (value: Value): Condition => {
 };
 
 const others: Readonly<Record<string, Field>> = {
-  site: named("site", "names"),
-  board: { list: "names", read: readBoard },
-  thread: exact("thread"),
+  site: { list: "names", takesAddress: true, read: readSite },
+  board: { list: "names", takesAddress: true, read: readBoard },
+  thread: { list: "names", takesAddress: true, read: readThread },
   poster: exact("poster"),
   capcode: exact("capcode"),
   flag: exact("flag"),
@@ -167,15 +227,8 @@ const others: Readonly<Record<string, Field>> = {
         ? pattern("filename", value.parts)
         : phrase("filename", value),
   },
-  hash: {
-    list: "names",
-    read: ({ text, refuse }) =>
-      label(
-        "hash",
-        readHash(text) ?? refuse("Expected a whole MD5, SHA-256 or SHA-512."),
-      ),
-  },
-  has: marks("has", ["subject", "trip"], ["file"]),
+  hash: { list: "names", takesAddress: true, read: readFileHash },
+  has: marks("has", ["subject", "trip", "tag"], ["file"]),
   is: marks("is", ["op", "reply", "sticky", "locked"], ["spoiler"]),
 };
 
@@ -184,16 +237,20 @@ export const fields: ReadonlyMap<string, Field> = new Map([
   ...numeric,
 ]);
 
-/** As on Danbooru, `id` rises and every other field falls unless told. */
-export const readOrder = ({ text, refuse }: Value): Order => {
-  const [, name = "", way] =
-    /^(.*?)(?:_(asc|desc))?$/s.exec(text.toLowerCase()) ?? [];
+/**
+ * As on Danbooru, `id` rises and every other field falls unless told. After
+ * Gelbooru's `sort:`, all fall.
+ */
+export const readOrder = ({ text, refuse }: Written, falls: boolean): Order => {
+  const [, written = "", way] =
+    /^(.*?)(?:[_:](asc|desc))?$/s.exec(text.toLowerCase()) ?? [];
+  const name = synonyms.get(written) ?? written;
   const field = Object.hasOwn(numbers, name) ? numbers[name]?.[0] : undefined;
   if (field === undefined) {
     return refuse(
       `order: takes one of ${Object.keys(numbers).join(", ")}, with _asc or _desc if you wish.`,
     );
   }
-  const descending = way ? way === "desc" : name !== "id";
+  const descending = way ? way === "desc" : falls || name !== "id";
   return { field, descending: name === "age" ? !descending : descending };
 };

@@ -13,6 +13,7 @@ import {
 import { type Index, literal } from "./database.ts";
 import { firstRowAt, spill } from "./schema.ts";
 import {
+  type Context,
   columnOf,
   rangeTest,
   type Translation,
@@ -25,6 +26,7 @@ type Ranked = [row: number, value: number | null];
 interface Search extends Translation {
   readonly index: Index;
   readonly scope: Scope;
+  readonly context: Context;
   readonly order: Order;
   readonly conditions: ReadonlyArray<Condition>;
   readonly most: number;
@@ -107,17 +109,39 @@ const walk = ({ index, conditions }: Search, column: string, rest: string) => {
 const isIndexed = (one: Condition): one is Within =>
   one.type === "number" && one.field !== "date";
 
-/** The few posts that some number in the query admits, if there is such a one. */
-const narrowest = (search: Search): number[] | undefined => {
-  const few = search.match ? fewRows / probeCost : fewRows;
-  for (const condition of search.conditions) {
-    const choices = condition.type === "any" ? condition.of : [condition];
-    if (!choices.every(isIndexed)) continue;
-    const rows = choices.flatMap(({ field, range }) => {
-      const column = columnOf(field, search.scope.public);
-      return walk(search, column, `${rangeTest(column, range)} LIMIT ${few}`);
-    });
-    if (rows.length < few) return rows.map(([row]) => row);
+/** Every post that can meet a condition, if an index shows that they are few. */
+const admitted = (
+  search: Search,
+  condition: Condition,
+  few: number,
+): number[] | undefined => {
+  const ifFew = (rows: number[]) => (rows.length < few ? rows : undefined);
+  if (isIndexed(condition)) {
+    const column = columnOf(condition.field, search.scope.public);
+    const rest = `${rangeTest(column, condition.range)} LIMIT ${few}`;
+    return ifFew(walk(search, column, rest).map(([row]) => row));
+  }
+  if (condition.type === "any") {
+    const each = condition.of.map((one) => admitted(search, one, few));
+    return each.every((rows) => rows !== undefined)
+      ? ifFew(each.flat())
+      : undefined;
+  }
+  if (condition.type === "all") return narrowest(search, condition.of, few);
+  const { match } = translate(condition, search.context);
+  if (match === undefined) return undefined;
+  const matching = `SELECT rowid FROM text WHERE text MATCH ${literal(match)}`;
+  return ifFew(search.index.column(`${matching} LIMIT ${few}`));
+};
+
+const narrowest = (
+  search: Search,
+  conditions: ReadonlyArray<Condition>,
+  few: number,
+): number[] | undefined => {
+  for (const condition of conditions) {
+    const rows = admitted(search, condition, few);
+    if (rows) return rows;
   }
 };
 
@@ -159,7 +183,12 @@ const byNumber = (search: Search): Ranked[] | undefined => {
 };
 
 const rank = (search: Search): Ranked[] => {
-  const candidates = narrowest(search);
+  // FTS5 narrows by the other conditions itself.
+  const beyondText = search.conditions.filter(
+    (one) => translate(one, search.context).match === undefined,
+  );
+  const few = search.match ? fewRows / probeCost : fewRows;
+  const candidates = narrowest(search, beyondText, few);
   if (candidates) return select(search, candidates);
   const sorted = search.order.field !== "date" && search.most < 100_000;
   return (sorted && byNumber(search)) || select(search);
@@ -177,14 +206,17 @@ export const findPosts = (
     ...(scope.board ? [label("place", placeOf(scope.board))] : []),
     ...(scope.openings ? [isOpening] : []),
   ]);
+  const expanded = new Map<string, Array<[string]>>();
   const expand = (field: string, glob: string) => {
-    const values = index.rows<[string]>(
-      `SELECT value FROM label WHERE field = '${field}' AND value GLOB ${glob} LIMIT ${mostValues}`,
-    );
+    const sql = `SELECT value FROM label WHERE field = '${field}' AND value GLOB ${glob} LIMIT ${mostValues}`;
+    const values = expanded.get(sql) ?? index.rows<[string]>(sql);
+    expanded.set(sql, values);
     return values.length < mostValues ? values.flat() : undefined;
   };
+  const context = { public: scope.public, expand };
   return rank({
-    ...translate(condition, { public: scope.public, expand }),
+    ...translate(condition, context),
+    context,
     conditions: condition.type === "all" ? condition.of : [condition],
     order: query.order,
     index,

@@ -4,6 +4,7 @@ import { postKey, posts, threadKey, threads } from "../archive/tables.ts";
 import type { Post } from "../model/post.ts";
 import type { Thread } from "../model/thread.ts";
 import { publicPost } from "../model/visibility.ts";
+import { type Asking, lookUpQuery } from "../query/look-up.ts";
 import { holds } from "../query/match.ts";
 import type {
   ListOptions,
@@ -17,6 +18,7 @@ import {
   newestFirst,
   type Query,
 } from "../query/query.ts";
+import { tagNamed } from "../query/terms.ts";
 import type { Index } from "./database.ts";
 import { findPosts, findThreads, locate } from "./find.ts";
 import { withIndex } from "./follow.ts";
@@ -80,6 +82,20 @@ const readPage = Effect.fnUntraced(function* (
   const hits = yield* readHits(found, condition, paging.public);
   return { hits, more } as Hits;
 });
+
+/** A query as it is meant here, where some words are tags and some are records. */
+export const readSearch = (
+  text: string,
+  asking: Omit<Asking<never>, "isTag"> & Pick<Scope, "public">,
+) =>
+  lookUpQuery(text, {
+    ...asking,
+    isTag: (name) =>
+      withIndex((index) => {
+        const query = { condition: tagNamed(name), order: newestFirst };
+        return findPosts(index, query, { public: asking.public }, 1).length > 0;
+      }),
+  });
 
 /** A page of the posts that match, in the query's order. */
 export const searchPosts = (query: Query, options: SearchOptions) =>

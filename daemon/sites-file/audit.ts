@@ -10,7 +10,7 @@ import { boardsOf } from "../../core/config/layers.ts";
 import type { Settings } from "../../core/config/schema.ts";
 import { reveal } from "../../core/config/secrets.ts";
 import { readCookiesFile } from "../../core/net/cookies.ts";
-import { compileWhere } from "../../core/query/where.ts";
+import { checkWhere } from "../../core/query/where.ts";
 
 const mistakesOf = <R>(
   path: string,
@@ -43,7 +43,7 @@ const auditSettings = Effect.fnUntraced(function* (
   ];
   const mistakes = yield* mistakesOf(
     `${path}.where`,
-    compileWhere(settings.where),
+    checkWhere(settings.where),
   );
   for (const [name, value] of secrets) {
     // Only the service itself is handed systemd's credentials.

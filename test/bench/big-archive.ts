@@ -30,6 +30,10 @@ export const wordAt = (rank: number) =>
 /** A rank up to `most`, as often as Zipf's law has it. */
 export const zipf = (random, most: number) => Math.floor(most ** random.next());
 
+/** Some fifty poster ids are in use among each 200 posts. */
+export const posterAt = (number: number) =>
+  Math.imul(number, 0x9e3779b1).toString(36).replace("-", "X");
+
 const someFile = (random, id: number) =>
   makeAttachment({
     name: `${wordAt(zipf(random, 5000))} ${id}.${random.pick(["jpg", "jpg", "png", "gif", "webm"])}`,
@@ -38,6 +42,15 @@ const someFile = (random, id: number) =>
     height: 200 + random.below(2800),
     claims: { size: zipf(random, 2e7), md5: id.toString(16).padStart(32, "0") },
   });
+
+const categories = ["general", "general", "general", "artist", "character"];
+
+/** Most replies quote the post before them, and one in thirty an earlier thread too. */
+const someQuotes = (random, id: number) =>
+  [id - 1, ...(random.chance(1 / 30) ? [id - zipf(random, id)] : [])].flatMap(
+    (quoted) =>
+      [{ type: "postLink", id: String(quoted) }, { type: "break" }] as const,
+  );
 
 const somePost = (
   random,
@@ -50,10 +63,7 @@ const somePost = (
     Array.from({ length: count }, () => wordAt(zipf(random, 50_000))).join(" ");
   const image = booru && opening;
   const tags = new Set(
-    Array.from(
-      { length: image ? 15 : 0 },
-      () => `${wordAt(zipf(random, 5000))}_tag`,
-    ),
+    Array.from({ length: image ? 15 : 0 }, () => zipf(random, 5000)),
   );
   return makePost({
     id: String(id),
@@ -61,20 +71,32 @@ const somePost = (
     name: random.chance(0.9) ? "Anonymous" : wordAt(zipf(random, 2000)),
     subject: opening && !booru ? words(4) : null,
     body: [
-      ...(opening
-        ? []
-        : [
-            { type: "postLink", id: String(id - 1) } as const,
-            { type: "break" } as const,
-          ]),
+      ...(opening ? [] : someQuotes(random, id)),
       ...fromPlainText(words(1 + random.below(49))),
     ],
-    tags: [...tags].map((name) => ({ name, category: null })),
+    trip: random.chance(0.02) ? `!${wordAt(zipf(random, 2000))}` : null,
+    posterId: booru ? null : posterAt(id - (id % 200) + zipf(random, 50)),
+    tags: [...tags].map((rank) => ({
+      name: `${wordAt(rank)}_tag`,
+      category: categories[rank % categories.length],
+    })),
+    rating: image ? random.pick(["general", "sensitive"]) : null,
     score: image ? zipf(random, 2000) : null,
     files:
       opening || (!booru && random.chance(0.25)) ? [someFile(random, id)] : [],
   });
 };
+
+/** Moderators have removed one thread and one reply in a hundred. */
+const moderated = (held) => ({
+  ...held,
+  state: Number(held.id) % 100 === 7 ? "deleted" : held.state,
+  posts: held.posts.map((post) =>
+    post.id !== held.opId && Number(post.id) % 100 === 9
+      ? { ...post, state: "deleted" }
+      : post,
+  ),
+});
 
 const fill = (name: string, posts: number, longest: number) =>
   Effect.gen(function* () {
@@ -104,7 +126,9 @@ const fill = (name: string, posts: number, longest: number) =>
     const save = Effect.gen(function* () {
       for (const one of threads) {
         const ref = { site, board, id: one.id, time: one.posts[0].time };
-        yield* updateThread(ref, () => mergeThread(ref, undefined, one, epoch));
+        yield* updateThread(ref, () =>
+          moderated(mergeThread(ref, undefined, one, epoch)),
+        );
       }
     });
     yield* Effect.all(Array(16).fill(save), { concurrency: "unbounded" });

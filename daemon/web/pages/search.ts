@@ -1,4 +1,3 @@
-import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
 import type { Highlighter } from "../../../adapters/formats/html/body.ts";
 import { foundPosts } from "../../../adapters/formats/html/found.ts";
@@ -8,9 +7,9 @@ import {
   searchPage,
 } from "../../../adapters/formats/html/search-page.ts";
 import { highlights } from "../../../core/query/highlight.ts";
-import { parseQuery, quoteValue } from "../../../core/query/parse.ts";
+import { quoteValue } from "../../../core/query/parse.ts";
 import { Mistake } from "../../../core/query/query.ts";
-import { searchPosts } from "../../../core/search/search.ts";
+import { readSearch, searchPosts } from "../../../core/search/search.ts";
 import { postJson } from "../records.ts";
 import {
   type Page,
@@ -24,12 +23,13 @@ import { surroundingsOf } from "../visible.ts";
 
 /** The visit's `q`, as it was typed and as it is understood. */
 export const queryOf = (visit: Visit) =>
-  Effect.map(Clock.currentTimeMillis, (now) => {
+  Effect.gen(function* () {
     const words = visit.query.get("q")?.trim() ?? "";
     const board = visit.query.get("board");
     const typed =
       words && board ? `${words} board:${quoteValue(board)}` : words;
-    return { typed, query: parseQuery(typed, now) };
+    const scope = { public: !visit.includeDeleted };
+    return { typed, query: yield* readSearch(typed, scope) };
   });
 
 export const mistakePage = (mistake: Mistake, html: Page["html"]): Page => ({

@@ -128,6 +128,53 @@ test.each(
     "filesize:2m type:jpg": "3",
     "ratio:16/9 ratio:16:9 ratio:1.78": "3",
     "mpixels:2": "3",
+    // Web searches.
+    "sleeps OR dog": "124",
+    "sleeps | dog": "124",
+    "cat AND dog": "2",
+    "cat and dog": "2",
+    "cat NOT dog": "1",
+    "black (sleeps OR dog)": "12",
+    "NOT (cat OR dog)": "3",
+    '"dog and" "or"~cat': "2",
+    OR: "",
+    "'black cat'": "1",
+    "«black cat»": "1",
+    "name:‘Ann Lee’": "2",
+    "cat –dog": "1",
+    "（sleeps～dog）　－ｉｄ：＞３": "12",
+    "東京～": "3",
+    // Philomena.
+    "long hair, !short hair": "1",
+    "hair, black": "",
+    "long hair || short hair": "12",
+    "東京 || long hair && score.lt:5": "3",
+    "mercury \\(planet\\), long hair": "1",
+    "mercury (planet), -short hair": "1",
+    "*hair, -long hair": "2",
+    "artist:ann": "2",
+    "artist:*": "2",
+    "short hair, artist:ann, score.gte:9": "2",
+    "score.gt:5": "2",
+    "score.gt:5,short hair": "2",
+    "created_at.gte:2020-03": "234",
+    "created_at.gte:3 days ago": "34",
+    "created_at:2 days ago": "3",
+    "aspect_ratio.gt:1.5 size.lte:10240 original_format:png": "3",
+    // Danbooru.
+    "~sleeps ~dog": "124",
+    "black ~sleeps ~東京": "1",
+    "md5:0cc175b9c0f1b6a831c399e269772661 filetype:png": "3",
+    // Pasted from a page.
+    "!!Xy.z": "2",
+    ">>3": "3",
+    ">>>/tech/3": "3",
+    ">>>/g/3": "",
+    "id:>>3": "3",
+    "0cc175b9c0f1b6a831c399e269772661": "3",
+    "filesize:10.0 KB": "3",
+    "age:2 weeks..1 month": "2",
+    "date:12 Mar 2020, 00:00..29 Mar 2020": "23",
   }),
 )("%s finds posts [%s]", (text, ids) => {
   expect(found(text)).toBe(ids);
@@ -153,10 +200,43 @@ test.each([
   ["-order:id", "order:", "stand alone"],
   ["cat ???", "???", "no letter"],
   ["(((((((a)))))))", "(", "deep"],
+  ["filesize:>1,5mb", ">1,5mb", "write >1.5mb"],
+  ["filesize:1,5mb", "1,5mb", "write 1.5mb"],
+  ["mpixels:<2,5", "<2,5", "write <2.5"],
+  ["score:1,000", "1,000", "write 1000"],
+  ["width.gt:1,920", "1,920", "write 1920"],
+  ["cat or dog", "or", "Write OR"],
+  ["cat and not dog", "and not", "Write AND NOT"],
+  ["pet cat OR dog", "OR", "a (b OR c)"],
+  ["cat OR", "OR", "lacks a term"],
+  ["AND cat", "AND", "lacks a term"],
+  ["NOT black cat", "black cat", '-"black cat"'],
+  ["cat ~dog", "~", "~cat ~dog"],
+  ["cat~0.8", "~", "fuzzy"],
+  ["width:800~200", "~", "a range"],
+  ["cat^2, dog", "cat^2", "no boost"],
+  ["c?t, dog", "c?t", "only wildcard"],
+  ["score>50", "score>", "Write score:>"],
+  ["score.over:50", "score.over:", "Write score:"],
+  ["name.gt:5", "name.gt:", "Write name:"],
+  ["safe, faves.gt:50", "faves.gt:", 'no field "faves"'],
+  ["uploader:ann", "uploader:", "Write name:"],
+  ["parent:123", "parent:", "no field"],
+  ["subject:(cat~dog)", "(", "Repeat the field"],
+  ["sort:random", "random", "one of id"],
 ])("the mistake in %s is at %s", (text, place, message) => {
   const mistake = parseQuery(text, now);
   expect(text.slice(mistake.start, mistake.end)).toBe(place);
   expect(mistake.message).toContain(message);
+});
+
+test.each([
+  ["order:created_at_asc", "date", false],
+  ["order:id", "id", false],
+  ["sort:id", "id", true],
+  ["safe, sort:score:asc", "score", false],
+])("%s orders by %s", (text, field, descending) => {
+  expect(parseQuery(text, now).order).toEqual({ field, descending });
 });
 
 test("the mark stands under the mistake, though signs are wide", () => {

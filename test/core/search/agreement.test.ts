@@ -82,7 +82,13 @@ const randomPost = (random, id) =>
   );
 
 const terms = (random) => {
-  const word = () => random.pick(words).replace("*", "");
+  const word = () =>
+    random
+      .pick(words)
+      .replace("*", "")
+      .replace("AND", "And")
+      .replace("NOT", "Not")
+      .replace("42", "42*");
   const range = (value) =>
     random.pick([
       value(),
@@ -116,7 +122,9 @@ const terms = (random) => {
     from(
       "state:deleted state:present state:live state:gone state:removed state:pending",
     ),
-    from("has:file has:subject has:trip is:op is:reply is:sticky is:spoiler"),
+    from(
+      "has:file has:tag has:subject has:trip is:op is:reply is:sticky is:spoiler",
+    ),
     from("type:png type:jpeg type:image type:video/webm"),
     from(
       "filename:cat filename:dog.jpg filename:*.png filename:*[1]* filename:東京 filename:*",
@@ -142,7 +150,7 @@ const randomCondition = (random, depth) => {
   const parts = [0, 1, ...some(random, 1, () => 2)].map(() =>
     randomCondition(random, depth - 1),
   );
-  return `${sign}(${parts.join(random.pick(["~", "~", " ", ", "]))})`;
+  return `${sign}(${parts.join(random.pick(["~", " OR ", " ", ", "]))})`;
 };
 
 const randomQuery = (random) => {
@@ -152,7 +160,9 @@ const randomQuery = (random) => {
     ),
   );
   return [
-    ...some(random, 2, () => randomCondition(random, 3)),
+    some(random, 2, () => randomCondition(random, 3)).join(
+      random.pick([" ", ", "]),
+    ),
     random.chance(0.5)
       ? `order:${order}${random.pick(["", "_asc", "_desc"])}`
       : "",

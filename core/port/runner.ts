@@ -181,6 +181,22 @@ const makeLane = (
   let done = 0;
   let bytes = 0;
 
+  /** By the ledger, as a stop may come between its write and the end of the delivery. */
+  const countIfPlaced = Effect.fnUntraced(function* (
+    before: Entry,
+    draft: Draft,
+    opensThread: boolean,
+  ) {
+    const now = yield* entries.get(entryKey(job.port, before.post));
+    const part = now?.parts[before.parts.length];
+    if (!part || part.existing) return;
+    const carried = draft.files.filter((file) => !file.bytes);
+    sent.threads += Number(opensThread);
+    sent.posts += 1;
+    sent.files += carried.length;
+    for (const { size } of carried) bytes += size;
+  }, Effect.ignore);
+
   const sendPost = Effect.fnUntraced(function* (
     thread: FullThread,
     queued: Post,
@@ -219,17 +235,12 @@ const makeLane = (
               entry: { ...entry, resumeAt: draft.resumeAt, losses: made },
               after: copy ? Effect.succeed(copy.last) : room.check,
               lastBump: queued === lastBump && entry.parts.length === 0,
-            });
+            }).pipe(Effect.ensuring(countIfPlaced(entry, draft, !copy)));
       if (!("kind" in result)) {
         entry = result;
         const part = entry.parts.at(-1);
         if (placed) yield* placed(entry);
         if (!part || part.existing) continue;
-        const carried = draft.files.filter((file) => !file.bytes);
-        sent.threads += copy ? 0 : 1;
-        sent.posts += 1;
-        sent.files += carried.length;
-        for (const { size } of carried) bytes += size;
         if (!copy) room.add(part.thread);
         yield* hideFiles(job, part);
         if (!copy && plan.pruning.ported > 0) yield* shelter(job, thread);

@@ -260,8 +260,6 @@ it.skipIf(lacksProgram("script"))(
       "the first post",
       () => site.find("new", 1) && read("numbers.csv").includes("\n1,1,1,1,1"),
     );
-    // The post is counted just after it is mapped, and then the flood timer runs.
-    await new Promise((resolve) => setTimeout(resolve, 1000));
     terminal.stdin.write("\x03");
     await once(terminal, "close");
     expect(shown).not.toContain(password);

@@ -1,8 +1,7 @@
 import type { Adapter } from "../../../core/index.ts";
 import { bundleFlags, imageboardFormat } from "../../kit/imageboard/format.ts";
-import { lazyImporter } from "../../kit/imageboard/lazy.ts";
 import { locatePath } from "../../kit/imageboard/locate.ts";
-import { orPages, pageImporter } from "../../kit/pages/fallback.ts";
+import { jsonOrPages } from "../../kit/pages/fallback.ts";
 import { pages } from "./pages.ts";
 
 /** Staff see the same pages under `manage/`. */
@@ -11,11 +10,10 @@ const locate = ({ origin, pathname }: URL) =>
 
 export const jschan: Adapter = {
   name: "jschan",
-  importer: orPages(
-    lazyImporter(locate, () => import("./importer.ts")),
-    pageImporter(locate, async () => [
-      (await import("./description.ts")).description,
-    ]),
+  importer: jsonOrPages(
+    locate,
+    () => import("./importer.ts"),
+    () => import("./description.ts"),
   ),
   pages,
   formats: [

@@ -1,8 +1,7 @@
 import type { Adapter } from "../../../core/index.ts";
 import { bundleFlags, imageboardFormat } from "../../kit/imageboard/format.ts";
-import { lazyImporter } from "../../kit/imageboard/lazy.ts";
 import { locatePath } from "../../kit/imageboard/locate.ts";
-import { orPages, pageImporter } from "../../kit/pages/fallback.ts";
+import { jsonOrPages } from "../../kit/pages/fallback.ts";
 import { pages } from "./pages.ts";
 
 const isFourChan = ({ hostname }: URL): boolean =>
@@ -46,11 +45,10 @@ export const vichan: Adapter = {
   aliases: ["tinyboard", "lainchan", "infinity", "openib", "8kun", "4chan"],
   defaults: (root) =>
     URL.canParse(root) && isFourChan(new URL(root)) ? fourChan : {},
-  importer: orPages(
-    lazyImporter(locate, () => import("./importer.ts")),
-    pageImporter(locate, async () => [
-      (await import("./description.ts")).description,
-    ]),
+  importer: jsonOrPages(
+    locate,
+    () => import("./importer.ts"),
+    () => import("./description.ts"),
   ),
   pages,
   formats: [

@@ -6,7 +6,7 @@ import type {
   Location,
   SiteClient,
 } from "../../../core/index.ts";
-import { lazily, lazyImporter } from "../imageboard/lazy.ts";
+import { lazily, lazyImporter, type Reader } from "../imageboard/lazy.ts";
 import type { Description } from "./description.ts";
 
 /** By board: what it was last read from. One that has had JSON is asked for it on every pass. */
@@ -110,3 +110,14 @@ export const orPages = (json: Importer, pages: Importer): Importer => {
     }),
   };
 };
+
+/** `orPages` for an engine with one reader and one description, each loaded when it is used. */
+export const jsonOrPages = (
+  locate: Importer["locate"],
+  json: () => Promise<{ reader: Reader }>,
+  pages: () => Promise<{ description: Description }>,
+): Importer =>
+  orPages(
+    lazyImporter(locate, json),
+    pageImporter(locate, async () => [(await pages()).description]),
+  );

@@ -7,6 +7,7 @@ import { Blobs } from "../../../core/archive/blobs.ts";
 import { Keeper } from "../../../core/archive/keeper.ts";
 import { boards, sites } from "../../../core/archive/tables.ts";
 import { openJob } from "../../../core/port/job.ts";
+import * as ledger from "../../../core/port/ledger.ts";
 import { planPort } from "../../../core/port/plan.ts";
 import { sendAll } from "../../../core/port/runner.ts";
 import { planPurge } from "../../../core/takedown/plan.ts";
@@ -15,7 +16,7 @@ import { resolveTarget } from "../../../core/takedown/resolve.ts";
 import { engines, jschan, lynxchan, vichan } from "../../sites/engines.ts";
 import { liveThreads } from "../../sites/model.ts";
 import { epoch, file, post, seed, thread } from "../../support/archive.ts";
-import { png, porting, textsOn, whats } from "./porting.ts";
+import { agreeing, png, porting, textsOn, whats } from "./porting.ts";
 
 const quoting = (id, ...links) =>
   post(id, "", {
@@ -375,4 +376,33 @@ it("posts no file that has rotted in the archive", async () => {
   writeFileSync(path, picture(1).fill(0, 60, 64));
   expect((await fails()).message).toMatch(/no longer has that hash/);
   expect(textsOn(site)).toEqual([]);
+});
+
+it("counts a post when it is stopped in the instant that the ledger takes it", async () => {
+  const { site, hold, run, effect } = await porting(jschan);
+  await hold([thread([post(1, "a", { files: [png(1)] }), post(2, "b")])]);
+  const user = agreeing();
+  await run(
+    Effect.gen(function* () {
+      const keeper = yield* Keeper;
+      const commit = (batch) =>
+        Effect.tap(keeper.commit(batch), () => {
+          if (
+            batch.some(({ key }) => key.startsWith(ledger.entries.keyOf([""])))
+          )
+            port.unsafeInterruptAsFork(port.id());
+        });
+      const port = yield* Effect.fork(
+        Effect.provideService(effect({}, user), Keeper, { ...keeper, commit }),
+      );
+      yield* port.await;
+    }),
+  );
+  expect(textsOn(site)).toEqual([["a"]]);
+  expect(user.shown.reports).toMatchObject([
+    {
+      stopped: "It was interrupted.",
+      sent: { threads: 1, posts: 1, files: 1, whole: false },
+    },
+  ]);
 });

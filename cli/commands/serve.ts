@@ -22,6 +22,10 @@ export default (command: BareCommand) =>
       "a name by which readers reach it, as through a proxy; may be repeated",
       repeated,
     )
+    .option(
+      "--site <site>",
+      "answer this site's old addresses, so that its domain can point here",
+    )
     .action((options) =>
       runInArchive(
         options,
@@ -33,6 +37,7 @@ export default (command: BareCommand) =>
             public: options.public ?? viewer?.public ?? false,
             includeDeleted: options.includeDeleted ?? viewer?.includeDeleted,
             allowHosts: options.allowHost ?? viewer?.allowHosts,
+            site: options.site ?? viewer?.site,
           };
           const url = yield* startViewer(settings);
           yield* report(

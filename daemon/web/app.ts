@@ -19,7 +19,9 @@ import type { Board } from "../../core/model/board.ts";
 import { assetPath, viewerLinks, withQuery } from "./addresses.ts";
 import { choicesIn } from "./choices.ts";
 import { prefersJson, weightOf } from "./headers.ts";
-import { type Audience, absent, type Page } from "./route.ts";
+import { oldAnswer } from "./old-addresses.ts";
+import { sitesAt } from "./own-sites.ts";
+import { type Audience, absent, type Page, type Visit } from "./route.ts";
 import { findRoute, makeRoutes, pagePath } from "./routes.ts";
 
 const guards = {
@@ -46,7 +48,7 @@ const askedIn = (request: HttpServerRequest) => {
   const query = new URLSearchParams(search);
   const choices = choicesIn(query, request.cookies);
   const json = path.endsWith(".json") || prefersJson(request.headers.accept);
-  return { path, query, ...choices, json };
+  return { path, query, ...choices, json, hasOldAddresses: false };
 };
 type Asked = ReturnType<typeof askedIn>;
 
@@ -77,6 +79,7 @@ const settingFor = (
       },
     },
     boards: known,
+    hasOldAddresses: asked.hasOldAddresses,
     isOwner: audience.isOwner,
     choosing: asked.choosing,
     footer:
@@ -146,26 +149,49 @@ export const viewerApp = (
   audience: Audience,
   isOwnHost: (header: string | undefined) => boolean,
   scope: Scope.Scope,
+  chosenSite?: string,
 ) => {
   const routes = makeRoutes(scope);
-  const routed = Effect.fnUntraced(function* (asked: Asked) {
-    const { headers } = yield* HttpServerRequest;
+  const ownAnswer = Effect.fnUntraced(function* (asked: Asked, visit: Visit) {
     const found = yield* Effect.try({
       try: () => findRoute(routes, asked.path),
       catch: () => failure("usage", "The address has a broken % escape."),
     });
     if (found === undefined) return yield* absent("page at this address");
     const { route, names } = found;
-    const visit = {
-      ...audience,
+    const named = {
+      ...visit,
       name: (parameter: string) => names.get(parameter) ?? "",
-      path: pagePath(asked.path),
-      query: asked.query,
-      headers,
     };
     return "page" in route
-      ? yield* pageResponse(asked, audience, yield* route.page(visit))
-      : yield* route.bytes(visit);
+      ? yield* pageResponse(asked, audience, yield* route.page(named))
+      : yield* route.bytes(named);
+  });
+  const routed = Effect.fnUntraced(function* (asked: Asked) {
+    const { headers, url } = yield* HttpServerRequest;
+    const { path, query } = asked;
+    const visit = {
+      ...audience,
+      name: () => "",
+      path: pagePath(path),
+      query,
+      headers,
+    };
+    const sites = yield* sitesAt(headers.host ?? "", chosenSite);
+    if (sites.length === 0) return yield* ownAnswer(asked, visit);
+    const own = ownAnswer({ ...asked, hasOldAddresses: true }, visit);
+    const old = oldAnswer(sites, url, visit);
+    // These pages are never absent, and would hide a board named search or `/?res=4`.
+    if (/^\/(?:search\/?)?$/.test(path) && !query.has("q"))
+      return (yield* old) ?? (yield* own);
+    return yield* Effect.catchIf(
+      own,
+      ({ reason }) => reason === "not-found",
+      (error) =>
+        Effect.flatMap(old, (answer) =>
+          answer ? Effect.succeed(answer) : error,
+        ),
+    );
   });
   const answered = Effect.fnUntraced(function* (request: HttpServerRequest) {
     if (!isOwnHost(request.headers.host)) {

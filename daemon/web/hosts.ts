@@ -1,7 +1,7 @@
 import { isIP } from "node:net";
 
 /** The host of a Host header or a setting, without its scheme, port or brackets. */
-const hostOf = (given: string): string =>
+export const hostOf = (given: string): string =>
   isIP(given)
     ? given
     : given

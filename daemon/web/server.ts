@@ -16,6 +16,7 @@ import { measureNewPictures } from "../../core/media/measure-blobs.ts";
 import { catchUpIndex } from "../../core/search/search.ts";
 import { viewerApp } from "./app.ts";
 import { isLoopback, isOwnHost } from "./hosts.ts";
+import { chosenSite, hostNamesOf } from "./own-sites.ts";
 
 export const usualPort = 8420;
 
@@ -54,6 +55,11 @@ export const startViewer = Effect.fnUntraced(function* (
     isOwner: !settings.public,
     includeDeleted: !settings.public || settings.includeDeleted === true,
   };
+  const site = settings.site ? yield* chosenSite(settings.site) : undefined;
+  const allowed = [
+    ...allowHosts,
+    ...(site && settings.public ? hostNamesOf(site) : []),
+  ];
   const node = createServer();
   const server = yield* Effect.mapError(
     NodeHttpServer.make(() => node, { host, port }),
@@ -61,8 +67,9 @@ export const startViewer = Effect.fnUntraced(function* (
   );
   const app = viewerApp(
     audience,
-    (header) => isOwnHost(header, host, allowHosts),
+    (header) => isOwnHost(header, host, allowed),
     yield* Effect.scope,
+    site?.name,
   );
   // A player drops its request at every seek, which is nothing to log.
   yield* Logger.withMinimumLogLevel(server.serve(app), LogLevel.None);

@@ -13,6 +13,7 @@ import {
   outsideLink,
   type Part,
 } from "./markup.ts";
+import { oldAnchors } from "./old-anchors.ts";
 import type { Threading } from "./quotes.ts";
 import type { Setting } from "./setting.ts";
 import { tagList } from "./tags.ts";
@@ -148,7 +149,9 @@ export const renderPost = (
     shape.large && " large",
     post.state === "deleted" && " deleted",
   ];
-  return html`<article class="post${kinds}"${attribute("id", threading.anchor(post))}>
+  const anchor = threading.anchor(post);
+  const hasOwnNumber = anchor !== undefined && !anchor.includes("@");
+  return html`<article class="post${kinds}"${attribute("id", anchor)}>${setting.hasOldAddresses && hasOwnNumber && oldAnchors(thread, post)}
     <header>${joined(
       [
         post.subject &&

@@ -49,6 +49,8 @@ export interface Setting {
   readonly choosing?: Choosing;
   /** For the list of a site's boards above their pages. */
   readonly boards?: ReadonlyArray<Board>;
+  /** Whether readers come by the links of the old site. */
+  readonly hasOldAddresses?: boolean;
   /** Whether to tell what only this archive knows: when it saw what, and why it failed. */
   readonly isOwner: boolean;
 }

@@ -19,6 +19,10 @@ export const ViewerSettings = Schema.Struct({
     Words,
     "The names by which readers reach it, as through a proxy.",
   ),
+  site: setting(
+    Schema.NonEmptyString,
+    "The site whose old addresses it answers, under that site's own host names too.",
+  ),
 });
 export type ViewerSettings = typeof ViewerSettings.Type;
 

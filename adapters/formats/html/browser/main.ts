@@ -2,6 +2,7 @@ import "./choices.ts";
 import "./expand.ts";
 import "./gallery.ts";
 import "./keys.ts";
+import "./old-fragment.ts";
 // Escape closes one thing at a time, in the order of these three.
 import "./preview.ts";
 import "./inline.ts";

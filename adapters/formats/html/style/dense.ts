@@ -25,7 +25,7 @@ ${root} {
   & .post:not(.large, .preview) { width: fit-content; max-width: 100%; }
   & .post { padding: .3rem .7rem .5rem; border-width: 0 1px 1px 0; border-radius: 2px; }
   & .post.deleted { border-width: 1px; }
-  & .post:target { background: var(--lit); box-shadow: none; }
+  & .post:is(:target, :has(> :target)) { background: var(--lit); box-shadow: none; }
   & .post .inlined > .post { width: auto; border: 0; }
   & .post > header { gap: 0 .4rem; margin-bottom: .25rem; color: var(--ink); font-size: inherit; }
   & .post > header > .subject { flex: 0 1 auto; order: 0; margin: 0; font-size: inherit; }

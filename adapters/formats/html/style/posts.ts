@@ -4,7 +4,8 @@ export const posts = `
 .post { display: flow-root; overflow: clip; padding: .7rem 1rem .8rem; border: 1px solid var(--line); border-radius: var(--round); background: var(--card); }
 .post.opening { border-top: 3px solid var(--accent); }
 .post.deleted { border-color: color-mix(in srgb, var(--red) 45%, var(--line)); border-style: dashed; background: color-mix(in srgb, var(--red) 5%, var(--card)); }
-.post:target { border-color: var(--accent); box-shadow: 0 0 0 3px color-mix(in srgb, var(--accent) 25%, transparent); }
+.old { position: absolute; scroll-margin-top: .8rem; }
+.post:is(:target, :has(> :target)) { border-color: var(--accent); box-shadow: 0 0 0 3px color-mix(in srgb, var(--accent) 25%, transparent); }
 .post.preview { position: fixed; z-index: 4; width: max-content; max-width: min(38rem, 100vw - 1rem); max-height: 60vh; box-shadow: 0 10px 32px var(--shadow); font-size: .93rem; pointer-events: none; }
 .post > header { display: flex; flex-wrap: wrap; align-items: baseline; gap: .1rem .55rem; margin-bottom: .4rem; color: var(--soft); font-size: .83rem; }
 .name { color: var(--name); font-weight: 650; }

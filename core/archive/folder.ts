@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { mkdir, readdir, readFile, rm, writeFile } from "node:fs/promises";
-import { join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import * as Context from "effect/Context";
 import * as Effect from "effect/Effect";
-import { onDisk, replaceFile } from "../base/disk.ts";
+import { onDisk, replaceFile, syncFolder } from "../base/disk.ts";
 import { type BumpError, codeOf, failure } from "../base/error.ts";
 import { holdsRecords } from "./database/survey.ts";
 
@@ -43,8 +43,12 @@ export const awaitsDatabase = async (archive: string): Promise<boolean> =>
     !existsSync(join(archive, "format.json"))) &&
   !(await holdsRecords(join(archive, "db")));
 
-export const endCreation = (archive: string): Promise<void> =>
-  rm(creationMark(archive), { force: true }).catch(() => {});
+/** The database's folder is durable before the mark goes. */
+export const endCreation = async (archive: string): Promise<void> => {
+  if (!existsSync(creationMark(archive))) return;
+  await syncFolder(archive);
+  await rm(creationMark(archive), { force: true }).catch(() => {});
+};
 
 const checkFormat = (file: string, text: string): void => {
   const version = Number(/"version"\s*:\s*(\d+)/.exec(text)?.[1]);
@@ -74,7 +78,7 @@ const prepare = async (path: string, create: boolean): Promise<void> => {
       `There is no archive at ${path}. Make one with "bump mirror <url>", or name yours with --archive.`,
     );
   }
-  await mkdir(path, { recursive: true });
+  const made = await mkdir(path, { recursive: true });
   const names = await readdir(path);
   // Another bump may be making the same archive at this moment.
   if (names.includes("format.json")) return prepare(path, create);
@@ -83,6 +87,11 @@ const prepare = async (path: string, create: boolean): Promise<void> => {
       "usage",
       `${path} has no format.json, yet holds folders that an archive would use. Restore format.json if this is an archive, or choose an empty folder.`,
     );
+  }
+  // A folder above may be one that its user can pass through but not open.
+  for (let at = resolve(path); at !== dirname(at); at = dirname(at)) {
+    await syncFolder(dirname(at)).catch(() => {});
+    if (made === undefined || at === resolve(made)) break;
   }
   await writeFile(creationMark(path), "");
   const format = { format: "bump", version: formatVersion };

@@ -71,7 +71,7 @@ const makeCommitter = (
       else batch.put(key, value);
     }
     await batch.write({ sync: true });
-    database.committed();
+    await database.committed();
     sequence = resolved.sequence;
     return resolved.applied;
   };

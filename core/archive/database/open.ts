@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { Level } from "level";
 import { isDenied } from "../../base/disk.ts";
@@ -74,7 +74,15 @@ const checked = async (path: string, extent: "quick" | "whole") => {
 
 const nothingYet: Inspection = { damage: [], tables: [], sound: new Set() };
 
+/** LevelDB does not sync its very first manifest, so a power cut can leave that empty. */
+const forgetFalseStart = (path: string): void => {
+  const first = join(path, "MANIFEST-000001");
+  if (statSync(first, { throwIfNoEntry: false })?.size === 0)
+    rmSync(join(path, "CURRENT"), { force: true });
+};
+
 const begin = async (path: string, isNew: boolean) => {
+  if (isNew) forgetFalseStart(path);
   const began = Date.now();
   const guard = makeGuard(
     path,

@@ -8,7 +8,7 @@ import {
   writeSync,
 } from "node:fs";
 import { join } from "node:path";
-import { replaceFile } from "../../base/disk.ts";
+import { replaceFile, syncFolder } from "../../base/disk.ts";
 import { crc } from "./bytes.ts";
 import { logName, numbered, numberIn } from "./manifest.ts";
 
@@ -58,6 +58,8 @@ export const openSeal = async (path: string, checkedAt: number) => {
     checkedAt,
   };
   const file = join(path, sealName);
+  // LevelDB does not sync the names of its new `CURRENT` and logs.
+  await syncFolder(path);
   if (!existsSync(file)) await replaceFile(file, sealText(seal));
   const descriptor = openSync(file, "r+");
   let isClosed = false;
@@ -70,16 +72,16 @@ export const openSeal = async (path: string, checkedAt: number) => {
       // The seal that stays is true as well, and the commit must not fail.
     }
   };
-  const logEnd = () => {
-    const logSize = sizeOf(log);
-    if (logSize > seal.logSize) return { logSize };
-    log = newestLog();
-    return { log: numberIn(log), logSize: sizeOf(log) };
-  };
   update(() => ({}));
   return {
-    /** Call it after a synced write, and before the next begins. */
-    committed: () => update(logEnd),
+    /** Await it after a synced write, and before the next begins. */
+    committed: async (): Promise<void> => {
+      if (sizeOf(log) <= seal.logSize) {
+        log = newestLog();
+        await syncFolder(path);
+      }
+      update(() => ({ log: numberIn(log), logSize: sizeOf(log) }));
+    },
     /** Call it once LevelDB is closed. `unharmed`: no table was found changed. */
     close: (unharmed: boolean): void => {
       if (unharmed)

@@ -1,3 +1,4 @@
+import { statSync } from "node:fs";
 import { readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { codeOf } from "../../base/error.ts";
@@ -55,10 +56,14 @@ export const namesIn = (path: string): Promise<string[]> =>
     throw cause;
   });
 
-/** Whether LevelDB has ever finished opening the folder. */
+/** Whether the folder was ever in use. An empty log may be that of a first opening. */
 export const holdsRecords = async (path: string): Promise<boolean> =>
   (await namesIn(path)).some(
-    (name) => logName.test(name) || tableName.test(name) || name === sealName,
+    (name) =>
+      tableName.test(name) ||
+      name === sealName ||
+      (logName.test(name) &&
+        statSync(join(path, name), { throwIfNoEntry: false })?.size !== 0),
   );
 
 const manifestName = /^MANIFEST-\d+$/;

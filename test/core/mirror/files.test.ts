@@ -5,6 +5,7 @@ import { diskBlobs } from "../../../core/archive/disk-blobs.ts";
 import { vichan } from "../../sites/engines.ts";
 import { pictureFile } from "../../sites/model.ts";
 import { answering, isMedia, mirrored } from "../../support/mirror.ts";
+import { until } from "../../support/until.ts";
 
 const digest = (bytes, kind = "sha256") =>
   createHash(kind).update(bytes).digest("hex");
@@ -173,7 +174,19 @@ test("filters skip files unasked, and a change of filter fetches them", async ()
   expect(states(await files())).toEqual(["stored", "stored"]);
 });
 
-test("all text comes before any file, and the thread nearest to expiry first", async () => {
+test("files use the connections that a slow thread leaves idle", async () => {
+  const { site, mirror } = await mirrored(vichan);
+  for (const seed of [1, 2, 3]) site.post("b", { files: [pictureFile(seed)] });
+  const asked = () => site.requests.filter(({ path }) => isMedia(path));
+  site.intercept = async ({ url }) => {
+    if (url === "/b/res/3.json")
+      await until("two files", () => asked().length === 2);
+  };
+  expect(await mirror()).toMatchObject({ status: 0, storedFiles: 3 });
+  expect(asked()).toHaveLength(3);
+});
+
+test("on one connection all text comes before any file, and the thread nearest to expiry first", async () => {
   const { site, mirror } = await mirrored(vichan);
   for (const seed of [1, 2, 3]) site.post("b", { files: [pictureFile(seed)] });
   site.post("b", { thread: 1 });

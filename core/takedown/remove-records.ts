@@ -21,6 +21,7 @@ import {
   threads,
 } from "../archive/tables.ts";
 import { updateThread } from "../archive/write.ts";
+import { captureTables } from "../import/captures/fates.ts";
 import { bumps, catalogs, wholeReads } from "../mirror/bump-map.ts";
 import { filters } from "../mirror/requeue.ts";
 import { members, searches } from "../mirror/searches.ts";
@@ -131,6 +132,7 @@ const underBoard = [
   deletions,
   gaps,
   wholeReads,
+  ...captureTables,
   notes,
   collections,
   earlierCollections,

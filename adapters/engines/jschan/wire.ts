@@ -80,7 +80,7 @@ export const flagsOf = (opening: WireRecord): ThreadFlags => ({
 });
 
 /** `early404` prunes threads with few replies beyond a third of the thread limit. */
-const early404 = { replies: 5, share: 3, leastLimit: 10 };
+export const early404 = { replies: 5, share: 3, leastLimit: 10 };
 
 export const readCatalog = catalogReader((entry, place, length) => {
   const limit = Math.max(length, early404.leastLimit);

@@ -4,8 +4,10 @@ import type {
   Place,
 } from "../../../core/import/captures/reader.ts";
 import type { OldRead, OldSource } from "../../../core/import/old-reader.ts";
+import { early404 } from "../../engines/jschan/wire.ts";
 import { listOf, recordOf } from "../../kit/imageboard/wire.ts";
 import { isExcerpt, locatePage, pageNumberAt } from "../../kit/pages/links.ts";
+import { expiresByAge } from "./pages.ts";
 import { reader } from "./reader.ts";
 
 const listPage = /^(?:[\w-]+\.(?:s?html?|php|pl|cgi))?$/;
@@ -51,8 +53,28 @@ const fromJson = (text: string, place: Place, source: OldSource): OldRead[] => {
 
 const isJson = (text: string): boolean => /^\s*[[{]/.test(text.slice(0, 256));
 
+/** An archive or a list of recent posts has another order. */
+const byBump = /^(?:$|index\.|catalog|threads\.|wakaba\.|board\.|page|\d)/;
+
+const mayExpireEarly = ({ engine, thread }: OldRead): boolean => {
+  const replies = Math.max(
+    thread.listed?.replies ?? 0,
+    thread.posts.length - 1,
+  );
+  return engine === "jschan"
+    ? replies < early404.replies
+    : expiresByAge(engine);
+};
+
 export const captureReader: CaptureReader = {
   locate,
+  ranked: ({ thread, path }, threads) =>
+    (thread === undefined && byBump.test(path) ? threads : [])
+      .filter((read) => !read.thread.flags.sticky)
+      .map((read) => ({
+        id: read.thread.id,
+        ...(mayExpireEarly(read) && { mayExpireEarly: true }),
+      })),
   open: (source) => {
     const pages = reader.pages(source);
     // A post that links to no thread may be a sample, as on jschan's page of help.

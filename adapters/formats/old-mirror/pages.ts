@@ -26,6 +26,9 @@ const known = [vichan, lynxchan, jschan, ...Object.values(family)];
 
 export const engines = known.map(({ name }) => name);
 
+export const expiresByAge = (engine: string): boolean =>
+  known.some((one) => one.name === engine && one.expiresByAge);
+
 const descriptionsFor = ({ engine = "", pageLayout }: OldSource) => {
   if (pageLayout === undefined) return known;
   const named = adaptersWith().engines.find(({ name, aliases = [] }) =>

@@ -2,12 +2,16 @@ import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { diskError } from "../../base/disk.ts";
 import { openSpill } from "../../export/spill.ts";
+import { type Absence, formOf } from "./fates.ts";
 import type { BoardPlace, CaptureReader, Place } from "./reader.ts";
 
 export interface Capture {
   readonly url: string;
   readonly time: number;
 }
+
+export const isAbsent = (status: unknown): boolean =>
+  /^(?:404|410)$/.test(String(status));
 
 /** What staff see can show addresses and logins. */
 const forStaff =
@@ -76,6 +80,16 @@ export const openCaptureList = <C extends Capture>(reader: CaptureReader) =>
           .slice(0, copiesPerFile);
         await spill.set(`file ${addressKey(url)}`, JSON.stringify(copies));
       },
+      /** Takes a 404, which matters only if it is a thread's. */
+      addAbsence: async ({ url, time }: Capture): Promise<void> => {
+        const place = reader.locate(new URL(url));
+        if (!place?.thread) return;
+        const absence = { thread: place.thread, time, form: formOf(place) };
+        const value = JSON.stringify(absence);
+        await spill.set(`absent ${boardKey(place)} ${value}`, value);
+      },
+      absences: (board: BoardPlace) =>
+        values<Absence>(`absent ${boardKey(board)} `),
       boards: () => Stream.runCollect(values<BoardPlace>("board ")),
       /** Thread by thread, then the lists of threads; each newest first. */
       pages: (board: BoardPlace) =>

@@ -1,6 +1,6 @@
 import { isRecord } from "effect/Predicate";
 import { isTime } from "../../model/post.ts";
-import { type Capture, publicUrl } from "./capture-list.ts";
+import { type Capture, isAbsent, publicUrl } from "./capture-list.ts";
 
 export interface Listed extends Capture {
   /** Its time as the archive writes it, which may be no real date. */
@@ -29,16 +29,15 @@ const columnsOf = (rest: string): unknown[] => {
 
 const rowPattern = /^\S+ (\d{4,17}) (.*)$/;
 
-const captureOf = (line: string): Listed[] => {
+const rowOf = (line: string) => {
   const [, stamp = "", rest = ""] = rowPattern.exec(line) ?? [];
   const [address = "", type = "", status = "-", digest = ""] = columnsOf(
     rest,
   ).map((value) => (value === undefined ? undefined : String(value)));
   const [url, time] = [publicUrl(address), timeOf(stamp)];
-  // A repeat of an earlier capture has no status.
-  return url && isTime(time) && (status === "200" || status === "-")
-    ? [{ url: url.href, time, stamp, type, digest }]
-    : [];
+  if (!url || !isTime(time)) return [];
+  const capture: Listed = { url: url.href, time, stamp, type, digest };
+  return [{ status, capture }];
 };
 
 /** One reply of a CDX server; nothing if it is none. */
@@ -46,8 +45,13 @@ export const parseCdx = (text: string) => {
   const lines = text.trimEnd().split(/\r?\n/);
   const [first = ""] = lines;
   if (first !== "" && !rowPattern.test(first)) return undefined;
+  const rows = lines.flatMap(rowOf);
+  const those = (has: (status: string) => boolean) =>
+    rows.flatMap(({ status, capture }) => (has(status) ? capture : []));
   return {
-    captures: lines.flatMap(captureOf),
+    // A repeat of an earlier capture has no status.
+    captures: those((status) => status === "200" || status === "-"),
+    absences: those(isAbsent),
     resumeKey: lines.at(-2) === "" ? lines.at(-1) : undefined,
   };
 };

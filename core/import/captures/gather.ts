@@ -5,6 +5,7 @@ import { isTime } from "../../model/post.ts";
 import {
   addressKey,
   type Capture,
+  isAbsent,
   openCaptureList,
   publicUrl,
 } from "./capture-list.ts";
@@ -60,6 +61,7 @@ export const openGathering = Effect.fnUntraced(function* (
     const time = Date.parse(bare(fields, "warc-date"));
     if (url === undefined || !isTime(time)) return;
     const { status, headers = new Map() } = (await readHead(record)) ?? {};
+    if (isAbsent(status)) return list.addAbsence({ url: url.href, time });
     const modified = headers.get("last-modified")?.slice(0, 64);
     const capture = { url: url.href, time, name, modified };
     const type = headers.get("content-type")?.slice(0, 200) ?? "";

@@ -1,3 +1,4 @@
+import type { CatalogEntry } from "../../adapter/importer.ts";
 import type { OldRead, OldSource } from "../old-reader.ts";
 
 export interface BoardPlace {
@@ -23,12 +24,20 @@ export interface CapturedPage {
   readonly name: string;
 }
 
+/** A thread on a list whose last is the next to expire. */
+export type Ranked = Pick<CatalogEntry, "id" | "mayExpireEarly">;
+
 export type Shown = Pick<CapturedPage, "text" | "place">;
 
 /** Reads what an engine served, as a page or as JSON, whichever engine it was. */
 export interface CaptureReader {
   /** Nothing for an address that shows neither a thread nor a list of them. */
   readonly locate: (url: URL) => Place | undefined;
+  /** A page's threads without its stickies; none unless it lists them by bump. */
+  readonly ranked: (
+    place: Place,
+    threads: ReadonlyArray<OldRead>,
+  ) => ReadonlyArray<Ranked>;
   /** Each page adds to what is known of the board's clock. It throws on a bad setting. */
   readonly open: (source: OldSource) => {
     readonly showsThreads: (page: Shown) => boolean;

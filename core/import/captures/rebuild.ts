@@ -5,7 +5,7 @@ import { makeLosses } from "../../adapter/losses.ts";
 import { knownSites, nameForRoot } from "../../archive/known-sites.ts";
 import { boardThreads } from "../../archive/read.ts";
 import { checked } from "../../base/checked.ts";
-import { failure } from "../../base/error.ts";
+import { type BumpError, failure } from "../../base/error.ts";
 import { progress, warn } from "../../base/reporter.ts";
 import { absent, notInCopy } from "../../export/pack-layout.ts";
 import { mergeThread } from "../../mirror/merge-thread.ts";
@@ -15,6 +15,7 @@ import { type FullThread, filesIn, mapFiles } from "../../model/thread.ts";
 import { chooseBoard, openBoard, type Renaming } from "../destination.ts";
 import { makeCopyMerger } from "../merge-copy.ts";
 import { type OldRead, sourceOf } from "../old-reader.ts";
+import { type Absence, openFates } from "./fates.ts";
 import { type FindFile, withCapturedFiles } from "./files.ts";
 import type {
   BoardPlace,
@@ -85,13 +86,16 @@ export const openRebuild = Effect.fnUntraced(function* (
   const pages = reader.open(source);
   const name = boardName(ref);
   const merger = yield* makeCopyMerger(ref);
+  const fates = openFates(ref);
+  const losses = makeLosses();
   const ids = new Set<string>();
   let isTitled = false;
 
   /** Gives the threads that the page shows: none, if it is parked or a challenge. */
   const take = Effect.fnUntraced(function* (page: CapturedPage) {
     const threads: FullThread[] = [];
-    for (const read of yield* checked(() => pages.threads(page))) {
+    const shown = yield* checked(() => pages.threads(page));
+    for (const read of shown) {
       yield* chosen;
       if (ids.size === 0 || (read.board && !isTitled)) {
         const info = { ...read.board, id: ref.board };
@@ -103,12 +107,22 @@ export const openRebuild = Effect.fnUntraced(function* (
       ids.add(thread.id);
       threads.push(thread);
     }
+    const { place, time } = page;
+    if (threads.some(({ id }) => id === place.thread))
+      yield* fates.noteServed(place, time);
+    yield* fates.noteListing({ time, threads: reader.ranked(place, shown) });
     return threads;
   });
 
+  /** Judges the threads by their 404s, once the pages are in. */
+  const settle = (absences: Stream.Stream<Absence, BumpError>) =>
+    Effect.zipRight(
+      Stream.runForEach(Stream.grouped(absences, 500), fates.noteAbsences),
+      fates.settle(losses),
+    );
+
   /** Looks for every file that the board lacks, whichever copy listed it. */
   const finish = Effect.fnUntraced(function* (find: FindFile) {
-    const losses = makeLosses();
     const bases = [source.mediaUrl?.replace(/\/?$/, "/") ?? [], root].flat();
     let [absentFiles, done] = [0, 0];
     const fill = Effect.fnUntraced(function* (held: FullThread) {
@@ -140,6 +154,7 @@ export const openRebuild = Effect.fnUntraced(function* (
     refusal: Either.isLeft(chosen) ? chosen.left : undefined,
     survey: (page: Shown) => checked(() => pages.showsThreads(page)),
     take,
+    settle,
     finish,
   };
 });

@@ -36,10 +36,11 @@ export const openRecovery = Effect.fnUntraced(function* (
   let listed = 0;
 
   const listBelow = Effect.fnUntraced(function* (prefix: string) {
-    yield* wayback.list(prefix, (captures) => {
+    yield* wayback.list(prefix, (captures, absences) => {
       listed += captures.length;
       return inScratch(async () => {
         for (const capture of captures) await list.add(capture, capture.type);
+        for (const absence of absences) await list.addAbsence(absence);
       }).pipe(
         Effect.provideService(ArchiveFolder, folder),
         Effect.zipRight(progress({ label: "listing captures", done: listed })),
@@ -190,8 +191,9 @@ export const openRecovery = Effect.fnUntraced(function* (
         continue;
       }
       const passedOver = yield* takePages(board, rebuild);
-      if ((yield* boardCounts(rebuild.ref)).threads > 0)
-        read.push({ rebuild, passedOver });
+      if ((yield* boardCounts(rebuild.ref)).threads === 0) continue;
+      yield* rebuild.settle(list.absences(board));
+      read.push({ rebuild, passedOver });
     }
     if (read.length === 0 && failed.all === 0)
       return yield* failure(

@@ -118,6 +118,7 @@ export const importCrawls = Effect.fnUntraced(function* (
         return progress({ label: rebuild.name, done: ++done, total: pages });
       }),
     );
+    yield* rebuild.settle(list.absences(board));
     const result = yield* rebuild.finish((url) =>
       Effect.succeed(
         list.copiesOf(url).map(({ body }) => stageBytes(spool.bytes(body))),

@@ -174,7 +174,10 @@ export const openWayback = Effect.fnUntraced(function* (
   /** Hands on the captures of all addresses that begin with `prefix`. */
   const list = Effect.fnUntraced(function* (
     prefix: string,
-    take: (captures: ReadonlyArray<Listed>) => Effect.Effect<void, BumpError>,
+    take: (
+      captures: ReadonlyArray<Listed>,
+      absences: ReadonlyArray<Listed>,
+    ) => Effect.Effect<void, BumpError>,
   ) {
     const keys = new Set<string | undefined>();
     let [limit, key]: [number, string?] = [10_000];
@@ -188,7 +191,7 @@ export const openWayback = Effect.fnUntraced(function* (
         limit /= 10;
         continue;
       }
-      yield* take(page.captures);
+      yield* take(page.captures, page.absences);
       keys.add(key);
       key = page.resumeKey;
     }

@@ -170,3 +170,23 @@ test("an older capture is fetched only if it is of a thread from before a wipe",
   const records = await user.records("chan.invalid/b");
   expect(records.map(({ id }) => id)).toEqual(["1", "2", "1", "3"]);
 });
+
+test("a listed 404 ends its thread, and is not fetched", async () => {
+  const at = "http://chan.invalid/b/";
+  const [before, after] = [Date.parse("2021-01-01"), Date.parse("2021-02-01")];
+  const threads = [3, 2, 1].map((no) => JSON.parse(threadJson(no)));
+  const { user, recover, replayed } = await serveArchive([
+    { url: `${at}0.json`, time: before, body: JSON.stringify({ threads }) },
+    { url: `${at}res/3.json`, time: after, body: "", status: 404 },
+    { url: `${at}res/1.json`, time: after, body: "", status: 404 },
+    { url: `${at}res/2.json`, time: after, body: threadJson(2) },
+  ]);
+  expect((await recover(at)).stdout).toContain("moderators deleted");
+  const records = await user.records("chan.invalid/b");
+  expect(records.map(({ threadState }) => threadState)).toEqual([
+    "gone",
+    "live",
+    "deleted",
+  ]);
+  expect(replayed()).toHaveLength(2);
+});

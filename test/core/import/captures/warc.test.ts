@@ -272,7 +272,7 @@ test.each([
   const user = withFiles({ crawl: [Buffer.concat(records).subarray(0, -60)] });
   const { status, stderr } = await user.bump("import", "crawl");
   expect([status, stderr]).toEqual([
-    0,
+    3,
     expect.stringContaining("cut short or damaged after 3 records"),
   ]);
   const held = await user.records("chan.example/b");

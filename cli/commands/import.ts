@@ -22,19 +22,20 @@ import type { BareCommand, GlobalOptions } from "../command.ts";
 import { describeImport } from "../import-report.ts";
 import { nodeOption } from "../node-option.ts";
 import { print, printJson } from "../output.ts";
-import { archived, run } from "../run.ts";
+import { archived, exitStatus, run } from "../run.ts";
 
 type ImportOptions = GlobalOptions &
   Renaming & {
     readonly api?: string;
     readonly media?: string;
     readonly database?: string;
+    readonly keepEmails?: boolean;
   };
 
 type Result = Imported & {
   readonly increment?: boolean;
   readonly losses?: ReadonlyArray<Loss>;
-  /** Of a crawl: those of its files that end too soon. */
+  /** Of a crawl or a backup: those of its files that end too soon. */
   readonly cutFiles?: ReadonlyArray<string>;
 };
 
@@ -200,6 +201,8 @@ const importAll = Effect.fnUntraced(function* (
   }
   if (crawls.length > 0) yield* perform(fromCrawls(crawls, options));
   if (options.json) yield* printJson({ boards });
+  const isCut = boards.some(({ cutFiles }) => cutFiles?.length);
+  return isCut ? exitStatus.partly : exitStatus.done;
 });
 
 export default (command: BareCommand) =>
@@ -218,5 +221,9 @@ export default (command: BareCommand) =>
     )
     .option("--media <dir>", "the folder with a backup's uploaded files")
     .option("--database <name>", "the site to take from a backup of several")
+    .option(
+      "--keep-emails",
+      "copy the email fields of a vichan backup, if the site showed them",
+    )
     .addOption(nodeOption())
     .action((sources, options) => run(options, importAll(sources, options)));

@@ -120,6 +120,12 @@ export const decisive = <A extends Stated>(a: A, b: A): A => {
 
 const sourceOf = ({ origin, cut }: Post) => ({ origin, cut });
 
+/** An email field that one copy left out and the other shows is no edit. */
+const withEmailOf = (other: Post, post: Post): Post =>
+  post.origin?.emailLeftOut && post.email === null
+    ? { ...post, email: other.email }
+    : post;
+
 /** Two copies of one post as one: `held` itself if `other` adds nothing. */
 export const unitePost = (held: Post, other: Post): Post => {
   if (sameJson(held, other)) return held;
@@ -130,7 +136,7 @@ export const unitePost = (held: Post, other: Post): Post => {
   ]);
   const versions =
     held.cut === other.cut
-      ? uniteVersions(held, other)
+      ? uniteVersions(withEmailOf(other, held), withEmailOf(held, other))
       : versionsOf(held.cut ? other : held);
   const { state, stateSince } = decisive(held, other);
   const united = {

@@ -63,6 +63,8 @@ export const Origin = Schema.Struct({
   url: Schema.optional(Schema.String),
   /** When the copy was made. */
   time: Schema.optional(Time),
+  /** The post had an email field, which was not copied as the site may have hidden it. */
+  emailLeftOut: Schema.optional(Schema.Literal(true)),
 });
 export type Origin = typeof Origin.Type;
 

@@ -168,6 +168,7 @@ const pagePost = (record: PublicRecord, board: string): PagePost => {
 
 export const vichan: BackupEngine = {
   name: "vichan",
+  mayHideEmails: true,
 
   keep: ({ table, fields }) => {
     const [, prefix, board, other] =

@@ -38,6 +38,8 @@ export interface BackupEngine {
   readonly layouts?: ReadonlyArray<ReadonlyArray<string>>;
   /** A backup of it that has no facts knows its files by MD5 alone. */
   readonly namesFilesInFacts?: true;
+  /** A setting that its backups lack can hide the `email` of its records. */
+  readonly mayHideEmails?: true;
   /** Nothing for a row that is private or another engine's. */
   readonly keep: (row: Row) => Kept | undefined;
   /** From its posts in the order of their numbers; `asOf` if it is older than the backup. */

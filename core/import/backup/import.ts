@@ -22,7 +22,7 @@ import { makeCopyMerger } from "../merge-copy.ts";
 import { indexByMd5 } from "./by-md5.ts";
 import type { SortedThread } from "./by-thread.ts";
 import { chooseBoards, chooseSite } from "./choose.ts";
-import type { BackupEngine } from "./engine.ts";
+import type { BackupEngine, PublicRecord } from "./engine.ts";
 import { type Gathered, type GatheredBoard, gather } from "./gather.ts";
 import { type Media, withMedia } from "./media.ts";
 import type { Backup } from "./members.ts";
@@ -32,11 +32,20 @@ export interface BackupOptions extends Renaming {
   readonly site: string;
   readonly media?: string;
   readonly database?: string;
+  /** The site showed its posts' email fields. */
+  readonly keepEmails?: boolean;
 }
 
 const day = 86_400_000;
 
+const emailLoss =
+  "an email field, left out as the site may have hidden it (if not, give --keep-emails)";
+
 type Dated = Origin & { readonly time: number };
+
+/** Anything but a command to the engine may be an address. */
+const mayBeAddress = ({ email }: PublicRecord): boolean =>
+  Boolean(email) && !/^(?:sage|noko|nonoko)$/i.test(String(email));
 
 /** The thread as a mirror would have held it at the backup's time. */
 const threadOf = (
@@ -44,12 +53,19 @@ const threadOf = (
   read: Served,
   origin: Dated,
   isWhole: boolean,
+  withoutEmail: ReadonlySet<string>,
 ): FullThread => {
   const at = { ...ref, id: read.id, time: read.posts[0]?.time ?? 0 };
   // A false date in a row must not outrank every later copy.
   const asOf = Math.min(read.asOf ?? origin.time, origin.time + day);
   const thread = mergeThread(at, undefined, read, asOf);
-  const posts = thread.posts.map((post) => Object.assign(post, { origin }));
+  const posts = thread.posts.map((post) =>
+    Object.assign(post, {
+      origin: withoutEmail.has(post.id)
+        ? { ...origin, emailLeftOut: true as const }
+        : origin,
+    }),
+  );
   return { ...thread, posts, ...(isWhole && { wholeAt: origin.time }) };
 };
 
@@ -67,7 +83,12 @@ const flawsOf = ({ cut, unreadable }: Condition): string[] => [
 const importBoard = Effect.fnUntraced(function* (
   gathered: Gathered,
   board: GatheredBoard,
-  { ref, origin, media }: { ref: BoardRef; origin: Dated; media: Media },
+  {
+    ref,
+    origin,
+    media,
+    keepEmails,
+  }: { ref: BoardRef; origin: Dated; media: Media; keepEmails?: boolean },
 ) {
   const { site } = media;
   const { title, description } = board.listing ?? {};
@@ -94,7 +115,15 @@ const importBoard = Effect.fnUntraced(function* (
     yield* progress({ label: sums.board, done, total: board.posts });
     done += records.length + excess;
     const source = { board: board.id, thread: id, fact };
-    const read = site.engine.thread(records, source);
+    const withoutEmail = new Set<string>();
+    const shown = records.map((record) => {
+      if (keepEmails || !site.engine.mayHideEmails || !mayBeAddress(record))
+        return record;
+      withoutEmail.add(String(record.id));
+      losses.add(emailLoss, String(record.id));
+      return { ...record, email: null };
+    });
+    const read = site.engine.thread(shown, source);
     if (read === undefined)
       return lose(records.length, "replies with no opening post, left out", id);
     const short = (read.listed?.replies ?? 0) - (records.length - 1);
@@ -106,7 +135,7 @@ const importBoard = Effect.fnUntraced(function* (
     const isWhole =
       read.extent === "whole" && flaws.length + excess === 0 && short <= 0;
     const { thread, staged } = yield* withMedia(
-      threadOf(ref, read, origin, isWhole),
+      threadOf(ref, read, origin, isWhole, withoutEmail),
       media,
       losses,
     );
@@ -126,7 +155,8 @@ const importBoard = Effect.fnUntraced(function* (
   }
   yield* commit(yield* gapWrites(ref, { source: origin.name }, gaps));
   yield* closeGaps(ref);
-  return { ...sums, losses: losses.list() };
+  const cut = gathered.condition.cut && { cutFiles: [origin.name] };
+  return { ...sums, losses: losses.list(), ...cut };
 });
 
 const mediaFolder = Effect.fnUntraced(function* (given: string | undefined) {
@@ -161,7 +191,12 @@ export const importBackup = Effect.fnUntraced(function* (
   const results = yield* Effect.forEach(boards, (board) =>
     chooseBoard(from, board.id, options).pipe(
       Effect.flatMap((ref) =>
-        importBoard(gathered, board, { ref, origin, media }),
+        importBoard(gathered, board, {
+          ref,
+          origin,
+          media,
+          keepEmails: options.keepEmails,
+        }),
       ),
       Effect.map((result) => [result]),
       // A board that was purged here must not keep the others out.

@@ -72,7 +72,7 @@ const importer = () => {
 const backup = (...parts) => captures("backups", ...parts);
 
 test.skipIf(noCaptures).each([
-  ["vichan", "dump.sql", "--media", backup("vichan", "www")],
+  ["vichan", "dump.sql", "--media", backup("vichan", "www"), "--keep-emails"],
   ["lynxchan", "dump"],
   ["jschan", ".", "--media", backup("jschan")],
 ])("a real %s's backup agrees with its truth", async (name, path, ...more) => {
@@ -215,9 +215,10 @@ test("each backup counts as of its own time, and a cut one deletes nothing", asy
   const results = [];
   for (const names of [Object.keys(dumps), Object.keys(dumps).reverse()]) {
     const user = importer();
-    const { stderr } = await user.take(
+    const { status, stderr } = await user.take(
       ...names.map((name) => user.put(name, dumps[name])),
     );
+    expect(status).toBe(3);
     expect(stderr).toMatch(/^[^\n]*is cut short[^\n]*\n$/);
     expect((await user.bump("status", "s/b")).stdout).toContain("is cut short");
     results.push(await user.records("s/b"));
@@ -230,6 +231,40 @@ test("each backup counts as of its own time, and a cut one deletes nothing", asy
     { id: "3", state: "deleted" },
     { id: "5", state: "present" },
   ]);
+});
+
+test("vichan's email fields stay out until the user says that the site showed them", async () => {
+  const user = importer();
+  const address = "cleo@example.com";
+  const dump = user.put(
+    "a.sql",
+    board(
+      vichanRow(1, null, { email: address }),
+      vichanRow(2, 1, { email: "sage" }),
+    ),
+  );
+  const held = async () =>
+    (await user.records("s/b")).map(({ email, revisions }) => [
+      email,
+      revisions,
+    ]);
+  const { status, stdout } = await user.take(dump);
+  expect([status, stdout]).toEqual([
+    0,
+    expect.stringContaining("--keep-emails"),
+  ]);
+  expect(await held()).toEqual([
+    [null, []],
+    ["sage", []],
+  ]);
+  expect(await user.leaks([address])).toEqual([]);
+  for (const flags of [["--keep-emails"], []]) {
+    await user.take(dump, ...flags);
+    expect(await held()).toEqual([
+      [address, []],
+      ["sage", []],
+    ]);
+  }
 });
 
 test("no name or link leads out of --media, and a lone thumbnail is no file", async () => {

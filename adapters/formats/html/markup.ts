@@ -24,12 +24,20 @@ const entities: Readonly<Record<string, string>> = {
   "\0": "\ufffd",
 };
 
+const special = /[&<>"'\0]/;
+const everySpecial = new RegExp(special, "g");
+const entityOf = (char: string): string => entities[char] ?? "";
+
+// These two run some fifty times for each post, so they take the short ways.
+
 const render = (part: Part): string => {
   if (typeof part === "string")
-    return part.replace(/[&<>"'\0]/g, (char) => entities[char] ?? "");
-  if (part instanceof Markup || typeof part === "number") return String(part);
+    return special.test(part) ? part.replace(everySpecial, entityOf) : part;
+  if (typeof part === "number") return String(part);
+  if (!part) return "";
+  if (part instanceof Markup) return part.toString();
   let text = "";
-  for (const inner of part || []) text += render(inner);
+  for (const inner of part) text += render(inner);
   return text;
 };
 
@@ -45,8 +53,9 @@ export const html = (
     pieces = template.map((piece) => piece.replace(/\n\s*/g, "\n"));
     unindented.set(template, pieces);
   }
-  let text = "";
-  for (const [at, piece] of pieces.entries()) text += piece + render(parts[at]);
+  let text = pieces[0] ?? "";
+  for (let at = 0; at < parts.length; at++)
+    text += render(parts[at]) + pieces[at + 1];
   return new Markup(text);
 };
 
@@ -72,5 +81,8 @@ export const outsideLink = (url: string, label: Part = url): Markup =>
     : html`${label}${label !== url && ` (${url})`}`;
 
 /** The parts that are there, with a separator between them. */
-export const joined = (parts: ReadonlyArray<Part>, between: Part): Part =>
-  parts.filter(Boolean).map((part, at) => [at > 0 && between, part]);
+export const joined = (parts: ReadonlyArray<Part>, between: Part): Part => {
+  const all: Part[] = [];
+  for (const part of parts) if (part) all.push(all.length > 0 && between, part);
+  return all;
+};

@@ -1,32 +1,16 @@
 import { createHash } from "node:crypto";
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { buffer } from "node:stream/consumers";
-import { promisify } from "node:util";
 import { gunzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { WARCParser } from "warcio";
-import yauzl from "yauzl";
 import { vichan } from "../../sites/engines.ts";
 import { pictureFile } from "../../sites/model.ts";
 import { mirrored } from "../../support/mirror.ts";
+import { unzip } from "../../support/unzip.ts";
 
 const hashOf = (bytes) =>
   `sha256:${createHash("sha256").update(bytes).digest("hex")}`;
-
-const unzip = async (path: string) => {
-  const zip = await promisify(yauzl.fromBuffer)(readFileSync(path));
-  const entries = [];
-  zip.on("entry", (entry) => entries.push(entry));
-  await new Promise((resolve) => zip.on("end", resolve));
-  const members = {};
-  for (const entry of entries) {
-    expect(entry.compressionMethod).toBe(0);
-    const stream = await promisify(zip.openReadStream.bind(zip))(entry);
-    members[entry.fileName] = await buffer(stream);
-  }
-  return members;
-};
 
 const lines = (bytes) => String(bytes).trimEnd().split("\n");
 const factsOf = (line) => JSON.parse(line.slice(line.indexOf("{")));
@@ -57,7 +41,7 @@ test("a WACZ holds the static site, and its indexes lead to every file", async (
   for (const [at, given] of [`${site.host}/b`, site.host].entries()) {
     await exporting(given, "html", `pages${at}`);
     expect((await exporting(given, "wacz", "b.wacz")).status).toBe(0);
-    const members = await unzip(join(user.home, "b.wacz"));
+    const members = await unzip(readFileSync(join(user.home, "b.wacz")));
     const manifest = members["datapackage.json"];
     expect(JSON.parse(members["datapackage-digest.json"]).hash).toBe(
       hashOf(manifest),

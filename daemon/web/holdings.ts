@@ -1,11 +1,13 @@
 import * as Clock from "effect/Clock";
 import * as Effect from "effect/Effect";
+import * as Exit from "effect/Exit";
 import * as Fiber from "effect/Fiber";
 import type * as Scope from "effect/Scope";
 import type { Holdings } from "../../adapters/formats/html/status-page.ts";
 import { health } from "../../core/archive/boards.ts";
 import { lastSequence } from "../../core/archive/read.ts";
 import { boardKey } from "../../core/archive/tables.ts";
+import type { BumpError } from "../../core/base/error.ts";
 import { type BoardRef, boardName } from "../../core/model/board.ts";
 import { type Completeness, completenessOf } from "../status/completeness.ts";
 import type { Audience } from "./route.ts";
@@ -45,13 +47,15 @@ const countHoldings = (ref: BoardRef, audience: Audience) =>
   });
 
 interface Counted {
-  last?: { readonly holdings: Holdings; readonly stamp: string };
+  last?: Exit.Exit<Holdings, BumpError>;
+  /** The state of the archive that `last` is a sound count of. */
+  stamp?: string;
   restsUntil: number;
 }
 
-/** A board rests this many times as long as its count took, unless that was quick. */
+/** A board rests this many times as long as its count took, unless a page takes as long. */
 const rest = 20;
-const quick = 500;
+const pageTime = 50;
 
 /**
  * What `bump status <board>` counts, for one audience. That reads every post,
@@ -69,23 +73,25 @@ export const keptHoldings = (scope: Scope.Scope) => {
     boards.set(boardName(ref), kept);
     const recount = Effect.gen(function* () {
       const began = yield* Clock.currentTimeMillis;
-      kept.last = { holdings: yield* countHoldings(ref, audience), stamp };
+      kept.last = yield* Effect.exit(countHoldings(ref, audience));
+      kept.stamp = Exit.isSuccess(kept.last) ? stamp : undefined;
       const took = (yield* Clock.currentTimeMillis) - began;
-      kept.restsUntil = took < quick ? 0 : began + took * rest;
+      kept.restsUntil = took < pageTime ? 0 : began + took * rest;
     });
-    if (kept.last?.stamp !== stamp && now >= kept.restsUntil) {
-      kept.restsUntil = Number.POSITIVE_INFINITY;
-      const counting = yield* oneAtATime(recount).pipe(
-        Effect.onError(() => Effect.sync(() => boards.delete(boardName(ref)))),
-        Effect.forkIn(scope),
+    if (kept.stamp !== stamp && now >= kept.restsUntil) {
+      const counting = yield* Effect.uninterruptible(
+        Effect.suspend(() => {
+          kept.restsUntil = Number.POSITIVE_INFINITY;
+          return Effect.forkIn(
+            Effect.interruptible(oneAtATime(recount)),
+            scope,
+          );
+        }),
       );
-      yield* Effect.timeoutOption(Fiber.join(counting), "3 seconds");
+      yield* Effect.timeoutOption(Fiber.await(counting), "3 seconds");
     }
     return (
-      kept.last && {
-        ...kept.last.holdings,
-        outdated: kept.last.stamp !== stamp,
-      }
+      kept.last && { ...(yield* kept.last), outdated: kept.stamp !== stamp }
     );
   });
 };

@@ -74,10 +74,7 @@ const gapItem = (gap: Holdings["gaps"][number]): Part => {
       value !== undefined && html`${name} <bdi>${excerpt(value)}</bdi>`,
   );
   const where = places.some(Boolean) ? joined(places, ", ") : "the catalog";
-  return lack(
-    [count(amount, kind.slice(0, -1)), " lacking (", where, ")"],
-    gap,
-  );
+  return lack([count(amount, kind.slice(0, -1)), " lacking in ", where], gap);
 };
 
 const share = ({ held, listed }: Holdings, what: keyof Amounts): Part => {

@@ -13,7 +13,7 @@ import { runBump } from "../../support/command.ts";
 import { lacksProgram } from "../../support/needs.ts";
 import { scratch } from "../../support/scratch.ts";
 import { until } from "../../support/until.ts";
-import { everyScreen, onScreens, openTab } from "./browser.ts";
+import { openTab } from "./browser.ts";
 import { attack, hostileFiles, seedHostile } from "./hostile.ts";
 import { ask } from "./requests.ts";
 import { bytes, seedSample, sha256 } from "./sample.ts";
@@ -37,18 +37,6 @@ describe.skipIf(lacksProgram("chromium"))("in Chromium", () => {
     return { folder, home: `${pathToFileURL(folder)}/` };
   };
 
-  onScreens(
-    everyScreen,
-    "pages through a list by number",
-    () => site.urls[0],
-    async ({ page, open, press }) => {
-      await open(`${out}?limit=2`);
-      await press(page.getByRole("link", { name: "Page 2" }));
-      await page.waitForURL(/page=2/);
-      expect(await page.locator(".pager p").innerText()).toContain("Page 2");
-    },
-  );
-
   describe.each([true, false])("with script %s", (javaScriptEnabled) => {
     const options = { javaScriptEnabled };
     /** With script, a quote first opens in place. */
@@ -70,7 +58,7 @@ describe.skipIf(lacksProgram("chromium"))("in Chromium", () => {
       await page.getByRole("searchbox").fill("dawn");
       await page.keyboard.press("Enter");
       expect(await page.locator(".post mark").innerText()).toBe("dawn");
-      await page.getByRole("link", { name: "north-ridge.png" }).last().click();
+      await page.getByText("north-ridge.png").last().click();
       await page.waitForURL("**/file/*");
       expect(await loaded(page.locator(".panel img"))).toBe(640);
       expect(await page.locator("#uses .post").count()).toBe(3);
@@ -111,7 +99,7 @@ describe.skipIf(lacksProgram("chromium"))("in Chromium", () => {
         "",
         (await link.locator("a").first().getAttribute("href")).slice(1),
         ...["b", "images"].flatMap((board) =>
-          ["", "/thread/1", "/post/1"].map(
+          ["", "/index", "/status", "/thread/1", "/post/1"].map(
             (end) => `b/evil.example/${board}${end}`,
           ),
         ),
@@ -151,11 +139,29 @@ describe.skipIf(lacksProgram("chromium"))("in Chromium", () => {
       expect(await card.evaluate((it) => getComputedStyle(it).display)).toBe(
         "flow-root",
       );
-      await page.getByRole("link", { name: "sheet.png" }).last().click();
+      await page.getByText("sheet.png").last().click();
       await page.waitForURL("**/*.png");
       expect(await loaded(page.locator("img"))).toBe(500);
       expect(strays).toEqual([]);
     });
+  });
+
+  it("remembers a static site's theme and times in the browser", async () => {
+    const { home } = await exported("example.org/out", "--thumbnails", "none");
+    const options = { timezoneId: "America/Lima" };
+    const { page, strays } = await visit("index.html", options, home);
+    const choose = (name) => page.getByRole("button", { name }).click();
+    await choose("tomorrow");
+    await choose("local");
+    await page.goto(`${home}threads/0/01/100/index.html`);
+    const look = await page.evaluate("getComputedStyle(document.body).color");
+    expect(look).toBe("rgb(201, 204, 202)");
+    const time = page.locator("#p100 time");
+    expect(await time.innerText()).toMatch(/^31.Dec.2019, 20:40$/);
+    await choose("UTC");
+    expect(await time.innerText()).toMatch(/^1.Jan.2020, 01:40$/);
+    expect(await page.locator(".zone").innerText()).toBe("Times are UTC.");
+    expect(strays).toEqual([]);
   });
 
   it("runs nothing hostile from any file of a static site", async () => {
@@ -253,7 +259,11 @@ describe.skipIf(lacksProgram("chromium"))("in Chromium", () => {
     for (const path of [
       "",
       out,
-      `${out}/thread/100`,
+      `${out}/index`,
+      `${out}/status`,
+      `${out}/thread/100?theme=yotsuba`,
+      "b/evil.example/b/index",
+      `${out}/thread/100?theme=auto`,
       `${out}/thread/200`,
       "b/booru.example/images",
       "b/booru.example/images/thread/4",

@@ -52,8 +52,8 @@ section { margin-top: 2rem; }
 .trail { display: flex; gap: .5rem; min-width: 0; padding-left: 1rem; border-left: 1px solid var(--line); color: var(--soft); font-size: .9rem; }
 .trail > * { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
 .trail > :last-child { flex: none; max-width: 12rem; font-weight: 650; }
-.board-list { padding-top: .6rem; color: var(--soft); font-size: .85rem; }
-.board-list a { display: inline-block; min-width: 1.5rem; line-height: 1.5rem; text-align: center; }
+.board-list { padding-top: .6rem; word-spacing: -.15em; color: var(--soft); font-size: .85rem; }
+.board-list a { display: inline-block; padding: .15rem .3rem; }
 .board-list [aria-current] { font-weight: 700; }
 .lead { display: grid; gap: .35rem; margin-top: 1.75rem; margin-bottom: 1.25rem; }
 .slug { color: var(--accent); }

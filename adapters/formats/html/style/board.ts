@@ -29,6 +29,8 @@ export const board = `
   .lead.board { grid-template-columns: minmax(0, 1fr); }
   .lead.board > .small-chart { grid-area: auto; }
   .small-chart .bars { height: 1.4rem; }
-  .thread > .post + .post { margin-left: .75rem; }
+  .thread > .post + .post { margin-left: .5rem; }
+  .omitted { clear: both; padding-top: .3rem; }
+  .thread > .post > header { font-size: .78rem; }
 }
 `;

@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import type { Command } from "@commander-js/extra-typings";
 import type { Settings } from "../core/config/schema.ts";
 import type { GlobalOptions } from "./command.ts";
-import { amount, commaList, duration, size, wholeNumber } from "./values.ts";
+import { commaList, duration, rate, size, wholeNumber } from "./values.ts";
 
 /** How to reach a site: for every command that talks to one. */
 export const withNetOptions = <
@@ -15,8 +15,8 @@ export const withNetOptions = <
     .option("--engine <name>", "the site's engine, where it cannot be detected")
     .option(
       "--rate <n>",
-      "requests a second to a host, media included; 0 lifts the limit",
-      amount,
+      "requests a second to a host, media included: a number, auto (the default), or 0 for no limit",
+      rate,
     )
     .option("--concurrency <n>", "connections to a host", wholeNumber(1, 64))
     .option("--timeout <time>", "how long a host may stay silent", duration)

@@ -16,6 +16,8 @@ export const progressLine = (
   { label, done, total, bytes }: Progress,
   elapsed: number,
   bar: boolean,
+  /** Requests a second that the site is allowed. */
+  rate?: number,
 ): string => {
   const seconds = Math.max(elapsed, 1) / 1000;
   const filled = Math.round(Math.min(1, done / (total || 1)) * barWidth);
@@ -27,6 +29,7 @@ export const progressLine = (
     ...(total && done && done < total
       ? [`${formatDuration((elapsed / done) * (total - done))} left`]
       : []),
+    ...(rate ? [`rate ${Number(rate.toPrecision(2))}`] : []),
   ];
   const drawn =
     bar && total ? ` [${"#".repeat(filled).padEnd(barWidth, "-")}]` : "";
@@ -38,6 +41,7 @@ export const terminalReporter = (): Reporting => {
   const live = process.stderr.isTTY === true && process.env.TERM !== "dumb";
   const interval = live ? 100 : 5000;
   const began = new Map<string, number>();
+  const rates = new Map<string, number>();
   let lastShown = performance.now();
   // Work of unknown length never says that it has ended.
   const stale = setTimeout(clearProgress, 10_000).unref();
@@ -48,6 +52,7 @@ export const terminalReporter = (): Reporting => {
         `${level === "warning" ? "warning: " : ""}${printable(text)}\n`,
       );
     },
+    rate: (site, rate) => rates.set(site, rate),
     progress: (state) => {
       const now = performance.now();
       const start = began.get(state.label) ?? now;
@@ -57,16 +62,19 @@ export const terminalReporter = (): Reporting => {
       if (now - Math.max(lastShown, start) < interval && !finished) return;
       if (finished && state.total === 0) return;
       lastShown = now;
-      const line = printable(progressLine(state, now - start, live)).replace(
-        /\s/g,
-        " ",
-      );
+      const width = (process.stderr.columns || 80) - 1;
+      const rate = rates.get(state.label.split("/")[0] ?? "");
+      const draw = (bar: boolean) =>
+        printable(progressLine(state, now - start, bar, rate)).replace(
+          /\s/g,
+          " ",
+        );
+      // The figures matter more than the bar.
+      const line = draw(live && draw(true).length <= width);
       barShown = live;
       stale.refresh();
       process.stderr.write(
-        live
-          ? `\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`
-          : `${line}\n`,
+        live ? `\r${line.slice(0, width)}\x1b[K` : `${line}\n`,
       );
     },
   };

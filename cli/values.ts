@@ -14,6 +14,10 @@ const numberIn = (text: string): number | undefined =>
 
 export const amount = parser("a number, 0 or more", numberIn);
 
+export const rate = parser("a number, 0 or more, or auto", (text) =>
+  text.toLowerCase() === "auto" ? ("auto" as const) : numberIn(text),
+);
+
 export const wholeNumber = (least: number, most = Number.MAX_SAFE_INTEGER) =>
   parser(
     `a whole number from ${least}${most === Number.MAX_SAFE_INTEGER ? " up" : ` to ${most}`}`,

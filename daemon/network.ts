@@ -4,6 +4,7 @@ import { Configuration } from "../core/config/configuration.ts";
 import { Downloader, localDownloader } from "../core/mirror/downloader.ts";
 import { Connections } from "../core/net/connections.ts";
 import { archiveGate } from "../core/net/gate.ts";
+import { HostRates } from "../core/net/host-rates.ts";
 
 const openDownloader = Effect.gen(function* () {
   if ((yield* Configuration).data.pool === undefined)
@@ -18,6 +19,7 @@ const openDownloader = Effect.gen(function* () {
 export const networkLayer = Layer.mergeAll(
   Connections.layer,
   archiveGate,
+  HostRates.layer,
   Layer.scoped(Downloader, openDownloader),
 );
 

@@ -13,6 +13,8 @@ import type { Poster } from "./poster.ts";
 export interface Manners {
   /** Lower rates for some paths. `--rate 0` lifts these too. */
   readonly limits?: ReadonlyArray<{ path: RegExp; rate: number }>;
+  /** What a stock site allows an account that posts. A rate given as a number replaces it. */
+  readonly staffRate?: number;
   /** Milliseconds of silence that an error status calls for, if any. */
   readonly backOff?: (
     status: number,

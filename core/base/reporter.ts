@@ -13,6 +13,8 @@ export interface Progress {
 export interface Reporting {
   readonly notice: (level: "info" | "warning", text: string) => void;
   readonly progress: (progress: Progress) => void;
+  /** The requests a second that a site is allowed now. */
+  readonly rate?: (site: string, rate: number) => void;
 }
 
 export class Reporter extends Context.Reference<Reporter>()("bump/Reporter", {

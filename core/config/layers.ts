@@ -1,9 +1,9 @@
 import { version } from "../base/version.ts";
 import type { Configuration } from "./configuration.ts";
+import { layerRates, type Rates } from "./rate.ts";
 import type { Settings, SiteEntry } from "./schema.ts";
 
 const builtInSettings = {
-  rate: 2,
   concurrency: 4,
   timeout: "30s",
   retries: 3,
@@ -11,12 +11,14 @@ const builtInSettings = {
   maxReplySize: "64MB",
   maxFileSize: "8GB",
   recheck: "1d",
+  maxRecheck: "45d",
   media: true,
 } satisfies Settings;
 
 /** Settings after layering, when those with a built-in value are certain. */
-export type LayeredSettings = Settings &
-  Required<Pick<Settings, keyof typeof builtInSettings>>;
+export type LayeredSettings = Omit<Settings, "rate"> &
+  Required<Pick<Settings, keyof typeof builtInSettings>> &
+  Rates;
 
 /** A site as bump talks to it. */
 export interface Site {
@@ -84,12 +86,21 @@ export const layerSettings = (
 ): LayeredSettings => {
   const entry = siteEntry(config, site.name);
   const { url, engine, addresses, boards, ...ofSite } = entry ?? {};
-  return [
-    config.data.defaults,
-    engineDefaults,
+  const { defaults } = config.data;
+  const above: Array<Settings | undefined> = [
     own(config.data.engines, site.engine),
     ofSite,
     own(boardsOf(entry), board),
     config.flags,
-  ].reduce<LayeredSettings>(overlay, builtInSettings);
+  ];
+  // Who gives an interval means it for every thread.
+  const maxRecheck = [defaults, ...above].findLast(
+    (one) => one?.recheck !== undefined,
+  )?.recheck;
+  const layers = [{ maxRecheck }, defaults, engineDefaults, ...above];
+  const rates = above.map((layer) => layer?.rate);
+  return {
+    ...layers.reduce<typeof builtInSettings>(overlay, builtInSettings),
+    ...layerRates(defaults?.rate, engineDefaults.rate, rates),
+  };
 };

@@ -19,6 +19,7 @@ import type { Settings } from "../config/schema.ts";
 import { ThreadSnapshot } from "../model/thread.ts";
 import { Connections } from "../net/connections.ts";
 import { archiveGate } from "../net/gate.ts";
+import { HostRates } from "../net/host-rates.ts";
 import { openLink } from "../net/link.ts";
 
 /** What the check expected to be served. */
@@ -50,7 +51,7 @@ export const openVisitor = async (
     Layer.mergeAll(
       Connections.layer,
       Layer.provideMerge(
-        archiveGate,
+        Layer.merge(archiveGate, HostRates.layer),
         Layer.scoped(
           Keeper,
           Effect.map(openLevelKeeper(folder), (records) => ({

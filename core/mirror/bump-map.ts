@@ -13,6 +13,8 @@ export interface Bump {
   /** Null if it was not fetched on a catalog's word. */
   readonly fingerprint: string | null;
   readonly checkedAt: number;
+  /** When it last changed, as far as is known. */
+  readonly activeAt?: number;
   readonly validators?: Validators;
   /** Where a thread of many pages goes on, and when it was last read whole. */
   readonly resume?: { readonly from: string; readonly wholeAt: number };

@@ -4,7 +4,7 @@ import { commit } from "../archive/table.ts";
 import { numberKey } from "../archive/tables.ts";
 import { toMillis } from "../base/units.ts";
 import type { Gap, Listed } from "../model/gap.ts";
-import type { ThreadSnapshot } from "../model/thread.ts";
+import type { FullThread, ThreadSnapshot } from "../model/thread.ts";
 import { type Bump, bumps, type PlannedFetch, wholeReads } from "./bump-map.ts";
 import { enrol, type Pass } from "./pass.ts";
 import { absentGapWrites, threadShortfalls } from "./reconcile.ts";
@@ -37,12 +37,34 @@ const listedBy = (
 /** Two in one pass and one in the next: then a shortfall is the site's last word. */
 const fetchesOfShortfall = 3;
 
+/** A gap that is new counts as a change, as it is to be tried again soon. */
+const lastActive = (
+  { entry, bump }: PlannedFetch,
+  { posts, gaps = [] }: ThreadSnapshot,
+  now: number,
+): number => {
+  const isChanged =
+    bump?.fingerprint && bump.fingerprint !== entry?.fingerprint;
+  if (isChanged || (gaps.length > 0 && (!bump || bump.validators))) return now;
+  const newest = posts.reduce((most, { time }) => Math.max(most, time), 0);
+  return Math.min(Math.max(newest, bump?.activeAt ?? 0), now);
+};
+
+/** Whether an edit or a deletion was found at `time` or later. */
+const isRevisedSince = ({ posts }: FullThread, time: number): boolean =>
+  posts.some(
+    ({ revisions, seen, state, stateSince }) =>
+      (revisions.length > 0 && seen >= time) ||
+      (state === "deleted" && stateSince >= time),
+  );
+
 const bumpAfter = (
-  { id, entry, bump }: PlannedFetch,
+  planned: PlannedFetch,
   served: ThreadSnapshot,
   lacking: ReadonlyArray<Gap>,
   facts: Pick<Bump, "checkedAt" | "validators" | "where" | "resume">,
 ): Bump => {
+  const { id, entry, bump } = planned;
   const by = lacking.reduce((sum, { amount = 1 }) => sum + amount, 0);
   const replies = served.posts.length - 1;
   const agrees =
@@ -55,6 +77,7 @@ const bumpAfter = (
     id,
     fingerprint: entry?.fingerprint ?? null,
     ...facts,
+    activeAt: lastActive(planned, served, facts.checkedAt),
     cyclic: served.flags.cyclic || undefined,
     doubts: agrees ? undefined : doubts + 1,
     // Its rechecks are not to be answered with a 304.
@@ -98,7 +121,8 @@ export const fetchThread = Effect.fnUntraced(function* (
   );
   const checkedAt = yield* Clock.currentTimeMillis;
   if (fetched.kind === "unchanged") {
-    if (bump) yield* commit([bumps.put(key, { ...bump, checkedAt })]);
+    const activeAt = bump?.activeAt ?? entry?.bumped ?? bump?.checkedAt;
+    if (bump) yield* commit([bumps.put(key, { ...bump, checkedAt, activeAt })]);
     return { found: true } as FetchOutcome;
   }
   if (fetched.kind === "absent" || fetched.value.thread.id !== id) {
@@ -159,6 +183,16 @@ export const fetchThread = Effect.fnUntraced(function* (
     polled ? bumps.put(key, next) : bumps.del(key),
     ...(isWhole ? [wholeReads.put(key, checkedAt)] : []),
   ]);
+  if (
+    polled &&
+    next.activeAt !== checkedAt &&
+    held &&
+    isRevisedSince(held, checkedAt)
+  )
+    yield* commit([
+      bumps.expect(key, next),
+      bumps.put(key, { ...next, activeAt: checkedAt }),
+    ]);
   const short = held && mayMend ? lacking[0] : undefined;
   return { found: true, short } as FetchOutcome;
 });

@@ -6,6 +6,7 @@ import { Keeper, type Terms } from "../archive/keeper.ts";
 import { table, transact } from "../archive/table.ts";
 import { type BumpError, failure } from "../base/error.ts";
 import { formatDuration } from "../base/units.ts";
+import type { Observation } from "./auto-rate.ts";
 
 /** A host's request to be left alone. */
 export interface Pause {
@@ -22,10 +23,13 @@ const pauseLeft = (pause: Pause | undefined, now: number): number =>
 
 /** What one request asks of its host's line. */
 export interface Turn {
+  readonly origin: string;
   readonly host: string;
   readonly connections: number;
   /** Requests a second; 0 for no limit. */
   readonly rate: number;
+  /** Names a rate that changes, so that its takers stay together. */
+  readonly pace?: string;
   /** A file, which goes after all text. */
   readonly yields?: Terms["yields"];
   readonly unattended?: boolean;
@@ -45,6 +49,11 @@ export class HostGate extends Context.Tag("bump/HostGate")<
       name: string,
       interval: number,
     ) => Effect.Effect<void, BumpError>;
+    /** Takes what became of a request, if the rate follows that. */
+    readonly observe?: (
+      origin: string,
+      seen: Observation,
+    ) => Effect.Effect<void, BumpError>;
     /** Milliseconds until the host may be asked again. */
     readonly paused: (host: string) => Effect.Effect<number, BumpError>;
     /** Never shortens a pause. */
@@ -58,7 +67,7 @@ export class HostGate extends Context.Tag("bump/HostGate")<
 /** Files expire too, and the daemon's text may never end, so its files get one slot in so many. */
 const filesTurn = 4;
 
-const lineAt = (host: string) => `connection ${host}`;
+export const lineAt = (host: string) => `connection ${host}`;
 
 /** The gate of the processes that share one archive. */
 export const archiveGate = Layer.effect(
@@ -67,10 +76,12 @@ export const archiveGate = Layer.effect(
     const read = (host: string) =>
       Effect.zip(pauses.getFrom(keeper, [host]), Clock.currentTimeMillis);
     return {
-      holding: ({ host, connections, rate, yields, unattended }, work) =>
+      holding: ({ host, connections, rate, pace, yields, unattended }, work) =>
         keeper.holding(lineAt(host), connections, work, {
           pace:
-            rate === 0 ? undefined : { name: `${rate}`, interval: 1000 / rate },
+            rate === 0
+              ? undefined
+              : { name: pace ?? `${rate}`, interval: 1000 / rate },
           yields,
           patience:
             yields && unattended

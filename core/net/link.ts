@@ -13,12 +13,15 @@ import { layerSettings, type Site } from "../config/layers.ts";
 import { type Memo, makeClient } from "./client.ts";
 import { Connections } from "./connections.ts";
 import { HostGate } from "./gate.ts";
+import type { HostRates } from "./host-rates.ts";
 import { loadIdentity } from "./identity.ts";
 import { makeRoots, type Roots } from "./roots.ts";
+import { openSiteGate, type SiteGate } from "./site-gate.ts";
 import type { Transport } from "./transport.ts";
 
 /** The services that talking to a site takes. */
-export type Network = Adapters | Configuration | Connections | HostGate;
+export type Network =
+  Adapters | Configuration | Connections | HostGate | HostRates;
 
 /** True in the daemon, where nobody waits for the work to end. */
 export class Unattended extends Context.Reference<Unattended>()(
@@ -40,7 +43,7 @@ export const settingsOf = Effect.fnUntraced(function* (
 export const openTransport = Effect.fnUntraced(function* (
   site: Site,
   board?: string,
-): Effect.fn.Return<Transport, BumpError, Network> {
+): Effect.fn.Return<Transport, BumpError, Exclude<Network, HostRates>> {
   const settings = yield* settingsOf(site, board);
   return {
     settings,
@@ -53,7 +56,7 @@ export const openTransport = Effect.fnUntraced(function* (
 });
 
 /** A site with its adapter, ready to be asked. */
-export interface Link {
+export interface Link extends Pick<SiteGate, "expectedGap"> {
   readonly adapter: Adapter;
   readonly client: SiteClient;
   readonly transport: Transport;
@@ -66,10 +69,13 @@ export const openLink = Effect.fnUntraced(function* (
   board?: string,
   memo?: Memo,
 ): Effect.fn.Return<Link, BumpError, Network | Keeper> {
-  const transport = yield* openTransport(site, board);
+  const plain = yield* openTransport(site, board);
+  const { gate, expectedGap } = yield* openSiteGate(site, plain);
+  const transport = { ...plain, gate };
   const roots = makeRoots(site, transport);
   return {
     roots,
+    expectedGap,
     adapter: yield* adapterNamed(site.engine),
     client: yield* makeClient(site, transport, roots, memo),
     transport,

@@ -20,6 +20,7 @@ import {
 import { forbidden } from "./guard.ts";
 import type { HeaderMap, Identity } from "./identity.ts";
 import { Incoming } from "./incoming.ts";
+import { observed } from "./observed.ts";
 import {
   isTimeout,
   networkError,
@@ -81,12 +82,19 @@ const objection = (url: URL, identity: Identity): BumpError | undefined => {
   return identity.trusts(url) ? undefined : forbidden(url);
 };
 
-const limitsFor = ({ settings, manners }: Transport, url: URL): Limits =>
-  settings.rate === 0
-    ? []
-    : (manners.limits ?? [])
-        .filter(({ path }) => path.test(url.pathname))
-        .map(({ path, rate }) => [`${url.host} ${path}`, rate]);
+const limitsFor = (
+  { settings, manners }: Transport,
+  { url, session }: Request,
+): Limits => {
+  if (settings.rate === 0) return [];
+  const { limits = [], staffRate } = manners;
+  const ofPath = limits
+    .filter(({ path }) => path.test(url.pathname))
+    .map(({ path, rate }) => [`${url.host} ${path}`, rate] as const);
+  return session && staffRate && settings.autoRate
+    ? [...ofPath, [`${url.host} staff`, staffRate]]
+    : ofPath;
+};
 
 const send = <A>(
   { identity, settings, connections }: Transport,
@@ -142,19 +150,25 @@ export const exchange = <A, B>(
   judge: (answer: A) => Effect.Effect<B, BumpError>,
 ): Effect.Effect<B, BumpError> => {
   const { url, yields } = request;
+  const { gate, settings, unattended } = transport;
+  const ask = (read: (response: Response) => Promise<A>) =>
+    Effect.flatMap(send(transport, request, read), judge);
+  const { origin, host } = url;
+  const { concurrency: connections, rate } = settings;
   return (
     objection(url, transport.identity) ??
     withTurn(
-      transport.gate,
-      {
-        host: url.host,
-        connections: transport.settings.concurrency,
-        rate: transport.settings.rate,
-        yields,
-        unattended: transport.unattended,
-      },
-      limitsFor(transport, url),
-      Effect.flatMap(send(transport, request, read), judge),
+      gate,
+      { origin, host, connections, rate, yields, unattended },
+      limitsFor(transport, request),
+      gate.observe && rate > 0
+        ? observed(gate.observe, request, (note) =>
+            ask((response) => {
+              note(response.status);
+              return read(response);
+            }),
+          )
+        : ask(read),
     )
   );
 };

@@ -38,6 +38,8 @@ export const openOwnerChannel = Effect.fnUntraced(function* (
         (call) => Effect.zipRight(askAs(call, { kind: "hold", ...turn }), work),
         (call) => void tell({ kind: "release", call }),
       ),
+    observe: (origin, seen) =>
+      ask({ kind: "observe", origin, seen: { ...seen, kind: "file" } }),
     pace: (name, interval) => ask({ kind: "pace", name, interval }),
     paused: (host) => ask({ kind: "paused", host }),
     pause: (host, millis) => ask({ kind: "pause", host, millis }),

@@ -117,7 +117,6 @@ export const poolDownloader = Effect.gen(function* () {
       engine: site.engine,
       board,
       settings: shared(settings),
-      unattended: transport.unattended,
       needs: privateSettings.filter((name) =>
         name === "proxy"
           ? transport.identity.proxyFor(wanted.url)

@@ -49,7 +49,6 @@ export const Job = Schema.Struct({
   engine: Text,
   board: Text,
   settings: SharedSettings,
-  unattended: Schema.optional(Schema.Boolean),
   needs: Schema.Array(Schema.Literal(...privateSettings)),
   wanted: Schema.Struct({
     url: Schema.URL,
@@ -101,14 +100,26 @@ export const Report = Schema.Union(
 );
 export type Report = typeof Report.Type;
 
+const Origin = Text.pipe(Schema.filter((text) => URL.canParse(text)));
+
 const Request = Schema.Union(
   kind("beat", {}),
   kind("hold", {
+    origin: Origin,
     host: Text,
     connections: Schema.Int.pipe(Schema.between(1, 64)),
     rate: Level,
     yields: Schema.optional(Schema.Literal("brief", "long")),
-    unattended: Schema.optional(Schema.Boolean),
+  }),
+  kind("observe", {
+    origin: Origin,
+    seen: Schema.Struct({
+      kind: Schema.Literal("file"),
+      address: Text,
+      latency: Millis,
+      took: Millis,
+      outcome: Schema.Literal("served", "refused", "failed"),
+    }),
   }),
   kind("release", { call: Whole }),
   kind("pace", { name: Text, interval: Millis }),

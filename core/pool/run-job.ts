@@ -6,7 +6,7 @@ import { Configuration } from "../config/configuration.ts";
 import { measureFile } from "../media/measure.ts";
 import { download } from "../net/download.ts";
 import { HostGate } from "../net/gate.ts";
-import { openTransport, Unattended } from "../net/link.ts";
+import { openTransport } from "../net/link.ts";
 import type { OwnerChannel } from "./owner-channel.ts";
 import { type Job, type Report, verdicts } from "./protocol.ts";
 
@@ -23,7 +23,6 @@ const transportFor = Effect.fnUntraced(function* (
   const site = { name: job.site, engine: job.engine, addresses };
   const transport = yield* openTransport(site, job.board).pipe(
     Effect.provideService(HostGate, line.gate),
-    Effect.provideService(Unattended, job.unattended ?? false),
     Effect.provideService(Configuration, { ...config, flags: job.settings }),
   );
   // Without them it would give its own address away, or take a refusal for a loss.

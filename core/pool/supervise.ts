@@ -58,6 +58,9 @@ export const supervise = Effect.fnUntraced(function* (
         return yield* gate
           .pace(request.name, request.interval)
           .pipe(Effect.zipRight(granted), FiberMap.run(turns, call));
+      case "observe":
+        yield* gate.observe?.(request.origin, request.seen) ?? Effect.void;
+        return yield* granted;
       case "paused":
         return reply(message, yield* gate.paused(request.host));
       case "pause":

@@ -1,3 +1,4 @@
+import * as Effect from "effect/Effect";
 import type { Trigger } from "../adapter/staff.ts";
 import type { Job } from "./job.ts";
 import type { Survey } from "./survey.ts";
@@ -6,28 +7,34 @@ import type { Survey } from "./survey.ts";
 const postingTime = 150;
 
 /** By the target's timers and the rate limit; uploads take their time on top. */
-export const secondsFor = ({ session, link }: Job, survey: Survey): number => {
-  const { rate } = link.client.settings;
-  const request = rate === 0 ? 0 : 1000 / rate;
+export const secondsFor = Effect.fnUntraced(function* (
+  { session, link }: Job,
+  survey: Survey,
+) {
   const { interval = 0, threadInterval = 0 } = session.limits;
   const { drafts, waiting, staffActions, repeats } = survey;
   const threads = survey.arrivals.length;
-  const gap = Math.max(interval, request, postingTime);
+  // Every ported thread is read back, and an action is asked for, done and checked.
+  const requests = survey.threadsToRead + staffActions * 3;
+  const { client, transport } = link;
+  const { origin } = new URL(client.root());
+  const request = yield* link.expectedGap(origin, drafts + threads + requests);
+  const staffRate = client.settings.autoRate && transport.manners.staffRate;
+  const post = Math.max(request, postingTime, staffRate ? 1000 / staffRate : 0);
+  const gap = Math.max(interval, post);
   const repeating = repeats.reduce(
     (sum, distance) =>
       sum + Math.max(0, (session.repeatInterval ?? 0) - distance * gap),
     0,
   );
   const posting = Math.max(
-    drafts * Math.max(request, postingTime) + threads * request,
+    drafts * post + threads * request,
     (drafts - 1) * interval + repeating,
     (threads - 1) * threadInterval,
     (waiting.length - 1) * (session.clockStep ?? 0),
   );
-  // Every ported thread is read back, and an action is asked for, done and checked.
-  const requests = survey.threadsToRead + staffActions * 3;
   return Math.ceil((posting + requests * request) / 1000);
-};
+});
 
 /** A trigger that the port may set off. */
 export interface Approached extends Trigger {

@@ -128,7 +128,7 @@ export const planPort = Effect.fnUntraced(function* (
   const exposed = catalog.filter(
     ({ id, flags }) => !copies.has(id) && !flags?.sticky,
   );
-  const seconds = secondsFor(job, survey);
+  const seconds = yield* secondsFor(job, survey);
   const needs = survey.needs.sum();
   const allFiles = filesBefore + (needs?.allFiles ?? 0);
   const triggers = approached(

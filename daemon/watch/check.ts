@@ -9,7 +9,7 @@ import {
   type Reporting,
   warn,
 } from "../../core/base/reporter.ts";
-import { count, toMillis } from "../../core/base/units.ts";
+import { count } from "../../core/base/units.ts";
 import { catalogs } from "../../core/mirror/bump-map.ts";
 import { boardLacks, describeLacks } from "../../core/mirror/lacks.ts";
 import type { Tally } from "../../core/mirror/tally.ts";
@@ -18,7 +18,8 @@ import { mirrorText, recordHealth } from "../../core/mirror/text.ts";
 import type { BoardRef } from "../../core/model/board.ts";
 import { settingsOf } from "../../core/net/link.ts";
 import { followModerators } from "../../core/takedown/moderators.ts";
-import { type Bounds, type Plan, recheckDue } from "./schedule.ts";
+import { recheckDue } from "./rechecks.ts";
+import type { Bounds, Plan } from "./schedule.ts";
 
 /** One 404 can be a site's mistake. */
 const missesToEnd = 3;
@@ -59,14 +60,16 @@ export const checkText = Effect.fnUntraced(function* (
 ) {
   const ref = targetRef(target);
   if (yield* isBlocked([boardBlock(ref)])) return { changes: 0 };
-  const { recheck, where } = yield* settingsOf(target.site, target.board);
+  const settings = yield* settingsOf(target.site, target.board);
   const now = yield* Clock.currentTimeMillis;
   // A board is as busy as its catalog, however few threads a query keeps.
-  const listed = where ? fingerprints(target) : Effect.succeed<string[]>([]);
+  const listed = settings.where
+    ? fingerprints(target)
+    : Effect.succeed<string[]>([]);
   const known = new Set(yield* listed);
   const lacked = yield* namedLacks(ref);
   const { tally, errors, reached } = yield* mirrorText(target, {
-    isDue: recheckDue(toMillis(recheck), bounds, now),
+    isDue: recheckDue(settings, bounds, now),
   }).pipe(Effect.provideService(Reporter, reporter));
   yield* followModerators(target.site, target.board);
   const found = changesIn(tally).filter(([amount]) => amount > 0);

@@ -1,8 +1,6 @@
-import { createHash } from "node:crypto";
 import type { Reason } from "../../core/base/error.ts";
 import { toMillis } from "../../core/base/units.ts";
 import type { Settings } from "../../core/config/schema.ts";
-import type { Bump } from "../../core/mirror/bump-map.ts";
 
 const hour = 3_600_000;
 const jitter = 0.1;
@@ -26,6 +24,9 @@ export const boundsOf = ({ every, minEvery, maxEvery }: Settings): Bounds => {
     longest: Math.max(longest, millis(shortest)),
   };
 };
+
+/** With the jitter, which a fixed interval has too. */
+export const longestWait = ({ longest }: Bounds) => longest * (1 + jitter);
 
 export interface Problem {
   readonly reason: Reason;
@@ -130,18 +131,3 @@ export const nextPlan = (
 /** Nothing is left of a wait that began after `now`: the clock was set back. */
 export const waitLeft = (plan: Plan, now: number): number =>
   now < plan.checkedAt ? 0 : Math.max(0, (plan.nextAt ?? now) - now);
-
-/**
- * Gives each thread its own time of day for a recheck, so that a board which
- * was mirrored at once is not rechecked at once. The period is short of
- * `recheck` by the longest wait for a pass.
- */
-export const recheckDue =
-  (recheck: number, bounds: Bounds, now: number) =>
-  ({ id, checkedAt }: Pick<Bump, "id" | "checkedAt">): boolean => {
-    const early = Math.min(bounds.longest * (1 + jitter), recheck / 2);
-    const period = Math.max(recheck - early, 1);
-    const share = createHash("sha256").update(id).digest().readUInt32BE();
-    const turn = (time: number) => Math.floor(time / period + share / 2 ** 32);
-    return checkedAt > now || turn(now) > turn(checkedAt);
-  };

@@ -5,13 +5,9 @@ import * as Effect from "effect/Effect";
 import * as Random from "effect/Random";
 import { describe, expect, test } from "vitest";
 import { planFetches } from "../../core/mirror/bump-map.ts";
+import { recheckDue } from "../../daemon/watch/rechecks.ts";
 import { keepChecking } from "../../daemon/watch/routine.ts";
-import {
-  boundsOf,
-  nextPlan,
-  recheckDue,
-  waitLeft,
-} from "../../daemon/watch/schedule.ts";
+import { boundsOf, nextPlan, waitLeft } from "../../daemon/watch/schedule.ts";
 import { seeded } from "../support/random.ts";
 
 const minute = 60_000;
@@ -19,6 +15,7 @@ const hour = 60 * minute;
 const day = 24 * hour;
 const week = 7 * day;
 const usual = boundsOf({});
+const rechecks = { recheck: "1d", maxRecheck: "45d" };
 
 /** Runs `work` for `span`, on timers that take no time. The date is `dateAt` theirs. */
 const during = (span: number, work, dateAt = (time: number) => time) => {
@@ -83,7 +80,7 @@ describe("over days", () => {
           id,
           fingerprint: `${posts.filter((time, n) => time <= now && n % 8 === at)}`,
         }));
-        const isDue = recheckDue(day, usual, now);
+        const isDue = recheckDue(rechecks, usual, now);
         const plan = planFetches(catalog, map, { force: false, isDue });
         for (const { entry } of plan)
           map.set(entry.id, { ...entry, checkedAt: now });
@@ -156,7 +153,7 @@ describe("over days", () => {
       let [most, oldest] = [0, 0];
       yield* simulate(usual, week, (now) => {
         oldest = Math.max(oldest, ...threads.map((one) => now - one.checkedAt));
-        const due = threads.filter(recheckDue(day, usual, now));
+        const due = threads.filter(recheckDue(rechecks, usual, now));
         for (const thread of due) thread.checkedAt = now;
         most = Math.max(most, due.length);
         return { changes: 0 };
@@ -164,6 +161,36 @@ describe("over days", () => {
       expect(oldest).toBeLessThanOrEqual(day);
       expect(most).toBeLessThan(25);
     }),
+  );
+
+  it.effect(
+    "a still thread waits four times its age, 45 days at most, and none wait together",
+    () =>
+      Effect.gen(function* () {
+        const threads = Array.from({ length: 100 }, (_, id) => ({
+          id: String(id),
+          checkedAt: 0,
+          activeAt: -(id ** 2) * hour,
+        }));
+        const seldom = boundsOf({ every: "6h" });
+        let [most, all, late] = [0, 0, 0];
+        yield* simulate(seldom, 100 * day, (now) => {
+          for (const { checkedAt, activeAt } of threads) {
+            const bound = Math.min(
+              Math.max(4 * (checkedAt - activeAt), day),
+              45 * day,
+            );
+            if (now - checkedAt > bound) late++;
+          }
+          const due = threads.filter(recheckDue(rechecks, seldom, now));
+          for (const thread of due) thread.checkedAt = now;
+          [most, all] = [Math.max(most, due.length), all + due.length];
+          return { changes: 0 };
+        });
+        expect(late).toBe(0);
+        expect(most).toBeLessThan(8);
+        expect(all).toBeLessThan(330);
+      }),
   );
 
   it.effect("a dead host is backed off from, and taken up when it heals", () =>

@@ -21,6 +21,8 @@ const locate = ({ origin, pathname, searchParams }: URL) => {
 export const lynxchan: Adapter = {
   name: "lynxchan",
   aliases: ["endchan", "kohlchan"],
+  // Its authenticationLimit is 120 requests a minute.
+  manners: { staffRate: 1.9 },
   importer: orPages(
     lazyImporter(locate, () => import("./importer.ts")),
     pageImporter(locate, async () => [

@@ -16,6 +16,10 @@ export const mirrorFields = {
     Duration,
     "How often a thread is rechecked though the catalog shows no change.",
   ),
+  maxRecheck: setting(
+    Duration,
+    "The daemon's longest wait for a recheck, in a thread that has long been still.",
+  ),
   where: setting(Schema.String, "A query: only threads that match are kept."),
   media: setting(Schema.Boolean, "false mirrors the text alone."),
   maxFileSize: setting(Size, "Larger files are skipped."),

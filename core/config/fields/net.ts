@@ -4,6 +4,7 @@ import {
   between,
   Duration,
   mapOf,
+  matching,
   Secret,
   Size,
   setting,
@@ -13,8 +14,8 @@ import {
 
 export const netFields = {
   rate: setting(
-    Amount,
-    "Requests a second to one host, media included. 0 lifts the limit.",
+    Schema.Union(Amount, matching(/^auto$/, 'a number, 0 or more, or "auto"')),
+    'Requests a second to one host, media included. "auto" follows its replies; 0 lifts the limit.',
   ),
   concurrency: setting(between(1, 64), "Connections to one host."),
   timeout: setting(Duration, "How long a host may stay silent."),

@@ -397,19 +397,20 @@ it("gives Danbooru new tags in parts, for an account below Builder", async () =>
 });
 
 it.each([
-  [vichan, "admin"],
-  [vichan, "mod"],
-  [lynxchan, "owner"],
-  [jschan, "admin"],
-  [jschan, "owner"],
+  // With no timers and no fixed rate, this machine's own speed would set the time.
+  [vichan, "admin", 2],
+  [vichan, "mod", "auto"],
+  [lynxchan, "owner", "auto"],
+  [jschan, "admin", 2],
+  [jschan, "owner", "auto"],
 ])(
   "foretells the time within a factor of two (%#)",
-  async (engine, username) => {
+  async (engine, username, rate) => {
     const floodTime = engine === jschan ? 5000 : 10_000;
     const { hold, port, clock } = await porting(
       engine,
       { floodTime },
-      { username, rate: undefined },
+      { username, rate },
     );
     await hold(
       [1, 2, 3, 4].map((id) =>

@@ -2,7 +2,6 @@ import {
   type File,
   isInDoubt,
   isThumbnailOnly,
-  noAddressReason,
 } from "../../../core/model/file.ts";
 
 const absences: Record<File["state"], string | undefined> = {
@@ -23,5 +22,5 @@ export const fileNotice = (file: File): string | undefined => {
 };
 
 /** Its cause, for the archive's owner, unless that only says it again. */
-export const fileCause = ({ reason, removed }: File): string | null =>
-  removed && reason === noAddressReason ? null : reason;
+export const fileCause = ({ reason, removed, state }: File): string | null =>
+  removed && state === "missing" ? null : reason;

@@ -11,6 +11,7 @@ button.plain:hover { text-decoration: underline; }
 .inlined > .way-out { display: flex; align-items: center; justify-content: space-between; gap: 1rem; padding: 0 .6rem; background: var(--page); font-size: .8rem; }
 .way-out > * { min-height: 1.6rem; align-content: center; }
 .posts .inlined > .post { width: auto; max-width: none; margin: 0; padding: .5rem .6rem; border: 0; background: none; box-shadow: none; }
+.body .inlined :is(header, figcaption) a:not(:hover) { text-decoration: none; }
 a.quote[aria-expanded=true] { color: var(--soft); text-decoration-style: dotted; }
 .posts .post.lit, .posts .post.by-poster { background: var(--lit); }
 .posts .post.by-poster { box-shadow: inset 3px 0 var(--accent); }

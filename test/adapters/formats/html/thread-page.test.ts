@@ -7,7 +7,6 @@ import { threadPage } from "../../../../adapters/formats/html/thread-page.ts";
 import {
   doubtReason,
   makeAttachment,
-  noAddressReason,
   withoutBytes,
   withStandIn,
 } from "../../../../core/model/file.ts";
@@ -45,7 +44,10 @@ it.each([
   [stored({ reason: doubtReason }), ["May not be the original"], doubtReason],
   [stored({ name: "", mime: null }), ["File"], ""],
   [
-    lacking("missing", noAddressReason, { name: "", removed: true }),
+    lacking("missing", "the site removed it before it was mirrored", {
+      name: "",
+      removed: true,
+    }),
     ["Removed from the site"],
     "",
   ],

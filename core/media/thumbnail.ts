@@ -5,6 +5,7 @@ import { Blobs } from "../archive/blobs.ts";
 import { localFile } from "../archive/staging.ts";
 import type { File } from "../model/file.ts";
 import { loadSharp, openPicture, smallFileBytes } from "./picture.ts";
+import { ugoiraCover } from "./ugoira.ts";
 
 export interface ThumbnailShape {
   readonly width: number;
@@ -81,7 +82,8 @@ const fromFile = Effect.fnUntraced(function* <A>(
 
 /**
  * A thumbnail within the shape, never enlarged: of the picture itself, else of
- * the site's thumbnail, else of a video's first frame if ffmpeg is installed.
+ * the site's thumbnail, else of the first frame of a ugoira, or of a video if
+ * ffmpeg is installed.
  */
 export const makeThumbnail = Effect.fnUntraced(function* (
   file: Pick<File, "sha256" | "mime" | "thumbnail"> &
@@ -90,17 +92,18 @@ export const makeThumbnail = Effect.fnUntraced(function* (
 ) {
   const kind = file.mime?.split("/")[0];
   const sources = [
-    [kind === "image" ? file.sha256 : null, false],
-    [file.thumbnail, false],
-    [kind === "video" ? file.sha256 : null, true],
+    [kind === "image" ? file.sha256 : null, undefined],
+    [file.thumbnail, undefined],
+    [file.mime === "application/zip" ? file.sha256 : null, ugoiraCover],
+    [kind === "video" ? file.sha256 : null, firstFrame],
   ] as const;
-  for (const [blob, isVideo] of sources) {
+  for (const [blob, frameOf] of sources) {
     if (blob === null) continue;
     const isSmall = (file.size ?? Number.POSITIVE_INFINITY) <= smallFileBytes;
-    const made = yield* fromFile(blob, isSmall && !isVideo, (path) =>
-      isVideo
+    const made = yield* fromFile(blob, isSmall && !frameOf, (path) =>
+      frameOf
         ? Effect.tryPromise(async (signal) =>
-            shrink(await firstFrame(path, signal), shape),
+            shrink(await frameOf(path, signal), shape),
           )
         : Effect.tryPromise(() => shrink(path, shape)),
     );

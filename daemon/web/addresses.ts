@@ -1,8 +1,11 @@
 import { createHash } from "node:crypto";
 import { type AssetName, assets } from "../../adapters/formats/html/assets.ts";
 import { fileName } from "../../adapters/formats/html/attachment.ts";
-import { mayHaveThumbnail } from "../../adapters/formats/html/file-kind.ts";
-import type { Links } from "../../adapters/formats/html/setting.ts";
+import {
+  isUgoira,
+  mayHaveThumbnail,
+} from "../../adapters/formats/html/file-kind.ts";
+import type { Links, Setting } from "../../adapters/formats/html/setting.ts";
 import type { BoardRef } from "../../core/model/board.ts";
 import type { StoredFile } from "../../core/model/file.ts";
 import type { ThreadRef } from "../../core/model/thread.ts";
@@ -27,11 +30,16 @@ export const withQuery = (
   const given = new URLSearchParams();
   for (const [name, value] of Object.entries(query))
     if (value) given.set(name, value);
-  return given.size > 0 ? `${path}?${given}` : path;
+  return given.size > 0
+    ? `${path}${path.includes("?") ? "&" : "?"}${given}`
+    : path;
 };
 
 export const boardPath = (ref: BoardRef): string =>
   `/b/${segment(ref.site)}/${segment(ref.board)}`;
+
+export const collectionPath = (ref: BoardRef, id: string): string =>
+  `${boardPath(ref)}/pool/${segment(id)}`;
 
 export const filePath = (file: StoredFile): string => `/file/${file.sha256}`;
 
@@ -69,10 +77,16 @@ export const viewerLinks = (
     `${boardPath(ref)}/thread/${segment(ref.id)}/zip?at=${ref.time}`,
   preview: ({ thread, id, time }) =>
     `${boardPath(thread)}/post/${segment(id)}?at=${time}`,
-  file: (file) => ({
+  collection: collectionPath,
+  tagOffers: (ref) => `${boardPath(ref)}/tags.json`,
+  file: (file, post) => ({
     bytes: blobPath(file),
     thumbnail: thumbnailPath(file),
     page: filePath(file),
+    ...(isUgoira(file, post) && {
+      thumbnail: `/thumbnail/${file.sha256}`,
+      animation: `/animation/${file.sha256}`,
+    }),
   }),
   having: (ref, field, value) => {
     const q = `${field}:${quoteValue(value)}`;
@@ -81,3 +95,15 @@ export const viewerLinks = (
       : withQuery(boardPath(ref), { q });
   },
 });
+
+/** A setting whose links to threads say which list the reader comes from. */
+export const withThreadQuery = (
+  setting: Setting,
+  queryFor: (ref: ThreadRef) => Parameters<typeof withQuery>[1],
+): Setting => {
+  const thread = (ref: ThreadRef) => {
+    const path = setting.links.thread(ref);
+    return path && withQuery(path, queryFor(ref));
+  };
+  return { ...setting, links: { ...setting.links, thread } };
+};

@@ -1,12 +1,20 @@
 import * as Response from "@effect/platform/HttpServerResponse";
 import * as Effect from "effect/Effect";
 import { policy } from "../../adapters/formats/html/assets.ts";
-import { isInert, kindOf } from "../../adapters/formats/html/file-kind.ts";
+import {
+  isInert,
+  isUgoira,
+  kindOf,
+} from "../../adapters/formats/html/file-kind.ts";
 import { Blobs, lostBlob, openBlob } from "../../core/archive/blobs.ts";
-import { cachedThumbnail } from "../../core/media/thumbnail-cache.ts";
+import { digest } from "../../core/base/digest.ts";
+import {
+  cachedAnimation,
+  cachedThumbnail,
+} from "../../core/media/thumbnail-cache.ts";
 import type { StoredFile } from "../../core/model/file.ts";
 import { rangeAsked } from "./headers.ts";
-import type { BytesRoute, Visit } from "./route.ts";
+import type { BytesRoute, Serving, Visit } from "./route.ts";
 import { fileOf } from "./visible.ts";
 
 /** For whatever a browser might take for a document: no script, no origin. */
@@ -98,24 +106,42 @@ const failuresKept = 10_000;
 // A picture that cannot be decoded may take a minute to say so each time.
 const failed = new Set<string>();
 
-export const thumbnailResponse = Effect.fnUntraced(function* (
+/** A WebP that `make` makes of `sources`; nothing if it cannot. */
+const madeResponse = Effect.fnUntraced(function* (
   visit: Visit,
-  file: StoredFile,
+  tag: string,
+  sources: unknown,
+  make: Serving<Uint8Array | undefined>,
 ) {
-  const cached = caching(`${file.sha256}-thumbnail`);
+  const cached = caching(tag);
   if (isCurrent(visit, cached))
     return Response.empty({ status: 304, headers: cached });
-  const sources = `${file.sha256} ${file.thumbnail}`;
-  const bytes = !failed.has(sources) && (yield* cachedThumbnail(file));
+  const attempt = digest([tag, sources]);
+  const bytes = !failed.has(attempt) && (yield* make);
   if (bytes) {
     const contentType = "image/webp";
     return Response.uint8Array(bytes, { contentType, headers: cached });
   }
   if (failed.size >= failuresKept) failed.clear();
-  failed.add(sources);
-  const contentType = "image/svg+xml";
-  return Response.text(blank, { contentType, headers: sandboxed });
+  failed.add(attempt);
+  return undefined;
 });
+
+export const thumbnailResponse = (visit: Visit, file: StoredFile) =>
+  Effect.map(
+    madeResponse(
+      visit,
+      `${file.sha256}-thumbnail`,
+      file.thumbnail,
+      cachedThumbnail(file),
+    ),
+    (made) =>
+      made ??
+      Response.text(blank, {
+        contentType: "image/svg+xml",
+        headers: sandboxed,
+      }),
+  );
 
 export const thumbnailRoute = (): BytesRoute => ({
   path: "/thumbnail/{sha256}",
@@ -123,3 +149,21 @@ export const thumbnailRoute = (): BytesRoute => ({
   bytes: (visit) =>
     Effect.flatMap(fileOf(visit), ({ file }) => thumbnailResponse(visit, file)),
 });
+
+export const animationRoute: BytesRoute = {
+  path: "/animation/{sha256}",
+  summary: "A ugoira as an animated picture, or else its thumbnail",
+  bytes: Effect.fnUntraced(function* (visit) {
+    const { file, post } = yield* fileOf(visit);
+    const tag = `${file.sha256}-animation`;
+    const made = isUgoira(file, post)
+      ? yield* madeResponse(
+          visit,
+          tag,
+          post.details.frameDelays,
+          cachedAnimation(file, post),
+        )
+      : undefined;
+    return made ?? (yield* thumbnailResponse(visit, file));
+  }),
+};

@@ -5,14 +5,16 @@ import { assets } from "../../adapters/formats/html/assets.ts";
 import { nameIn } from "./addresses.ts";
 import { downloadRoute } from "./download.ts";
 import { engineRoute } from "./engine-api.ts";
-import { blobRoutes, thumbnailRoute } from "./media.ts";
+import { animationRoute, blobRoutes, thumbnailRoute } from "./media.ts";
 import { describeApi } from "./openapi.ts";
 import { indexRoute } from "./pages/board-index.ts";
 import { boardsRoute } from "./pages/boards.ts";
 import { catalogRoute } from "./pages/catalog.ts";
+import { collectionRoute, collectionsRoute } from "./pages/collections.ts";
 import { fileRoute } from "./pages/file.ts";
 import { searchRoute } from "./pages/search.ts";
 import { statusRoute } from "./pages/status.ts";
+import { tagsRoute } from "./pages/tags.ts";
 import { postRoute, threadRoute } from "./pages/thread.ts";
 import type { BytesRoute, Route } from "./route.ts";
 
@@ -44,6 +46,9 @@ export const makeRoutes = (scope: Scope.Scope): ReadonlyArray<Route> => {
     catalogRoute,
     indexRoute,
     statusRoute(scope),
+    tagsRoute,
+    collectionsRoute,
+    collectionRoute,
     threadRoute,
     downloadRoute,
     postRoute,
@@ -51,6 +56,7 @@ export const makeRoutes = (scope: Scope.Scope): ReadonlyArray<Route> => {
     fileRoute,
     ...blobRoutes,
     thumbnailRoute(),
+    animationRoute,
     engineRoute,
   ];
   const description = JSON.stringify(describeApi(api));

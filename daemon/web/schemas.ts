@@ -8,7 +8,7 @@ type Fields = Readonly<Record<string, object>>;
 
 export const text = { type: "string" };
 export const whole = { type: "integer" };
-const flag = { type: "boolean" };
+export const flag = { type: "boolean" };
 const time = { type: "string", format: "date-time" };
 
 export const orNull = (schema: object) => ({

@@ -57,7 +57,7 @@ export const fileFace = (file: File, links: FileLinks, longest = 200): Part => {
     html`<img src="${links.thumbnail}" alt="${fileName(file)}"${dimensions(file, longest)} loading="lazy"${file.spoiler && html` class="veiled"`}>`,
     file.spoiler && html`<span class="stamp">Spoiler</span>`,
     !file.spoiler &&
-      kindOf(file) === "video" &&
+      (kindOf(file) === "video" || links.animation !== undefined) &&
       html`<span class="stamp play" aria-hidden="true"></span>`,
   ];
 };
@@ -66,6 +66,9 @@ export const fileFace = (file: File, links: FileLinks, longest = 200): Part => {
 export const player = (file: File, links: FileLinks): Part => {
   const { bytes, thumbnail } = links;
   const kind = kindOf(file);
+  if (links.animation !== undefined) {
+    return html`<img src="${links.animation}" alt="${fileName(file)}">${bytes && html`<p class="frames"><a href="${bytes}" download>Download the frames</a></p>`}`;
+  }
   if (bytes === undefined || kind === "other") return false;
   if (kind === "audio")
     return html`<audio src="${bytes}" controls preload="none"></audio>`;
@@ -94,18 +97,25 @@ const caption = (
     ]}</figcaption>`;
 };
 
+interface AttachmentShape {
+  readonly large?: boolean;
+  readonly highlight?: Highlighter;
+  /** Adds to a picture at full size. */
+  readonly adorn?: (picture: Part) => Part;
+}
+
 /** A file within its post: small, or with `large` at full size. */
 export const attachment = (
   setting: Setting,
   file: File,
   links: FileLinks,
-  { large, highlight }: { large?: boolean; highlight?: Highlighter },
+  { large, highlight, adorn }: AttachmentShape,
 ): Part => {
   const kind = kindOf(file);
   const whole =
     ((large && !file.spoiler) || kind === "audio") && player(file, links);
   if (whole) {
-    return html`<figure class="file ${kind === "audio" ? "sound" : "open"}">${whole}${caption(setting, file, links, { highlight })}</figure>`;
+    return html`<figure class="file ${kind === "audio" ? "sound" : "open"}">${adorn && kind === "picture" ? adorn(whole) : whole}${caption(setting, file, links, { highlight })}</figure>`;
   }
   const href = links.page ?? links.bytes;
   const opens =

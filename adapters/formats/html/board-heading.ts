@@ -17,6 +17,8 @@ const tabs: Record<
   ],
   booru: [
     ["catalog", "Uploads"],
+    ["tags", "Tags"],
+    ["pools", "Pools"],
     ["status", "Status"],
   ],
   forum: [

@@ -31,7 +31,7 @@ export const summaryOf = ({ posts, ...thread }: FullThread): Summary => {
   };
 };
 
-const cover = (setting: Setting, { thread, opening }: Summary): Part => {
+export const cover = (setting: Setting, { thread, opening }: Summary): Part => {
   const files = opening?.files ?? [];
   const file = files.find((one) => one.state === "stored") ?? files[0];
   // Only a picture larger than the card is cropped to fill it.

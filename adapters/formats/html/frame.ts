@@ -52,6 +52,14 @@ const searchBox = (action: string, board?: BoardRef): Part => {
   return html`<form action="${action}" role="search" aria-label="Posts"><input type="search" name="q" placeholder="${prompt}" aria-label="${prompt}" accesskey="s">${scope}</form>`;
 };
 
+const tagOffers = ({ links, boards }: Setting, here: BoardRef) =>
+  boards?.some(
+    ({ site, id, kind }) =>
+      kind === "booru" && site === here.site && id === here.board,
+  )
+    ? links.tagOffers?.(here)
+    : undefined;
+
 /** A whole document round a page's content. */
 export const framed = (setting: Setting, page: Page): string => {
   const { links } = setting;
@@ -65,7 +73,7 @@ export const framed = (setting: Setting, page: Page): string => {
     ${setting.head}
     <title>${page.title}</title>
     </head>
-    <body id="top"${page.wide && html` class="wide"`}>
+    <body id="top"${page.wide && html` class="wide"`}${attribute("data-tags", page.board && tagOffers(setting, page.board))}>
     <a class="skip" href="#content">Skip to the content</a>
     <header class="bar"><div>${link(links.home, [logo, "bump"], "brand")}${page.board && trail(links, page.board)}${links.search && !page.searching && searchBox(links.search, page.board)}</div></header>
     ${page.board && boardList(setting, page.board)}<main id="content">${page.content}</main>

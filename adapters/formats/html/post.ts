@@ -13,15 +13,18 @@ import {
   outsideLink,
   type Part,
 } from "./markup.ts";
+import { noteList, withNotes } from "./notes.ts";
 import { oldAnchors } from "./old-anchors.ts";
 import type { Threading } from "./quotes.ts";
 import type { Setting } from "./setting.ts";
-import { tagList } from "./tags.ts";
+import { tagGroups, tagList } from "./tags.ts";
 import { moment, shownNumber } from "./words.ts";
 
 export interface PostShape {
   /** Its files at full size, as a booru shows them. */
   readonly large?: boolean;
+  /** With `large`: how many posts have each of its tags. */
+  readonly tagCounts?: ReadonlyMap<string, number>;
   /** The page shows the subject as its own heading. */
   readonly titled?: boolean;
   readonly subjectLink?: string;
@@ -137,13 +140,17 @@ export const renderPost = (
   const { links } = setting;
   const { highlight } = shape;
   const files = post.files.map((file) =>
-    attachment(setting, file, fileLinks(setting, file, post, thread), shape),
+    attachment(setting, file, fileLinks(setting, file, post, thread), {
+      ...shape,
+      adorn: (picture) => withNotes(post, file, picture),
+    }),
   );
   const body = renderBody(post.body, {
     quote: (quote) => threading.quote(quote, post),
     board: (board) => links.board({ site: thread.site, board }),
     highlight,
   });
+  const tagAddress = (name: string) => links.having?.(thread, "tag", name);
   const kinds = [
     post.id === thread.opId && " opening",
     shape.large && " large",
@@ -174,13 +181,9 @@ export const renderPost = (
       post.body.length > 0 && html`<div class="body" dir="auto">${body}</div>`,
       post.banMessage && html`<p class="ban">${post.banMessage}</p>`,
       unreadable(setting, post),
-      tagList(
-        post.tags,
-        (name) => links.having?.(thread, "tag", name),
-        highlight,
-      ),
+      shape.large ? noteList(post) : tagList(post.tags, tagAddress, highlight),
       facts(setting, thread, post),
       shape.large && particulars(post),
-    ]}</div>${history(post, setting.isOwner)}${threading.backlinks(post)}</article>
+    ]}</div>${shape.large && tagGroups(post.tags, tagAddress, shape.tagCounts)}${history(post, setting.isOwner)}${threading.backlinks(post)}</article>
   `;
 };

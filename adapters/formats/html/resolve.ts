@@ -15,7 +15,7 @@ import { nearTargets } from "./quotes.ts";
 /** Finds the posts outside `thread` that `posts` quote. */
 export const farQuotes = Effect.fnUntraced(function* (
   view: Pick<BoardView, "locate">,
-  posts: ReadonlyArray<Post>,
+  posts: ReadonlyArray<Pick<Post, "body" | "time">>,
   thread?: FullThread,
 ) {
   const near = thread && nearTargets(thread);

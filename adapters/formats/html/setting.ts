@@ -10,13 +10,15 @@ export interface FileLinks {
   readonly bytes?: string;
   /** A picture to stand for it. */
   readonly thumbnail?: string;
+  /** Of a ugoira: a picture that plays. */
+  readonly animation?: string;
   /** Its own page. */
   readonly page?: string;
 }
 
 export type SearchField = "tag" | "rating" | "trip" | "poster";
 
-export type BoardTab = "index" | "catalog" | "status";
+export type BoardTab = "index" | "catalog" | "tags" | "pools" | "status";
 
 /** Where things are, as seen from one page. What has no address is not linked. */
 export interface Links {
@@ -26,6 +28,10 @@ export interface Links {
   readonly tab?: (ref: BoardRef, tab: BoardTab) => string | undefined;
   readonly thread: (ref: ThreadRef) => string | undefined;
   readonly file: (file: StoredFile, post: Post, thread: ThreadRef) => FileLinks;
+  /** A pool or gallery. */
+  readonly collection?: (ref: BoardRef, id: string) => string | undefined;
+  /** The JSON list of a booru's tags, for a script to complete them from. */
+  readonly tagOffers?: (ref: BoardRef) => string;
   /** A post alone, for a script to show beside a quote. */
   readonly preview?: (ref: PostRef) => string;
   /** A thread and its files, to keep. */

@@ -11,6 +11,7 @@ import { html, joined, link, type Part } from "./markup.ts";
 import { badge, renderPost } from "./post.ts";
 import { type FarQuotes, threadLinks } from "./quotes.ts";
 import type { Setting } from "./setting.ts";
+import { type Steps, stepBars } from "./steps.ts";
 import { boardLabel, day, threadTitle } from "./words.ts";
 
 export interface ThreadContent {
@@ -19,6 +20,9 @@ export interface ThreadContent {
   readonly far?: FarQuotes;
   /** The posts of other threads that quote its own. */
   readonly quotedBy?: ReadonlyArray<Backlink>;
+  /** On a booru: how many posts have each of its tags, and the lists that it is in. */
+  readonly tagCounts?: ReadonlyMap<string, number>;
+  readonly steps?: ReadonlyArray<Steps>;
   /** Its address on the site that it is from. */
   readonly original?: string;
   /** The other threads that have had its number. */
@@ -73,6 +77,8 @@ export const threadPage = (
     far = new Map(),
     namesakes = [],
     quotedBy,
+    tagCounts,
+    steps = [],
     original,
   }: ThreadContent,
 ): string => {
@@ -89,6 +95,7 @@ export const threadPage = (
   const posts = thread.posts.map((post) =>
     renderPost(setting, threading, thread, post, {
       large: kind === "booru" && post === opening,
+      tagCounts,
       titled: post === opening && post.subject === title,
     }),
   );
@@ -96,6 +103,7 @@ export const threadPage = (
   return framed(setting, {
     title: `${title} – ${boardLabel(thread)}`,
     board: thread,
+    wide: kind === "booru",
     content: html`<header class="lead"><h1 dir="auto">${title}</h1>
       <p class="quiet">${joined(
         [
@@ -106,7 +114,7 @@ export const threadPage = (
         ],
         " · ",
       )} ${threadBadges(thread)}</p>${tools(setting.links.download?.(thread), original)}</header>
-      ${thread.note && html`<p class="notice">The site says: <bdi>${thread.note}</bdi></p>`}${namesakeNote(setting, namesakes)}<div class="posts">${posts}</div>
+      ${thread.note && html`<p class="notice">The site says: <bdi>${thread.note}</bdi></p>`}${namesakeNote(setting, namesakes)}${stepBars(steps)}<div class="posts">${posts}</div>
       <nav class="pager" id="end" aria-label="Thread">${catalog && html`<a class="button" href="${catalog}">← ${boardLabel(thread)}</a>`}<span></span>${long && html`<a class="button" href="#top">↑ Top</a>`}</nav>`,
   });
 };

@@ -17,9 +17,20 @@ import { quoteValue } from "../../../core/query/parse.ts";
 import { Mistake, newestFirst } from "../../../core/query/query.ts";
 import { boardActivity } from "../../../core/search/activity.ts";
 import { listThreads, searchAndCount } from "../../../core/search/search.ts";
-import { boardPath, searchPath, withQuery } from "../addresses.ts";
+import {
+  boardPath,
+  searchPath,
+  withQuery,
+  withThreadQuery,
+} from "../addresses.ts";
 import { postJson, threadJson } from "../records.ts";
-import { type PageRoute, pagingOf, pagingQuery, totalJson } from "../route.ts";
+import {
+  type PageRoute,
+  pagingOf,
+  pagingQuery,
+  totalJson,
+  type Visit,
+} from "../route.ts";
 import { listOf, named, objectOf, totalled, whole } from "../schemas.ts";
 import { boardOf, linksAmong } from "../visible.ts";
 import { cardOf } from "./boards.ts";
@@ -57,6 +68,29 @@ const controlsOf = (board: Board, typed: string, order: Order): Part => {
   });
 };
 
+export const cardsOnPage = 60;
+
+/** The search and the order in which a visit asks for a board's threads. */
+export const listingOf = Effect.fnUntraced(function* (
+  visit: Visit,
+  board: Board,
+) {
+  const asked = visit.query.get("order") || ordersOf(board)[0]?.[0];
+  const order = orders.find((name) => name === asked);
+  if (order === undefined) {
+    return yield* failure(
+      "usage",
+      `"order" must be one of ${orders.join(", ")}, not "${excerpt(asked ?? "", 40)}".`,
+    );
+  }
+  const { typed, query } = yield* queryOf(visit);
+  const hasOrder = query instanceof Mistake || query.order !== newestFirst;
+  const ordered = hasOrder
+    ? query
+    : { ...query, order: { field: order, descending: true } };
+  return { typed, order, query: ordered };
+});
+
 export const catalogRoute: PageRoute = {
   path: "/b/{site}/{board}",
   summary: "A board's catalog, or a booru's grid",
@@ -78,15 +112,7 @@ export const catalogRoute: PageRoute = {
   page: Effect.fnUntraced(function* (visit) {
     const { board } = yield* boardOf(visit);
     const ref = boardRef(board);
-    const asked = visit.query.get("order") || ordersOf(board)[0]?.[0];
-    const order = orders.find((name) => name === asked);
-    if (order === undefined) {
-      return yield* failure(
-        "usage",
-        `"order" must be one of ${orders.join(", ")}, not "${excerpt(asked ?? "", 40)}".`,
-      );
-    }
-    const { typed, query } = yield* queryOf(visit);
+    const { typed, query, order } = yield* listingOf(visit, board);
     const controls = controlsOf(board, typed, order);
     if (query instanceof Mistake) {
       const empty = mistakeNote(typed, query);
@@ -94,12 +120,8 @@ export const catalogRoute: PageRoute = {
         catalogPage(setting, { board, controls, cards: [], empty }),
       );
     }
-    const { page, offset, limit, pager } = yield* pagingOf(visit, 60);
+    const { page, offset, limit, pager } = yield* pagingOf(visit, cardsOnPage);
     const within = { board: ref, public: !visit.includeDeleted, offset, limit };
-    const ordered =
-      query.order === newestFirst
-        ? { ...query, order: { field: order, descending: true } }
-        : query;
     const activity = yield* boardActivity(ref, within.public);
     const { hits, more, ...counted } =
       typed === "" && order !== "score"
@@ -108,7 +130,7 @@ export const catalogRoute: PageRoute = {
             total: activity.threads,
             capped: false,
           }
-        : yield* searchAndCount(ordered, { ...within, openings: true });
+        : yield* searchAndCount(query, { ...within, openings: true });
     const total = { count: counted.total, capped: counted.capped };
     const links = yield* linksAmong(
       hits.map(({ thread }) => thread),
@@ -125,6 +147,11 @@ export const catalogRoute: PageRoute = {
       const q = ` ${typed} `.includes(` ${term} `) ? typed : `${typed} ${term}`;
       return withQuery(visit.path, { q: q.trim(), order });
     };
+    // A picture's page finds its neighbours among all uploads by itself.
+    const isStepped =
+      board.kind === "booru" && (typed !== "" || order !== "date");
+    const placed = (at: number) => () =>
+      isStepped ? { q: typed, order, n: String(offset + at + 1) } : {};
     return {
       links,
       html: (setting) =>
@@ -132,8 +159,8 @@ export const catalogRoute: PageRoute = {
           board,
           activity: activity.days,
           controls: [controls, tagList(tags, narrowed)],
-          cards: hits.map(({ thread, post, replies, fileCount }) =>
-            card(setting, board.kind, {
+          cards: hits.map(({ thread, post, replies, fileCount }, at) =>
+            card(withThreadQuery(setting, placed(at)), board.kind, {
               thread,
               opening: post,
               replies,

@@ -18,6 +18,7 @@ import { postJson, threadJson } from "../records.ts";
 import { absent, numberIn, type PageRoute, type Visit } from "../route.ts";
 import { listOf, named, objectOf, orNull, text } from "../schemas.ts";
 import { boardOf, linksAmong, surroundingsOf } from "../visible.ts";
+import { uploadFields, uploadOf, uploadQuery } from "./upload.ts";
 
 export const atQuery = {
   at: "If the site used the number more than once: the one that had it at this time, in Unix milliseconds. The newest if left out.",
@@ -55,13 +56,16 @@ const backlinkSchema = objectOf({
 export const threadRoute: PageRoute = {
   path: "/b/{site}/{board}/thread/{id}",
   summary: "A thread with all its posts",
-  query: atQuery,
-  schema: objectOf({
-    thread: named("Thread"),
-    posts: listOf(named("Post")),
-    original: orNull(text),
-    quotedBy: listOf(backlinkSchema),
-  }),
+  query: { ...atQuery, ...uploadQuery },
+  schema: objectOf(
+    {
+      thread: named("Thread"),
+      posts: listOf(named("Post")),
+      original: orNull(text),
+      quotedBy: listOf(backlinkSchema),
+    },
+    uploadFields,
+  ),
   page: Effect.fnUntraced(function* (visit) {
     const { view, thread, all } = yield* threadOf(visit);
     const far = yield* farQuotes(view, thread.posts, thread);
@@ -71,6 +75,10 @@ export const threadRoute: PageRoute = {
     const original =
       all.at(-1)?.time === thread.time
         ? originalAddress(yield* layoutOf(view.site), thread, visit.isOwner)
+        : undefined;
+    const upload =
+      view.board.kind === "booru"
+        ? yield* uploadOf(visit, view.board, thread)
         : undefined;
     const namesakes = all.filter((other) => other.time !== thread.time);
     return {
@@ -85,11 +93,14 @@ export const threadRoute: PageRoute = {
           far,
           namesakes,
           quotedBy,
+          tagCounts: upload?.tagCounts,
+          steps: upload?.steps,
           original,
         }),
       json: (links) => ({
         thread: threadJson(thread, links),
         posts: thread.posts.map((post) => postJson({ thread, post }, visit)),
+        ...upload?.json,
         original: original ?? null,
         quotedBy: quotedBy.map(({ from, to }) => ({
           to: to.id,

@@ -225,10 +225,10 @@ export const findPosts = (
   }).map(([row]) => row);
 };
 
-/** The rows of the first `most` threads' opening posts. */
+/** The rows of the opening posts of `most` threads from `offset` on. */
 export const findThreads = (
   index: Index,
-  { board, order, public: isPublic }: ListOptions,
+  { board, order, offset, public: isPublic }: ListOptions,
   most: number,
 ): number[] => {
   const keys = {
@@ -238,15 +238,25 @@ export const findThreads = (
     replies: [isPublic ? "public_replies" : "replies", "date"],
   }[order];
   const visible = isPublic ? "AND NOT private" : "";
-  return index.column(
+  const [total = 0] = index.column(
+    `SELECT total(${isPublic ? "public_" : ""}threads) FROM activity WHERE place = ?`,
+    placeOf(board),
+  );
+  // Every page links to the last, so a list is read from its nearer end.
+  const backwards = offset > total / 2;
+  const wanted = Math.max(0, Math.min(most, total - offset));
+  const rows = index.column(
     `SELECT (
        SELECT n FROM post WHERE thread = t.n ${visible} ORDER BY reply, n LIMIT 1
      ) FROM thread t
      WHERE place = ? ${visible}
-     ORDER BY ${keys.map((key) => `${key} DESC`)} LIMIT ?`,
+     ORDER BY ${[...keys, "n"].map((key) => `${key} ${backwards ? "ASC" : "DESC"}`)}
+     LIMIT ? OFFSET ?`,
     placeOf(board),
-    Math.min(most, Number.MAX_SAFE_INTEGER),
+    wanted,
+    backwards ? total - offset - wanted : offset,
   );
+  return backwards ? rows.reverse() : rows;
 };
 
 /** The posts that rows stand for, in order, with their threads' totals. */

@@ -131,7 +131,7 @@ export const searchAndCount = Effect.fnUntraced(function* (
 
 /** A page of a board's threads, each by its opening post. */
 export const listThreads = (options: ListOptions) =>
-  readPage(options, all([]), (index, most) =>
+  readPage({ ...options, offset: 0 }, all([]), (index, most) =>
     findThreads(index, options, most),
   );
 

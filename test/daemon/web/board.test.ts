@@ -95,6 +95,24 @@ it("lists pinned threads first, each with its last replies and what is omitted",
   expect(daily.find(".body .quote").attr("href")).toBe(`${w}/thread/1#p7`);
 });
 
+it.each([0, 1])(
+  "lists each thread once, whichever end a page is read from (viewer %i)",
+  async (viewer) => {
+    const ids = async (query: string) => {
+      const { threads } = await askJson(
+        site.urls[viewer],
+        `/b/moderated.example/w?order=replies&${query}`,
+      );
+      return threads.map(({ id }) => id);
+    };
+    const pages = await Promise.all(
+      [1, 2, 3, 4, 5].map((at) => ids(`limit=2&page=${at}`)),
+    );
+    expect(pages.flat()).toEqual(await ids("limit=9"));
+    expect(pages.flat()).toHaveLength(7 - viewer);
+  },
+);
+
 it("sends a reader to an imageboard's index and to a booru's grid", async () => {
   const $ = await page("/");
   expect($("a:contains(Outdoors)").attr("href")).toBe(

@@ -55,6 +55,8 @@ ${root} {
       & .file-name { max-width: 20rem; line-height: 1.5rem; text-decoration: underline; }
       & .face { float: left; margin: 0 1.1rem .3rem 1rem; }
     }
+    /* Or a box would be as wide as its text alone, and the picture would make that wrap. */
+    & .post:not(.opening) > .files.single + .words { display: flow-root; }
     /* The opening post lies on the page, and the replies flow round its picture. */
     & .posts > .opening:not(.large, .deleted) { display: block; width: auto; overflow: visible; padding: 0; border: 0; background: none; }
     & .posts > .opening .backlinks { clear: none; }
@@ -63,6 +65,7 @@ ${root} {
   @media (width <= 40rem) {
     & body { font-size: .9rem; }
     & .post:not(.large, .preview) { width: auto; }
+    & .post > header { font-size: .78rem; }
     & .post .words, & .omitted { margin-inline: 0; }
     & .cards.imageboard { --least: 9.5rem; }
   }

@@ -101,7 +101,7 @@ test("a thread's address is that thread to every command, or is refused", async 
     `block post ${post}\nPurge and block file ${hash}`,
   );
 
-  const target = await serveTarget(vichan, { settings: unhurried.vichan });
+  const target = await serveTarget(vichan, unhurried);
   target.addBoard("new");
   user.configure({ sites: { new: targetEntry(target, user.home) } });
   const port = ["port", thread, "--yes", "--no-header"];

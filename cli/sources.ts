@@ -57,6 +57,17 @@ const readList = Effect.fnUntraced(function* (
   return addresses;
 });
 
+/** A watch is printed as `site/b thread 76`, which the shell takes apart. */
+const joinWatches = (words: ReadonlyArray<string>): string[] =>
+  words.reduce<string[]>((joined, word) => {
+    const [board = "", kind] = joined.slice(-2);
+    const value = kind === "search" ? `"${word}"` : word;
+    const isWatch = /^[^/]+\/[^/]+ (?:thread|search)$/.test(`${board} ${kind}`);
+    if (isWatch) joined.splice(-2, 2, `${board} ${kind} ${value}`);
+    else joined.push(word);
+    return joined;
+  }, []);
+
 /** The names and addresses that the words and lists give. No file's name is among them. */
 export const sourcesGiven = Effect.fnUntraced(function* (
   words: ReadonlyArray<string>,
@@ -65,16 +76,17 @@ export const sourcesGiven = Effect.fnUntraced(function* (
   const names = (yield* knownSites).map(({ name }) => name);
   const lists = [...inputFile];
   const others: string[] = [];
-  for (const word of words) {
+  for (const word of joinWatches(words)) {
     // A saved copy of a site has folders that spell its addresses.
     const isAddress =
       names.includes(word) || /^[^/.][^/]*[.:][^/]*\//.test(word);
     const isBoard = others.length > 0 && /^\/?[^/.:]+\/?$/.test(word);
     const isFile =
       !isAddress && (looksLikePath(word) || (!isBoard && localFile(word)));
-    const isList = /\.(?:txt|[ct]sv|li?st)$|^\/dev\//i.test(word);
-    if (word === "-" || (isList && (isFile || word.startsWith("/"))))
-      lists.push(word);
+    const isList =
+      /\.(?:txt|[ct]sv|li?st)$|^\/dev\//i.test(word) &&
+      (isFile || word.startsWith("/") || localFile(word));
+    if (word === "-" || isList) lists.push(word);
     else if (isFile) {
       return yield* failure(
         "usage",

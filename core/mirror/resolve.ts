@@ -15,8 +15,9 @@ import { boardsOf, type Site, siteEntry } from "../config/layers.ts";
 import { openLink } from "../net/link.ts";
 import { indirectPointer } from "../query/indirect.ts";
 import { pointerName } from "../query/pointer.ts";
-import { tidied } from "../query/pointers.ts";
+import { printedWatch, tidied } from "../query/pointers.ts";
 import { threadAt } from "../query/records.ts";
+import { sitePointers } from "../query/site-address.ts";
 import { type Candidate, detect, readings } from "./detect.ts";
 import type { Place, Target } from "./target.ts";
 
@@ -48,10 +49,9 @@ const candidatesFor = Effect.fnUntraced(function* (
     if (here.length > 0) return { site, candidates: here };
     if (!site.configured) continue;
     // A fork's own paths are unknown to its engine, but begin with the board.
-    const [first] = url.pathname
-      .slice(new URL(root).pathname.length)
-      .split("/");
-    const at = { root, board: first || undefined };
+    const home = { site: site.name, root, engine: undefined };
+    const [{ board, thread } = {}] = sitePointers(url, home, []);
+    const at = { root, board, ...(thread && { thread }) };
     return { site, candidates: adapters.map((adapter) => ({ adapter, at })) };
   }
   return {
@@ -199,11 +199,12 @@ export const resolveSource = Effect.fnUntraced(function* (
   const text = tidied(given);
   const pointer = yield* indirectPointer(given);
   if (pointer === undefined) return yield* resolvePlace(text, engine);
-  const { site, board, number = "" } = pointer;
+  const { site, board, number = "", search } = pointer;
+  const isWatch = printedWatch.test(text);
   // After a site's name may stand any path of its engine's.
-  if (text.startsWith(`${site}/`) && !/^c?\d+$/.test(number))
+  if (text.startsWith(`${site}/`) && !/^c?\d+$/.test(number) && !isWatch)
     return yield* resolvePlace(text, engine);
-  if (pointer.unknown || pointer.search) {
+  if (pointer.unknown || (search && !isWatch)) {
     return yield* failure(
       "usage",
       `${excerpt(given)} is no thread or board. Give the address of one on ${site}.`,
@@ -211,7 +212,7 @@ export const resolveSource = Effect.fnUntraced(function* (
   }
   const thread = yield* threadAt(pointer);
   const place = yield* resolvePlace(pointerName({ site, board }), engine);
-  return thread === undefined ? place : { ...place, thread };
+  return { ...place, ...(thread && { thread }), ...(isWatch && { search }) };
 });
 
 /** A place's one target, or for a whole site one for each of its boards. */

@@ -20,12 +20,13 @@ const hostOf = (domain: string): string => {
   return URL.parse(`ftp://${host}`)?.host ?? host.toLowerCase();
 };
 
-/** Exports give seconds, milliseconds or a date. */
+/** Exports give seconds, milliseconds or a date. NaN for anything else. */
 const secondsOf = (expires: unknown): number => {
-  const number = Number(expires);
-  const millis = number > 1e12 ? number : number * 1000;
-  const time = Number.isNaN(number) ? Date.parse(String(expires)) : millis;
-  return time > 0 ? time / 1000 : 0;
+  const text = String(expires ?? "").replace(/^session$/i, "");
+  const isDate = /^\d{4}-\d\d-\d\dT|GMT$/.test(text);
+  const number = isDate ? Date.parse(text) / 1000 : Number(text);
+  if (!Number.isFinite(number)) return Number.NaN;
+  return Math.max(0, number > 1e12 ? number / 1000 : number);
 };
 
 const fromLine = (line: string): FileCookie | undefined => {
@@ -35,8 +36,9 @@ const fromLine = (line: string): FileCookie | undefined => {
     .map((part) => part.trim());
   const [domain, subdomains = "", path = "", secure = "", expires, name] =
     parts;
+  if (line.includes("\t") && parts.length > 7) return undefined;
   const flags = [subdomains, secure].map((flag) => flag.toUpperCase());
-  if (!domain || name === undefined || domain.includes('"')) return undefined;
+  if (!domain || name === undefined) return undefined;
   if (!flags.every((flag) => flag === "TRUE" || flag === "FALSE")) return;
   return {
     domain: hostOf(domain),
@@ -49,9 +51,15 @@ const fromLine = (line: string): FileCookie | undefined => {
   };
 };
 
+/** A spreadsheet may put every cell in quotes. Only a value has its own. */
+const unquoted = (line: string): string =>
+  line.startsWith('"')
+    ? line.replace(/"((?:[^"]|"")*)"/g, (_, cell) => cell.replaceAll('""', '"'))
+    : line;
+
 const fromLines = (file: string, text: string): FileCookie[] =>
   text.split(/\r\n?|\n/).flatMap((raw, index) => {
-    const line = raw.trim().replace(/^#HttpOnly_/, "");
+    const line = unquoted(raw.trim()).replace(/^#HttpOnly_/, "");
     if (line === "" || line.startsWith("#")) return [];
     const cookie = fromLine(line);
     if (cookie) return cookie;
@@ -109,14 +117,18 @@ export const parseCookiesFile = (file: string, text: string): FileCookie[] => {
   const cookies = /^\s*[[{](?![\da-f:]+\])/.test(text)
     ? fromJson(file, text.trim())
     : fromLines(file, text);
-  const unfit = cookies.findIndex(({ name, value }) =>
-    /[^\P{Cc}\t]/u.test(name + value),
-  );
-  if (unfit === -1) return cookies;
-  throw failure(
-    "config",
-    `${file}: cookie ${unfit + 1} holds a line break or another character that HTTP cannot carry. Remove it.`,
-  );
+  for (const [at, { name, value, expires }] of cookies.entries()) {
+    const fault = Number.isNaN(expires)
+      ? "expires at no time that bump can read"
+      : /[^\P{Cc}\t]/u.test(name + value) &&
+        "holds a line break or another character that HTTP cannot carry";
+    if (!fault) continue;
+    throw failure(
+      "config",
+      `${file}: cookie ${at + 1} ${fault}. Remove it, or export the cookies again.`,
+    );
+  }
+  return cookies;
 };
 
 export const readCookiesFile = textFileReader(

@@ -5,7 +5,7 @@ import { isOnHost, pastedUrls } from "../config/addresses.ts";
 import { Configuration } from "../config/configuration.ts";
 import { boardsOf, siteEntry } from "../config/layers.ts";
 import { pointerName } from "./pointer.ts";
-import { addressedSites, likeliest, tidied } from "./pointers.ts";
+import { addressedSites, likeliest, printedWatch, tidied } from "./pointers.ts";
 import { isHeld } from "./records.ts";
 import { mayBeFile } from "./site-address.ts";
 
@@ -28,7 +28,8 @@ export const indirectPointer = Effect.fnUntraced(function* (given: string) {
   const isOwn = url && roots.some((root) => isOnHost(url, root));
   const isFile = pointer.unknown && url && mayBeFile(url);
   const isNumber = !pointer.orPage && /^c?\d+$/.test(pointer.number ?? "");
-  if (isOwn && !isFile && !isNumber) return undefined;
+  if (isOwn && !isFile && !isNumber && !printedWatch.test(given))
+    return undefined;
   if (others.length === 0 && !isFile) return pointer;
   const names = [pointer, ...others].map(pointerName).join(", ");
   return yield* failure(

@@ -66,14 +66,20 @@ export const tidied = (given: string): string =>
     .replace(/^["'“”‘’«<(](.*)["'“”‘’»>)]$/s, "$1")
     .replace(/^view-source:|^[^?#]*?\/\d{4,14}[a-z_]*\/(?=https?:\/\/)/i, "");
 
+const longestText = 4096;
+
 const numberAlone = (text: string): string | undefined =>
   /^(?:>>|No\. ?|#)?(c?\d+)$/.exec(text)?.[1];
 
 const endsInNumber =
   /^(?:(.+)\/)?(?!(?:index|catalog|archive)$)([^/.?#@]+)(?:@(\d{4}-[\dTZ:.-]+))?$/s;
 
-/** `board`, or else `board/number`, of a site. */
+export const printedWatch = /^(\S+) (?:thread (\S+)|search "(.*)")$/s;
+
+/** `board`, or else `board/number`, of a site, or a watch as it is printed. */
 const byName = (site: string, path: string): Pointer[] => {
+  const [, watched, thread, search] = printedWatch.exec(path) ?? [];
+  if (watched) return [{ site, board: watched, thread, search }];
   const [, board, number, stamp] = endsInNumber.exec(path) ?? [];
   const time = stamp === undefined ? undefined : Date.parse(stamp);
   return [
@@ -97,6 +103,8 @@ export const pointersOf = Effect.fnUntraced(function* (
   given: string,
   scope: Scope = {},
 ) {
+  // The viewer takes text from strangers, and a long one is dear to match.
+  if (given.length > longestText) return [];
   const { engines } = yield* Adapters;
   const sites = yield* addressedSites;
   const inScope = sites.filter(({ name }) => name === (scope.site ?? name));

@@ -27,27 +27,29 @@ const postIn = (url: URL): string | undefined => {
 };
 
 const inThread = (url: URL, thread: string) => {
-  const post = postIn(url);
+  const last = /\/post\/(\d+)\/?$/.exec(url.pathname)?.[1];
+  const post = postIn(url) ?? (last === thread ? undefined : last);
   const isRange = /\/\d+\/[\d,-]+$/.test(url.pathname);
   return { thread, post, partial: !post && (url.hash !== "" || isRange) };
 };
 
 /** A fork's threads lie in a folder of its own choice, below their board. */
 const forkThread =
-  /^(?!page\/)[\w.-]+\/(\d+)(?:[-+%][^/.]*)?(?:\.s?html?|\.json|\.php|\/[^/]*)?$/;
+  /^(?!(?:page|catalog|archive|gallery|ghost)\/)[\w.-]+\/(\d+)(?:[-+%][^/.]*)?(?:\.s?html?|\.json|\.php|\/[^/]*)?$/;
 const wholeBoard = /^(?:(?:index|catalog)(?:\.html)?)?\/?$/;
 const listPage = /^(?:(?:page\/)?\d+|index|catalog|archive|threads)\b[\w./]*$/;
 
 /** What a path below a board's folder is, on any imageboard. */
 const belowBoard = (url: URL, path: string) => {
+  if (mayBeFile(url)) return undefined;
   const thread = forkThread.exec(path)?.[1];
   if (thread) return inThread(url, thread);
-  const isList = listPage.test(path) && !mayBeFile(url);
+  const isList = listPage.test(path);
   const post = postIn(url);
   if (post && (isList || wholeBoard.test(path))) return { post };
   const number = /^(?:\d+\/?$|\d{3,}\.html$)/.exec(path)?.[0].match(/\d+/)?.[0];
   if (number) return { number, orPage: number.length < 3 };
-  if (wholeBoard.test(path)) return { partial: url.search !== "" };
+  if (wholeBoard.test(path)) return { partial: url.search + url.hash !== "" };
   return isList ? { partial: true } : undefined;
 };
 
@@ -71,7 +73,8 @@ export const sitePointers = (
   const folder = first === "" ? undefined : decoded(first);
   const page = belowBoard(url, rest.join("/"));
   // A site that has changed its engine is still known by the old addresses.
-  const threads = [...own, ...readings(engines)].flatMap(({ board, thread }) =>
+  const pages = mayBeFile(url) ? [] : [...own, ...readings(engines)];
+  const threads = pages.flatMap(({ board, thread }) =>
     board && thread ? { site, board, ...inThread(url, thread) } : [],
   );
   const boards = (mayBeFile(url) ? [] : own).flatMap(({ board, search }) =>

@@ -188,7 +188,7 @@ test("watch checks what it is given, and says which file it edits", async () => 
   expect(local.stderr).toMatch(/current folder.*\.config.bump.sites\.json/);
   expect(local.stdout).toContain(`The list is ${file}.`);
   const [, printed] = /Watching (.*)\./.exec(local.stdout);
-  await user.ok("unwatch", printed);
+  await user.ok("unwatch", ...wordsOf(printed));
   await site.close();
   const down = await user.bump("watch", "s/v", "--config", file);
   expect([down.status, down.stderr]).toEqual([

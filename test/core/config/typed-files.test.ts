@@ -60,6 +60,7 @@ const cookie = { name: "имя", value: "да", path: "/", secure: true };
 test.each(
   [
     ".пример.example\tTRUE\t/\tTRUE\t2000000000\tимя\tда",
+    '"#HttpOnly_.пример.example"\t"TRUE"\t"/"\t"TRUE"\t"2E+09"\t"имя"\t"да"',
     [{ ...cookie, domain: "пример.example", hostOnly: false, expires: 2e12 }],
     [{ ...cookie, domain: ".пример.example", expirationDate: 2e9 }],
     {
@@ -90,6 +91,8 @@ test.each([
   ['[{"name": "a", "value": "SECRET', /^file: it begins as JSON[^S]*$/],
   ['[{"name": "a", "value": "1"}]', /cookie 1 lacks a "domain"/],
   ['[{"name": "a", "value": "1\\n", "domain": "h"}]', /cookie 1 holds a line/],
+  ["h\tTRUE\t/\tTRUE\t#DIV/0!\ta\t1", /cookie 1 expires at no time/],
+  ["h\tTRUE\t/\tTRUE\t0\ta\t1\t2", /file:1: this is no line/],
   ["a=1; b=2", /file:1: this is no line/],
 ])("the cookies %s are refused", (text, message) => {
   expect(() => parseCookiesFile("file", text)).toThrow(message);

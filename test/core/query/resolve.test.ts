@@ -4,6 +4,7 @@ import { pathToFileURL } from "node:url";
 import * as Effect from "effect/Effect";
 import { expect, test } from "vitest";
 import { sha256Of } from "../../../core/export/members.ts";
+import { addressOnSite } from "../../../core/export/site-layout.ts";
 import { openBoard } from "../../../core/import/destination.ts";
 import { resolveSource } from "../../../core/mirror/resolve.ts";
 import { meaningsOf, resolveName } from "../../../core/query/resolve.ts";
@@ -20,6 +21,7 @@ import {
   thread,
 } from "../../support/archive.ts";
 import { scratch } from "../../support/scratch.ts";
+import { serve } from "../../support/server.ts";
 
 const listed = (text: string, url: string, thumbnail?: string) => {
   const made = file("a.png", Buffer.from(text));
@@ -71,8 +73,14 @@ const fill = Effect.gen(function* () {
   }
 });
 
-const filled = (work) =>
-  inArchive(scratch(), Effect.zipRight(fill, Effect.gen(work)), config);
+/** Nothing may be sent. If it were, the proxy would keep it on this machine. */
+const filled = async (work) => {
+  const proxy = await serve((_, response) => response.writeHead(502).end());
+  const defaults = { proxy: proxy.url, retries: 0 };
+  const effect = Effect.zipRight(fill, Effect.gen(work));
+  await inArchive(scratch(), effect, { ...config, defaults });
+  expect(proxy.requests).toEqual([]);
+};
 
 const told = (effect, show) =>
   Effect.match(effect, {
@@ -95,7 +103,14 @@ const spellings = {
     `${viewer}/as/jschan/a.org/technology/catalog.json`,
   ],
   "thread a.org/b/1": [
-    ...["a.org/b/1", ">>>/b/1", "/b/1", "1", "www.a.org/b/res/1.html#1"],
+    ...[
+      "a.org/b/1",
+      "a.org/b thread 1",
+      ">>>/b/1",
+      "/b/1",
+      "1",
+      "www.a.org/b/res/1.html#1",
+    ],
     ...["a.org/b/res/1+50.html", "//a.org/b/thread/1/a-slug", "/b/res/1.html"],
     ...["https://a.org/mod.php?/b/res/1.html", "https://a.org/b/topic/1.json"],
     "https://web.example/web/2020id_/https://a.org/b/res/1.html",
@@ -113,7 +128,10 @@ const spellings = {
   "thread booru.org/images/9": ["booru.org/9", "booru.org/images/9?q=safe"],
   "post booru.org/images/c1": ["https://booru.org/images/9#comment_1", "c1"],
   "thread booru.org/forum-dis/a-topic": ["booru.org/forums/dis/topics/a-topic"],
-  "post booru.org/forum-dis/51": ["booru.org/dis/a-topic?post_id=51"],
+  "post booru.org/forum-dis/51": [
+    "booru.org/dis/a-topic?post_id=51",
+    "booru.org/dis/a-topic/post/51",
+  ],
   "board 127.0.0.1:81~sub/q": ["http://127.0.0.1:81/sub/q/catalog.html"],
   "board old/q": ["http://10.0.0.1/q/"],
   [`file ${cat}`]: [
@@ -153,6 +171,7 @@ test("what is ambiguous or unknown is refused, and no suggestion is wider or far
       ["a.org/v", /v". "bump status"/],
       ["a.org/b/99", /a.org\/b holds no post or thread 99/],
       ["https://booru.org/images/9#3", /holds no post 3/],
+      ["https://a.org/b/threads/1/a.png", /no file in the archive/],
       ["https://a.org/b/src/98.png", /no file in the archive has that address/],
       ["https://a.org/b/src/77.png", /post a.org\/b\/7, but it is pending/],
       ["https://b.org/b/src/99.png", /has no board, post or file/],
@@ -214,6 +233,7 @@ test("a purge is rerun and lifted by the text that it took", () =>
     for (const wider of [
       ...["https://booru.org/search?q=safe", `${viewer}/b/mine/b?q=cat`],
       ...["https://mine.example/chan/b/2.html", "images", "mine"],
+      ...["mine/b/archive/4", "mine/b/catalog.html#s=cat"],
     ])
       expect((yield* Effect.flip(resolveTarget(wider))).reason).toBe("usage");
   }));
@@ -226,9 +246,25 @@ test("a mirror of a name or a viewer link keeps to its thread", () =>
         (at) => `${at.site.name} ${at.board} ${at.thread}`,
       );
     expect(yield* place("mine/b/5")).toBe("mine b 4");
+    expect(yield* place("mine/b thread 44")).toBe("mine b 44");
+    expect(yield* place("mine.example/chan/v/topic/6.html")).toBe("mine v 6");
+    expect(
+      yield* resolveSource('booru.org/images search "a, b"'),
+    ).toMatchObject({ board: "images", search: "a, b" });
     expect(yield* place("a.org/b/555")).toBe("a.org b 555");
     expect(yield* place(`${viewer}/b/a.org/b/post/2`)).toBe("a.org b 1");
     expect(yield* place("/technology/")).toBe("a.org technology undefined");
     expect(yield* place("/b/")).toMatch(/more than one.*mine\/b, a.org\/b/);
     expect(yield* place("mine.example/chan/b/src/1.png")).toMatch(/no thread/);
+  }));
+
+test("a name gives the address that a web archive knows it by", () =>
+  filled(function* () {
+    const address = (text) => told(addressOnSite(text), String);
+    expect(yield* address("mine/b/5")).toBe(
+      "https://mine.example/chan/b/thread/4.html",
+    );
+    expect(yield* address(`${viewer}/b/old/q`)).toBe("http://10.0.0.1/q/");
+    expect(yield* address("https://a.org/b/")).toBe("undefined");
+    expect(yield* address("lost/q")).toMatch(/address of lost is not known/);
   }));

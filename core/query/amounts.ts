@@ -24,7 +24,9 @@ const point = (value: number, alone: Range = span(value, value)): Amount => ({
 const about = (value: number): Amount =>
   point(value, span(value * 0.95, value * 1.05));
 
-const withUnit = (text: string): readonly [number, string] => {
+const withUnit = (written: string): readonly [number, string] => {
+  // Only within quotes does a comma come this far.
+  const text = written.replace(/(?<=\d),(?=\d{3}(?!\d))/g, "");
   const [, digits, unit = ""] =
     /^([+-]?(?:\d{1,18}(?:\.\d+)?|\.\d+))\s?([a-z]*)$/.exec(text) ?? [];
   return [Number(digits), unit];

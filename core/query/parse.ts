@@ -31,15 +31,14 @@ const infixTilde = /~\s*|\s+~\s+/y;
 
 /** How the query is written, from what stands outside its quotes and lists. */
 const styleOf = (text: string) => {
-  const signs = text.replace(
-    /["“„](?:\\.|[^"“”\\])*["”“]?|:[^\s()]*[^\s(),]/gs,
-    "_",
-  );
+  const signs = text
+    .replace(/["“„](?:\\.|[^"“”\\])*["”“]?/gs, "_")
+    .replace(/:[^\s()]*[^\s(),]/g, "_");
   const hasOperators = /(?<![^\s(,)])(?:(?:AND|OR|NOT)(?![^\s(])|!)/.test(
     signs,
   );
   let outside = signs;
-  for (let depth = 0; depth < maxDepth; depth++)
+  for (let depth = 0; depth <= maxDepth; depth++)
     outside = outside.replace(/\([^()]*\)/g, "_");
   const isTagList =
     /&&|\|\|/.test(signs) ||

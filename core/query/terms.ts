@@ -84,7 +84,7 @@ const readNumbers = (context: Context, field: Field, sign: string) => {
     const value = valueIn(context, field.glue);
     const text = sign + value.text;
     refuseSplitNumber(scanner, field, text, start);
-    if (scanner.sees(/~\d+(?![^\s,)])/y))
+    if (/^\d+$/.test(text) && scanner.sees(/~\d+(?![^\s,)])/y))
       scanner.refuse("For numbers near one, write a range, such as 600..1000.");
     choices.push(field.read({ ...value, text }));
   } while (sign === "" && scanner.take(moreNumbers));
@@ -154,7 +154,7 @@ const pastedTerm = (context: Context): Condition | undefined => {
   const quote = scanner.sees(/>>(?:>\/([^\s/]+)\/)?(c?\d{1,15})(?![^\s,~)])/y);
   if (quote?.[2])
     return any([plainTerm(valueIn(context)), quoteTerm(quote[2], quote[1])]);
-  const hash = readHash(scanner.sees(/[\w+/=]{24,128}/y)?.[0] ?? "");
+  const hash = readHash(scanner.sees(/[\w+/=]{24,128}(?![^\s,~)])/y)?.[0] ?? "");
   if (hash) return any([plainTerm(valueIn(context)), label("hash", hash)]);
   const address = takeAddress(
     context,

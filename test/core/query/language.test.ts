@@ -173,6 +173,8 @@ test.each(
     "id:>>3": "3",
     "0cc175b9c0f1b6a831c399e269772661": "3",
     "filesize:10.0 KB": "3",
+    'width:"1,920"': "3",
+    '(tag:"long hair", hair)': "1",
     "age:2 weeks..1 month": "2",
     "date:12 Mar 2020, 00:00..29 Mar 2020": "23",
   }),

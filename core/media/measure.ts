@@ -3,6 +3,7 @@ import { setImmediate } from "node:timers/promises";
 import * as Effect from "effect/Effect";
 import { type BumpError, failure, messageOf } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
+import { sniffType } from "../model/media-type.ts";
 import { type Intensities, makeSums } from "./intensities.ts";
 import { openPicture } from "./picture.ts";
 
@@ -13,24 +14,37 @@ const pixelsPerTurn = 1 << 19;
 
 const maxLeadingChunks = 256;
 
+/** The 12 bytes at an offset, or fewer at the end. */
+type ReadHead = (at: number) => Buffer | Promise<Buffer>;
+
 /** A PNG's `gAMA`, which sharp does not report. An `sRGB` chunk overrules it. */
-const pngGamma = async (path: string): Promise<number | undefined> => {
-  const file = await open(path);
+const gammaIn = async (read: ReadHead): Promise<number | undefined> => {
+  let gamma: number | undefined;
+  for (let at = 8, chunks = 0; chunks < maxLeadingChunks; chunks++) {
+    const head = await read(at);
+    const type = head.toString("latin1", 4, 8);
+    if (type === "sRGB") return undefined;
+    if (type === "IDAT" || head.length < 12) break;
+    if (type === "gAMA") gamma = head.readUInt32BE(8) / 100_000;
+    at += 12 + head.readUInt32BE(0);
+  }
+  return gamma;
+};
+
+const pngGamma = async (input: string | Buffer) => {
+  if (typeof input !== "string")
+    return gammaIn((at) => input.subarray(at, at + 12));
+  const file = await open(input);
   try {
-    const head = Buffer.alloc(12);
-    let gamma: number | undefined;
-    for (
-      let at = 8, chunks = 0;
-      chunks < maxLeadingChunks;
-      at += 12 + head.readUInt32BE(0), chunks++
-    ) {
-      const { bytesRead } = await file.read(head, 0, head.length, at);
-      const type = head.toString("latin1", 4, 8);
-      if (type === "sRGB") return undefined;
-      if (type === "IDAT" || bytesRead < head.length) break;
-      if (type === "gAMA") gamma = head.readUInt32BE(8) / 100_000;
-    }
-    return gamma;
+    return await gammaIn(async (at) => {
+      const { buffer, bytesRead } = await file.read(
+        Buffer.alloc(12),
+        0,
+        12,
+        at,
+      );
+      return buffer.subarray(0, bytesRead);
+    });
   } finally {
     await file.close();
   }
@@ -46,26 +60,35 @@ const middleFrame = (delays: ReadonlyArray<number> = []): number => {
   return frame < 0 ? delays.length >> 1 : frame;
 };
 
+export interface Limits {
+  readonly pixels: number;
+  readonly seconds: number;
+}
+
 const measure = async (
-  path: string,
+  input: string | Buffer,
   signal: AbortSignal,
+  limits?: Limits,
 ): Promise<Intensities> => {
   const { width, height, format, depth, channels, delay } = await (
-    await openPicture(path)
+    await openPicture(input)
   ).metadata();
+  if (limits && width * height > limits.pixels)
+    throw new Error(`it has over ${limits.pixels / 1e6} million pixels`);
   const sums = makeSums(
     width,
     height,
-    format === "png" ? await pngGamma(path) : undefined,
+    format === "png" ? await pngGamma(input) : undefined,
   );
   const deep = depth === "ushort";
   const deepSpace = channels < 3 ? "grey16" : "rgb16";
   const rowsIn = (pixels: number) => Math.ceil(pixels / width);
   for (let top = 0; top < height; top += rowsIn(pixelsPerBand)) {
-    const picture = await openPicture(path, {
+    const picture = await openPicture(input, {
       ignoreIcc: true,
       page: middleFrame(delay),
     });
+    if (limits) picture.timeout({ seconds: limits.seconds });
     const { data, info } = await picture
       .extract({
         left: 0,
@@ -102,5 +125,23 @@ export const measureFile = (
       failure(
         "malformed",
         `${path} cannot be read as a picture (${excerpt(messageOf(cause))}). Give a PNG, JPEG, GIF, WebP, AVIF or SVG file.`,
+      ),
+  });
+
+/** Like `measureFile`, for a stranger's bytes. A drawing could take any time to render. */
+export const measureBytes = (
+  bytes: Buffer,
+  limits: Limits,
+): Effect.Effect<Intensities, BumpError> =>
+  Effect.tryPromise({
+    try: async () => {
+      if (!/^image\/(?!svg)/.test((await sniffType(bytes)) ?? ""))
+        throw new Error("it is no PNG, JPEG, GIF, WebP or AVIF picture");
+      return measure(bytes, AbortSignal.timeout(limits.seconds * 1000), limits);
+    },
+    catch: (cause) =>
+      failure(
+        "malformed",
+        `Similar pictures were not sought: ${excerpt(messageOf(cause))}.`,
       ),
   });

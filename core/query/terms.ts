@@ -154,7 +154,9 @@ const pastedTerm = (context: Context): Condition | undefined => {
   const quote = scanner.sees(/>>(?:>\/([^\s/]+)\/)?(c?\d{1,15})(?![^\s,~)])/y);
   if (quote?.[2])
     return any([plainTerm(valueIn(context)), quoteTerm(quote[2], quote[1])]);
-  const hash = readHash(scanner.sees(/[\w+/=]{24,128}(?![^\s,~)])/y)?.[0] ?? "");
+  const hash = readHash(
+    scanner.sees(/[\w+/=]{24,128}(?![^\s,~)])/y)?.[0] ?? "",
+  );
   if (hash) return any([plainTerm(valueIn(context)), label("hash", hash)]);
   const address = takeAddress(
     context,

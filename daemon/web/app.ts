@@ -18,11 +18,12 @@ import { warn } from "../../core/base/reporter.ts";
 import type { Board } from "../../core/model/board.ts";
 import { assetPath, viewerLinks, withQuery } from "./addresses.ts";
 import { choicesIn } from "./choices.ts";
-import { prefersJson, weightOf } from "./headers.ts";
+import { isSameOrigin, prefersJson, weightOf } from "./headers.ts";
 import { oldAnswer } from "./old-addresses.ts";
 import { sitesAt } from "./own-sites.ts";
 import { type Audience, absent, type Page, type Visit } from "./route.ts";
 import { findRoute, makeRoutes, pagePath } from "./routes.ts";
+import { uploadedFile } from "./upload.ts";
 
 const guards = {
   "content-security-policy": policy({
@@ -104,10 +105,11 @@ const pageResponse = Effect.fnUntraced(function* (
     ? yield* Effect.promise(() => promisify(gzip)(text, { level: 3 }))
     : Buffer.from(text);
   return Response.uint8Array(bytes, {
-    status: page.status ?? 200,
+    status: page.location ? 302 : (page.status ?? 200),
     contentType: `${asked.json ? "application/json" : "text/html"}; charset=utf-8`,
     headers: {
       vary: "Accept, Accept-Encoding, Cookie",
+      ...(page.location && { location: page.location }),
       ...(packed && { "content-encoding": "gzip" }),
     },
   }).pipe(Response.unsafeSetCookies(asked.cookies));
@@ -168,14 +170,18 @@ export const viewerApp = (
       : yield* route.bytes(named);
   });
   const routed = Effect.fnUntraced(function* (asked: Asked) {
-    const { headers, url } = yield* HttpServerRequest;
-    const { path, query } = asked;
-    const visit = {
+    const request = yield* HttpServerRequest;
+    const { headers, url, method } = request;
+    const { path, query, json } = asked;
+    const visit: Visit = {
       ...audience,
       name: () => "",
       path: pagePath(path),
       query,
       headers,
+      json,
+      upload:
+        method === "POST" ? (most) => uploadedFile(request, most) : undefined,
     };
     const sites = yield* sitesAt(headers.host ?? "", chosenSite);
     if (sites.length === 0) return yield* ownAnswer(asked, visit);
@@ -200,14 +206,23 @@ export const viewerApp = (
         { status: 403 },
       );
     }
-    if (request.method !== "GET" && request.method !== "HEAD") {
-      const headers = { allow: "GET, HEAD" };
+    const asked = askedIn(request);
+    const takesFile = routes.some(
+      (one) => "upload" in one && one.path === pagePath(asked.path),
+    );
+    const methods = ["GET", "HEAD", ...(takesFile ? ["POST"] : [])];
+    if (!methods.includes(request.method)) {
+      const headers = { allow: methods.join(", ") };
       return Response.text("The viewer is read-only.\n", {
         status: 405,
         headers,
       });
     }
-    const asked = askedIn(request);
+    if (request.method === "POST" && !isSameOrigin(request.headers)) {
+      return Response.text("Only the viewer's own pages may send a file.\n", {
+        status: 403,
+      });
+    }
     // Work for a reader who has left is dropped.
     return yield* Effect.catchAllCause(
       Effect.interruptible(routed(asked)),

@@ -33,3 +33,17 @@ export const weightOf = (header: string | undefined, type: string): number => {
 
 export const prefersJson = (accept: string | undefined): boolean =>
   weightOf(accept, "application/json") > weightOf(accept, "text/html");
+
+/**
+ * Whether a request comes from one of the viewer's own pages, or from no
+ * browser. Only a secure or local page is told `Sec-Fetch-Site`.
+ */
+export const isSameOrigin = (
+  headers: Readonly<Record<string, string | undefined>>,
+): boolean => {
+  const { origin, host, "sec-fetch-site": site } = headers;
+  if (site !== undefined) return site === "same-origin";
+  return (
+    origin === undefined || URL.parse(origin)?.host === host?.toLowerCase()
+  );
+};

@@ -1,6 +1,6 @@
 import { version } from "../../core/base/version.ts";
 import type { Route } from "./route.ts";
-import { components, named, text } from "./schemas.ts";
+import { components, named, objectOf, text } from "./schemas.ts";
 
 const pathParameters: Readonly<Record<string, string>> = {
   site: "The site's name in the archive.",
@@ -44,6 +44,23 @@ const operation = (route: Route) => ({
   },
 });
 
+const uploading = (route: Route) =>
+  "upload" in route && {
+    post: {
+      ...operation(route),
+      requestBody: {
+        required: true,
+        content: {
+          "multipart/form-data": {
+            schema: objectOf({
+              file: { ...text, format: "binary", description: route.upload },
+            }),
+          },
+        },
+      },
+    },
+  };
+
 /**
  * The OpenAPI description of the very routes that are served. Effect's HttpApi
  * gives an endpoint one encoding, and a page here is HTML or JSON as asked.
@@ -57,7 +74,10 @@ export const describeApi = (routes: ReadonlyArray<Route>) => ({
       "A page is JSON if its path ends in .json (/index.json for /) or the Accept header asks for application/json. Add a ~ to a name that ends in .json or ~, or that is . or .. alone.",
   },
   paths: Object.fromEntries(
-    routes.map((route) => [route.path, { get: operation(route) }]),
+    routes.map((route) => [
+      route.path,
+      { get: operation(route), ...uploading(route) },
+    ]),
   ),
   components: { schemas: components },
 });

@@ -29,11 +29,17 @@ export interface Visit extends Audience {
   readonly path: string;
   readonly query: URLSearchParams;
   readonly headers: Headers;
+  /** A page's JSON form is asked for. */
+  readonly json: boolean;
+  /** Reads the file of a POST, which only a route that takes one is sent. */
+  readonly upload?: (mostBytes: number) => Effect.Effect<Buffer, BumpError>;
 }
 
 /** What a page route finds. Only the form that was asked for is made. */
 export interface Page {
   readonly status?: number;
+  /** Where a browser is sent on to. */
+  readonly location?: string;
   readonly links?: Setting["links"];
   readonly html: (setting: Setting) => string;
   readonly json: (links: Setting["links"]) => unknown;
@@ -56,6 +62,8 @@ interface Described {
 export interface PageRoute extends Described {
   /** The JSON Schema of its JSON form. */
   readonly schema: object;
+  /** Describes the file that it takes by POST, if it takes one. */
+  readonly upload?: string;
   readonly page: (visit: Visit) => Serving<Page>;
 }
 

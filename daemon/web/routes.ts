@@ -12,6 +12,7 @@ import { boardsRoute } from "./pages/boards.ts";
 import { catalogRoute } from "./pages/catalog.ts";
 import { collectionRoute, collectionsRoute } from "./pages/collections.ts";
 import { fileRoute } from "./pages/file.ts";
+import { pictureSearchRoute } from "./pages/picture-search.ts";
 import { searchRoute } from "./pages/search.ts";
 import { statusRoute } from "./pages/status.ts";
 import { tagsRoute } from "./pages/tags.ts";
@@ -53,6 +54,7 @@ export const makeRoutes = (scope: Scope.Scope): ReadonlyArray<Route> => {
     downloadRoute,
     postRoute,
     searchRoute,
+    pictureSearchRoute,
     fileRoute,
     ...blobRoutes,
     thumbnailRoute(),

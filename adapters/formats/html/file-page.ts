@@ -28,6 +28,19 @@ const likeness = (setting: Setting, { file, post, thread }: Use): Part => {
   return html`<li><a${attribute("href", links.page)}><span class="face">${fileFace(file, links, 300)}</span><small>${fileFacts(file)}</small></a></li>`;
 };
 
+export const similarSection = (
+  setting: Setting,
+  similar: ReadonlyArray<Use>,
+): Part =>
+  html`<section id="similar"><h2>Similar pictures</h2>${
+    similar.length > 0
+      ? cardGrid(
+          "booru",
+          similar.map((use) => likeness(setting, use)),
+        )
+      : html`<p class="quiet">None found in the archive.</p>`
+  }</section>`;
+
 export const filePage = (
   setting: Setting,
   { first, text, uses, far, pages, similar }: FileContent,
@@ -47,17 +60,7 @@ export const filePage = (
         <dt>SHA-256</dt><dd><code>${file.sha256}</code></dd>
         <dt>MD5</dt><dd><code>${file.md5}</code></dd>
       </dl><a class="button" href="${links.bytes}" download>Download</a></div>
-      ${
-        similar &&
-        html`<section id="similar"><h2>Similar pictures</h2>${
-          similar.length > 0
-            ? cardGrid(
-                "booru",
-                similar.map((use) => likeness(setting, use)),
-              )
-            : html`<p class="quiet">None found in the archive.</p>`
-        }</section>`
-      }
+      ${similar && similarSection(setting, similar)}
       <section id="uses"><h2>Where it was posted</h2>${foundPosts(setting, uses, far)}${pages}</section>`,
   });
 };

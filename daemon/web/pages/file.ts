@@ -9,7 +9,7 @@ import {
 import { Blobs } from "../../../core/archive/blobs.ts";
 import { onDisk } from "../../../core/base/disk.ts";
 import { intensitiesOf } from "../../../core/media/measure-blobs.ts";
-import { similarTo } from "../../../core/media/similar.ts";
+import { type Match, similarTo } from "../../../core/media/similar.ts";
 import type { StoredFile } from "../../../core/model/file.ts";
 import { blobPath, filePath, thumbnailPath } from "../addresses.ts";
 import { postJson } from "../records.ts";
@@ -45,6 +45,22 @@ const textOf = Effect.fnUntraced(function* (file: StoredFile) {
 
 const similarShown = 24;
 
+/** More are asked for than are shown, since some may be hidden. */
+export const similarAsked = { limit: 200 };
+
+/** The nearest of some pictures that the audience may see. */
+export const visibleAmong = Effect.fnUntraced(function* (
+  matches: ReadonlyArray<Match>,
+  audience: Audience,
+) {
+  const shown: Use[] = [];
+  for (const { sha256 } of matches) {
+    const use = yield* firstUse(sha256, audience);
+    if (use?.file.sha256 === sha256 && shown.push(use) === similarShown) break;
+  }
+  return shown;
+});
+
 /** The pictures that look like this one; nothing if it is no picture. */
 const similarFiles = Effect.fnUntraced(function* (
   file: StoredFile,
@@ -52,16 +68,11 @@ const similarFiles = Effect.fnUntraced(function* (
 ) {
   const picture = file.mime?.startsWith("image/");
   if (!picture || !(yield* intensitiesOf(file.sha256))) return undefined;
-  const shown: Use[] = [];
-  // More are asked for than are shown, since some may be hidden.
-  for (const { sha256 } of yield* similarTo(file.sha256, { limit: 200 })) {
-    const use = yield* firstUse(sha256, audience);
-    if (use?.file.sha256 === sha256 && shown.push(use) === similarShown) break;
-  }
-  return shown;
+  const matches = yield* similarTo(file.sha256, similarAsked);
+  return yield* visibleAmong(matches, audience);
 });
 
-const fileJson = (file: StoredFile) => ({
+export const fileJson = (file: StoredFile) => ({
   sha256: file.sha256,
   md5: file.md5,
   name: file.name,
@@ -75,7 +86,7 @@ const fileJson = (file: StoredFile) => ({
   thumbnail: thumbnailPath(file) ?? null,
 });
 
-const fileSchema = objectOf({
+export const fileSchema = objectOf({
   sha256: text,
   md5: text,
   name: text,

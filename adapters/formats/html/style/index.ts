@@ -6,6 +6,7 @@ import { gallery } from "./gallery.ts";
 import { lists } from "./lists.ts";
 import { posts } from "./posts.ts";
 import { reading } from "./reading.ts";
+import { search } from "./search.ts";
 import { themes } from "./themes.ts";
 
 /** All that a lone thread's page needs. */
@@ -20,4 +21,4 @@ export const threadStyle = [
 ].join("");
 
 /** The whole style sheet. Of two rules that weigh the same, the later wins. */
-export const style = [threadStyle, lists, booruLists, board].join("");
+export const style = [threadStyle, lists, booruLists, board, search].join("");

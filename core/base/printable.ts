@@ -7,7 +7,8 @@ export const printable = (text: string): string =>
 
 /** A site's text made fit for one line of a message or a table. */
 export const excerpt = (text: string, length = 120): string => {
-  const line = text.slice(0, length * 8).replace(/\s+/g, " ");
+  // A lone space is left alone, as replacing each would cost the most.
+  const line = text.slice(0, length * 8).replace(/\s\s+|[^\S ]/g, " ");
   const shown = printable(line.trim());
   return shown.length > length
     ? `${shown.slice(0, length - 1).toWellFormed()}…`

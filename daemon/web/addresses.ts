@@ -55,14 +55,16 @@ export const searchPath = (ref: BoardRef, query: string): string =>
     q: `${query} site:${quoteValue(ref.site)} board:${quoteValue(ref.board)}`,
   });
 
-const edition = createHash("sha256")
-  .update(JSON.stringify(assets))
-  .digest("hex")
-  .slice(0, 10);
+let edition: string | undefined;
 
 /** The address changes with the content, so a browser may keep it for good. */
-export const assetPath = (name: AssetName): string =>
-  `/assets/${name}?${edition}`;
+export const assetPath = (name: AssetName): string => {
+  edition ??= createHash("sha256")
+    .update(JSON.stringify(assets))
+    .digest("hex")
+    .slice(0, 10);
+  return `/assets/${name}?${edition}`;
+};
 
 export const viewerLinks = (
   superseded: (ref: ThreadRef) => boolean = () => false,

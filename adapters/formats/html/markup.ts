@@ -62,6 +62,17 @@ export const html = (
 /** For the project's own style sheet and script, never for a site's text. */
 export const verbatim = (text: string): Markup => new Markup(text);
 
+/**
+ * The same markup in one piece. V8 keeps joined strings as trees, and a page of
+ * a thousand posts' trees costs more to collect than to make.
+ */
+export const flattened = (part: Part): Markup => {
+  const text = render(part);
+  // Reading a character is what makes V8 join the pieces.
+  text.charCodeAt(0);
+  return new Markup(text);
+};
+
 /** ` name="value"`, or nothing if there is no value. */
 export const attribute = (name: string, value: string | number | undefined) =>
   value !== undefined && html` ${name}="${value}"`;

@@ -1,5 +1,4 @@
 import { excerpt, printable } from "../../../core/base/printable.ts";
-import { count } from "../../../core/base/units.ts";
 import { isSage, type Post } from "../../../core/model/post.ts";
 import type { Thread } from "../../../core/model/thread.ts";
 import { attachment, fileLinks } from "./attachment.ts";
@@ -15,6 +14,7 @@ import {
 } from "./markup.ts";
 import { noteList, withNotes } from "./notes.ts";
 import { oldAnchors } from "./old-anchors.ts";
+import { posterBadge } from "./poster-id.ts";
 import type { Threading } from "./quotes.ts";
 import type { Setting } from "./setting.ts";
 import { tagGroups, tagList } from "./tags.ts";
@@ -34,25 +34,6 @@ export interface PostShape {
 export const badge = (label: Part, tone?: "good" | "warn" | "bad"): Part =>
   html`<span class="badge${tone && ` ${tone}`}">${label}</span>`;
 
-/** A colour of eight, the same for the same poster. */
-const hueOf = (id: string): number =>
-  [...id].reduce((sum, char) => (sum * 31 + char.charCodeAt(0)) % 8191, 0) % 8;
-
-const posterBadge = (
-  setting: Setting,
-  thread: Thread,
-  id: string,
-  posts: number | undefined,
-): Part => {
-  const href = setting.links.having?.(thread, "poster", id);
-  const title = `Poster ID${posts ? `, with ${count(posts, "post")} in this thread` : ""}`;
-  const look = html`class="poster hue${hueOf(id)}" title="${title}"`;
-  const label = html`<bdi>${excerpt(id, 40)}</bdi>${posts && html`<small> (${posts})</small>`}`;
-  return href
-    ? html`<a ${look} href="${href}">${label}</a>`
-    : html`<span ${look}>${label}</span>`;
-};
-
 const poster = (
   setting: Setting,
   threading: Threading,
@@ -70,7 +51,8 @@ const poster = (
         ? badge("sage")
         : email && html`<bdi class="quiet">${excerpt(email)}</bdi>`,
       posterId &&
-        posterBadge(setting, thread, posterId, threading.postsBy?.(posterId)),
+        (threading.posters?.get(posterId) ??
+          posterBadge(setting.links, thread, posterId)),
       flag && html`<bdi class="badge" title="Flag">${excerpt(flag.name)}</bdi>`,
     ],
     " ",

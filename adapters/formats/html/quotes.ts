@@ -1,5 +1,5 @@
 import { excerpt } from "../../../core/base/printable.ts";
-import { identity, type Post } from "../../../core/model/post.ts";
+import type { Post } from "../../../core/model/post.ts";
 import type { PostLink } from "../../../core/model/rich-text.ts";
 import { leafText, postLinks } from "../../../core/model/text.ts";
 import type {
@@ -7,7 +7,8 @@ import type {
   FullThread,
   PostRef,
 } from "../../../core/model/thread.ts";
-import { attribute, html, joined, type Part } from "./markup.ts";
+import { attribute, flattened, html, joined, type Part } from "./markup.ts";
+import { countedPosters } from "./poster-id.ts";
 import type { Links } from "./setting.ts";
 import { gist, shownNumber } from "./words.ts";
 
@@ -20,8 +21,8 @@ export interface Threading {
   readonly permalink: (post: Post) => string | undefined;
   readonly quote: (link: PostLink, from: Post) => Part;
   readonly backlinks: (post: Post) => Part;
-  /** How many of the thread's posts have a poster's ID, if the page knows. */
-  readonly postsBy?: (posterId: string) => number | undefined;
+  /** Each poster's ID with its count, on a page that has the whole thread. */
+  readonly posters?: ReadonlyMap<string, Part>;
 }
 
 /** The fragment at which a thread's page shows the post of this number. */
@@ -54,18 +55,11 @@ export const farQuote = (
   );
 };
 
-/** Links to the posts of other threads that quote each post, by its identity. */
-const farBacklinks = (links: Links, quotedBy: ReadonlyArray<Backlink>) => {
-  const byPost = new Map<string, Part[]>();
-  for (const { from, to } of quotedBy) {
-    const board =
-      from.thread.board === to.thread.board ? undefined : from.thread.board;
-    const label = leafText({ type: "postLink", id: from.id, board });
-    const link = farLink(links, from, excerpt(label));
-    if (link)
-      byPost.set(identity(to), [...(byPost.get(identity(to)) ?? []), link]);
-  }
-  return byPost;
+const farBacklink = (links: Links, { from, to }: Backlink): Part => {
+  const board =
+    from.thread.board === to.thread.board ? undefined : from.thread.board;
+  const label = leafText({ type: "postLink", id: from.id, board });
+  return farLink(links, from, excerpt(label));
 };
 
 /** Finds a quote's target within the thread, as `locatePost` does on a board. */
@@ -76,6 +70,7 @@ export const nearTargets = (thread: FullThread) => {
   return (link: Pick<PostLink, "id" | "board">, at: number) => {
     if ((link.board ?? thread.board) !== thread.board) return undefined;
     const all = numbered.get(link.id);
+    if (all?.length === 1) return all[0];
     return all?.findLast((post) => post.time <= at) ?? all?.[0];
   };
 };
@@ -88,27 +83,36 @@ export const threadLinks = (
   quotedBy: ReadonlyArray<Backlink> = [],
 ): Threading => {
   const near = nearTargets(thread);
-  const anchor = (post: Post) =>
-    near({ id: post.id }, Number.POSITIVE_INFINITY) === post
-      ? anchorOf(post.id)
-      : `${anchorOf(post.id)}@${post.time}`;
-  const replies = new Map<Post, Set<Post>>();
-  const fromAfar = farBacklinks(links, quotedBy);
-  const posters = new Map<string | null, number>();
+  const anchors = new Map<Post, string>();
   for (const post of thread.posts) {
-    posters.set(post.posterId, (posters.get(post.posterId) ?? 0) + 1);
+    const isLast = near(post, Number.POSITIVE_INFINITY) === post;
+    anchors.set(post, anchorOf(post.id) + (isLast ? "" : `@${post.time}`));
+  }
+  const anchor = (post: Post) => anchors.get(post);
+  const replies = new Map<Post, Set<Post>>();
+  for (const post of thread.posts) {
     for (const link of postLinks(post.body)) {
       const target = near(link, post.time);
       if (target && target !== post)
         replies.set(target, (replies.get(target) ?? new Set()).add(post));
     }
   }
+  const fromAfar = new Map<Post | undefined, Part[]>();
+  for (const backlink of quotedBy) {
+    const post = near(backlink.to, backlink.to.time);
+    const link = farBacklink(links, backlink);
+    if (link) fromAfar.set(post, [...(fromAfar.get(post) ?? []), link]);
+  }
   // The title is the preview of a browser that runs no script.
-  const gists = new Map<Post, string>();
+  const aims = new Map<Post, Part>();
   const pointer = (target: Post, label: Part) => {
-    const title = gists.get(target) ?? gist(target, 140);
-    gists.set(target, title);
-    return html`<a class="quote${target.state === "deleted" && " dead"}" href="#${anchor(target)}"${attribute("title", title || undefined)}>${label}</a>`;
+    const aim =
+      aims.get(target) ??
+      flattened(
+        html`class="quote${target.state === "deleted" && " dead"}" href="#${anchor(target)}"${attribute("title", gist(target, 140) || undefined)}`,
+      );
+    aims.set(target, aim);
+    return html`<a ${aim}>${label}</a>`;
   };
   return {
     anchor,
@@ -119,13 +123,13 @@ export const threadLinks = (
       const opening = target.id === thread.opId && html`<small> OP</small>`;
       return pointer(target, [leafText(link), opening]);
     },
-    postsBy: (posterId) => posters.get(posterId),
+    posters: countedPosters(links, thread),
     backlinks: (post) => {
       const all = [
-        ...Array.from(replies.get(post) ?? [], (reply) =>
+        ...[...(replies.get(post) ?? [])].map((reply) =>
           pointer(reply, `>>${shownNumber(reply)}`),
         ),
-        ...(fromAfar.get(identity(post)) ?? []),
+        ...(fromAfar.get(post) ?? []),
       ];
       return (
         all.length > 0 &&

@@ -7,7 +7,7 @@ import type {
   Thread,
 } from "../../../core/model/thread.ts";
 import { framed } from "./frame.ts";
-import { html, joined, link, type Part } from "./markup.ts";
+import { flattened, html, joined, link, type Part } from "./markup.ts";
 import { badge, renderPost } from "./post.ts";
 import { type FarQuotes, threadLinks } from "./quotes.ts";
 import type { Setting } from "./setting.ts";
@@ -64,7 +64,7 @@ const tools = (
 ): Part =>
   html`<div class="tools">${[
     download &&
-      html`<a class="button" href="${download}" rel="nofollow" download>Download as ZIP</a>`,
+      html`<a class="button" href="${download}" rel="nofollow" title="The thread and its files, as a ZIP file" download>Download</a>`,
     original &&
       html`<a class="button" href="${original}" rel="nofollow noreferrer">Original ↗</a>`,
   ]}</div>`;
@@ -89,15 +89,16 @@ export const threadPage = (
       ? threadTitle(thread.id, undefined)
       : threadTitle(thread.id, opening);
   const files = fileCount(thread.posts);
-  const posters = new Set(thread.posts.flatMap((post) => post.posterId || []))
-    .size;
+  const posters = threading.posters?.size ?? 0;
   const long = thread.posts.length > 10;
   const posts = thread.posts.map((post) =>
-    renderPost(setting, threading, thread, post, {
-      large: kind === "booru" && post === opening,
-      tagCounts,
-      titled: post === opening && post.subject === title,
-    }),
+    flattened(
+      renderPost(setting, threading, thread, post, {
+        large: kind === "booru" && post === opening,
+        tagCounts,
+        titled: post === opening && post.subject === title,
+      }),
+    ),
   );
   const catalog = setting.links.board(thread);
   return framed(setting, {

@@ -278,7 +278,7 @@ onScreens(
   async ({ page, open, press }) => {
     await open(path);
     expect(await page.locator(".tools > *").allInnerTexts()).toEqual([
-      "Download as ZIP",
+      "Download",
       "Original ↗",
     ]);
     await press(page.getByRole("link", { name: "aaa (2)" }).first());

@@ -1,61 +1,64 @@
-import {
-  appendFileSync,
-  closeSync,
-  createReadStream,
-  openSync,
-  readSync,
-} from "node:fs";
+import { appendFileSync, closeSync, openSync, readSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { StringDecoder } from "node:string_decoder";
 import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
+import { ArchiveFolder } from "../archive/folder.ts";
 import { diskError } from "../base/disk.ts";
-import type { BumpError } from "../base/error.ts";
-import { scratchFolder } from "./spill.ts";
+import { inScratch, scratchFolder } from "./spill.ts";
 
-/** A scratch file, for what an export makes before it can use it. */
-export interface Spool {
-  /** Appends, and gives the position of the first byte. */
-  readonly add: (data: string | Uint8Array) => Effect.Effect<number, BumpError>;
-  readonly bytes: (
-    position: number,
-    length: number,
-  ) => Effect.Effect<Uint8Array, BumpError>;
-  /** All of it, in pieces of any length. It can be run more than once. */
-  readonly text: Stream.Stream<string, BumpError>;
-}
+export type Span = readonly [start: number, size: number];
 
-/** It lasts as long as the scope. */
-export const openSpool = Effect.gen(function* () {
+/**
+ * A file for the scope, whose functions throw. It has no name, so that not even
+ * a kill leaves it behind.
+ */
+export const openScratchFile = Effect.gen(function* () {
   const path = join(yield* scratchFolder, "spool");
-  const explain = (cause: unknown) => diskError(path, cause);
-  const attempt = <A>(work: () => A) =>
-    Effect.try({ try: work, catch: explain });
   const file = yield* Effect.acquireRelease(
-    attempt(() => openSync(path, "ax+")),
-    (opened) => Effect.ignore(attempt(() => closeSync(opened))),
+    inScratch(async () => openSync(path, "a+", 0o600)),
+    (opened) => Effect.ignore(inScratch(async () => closeSync(opened))),
   );
-  let size = 0;
-  const source = Effect.acquireRelease(
-    Effect.sync(() => createReadStream(path, "utf8")),
-    (opened) => Effect.sync(() => opened.destroy()),
-  );
-  const spool: Spool = {
-    add: (data) =>
-      attempt(() => {
-        const bytes = typeof data === "string" ? Buffer.from(data) : data;
-        appendFileSync(file, bytes);
-        size += bytes.length;
-        return size - bytes.length;
-      }),
-    bytes: (position, length) =>
-      attempt(() => {
-        const bytes = Buffer.allocUnsafe(length);
-        if (readSync(file, bytes, { position }) === length) return bytes;
-        throw new Error("it was cut short");
-      }),
-    text: Stream.flatMap(Stream.scoped(source), (opened) =>
-      Stream.fromAsyncIterable<string, BumpError>(opened, explain),
-    ),
+  yield* inScratch(async () => rmSync(path));
+  let end = 0;
+  return {
+    length: () => end,
+    append: (bytes: Uint8Array): Span => {
+      appendFileSync(file, bytes);
+      end += bytes.length;
+      return [end - bytes.length, bytes.length];
+    },
+    read: ([position, size]: Span): Buffer => {
+      const bytes = Buffer.allocUnsafe(size);
+      if (readSync(file, bytes, { position }) === size) return bytes;
+      throw new Error("a scratch file was cut short");
+    },
   };
-  return spool;
+});
+
+const pieceBytes = 1 << 16;
+
+/** Keeps on disk, for the scope, what an export makes before it can use it. */
+export const openSpool = Effect.gen(function* () {
+  const { staging } = yield* ArchiveFolder;
+  const file = yield* openScratchFile;
+  const attempt = <A>(work: () => A) =>
+    Effect.try({ try: work, catch: (cause) => diskError(staging, cause) });
+  return {
+    add: (data: string | Uint8Array) =>
+      attempt(() =>
+        file.append(typeof data === "string" ? Buffer.from(data) : data),
+      ),
+    bytes: (span: Span) => attempt((): Uint8Array => file.read(span)),
+    /** All of it, in pieces of any length. */
+    text: Stream.suspend(() => {
+      const [decoder, end] = [new StringDecoder(), file.length()];
+      const pieceAt = (start: number) =>
+        decoder.write(file.read([start, Math.min(pieceBytes, end - start)]));
+      return Stream.iterate(0, (start) => start + pieceBytes).pipe(
+        Stream.takeWhile((start) => start < end),
+        Stream.mapEffect((start) => attempt(() => pieceAt(start))),
+      );
+    }),
+  };
 });

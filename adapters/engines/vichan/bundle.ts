@@ -46,15 +46,17 @@ const rows = (thread: ConvertedThread, to: Destination): string => {
   );
 };
 
-const script = ({ boards, losses, text }: Bundle, prefix: string): Entry => {
+const script = (
+  { boards, losses, text, posts }: Bundle,
+  prefix: string,
+): Entry => {
   for (const { uri, title, description } of boards) {
     if ([title, description].some((one) => titleText(one) !== one))
       losses.add('the end of a long board title, or its <, > and "', uri);
   }
-  const staged = boards.reduce((sum, { posts }) => sum + posts, 0);
   const chunks = Stream.make(opening).pipe(
     Stream.concat(text("rows")),
-    Stream.concat(Stream.make(closing(boards, staged, prefix))),
+    Stream.concat(Stream.make(closing(boards, posts, prefix))),
   );
   return { path: "load.sql", chunks };
 };

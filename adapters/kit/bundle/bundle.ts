@@ -50,6 +50,8 @@ export interface Bundle {
   readonly losses: Losses;
   /** All that one of the dialect's `texts` made of the threads. */
   readonly text: (name: string) => Reading<string>;
+  /** How many posts went into the texts. */
+  readonly posts: number;
   /** Each distinct file once, if posts share files. */
   readonly files: Reading<ServedFile & FileUses>;
 }
@@ -204,7 +206,13 @@ export const bundleEntries = Effect.fnUntraced(function* (
   const late = (entries: () => ReadonlyArray<Entry>) =>
     Stream.suspend(() => Stream.fromIterable(entries()));
   const records = () => [
-    ...dialect.records({ boards, losses, text: texts.read, files }),
+    ...dialect.records({
+      boards,
+      losses,
+      text: texts.read,
+      posts: texts.posts(),
+      files,
+    }),
     ...installEntries(dialect.installer, { boards, media: media.totals, root }),
   ];
   const guide = () => {

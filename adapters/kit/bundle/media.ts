@@ -42,7 +42,7 @@ export const openMedia = Effect.fnUntraced(function* (dialect: MediaDialect) {
   const thumbnailOf = (file: ServedFile, shape: ThumbnailShape) => {
     const { preview, previewBytes = 0, keptAt } = tally.get(file) ?? {};
     return preview && keptAt !== undefined
-      ? Effect.map(thumbnails.bytes(keptAt, previewBytes), (bytes) => ({
+      ? Effect.map(thumbnails.bytes([keptAt, previewBytes]), (bytes) => ({
           ...preview,
           bytes,
         }))
@@ -68,7 +68,7 @@ export const openMedia = Effect.fnUntraced(function* (dialect: MediaDialect) {
         const { bytes } = preview;
         entries.push({ path: placed(paths.thumbnail, bytes.length), bytes });
         if (isRepost && tally.get(file)?.keptAt === undefined)
-          tally.keep(file, yield* thumbnails.add(bytes));
+          tally.keep(file, (yield* thumbnails.add(bytes))[0]);
       } else if (shape)
         losses.add("thumbnails that could not be made", post.id);
       return entries;

@@ -51,11 +51,14 @@ export const openTexts = Effect.fnUntraced(function* (
         held: heldLosses(),
       })),
   );
+  let posts = 0;
   return {
+    posts: () => posts,
     add: Effect.fnUntraced(function* (
       { view, placements, losses }: PlacedBoard,
       thread: NumberedThread,
     ) {
+      posts += 1 + thread.replies.length;
       let converted: ConvertedThread | undefined;
       for (const { write, spool, held } of texts) {
         const to = { uri: placements.own.uri, root, losses: held.of(losses) };

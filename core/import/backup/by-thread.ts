@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect";
 import { openSpill } from "../../export/spill.ts";
+import { openScratchFile, type Span } from "../../export/spool.ts";
 import type { PublicRecord } from "./engine.ts";
-import { openSpool, type Span } from "./spool.ts";
 
 const maxThreadPosts = 50_000;
 const maxThreadLength = 32 << 20;
@@ -27,14 +27,14 @@ const sorting = (id: string) =>
  * LevelDB: with the posts too, its mapped tables would add 70 MB to the process.
  */
 export const openThreadSorter = Effect.gen(function* () {
-  const spool = yield* openSpool;
+  const spool = yield* openScratchFile;
   const pieces = yield* openSpill();
   let waiting = new Map<string, string>();
   let waitingLength = 0;
 
   const flush = async () => {
     const texts = [...waiting.values()];
-    let [start] = await spool.append(Buffer.from(texts.join("")));
+    let [start] = spool.append(Buffer.from(texts.join("")));
     for (const [key, text] of waiting) {
       const size = Buffer.byteLength(text);
       await pieces.set(
@@ -60,11 +60,11 @@ export const openThreadSorter = Effect.gen(function* () {
   };
 
   /** Of two rows with one number, the later stands. */
-  const read = async (thread: string, spans: ReadonlyArray<Span>) => {
+  const read = (thread: string, spans: ReadonlyArray<Span>) => {
     const posts = new Map<string, PublicRecord>();
     let [length, excess] = [0, 0];
     for (const span of spans) {
-      const lines = (await spool.read(span)).toString().split("\n");
+      const lines = spool.read(span).toString().split("\n");
       for (const line of lines.slice(0, -1)) {
         const [id = ""] = line.split(" ", 1);
         length += line.length;

@@ -1,8 +1,8 @@
 import { Binary, ObjectId } from "bson";
 import * as Effect from "effect/Effect";
 import { openSpill } from "../../export/spill.ts";
+import { openScratchFile, type Span } from "../../export/spool.ts";
 import type { Row } from "./rows.ts";
-import { openSpool, type Span } from "./spool.ts";
 
 export interface GridFile {
   readonly id: string;
@@ -12,7 +12,7 @@ export interface GridFile {
 
 /** Holds GridFS, whose chunks may come before their files and in any order. */
 export const openGrid = Effect.gen(function* () {
-  const spool = yield* openSpool;
+  const spool = yield* openScratchFile;
   const index = yield* openSpill();
   const key = (...parts: unknown[]) => JSON.stringify(parts);
   const lookUp = <A>(...parts: unknown[]): A | null =>
@@ -25,7 +25,7 @@ export const openGrid = Effect.gen(function* () {
       await index.set(key(database, filename), key(_id, length));
     } else if (files_id instanceof ObjectId && data instanceof Binary) {
       if (typeof n !== "number") return;
-      const span = await spool.append(data.value());
+      const span = spool.append(data.value());
       await index.set(key(database, files_id, n), key(...span));
     }
   };
@@ -43,7 +43,7 @@ export const openGrid = Effect.gen(function* () {
       found += chunk[1];
     }
     async function* bytes() {
-      for (const chunk of chunks) yield await spool.read(chunk);
+      for (const chunk of chunks) yield spool.read(chunk);
     }
     return found === length && length > 0 ? { id, bytes } : { id };
   };

@@ -26,8 +26,8 @@ const withZip = async <A>(
   path: string,
   use: (opened: Opened) => Promise<A>,
 ): Promise<A> => {
-  const { openPromise } = await import("yauzl");
-  const zip = await openPromise(path, { autoClose: false });
+  const { default: yauzl } = await import("yauzl");
+  const zip = await yauzl.openPromise(path, { autoClose: false });
   try {
     if (zip.entryCount > mostEntries) throw new Error("too many frames");
     const entries: Entry[] = [];

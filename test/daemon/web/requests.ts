@@ -29,8 +29,8 @@ export const crawl = async (base: string) => {
     const onattribute = (name: string, value: string) => {
       if (!["href", "src", "data-preview"].includes(name)) return;
       const url = new URL(value, new URL(path, base));
-      // Choices and tags can be combined without end.
-      const endless = /(theme|layout|times)=|q=.*order=/.test(url.search);
+      // Choices, tags and places in a search can be combined without end.
+      const endless = /(theme|layout|times)=|q=.*order=|&n=/.test(url.search);
       if (url.href.startsWith(base) && !endless)
         waiting.add(url.pathname + url.search);
     };

@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import * as Effect from "effect/Effect";
 import { picture } from "../../../cli/demo/picture.ts";
 import { health } from "../../../core/archive/boards.ts";
+import { keepCollection } from "../../../core/archive/collections.ts";
 import { commit } from "../../../core/archive/table.ts";
 import { markThread } from "../../../core/mirror/save.ts";
 import { emptyTally } from "../../../core/mirror/tally.ts";
@@ -229,6 +230,19 @@ export const seedSample = Effect.gen(function* () {
     "booru.example/images",
     Array.from({ length: 12 }, (_, at) => upload(at + 1)),
     { engine: "philomena", kind: "booru", title: "Images" },
+  );
+  yield* keepCollection(
+    { site: "booru.example", board: "images" },
+    {
+      id: "1",
+      kind: "gallery",
+      title: "Skies",
+      description: [],
+      threads: ["3", "1"],
+      state: "live",
+      raw: null,
+      seen: epoch,
+    },
   );
   yield* seed(
     "booru.example/forum-art",

@@ -78,7 +78,8 @@ const reversalByPage = ({ client }: Api): Reversal => {
     client.get(`galleries/${id}`, { page: true }).pipe(
       Effect.map((reply) => (reply.kind === "ok" ? reply.value.text : "")),
       Effect.catchIf(
-        ({ reason }) => ["wall", "refused", "malformed"].includes(reason),
+        ({ reason }) =>
+          ["wall", "refused", "malformed", "unreachable"].includes(reason),
         () => {
           refused = true;
           return Effect.succeed("");

@@ -88,7 +88,7 @@ const inSearch = Effect.fnUntraced(function* (
       ...kept,
       page: page > 1 ? String(page) : undefined,
     }),
-    position: `No. ${offset + at + 1}`,
+    position: `result ${offset + at + 1}`,
     previous: step(-1),
     next: step(1),
   };

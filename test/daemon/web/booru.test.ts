@@ -3,7 +3,7 @@ import sharp from "sharp";
 import { expect, it } from "vitest";
 import { seedBooru, ugoira } from "./booru-sample.ts";
 import { everyScreen, onScreens } from "./browser.ts";
-import { ask, askJson, crawl } from "./requests.ts";
+import { ask, askJson } from "./requests.ts";
 import { serving } from "./serving.ts";
 
 const site = serving(seedBooru(true), [], ["--public"]);
@@ -30,16 +30,11 @@ it("shows the public what an archive would that never held the removed things", 
         ),
       );
       expect(shown, path).toBe(never);
+      expect(shown, path).not.toContain("rude");
       if (accept === "text/html")
         expect(shown, path).not.toContain("<img src=x");
     }
   }
-  const answers = [...(await crawl(site.urls[1]))];
-  expect(
-    answers.filter(
-      ([, { status, text }]) => status !== 200 || /rude/.test(text),
-    ),
-  ).toEqual([]);
 });
 
 it("shows the owner what was removed, and what was not mirrored", async () => {

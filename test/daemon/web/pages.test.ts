@@ -156,6 +156,7 @@ it("gives each page as the JSON that its OpenAPI description promises", async ()
     "/b/{site}/{board}/thread/{id}": `${out}/thread/100`,
     "/b/{site}/{board}/post/{id}": `${out}/post/104`,
     "/search": "/search",
+    "/search/picture": "/search/picture",
     "/file/{sha256}": `/file/${sha256(bytes.ridge)}`,
   };
   const ajv = new Ajv({ strict: false, validateFormats: false });

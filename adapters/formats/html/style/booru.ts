@@ -19,17 +19,18 @@ export const picture = `
 .notes li::marker { color: var(--soft); }
 .notes li:target { background: var(--lit); }
 .steps { display: grid; gap: .3rem; margin-bottom: .6rem; }
-.steps > div { display: grid; grid-template-columns: 7rem minmax(0, 1fr) 7rem; align-items: center; gap: .6rem; border-radius: var(--round); background: var(--sunk); font-size: .88rem; text-align: center; }
+.steps > div { display: grid; grid-template-columns: 7.5rem minmax(0, 1fr) 7.5rem; align-items: center; gap: .6rem; border-radius: var(--round); background: var(--sunk); font-size: .88rem; text-align: center; }
 .steps p { display: flex; justify-content: center; align-items: baseline; gap: .5rem; padding-block: .3rem; }
 .steps p > :first-child { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
 .steps small { flex: none; color: var(--soft); }
-.steps .button { padding-block: .3rem; }
+.steps .button { padding: .3rem; white-space: nowrap; }
 @media (min-width: 48.01rem) {
-  .post.large:has(> .tag-groups) { display: grid; grid-template-columns: 15rem minmax(0, 1fr); column-gap: 1.5rem; }
+  .lead:has(~ .steps) { display: flex; flex-wrap: wrap; align-items: center; gap: .3rem 1rem; margin-block: .8rem .6rem; }
+  .lead:has(~ .steps) .tools { margin: 0 0 0 auto; }
+  .post.large:has(> .tag-groups) { display: grid; grid-template: repeat(5, auto) 1fr / 15rem minmax(0, 1fr); column-gap: 1.5rem; }
   .post.large:has(> .tag-groups) > * { grid-column: 2; }
   .post.large:has(> .tag-groups) > header { grid-column: 1 / -1; }
   .post.large:has(> .tag-groups) > .tag-groups { grid-area: 2 / 1 / span 5; margin-top: .2rem; }
-  .post.large:has(> .tag-groups) { grid-template-rows: repeat(5, auto) 1fr; }
   .tag-groups .tags { display: block; }
   .tag-groups .tag { display: flex; justify-content: space-between; align-items: baseline; gap: .6rem; padding: .12rem 0; background: none; font-size: .88rem; }
   .tag-groups .tag small { flex: none; }

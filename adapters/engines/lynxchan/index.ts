@@ -1,8 +1,7 @@
 import type { Adapter } from "../../../core/index.ts";
 import { bundleFlags, imageboardFormat } from "../../kit/imageboard/format.ts";
-import { lazyImporter } from "../../kit/imageboard/lazy.ts";
 import { locatePath } from "../../kit/imageboard/locate.ts";
-import { orPages, pageImporter } from "../../kit/pages/fallback.ts";
+import { jsonOrPages } from "../../kit/pages/fallback.ts";
 import { pages } from "./pages.ts";
 
 /** The staff's view and the archive name their board in the query. */
@@ -23,11 +22,10 @@ export const lynxchan: Adapter = {
   aliases: ["endchan", "kohlchan"],
   // Its authenticationLimit is 120 requests a minute.
   manners: { staffRate: 1.9 },
-  importer: orPages(
-    lazyImporter(locate, () => import("./importer.ts")),
-    pageImporter(locate, async () => [
-      (await import("./description.ts")).description,
-    ]),
+  importer: jsonOrPages(
+    locate,
+    () => import("./importer.ts"),
+    () => import("./description.ts"),
   ),
   pages,
   formats: [

@@ -29,7 +29,10 @@ export const knownSites = Effect.gen(function* () {
       name,
       // A repair leaves it empty if the site's record was lost.
       engine: entry?.engine ?? (held.get(name)?.engine || undefined),
-      addresses: addressesOf(config, name, held.get(name)?.url),
+      // One record with a spoilt address must not stop the look-up of others.
+      addresses: addressesOf(config, name, held.get(name)?.url).filter(
+        (root) => /^https?:/.test(root) && URL.canParse(root),
+      ),
       configured: entry !== undefined,
     };
   });

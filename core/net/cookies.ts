@@ -60,5 +60,3 @@ export const keepCookies = (
     else session.delete(name.trim());
   }
 };
-
-export { readCookiesFile } from "./cookies-file.ts";

@@ -71,7 +71,11 @@ export const sitePointers = (
     .slice(isBelow ? new URL(root).pathname.length : 1);
   const [first = "", ...rest] = path.split("/");
   const folder = first === "" ? undefined : decoded(first);
-  const page = belowBoard(url, rest.join("/"));
+  // A booru's own engine knows its pages, and `pool/1` below one is no thread.
+  const page =
+    engine?.importer.feed && rest[1]
+      ? undefined
+      : belowBoard(url, rest.join("/"));
   // A site that has changed its engine is still known by the old addresses.
   const pages = mayBeFile(url) ? [] : [...own, ...readings(engines)];
   const threads = pages.flatMap(({ board, thread }) =>

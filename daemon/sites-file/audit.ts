@@ -9,7 +9,7 @@ import {
 import { boardsOf } from "../../core/config/layers.ts";
 import type { Settings } from "../../core/config/schema.ts";
 import { reveal } from "../../core/config/secrets.ts";
-import { readCookiesFile } from "../../core/net/cookies.ts";
+import { readCookiesFile } from "../../core/net/cookies-file.ts";
 import { checkWhere } from "../../core/query/where.ts";
 
 const mistakesOf = <R>(

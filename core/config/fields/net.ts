@@ -27,7 +27,7 @@ export const netFields = {
   ),
   mediaHeaders: setting(mapOf(TextOrSecret), "Sent to the host of mediaUrl."),
   cookies: setting(mapOf(TextOrSecret), "Sent to the site's own addresses."),
-  cookiesFile: setting(Schema.NonEmptyString, "A Netscape cookies.txt."),
+  cookiesFile: setting(Schema.NonEmptyString, "A cookies.txt or JSON export."),
   proxy: setting(
     TextOrSecret,
     'An http, https or socks5 address; "" for none, whatever HTTPS_PROXY and its kin say. The proxy looks names up.',

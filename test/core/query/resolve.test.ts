@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import * as Effect from "effect/Effect";
 import { expect, test } from "vitest";
+import { rememberSite } from "../../../core/archive/boards.ts";
 import { sha256Of } from "../../../core/export/members.ts";
 import { addressOnSite } from "../../../core/export/site-layout.ts";
 import { openBoard } from "../../../core/import/destination.ts";
@@ -63,6 +64,7 @@ const fill = Effect.gen(function* () {
     [thread([post(50), post(51)], { id: "a-topic" })],
     { engine: "philomena", kind: "forum" },
   );
+  yield* rememberSite({ name: "odd", engine: "vichan", url: "http://<b>/" });
   for (const [site, url] of [
     ["127.0.0.1:81~sub", null],
     ["old", "http://10.0.0.1/"],
@@ -233,7 +235,11 @@ test("a purge is rerun and lifted by the text that it took", () =>
     for (const wider of [
       ...["https://booru.org/search?q=safe", `${viewer}/b/mine/b?q=cat`],
       ...["https://mine.example/chan/b/2.html", "images", "mine"],
-      ...["mine/b/archive/4", "mine/b/catalog.html#s=cat"],
+      ...[
+        "mine/b/archive/4",
+        "booru.org/images/pool/9",
+        "mine/b/catalog.html#s=cat",
+      ],
     ])
       expect((yield* Effect.flip(resolveTarget(wider))).reason).toBe("usage");
   }));

@@ -79,19 +79,40 @@ await copyFile(
   "node_modules/@bokuweb/zstd-wasm/dist/common/zstd.wasm",
   "dist/chunks/zstd.wasm",
 );
-const browser = await build({
-  entryPoints: ["adapters/formats/html/browser/main.ts"],
-  bundle: true,
-  minify: true,
-  format: "iife",
-  target: "es2022",
-  write: false,
-  logLevel: "warning",
-});
-await writeFile(
-  "dist/page-script.json",
-  JSON.stringify(browser.outputFiles[0]?.text),
-);
+/** A page's script takes a few pure functions from files whose other imports need Node. */
+const onlyWhatIsUsed: Plugin = {
+  name: "only-what-is-used",
+  setup: ({ onResolve }) => {
+    onResolve({ filter: /^node:|^file-type$/ }, () => ({
+      external: true,
+      sideEffects: false,
+    }));
+    onResolve({ filter: /^\..*\.ts$/ }, ({ path, resolveDir }) => ({
+      path: resolve(resolveDir, path),
+      sideEffects: false,
+    }));
+  },
+};
+
+for (const [name, folder, plugins] of [
+  ["page", "browser", []],
+  ["search", "static/search", [onlyWhatIsUsed]],
+] as const) {
+  const { outputFiles } = await build({
+    entryPoints: [`adapters/formats/html/${folder}/main.ts`],
+    bundle: true,
+    plugins: [...plugins],
+    minify: true,
+    format: "iife",
+    target: "es2022",
+    write: false,
+    logLevel: "warning",
+  });
+  await writeFile(
+    `dist/${name}-script.json`,
+    JSON.stringify(outputFiles[0]?.text),
+  );
+}
 await writeFile(
   "sites.schema.json",
   `${JSON.stringify(sitesJsonSchema(), null, 2)}\n`,

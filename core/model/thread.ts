@@ -85,6 +85,9 @@ export interface Backlink {
   readonly to: PostRef;
 }
 
+/** The rules of a board may be quoted without end. The earliest quotes are kept. */
+export const mostBacklinks = { ofPost: 30, ofThread: 300 };
+
 export const threadRef = ({ site, board, id, time }: ThreadRef): ThreadRef => ({
   site,
   board,

@@ -39,7 +39,7 @@ const labelsOf = (field: Label["field"], { thread, post, file }: Candidate) => {
   return file ? fileLabelsOf[field](file) : [];
 };
 
-const numberOf = (field: NumberField, candidate: Candidate) => {
+export const numberOf = (field: NumberField, candidate: Candidate) => {
   if (field === "replies") return candidate.replies();
   if (field === "bumped") return candidate.thread.bumped;
   if (!isFileNumber(field)) return postNumbers(candidate.post)[field];

@@ -8,15 +8,16 @@ import {
   threads,
 } from "../archive/tables.ts";
 import { postLinks } from "../model/text.ts";
-import { type Backlink, type FullThread, postRef } from "../model/thread.ts";
+import {
+  type Backlink,
+  type FullThread,
+  mostBacklinks,
+  postRef,
+} from "../model/thread.ts";
 import type { Index } from "./database.ts";
 import { locate } from "./find.ts";
 import { withIndexIfOpen } from "./follow.ts";
 import { firstRowAt, quoteTarget } from "./schema.ts";
-
-// The rules of a board may be quoted without end. The earliest quotes are kept.
-const mostForPost = 30;
-const mostForThread = 300;
 
 /** A time that was read from a page may lack its seconds. */
 const minute = 60_000;
@@ -37,8 +38,8 @@ const indexedBacklinks = (
        SELECT post FROM quote CROSS JOIN post p ON p.n = quote.post
        WHERE target = one.value ->> 0 AND post >= one.value ->> 1
        ${isPublic ? "AND NOT p.private" : ""}
-       ORDER BY post LIMIT ${mostForPost}
-     ) LIMIT ${mostForThread}`,
+       ORDER BY post LIMIT ${mostBacklinks.ofPost}
+     ) LIMIT ${mostBacklinks.ofThread}`,
     JSON.stringify(wanted),
   );
   const quoting = locate(

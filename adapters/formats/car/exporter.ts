@@ -43,9 +43,9 @@ const start = Effect.fnUntraced(function* (request: ExportRequest) {
     "blob" in entry && hashInPath(entry.path) === entry.blob
       ? inScratch(() => placed.set(entry.blob))
       : Effect.void;
-  // Made thumbnails differ from one machine to the next.
+  // Made thumbnails, the site's address and the known gaps differ from one archive to the next.
   const options = { thumbnails: ["none"] };
-  const pages = site.entries({ ...request, view, options });
+  const pages = site.entries({ view, options, losses: request.losses });
   // Under any other name, or none, a gateway might serve one as a page.
   const unplaced = (thread: FullThread) =>
     thread.posts

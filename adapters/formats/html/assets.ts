@@ -46,6 +46,8 @@ export const folderPolicy = (styles = beside, scripts = beside): Part =>
       "media-src": beside,
       "style-src": styles,
       "script-src": scripts,
+      "connect-src": "'self'",
+      "form-action": beside,
     }),
   )}">`;
 

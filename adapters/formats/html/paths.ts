@@ -3,11 +3,15 @@ import type { StoredFile } from "../../../core/model/file.ts";
 import type { ThreadRef } from "../../../core/model/thread.ts";
 import { inertExtension } from "./file-kind.ts";
 
-/** In a whole site. Any other id may be unsafe as a name, or differ only in case. */
-export const boardFolder = (id: string): string =>
+/** For a board in a whole site, or a pool. Any other id may be unsafe as a name, or differ only in case. */
+export const safeFolder = (id: string): string =>
   /^[a-z0-9][a-z0-9_-]{0,57}$/.test(id) && id !== "assets"
     ? `${id}/`
     : `_${createHash("sha256").update(id).digest("hex").slice(0, 24)}/`;
+
+/** From its board's folder. */
+export const poolPath = (id: string, page = 1): string =>
+  `pools/${safeFolder(id)}${page === 1 ? "index" : page}.html`;
 
 /** From a thread's folder back to its board's. */
 export const threadToRoot = "../../../../";
@@ -17,7 +21,10 @@ export const threadToRoot = "../../../../";
  * so a new post changes only small directories of a published copy. A thread
  * whose number was given again carries its time.
  */
-export const threadFolder = (ref: ThreadRef, superseded: boolean): string => {
+export const threadFolder = (
+  ref: Pick<ThreadRef, "id" | "time">,
+  superseded: boolean,
+): string => {
   const suffix = superseded ? `-${ref.time}` : "";
   if (/^(0|[1-9]\d{0,29})$/.test(ref.id)) {
     const digits = ref.id.padStart(5, "0");
@@ -30,5 +37,3 @@ export const threadFolder = (ref: ThreadRef, superseded: boolean): string => {
 
 export const blobName = (file: StoredFile): string =>
   `${file.sha256}.${inertExtension(file)}`;
-
-export const catalogName = (page: number): string => `catalog-${page}.html`;

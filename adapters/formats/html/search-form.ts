@@ -104,6 +104,21 @@ export interface Filled {
   readonly includeDeleted: boolean;
 }
 
+export const valuesIn = (sent: URLSearchParams): Map<string, string> =>
+  new Map(
+    Object.keys(formFields).flatMap((name) => {
+      const value = sent.get(name)?.trim();
+      return value ? [[name, value] as const] : [];
+    }),
+  );
+
+export const termsOf = (values: Filled["values"]): string[] =>
+  [...values].flatMap(([name, value]) => formFields[name]?.term(value) ?? []);
+
+/** The post's number, if that is all that stands in the main box. */
+export const numberIn = (words: string): string | undefined =>
+  /^(?:>>|no\.\s?|#)?(c?\d{1,15})$/i.exec(words.normalize("NFKC"))?.[1];
+
 const select = (name: string, choices: Choices, value: string): Part => {
   // An address may give any value, and the form must send it again.
   const listed = choices.some(([one]) => one === value)

@@ -26,7 +26,7 @@ const guide: ReadonlyArray<readonly [examples: string[], meaning: string]> = [
   [["order:score", "order:date_asc"], "In another order"],
 ];
 
-const guidePanel: Part = html`<dl class="guide panel">${guide.map(
+export const guidePanel: Part = html`<dl class="guide panel">${guide.map(
   ([examples, meaning]) =>
     html`<dt>${joined(
       examples.map((example) => html`<code>${example}</code>`),

@@ -6,6 +6,9 @@ import { postAddress } from "../../../adapters/formats/html/quotes.ts";
 import {
   type Filled,
   formFields,
+  numberIn,
+  termsOf,
+  valuesIn,
 } from "../../../adapters/formats/html/search-form.ts";
 import {
   mistakeNote,
@@ -59,9 +62,6 @@ export const mistakePage = (mistake: Mistake, html: Page["html"]): Page => ({
   json: () => ({ error: { reason: "usage", ...mistake } }),
 });
 
-const termsOf = (values: Filled["values"]): string[] =>
-  [...values].flatMap(([name, value]) => formFields[name]?.term(value) ?? []);
-
 /** One text for the words and the fields, if one is read as just what they mean. */
 const asOneText = Effect.fnUntraced(function* (
   words: string,
@@ -83,9 +83,7 @@ const asOneText = Effect.fnUntraced(function* (
  */
 const postsNamed = Effect.fnUntraced(function* (filled: Filled, visit: Visit) {
   const { words, values } = filled;
-  const [, number] =
-    /^(?:>>|no\.\s?|#)?(c?\d{1,15})$/i.exec(words.normalize("NFKC")) ?? [];
-  const name = number ?? /^[^\s"]+\/\S+$/.exec(words)?.[0];
+  const name = numberIn(words) ?? /^[^\s"]+\/\S+$/.exec(words)?.[0];
   const isAlone = [...values.keys()].every((field) => field === "board");
   if (visit.json || name === undefined || !isAlone) return [];
   const terms = [`id:${quoteValue(name)}`, ...termsOf(values)];
@@ -111,12 +109,7 @@ export const searchRoute: PageRoute = {
   schema: objectOf({ query: text, posts: listOf(named("Post")), ...totalled }),
   page: Effect.fnUntraced(function* (visit) {
     const { typed, query: ofWords } = yield* queryOf(visit);
-    const values = new Map(
-      Object.keys(formFields).flatMap((name) => {
-        const value = visit.query.get(name)?.trim();
-        return value ? [[name, value] as const] : [];
-      }),
-    );
+    const values = valuesIn(visit.query);
     const held = (yield* boards.list([])).map(boardRef);
     const filled: Filled = {
       words: typed,

@@ -6,9 +6,10 @@ import * as Effect from "effect/Effect";
 import * as Stream from "effect/Stream";
 import { expect, it } from "vitest";
 import { exporter } from "../../../../adapters/formats/html/exporter.ts";
-import { threadsPerPage } from "../../../../adapters/formats/html/static-catalog.ts";
+import { threadsPerPage } from "../../../../adapters/formats/html/static/board.ts";
 import { makeLosses } from "../../../../core/adapter/losses.ts";
 import { openView } from "../../../../core/export/view.ts";
+import { seedBooru } from "../../../daemon/web/booru-sample.ts";
 import { said, secret, seedSample } from "../../../daemon/web/sample.ts";
 import {
   epoch,
@@ -22,9 +23,9 @@ import { scratch } from "../../../support/scratch.ts";
 import { sized } from "../../../support/size.ts";
 
 /** The site of a board, as the contents of its files by path. */
-const siteOf = (board: string, includeDeleted = false) =>
+const siteOf = (board: string, includeDeleted = false, name = "example.org") =>
   Effect.gen(function* () {
-    const ref = { site: "example.org", board };
+    const ref = { site: name, board };
     const view = yield* openView(ref, { includeDeleted });
     const options = { thumbnails: ["none"] };
     const entries = yield* Stream.runCollect(
@@ -64,12 +65,22 @@ it("writes a site whose every link holds, without what was removed", async () =>
   const pages = readdirSync(root, { recursive: true })
     .map((name) => join(root, String(name)))
     .filter((path) => path.endsWith(".html"));
-  expect(pages).toHaveLength(1 + 8 + odd.length + reused.length);
+  // The catalog, the index, the status and the search, then the threads.
+  expect(pages).toHaveLength(4 + 8 + odd.length + reused.length);
+  for (const name of readdirSync(join(root, "assets/search"), {
+    recursive: true,
+  })) {
+    if (name.endsWith(".js"))
+      expect(
+        readFileSync(join(root, "assets/search", name), "utf8"),
+      ).not.toContain(secret);
+  }
   for (const path of pages) {
     const text = readFileSync(path, "utf8");
     expect(text).not.toContain(secret);
     for (const { attribs } of load(text)("[href], [src]")) {
       const url = new URL(attribs.href ?? attribs.src, pathToFileURL(path));
+      if (url.href.startsWith("http://example.org/out/res/")) continue;
       const target = fileURLToPath(url);
       expect([target, existsSync(target)]).toEqual([target, true]);
       if (url.hash)
@@ -124,6 +135,92 @@ it.each(
   },
 );
 
+it("puts pinned threads first, and links quotes both ways between threads", async () => {
+  const threads = [
+    thread([said(1, "Rules")], { flags: { sticky: true } }),
+    ...numbered(50).slice(1),
+    thread([said(900, "Last"), said(901, ">>1 read them")]),
+  ];
+  const site = await inArchive(
+    scratch(),
+    Effect.andThen(seed("example.org/b", threads), siteOf("b")),
+  );
+  const texts = (path, selector) => {
+    const $ = load(site.get(path));
+    return [...$(selector)].map((one) => $(one).text());
+  };
+  expect(texts("index.html", ".cards p").slice(0, 2)).toEqual([
+    "Rules",
+    "Last",
+  ]);
+  expect(texts("board.html", ".body").slice(0, 3)).toEqual([
+    "Rules",
+    "Last",
+    ">>1 read them",
+  ]);
+  expect(texts("board.html", ".numbered li a")).toEqual([
+    "Newest",
+    "4",
+    "3",
+    "1",
+  ]);
+  expect(texts("board.html", ".numbered p")).toEqual([
+    "51 threads on 5 pages · All pages",
+  ]);
+  expect(texts("status.html", ".shares li")).toContain("52 of 52 posts");
+  expect(
+    load(site.get("threads/0/00/1/index.html"))(".backlinks a").attr("href"),
+  ).toBe("../../../../threads/0/09/900/index.html#p901");
+});
+
+it("gives a booru the same site as if it had never held what was removed", async () => {
+  const made = (withRemoved) =>
+    inArchive(
+      scratch(),
+      Effect.andThen(
+        seedBooru(withRemoved),
+        siteOf("images", false, "booru.example"),
+      ),
+    );
+  const site = await made(true);
+  expect(site).toEqual(await made(false));
+  const $ = load(site.get("threads/0/00/2/index.html"));
+  expect(
+    [...$(".steps a")].map(({ attribs }) =>
+      attribs.href.replace("../../../../", ""),
+    ),
+  ).toEqual([
+    ...["threads/0/00/4/index.html", "index.html", "threads/0/00/1/index.html"],
+    ...[
+      "threads/0/00/5/index.html",
+      "pools/1/index.html",
+      "threads/0/00/1/index.html",
+    ],
+  ]);
+  const pool = load(site.get("pools/1/index.html"));
+  expect([...pool(".cards a")].map(({ attribs }) => attribs.href)).toEqual(
+    [5, 2, 1].map((id) => `../../threads/0/00/${id}/index.html`),
+  );
+  expect(load(site.get("tags.html"))(".tag").first().text()).toBe("sea 3");
+});
+
+it("lists each of a booru's many tags once by name", async () => {
+  const names = Array.from({ length: 700 }, (_, at) => `tag ${at}`);
+  const tags = names.map((name) => ({ name, category: null }));
+  const uploads = seed("example.org/b", [thread([post(1, "", { tags })])], {
+    kind: "booru",
+  });
+  const site = await inArchive(scratch(), Effect.andThen(uploads, siteOf("b")));
+  const pages = [...load(site.get("tags.html"))(".contents a")];
+  expect(pages.length).toBeGreaterThan(1);
+  const listed = pages.flatMap(({ attribs }) =>
+    [...load(site.get(attribs.href))(".tag bdi")].map(
+      ({ children }) => children[0].data,
+    ),
+  );
+  expect(listed).toEqual(names.sort());
+});
+
 it("changes less than ten threads' worth of a large site for one new post", async () => {
   const count = sized(300, 1000);
   const [before, afterReply, afterThread] = await inArchive(
@@ -143,7 +240,10 @@ it("changes less than ten threads' worth of a large site for one new post", asyn
     [afterReply, afterThread],
   ]) {
     const changed = [...is].filter(([path, text]) => was.get(path) !== text);
-    expect(changed).toHaveLength(2);
+    const named = (pattern) => changed.filter(([path]) => pattern.test(path));
+    expect(named(/^threads\//)).toHaveLength(1);
+    expect(named(/^catalog-|^board-/).length).toBeLessThanOrEqual(2);
+    expect(named(/\/posts-/)).toHaveLength(1);
     expect(size(changed)).toBeLessThan((size([...is]) / count) * 10);
   }
 });

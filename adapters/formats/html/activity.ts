@@ -100,7 +100,7 @@ export const smallChart = (activity: Activity): Part => {
   const posts = [...activity.values()].reduce((sum, more) => sum + more, 0);
   return (
     chart &&
-    html`${chart.svg}<small>${count(posts, "post")}, ${chart.span}</small>`
+    html`${chart.bars.length > 1 && chart.svg}<small>${count(posts, "post")}, ${chart.span}</small>`
   );
 };
 

@@ -294,13 +294,15 @@ describe("in Chromium", () => {
       await page.evaluate(() => {
         const inks =
           "ink soft accent link quote name subject green teal blue violet pink red amber";
-        for (const ground of ["page", "card", "sunk", "lit"]) {
+        const tint = "color-mix(in srgb, currentColor 8%, var(--card))";
+        for (const ground of ["page", "card", "sunk", "lit", "dawn", "tint"]) {
           const line = document.body.appendChild(document.createElement("div"));
-          line.style.background = `var(--${ground})`;
           for (const ink of inks.split(" ")) {
             const word = line.appendChild(document.createElement("span"));
             word.className = `${ink}-on-${ground}`;
             word.style.color = `var(--${ink})`;
+            word.style.background =
+              ground === "tint" ? tint : `var(--${ground})`;
             word.textContent = `${ink} `;
           }
         }
@@ -314,6 +316,11 @@ describe("in Chromium", () => {
           findings.push(`${theme}: ${finding}`);
       }
       expect(findings).toEqual([]);
+      // axe passes over text whose ground it cannot tell.
+      await page.evaluate("document.body.style.setProperty('--ink', '#333')");
+      const spoilt = String(await axeFindings(page, ["color-contrast"]));
+      expect(spoilt).toMatch(/#p100.*ink-on-page/s);
+      await page.evaluate("document.body.style.removeProperty('--ink')");
     },
   );
 });

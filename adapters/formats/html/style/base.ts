@@ -12,7 +12,7 @@ body {
   background: var(--page); color: var(--ink); overflow-wrap: anywhere;
   font: 1rem/1.55 var(--font);
 }
-body::before { content: ""; position: absolute; inset: 0 0 auto; z-index: -1; height: 12rem; background: linear-gradient(var(--dawn), var(--page)); }
+[data-theme^=yotsuba] body { background: linear-gradient(var(--dawn), var(--page)) top / 100% 12rem no-repeat var(--page); }
 h1, h2, p, figure, dl, dd, ul, ol { margin: 0; padding: 0; }
 ul, ol { list-style: none; }
 h1 { font-size: 1.65rem; line-height: 1.25; letter-spacing: -.015em; }

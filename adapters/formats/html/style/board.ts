@@ -27,7 +27,7 @@ export const board = `
 .figures :is(th, td) { padding-right: 1.5rem; }
 @media (max-width: 40rem) {
   .lead.board { grid-template-columns: minmax(0, 1fr); }
-  .lead.board > .small-chart { grid-area: auto; }
+  .lead.board > .small-chart { grid-area: auto; order: 1; justify-self: stretch; }
   .small-chart .bars { height: 1.4rem; }
   .thread > .post + .post { margin-left: .5rem; }
   .omitted { clear: both; padding-top: .3rem; }

@@ -14,7 +14,6 @@ ${root} {
   & .lead { justify-items: center; gap: .2rem; margin-block: .5rem; text-align: center; }
   & .lead h1 { color: var(--accent); }
   & .lead.board { grid-template-columns: minmax(0, 1fr); }
-  & .lead.board > .small-chart { grid-area: auto; }
   & .small-chart .bars { height: 1.3rem; }
   & .lead.board > .board-tabs { justify-self: stretch; }
   & .board-tabs a { padding: .3rem .7rem; font-size: inherit; }
@@ -57,6 +56,9 @@ ${root} {
     }
     /* Or a box would be as wide as its text alone, and the picture would make that wrap. */
     & .post:not(.opening) > .files.single + .words { display: flow-root; }
+    & .lead.board { position: relative; }
+    & .lead.board > .small-chart { position: absolute; right: 0; bottom: .15rem; grid-area: auto; }
+    & .lead.board > p { max-width: 45rem; padding-bottom: .5rem; }
     /* The opening post lies on the page, and the replies flow round its picture. */
     & .posts > .opening:not(.large, .deleted) { display: block; width: auto; overflow: visible; padding: 0; border: 0; background: none; }
     & .posts > .opening .backlinks { clear: none; }

@@ -12,7 +12,7 @@ export const posts = `
 .name:empty { display: none; }
 .trip { color: var(--name); font-family: var(--mono); }
 .capcode { color: var(--red); font-weight: 700; }
-.poster { padding: 0 .4rem; border-radius: 4px; background: color-mix(in srgb, currentColor 12%, transparent); font: .75rem/1.6 var(--mono); }
+.poster { padding: 0 .4rem; border-radius: 4px; background: color-mix(in srgb, currentColor 8%, var(--card)); font: .75rem/1.6 var(--mono); }
 .hue0 { color: var(--green); } .hue1 { color: var(--teal); } .hue2 { color: var(--blue); } .hue3 { color: var(--violet); }
 .hue4 { color: var(--pink); } .hue5 { color: var(--red); } .hue6 { color: var(--amber); } .hue7 { color: var(--ink); }
 .number { margin-left: auto; color: var(--soft); font-variant-numeric: tabular-nums; }
@@ -59,7 +59,7 @@ a.face:hover { text-decoration: none; }
 .large .file.open figcaption { display: flex; justify-content: center; gap: .7rem; }
 .large .file.open img, .large .file.open video, .file.large img, .file.large video { margin: auto; }
 .tags { display: flex; flex-wrap: wrap; gap: .3rem; }
-.tag { display: block; padding: .1rem .55rem; border-radius: 6px; background: color-mix(in srgb, currentColor 10%, transparent); color: var(--blue); font-size: .83rem; }
+.tag { display: block; padding: .1rem .55rem; border-radius: 6px; background: color-mix(in srgb, currentColor 8%, var(--card)); color: var(--blue); font-size: .83rem; }
 .tag.maker { color: var(--red); }
 .tag.character { color: var(--green); }
 .tag.series { color: var(--violet); }
@@ -70,7 +70,7 @@ dt { color: var(--soft); }
 .history { clear: both; padding-top: .45rem; }
 .history li { margin-top: .5rem; padding: .5rem .8rem; border-radius: 8px; background: var(--page); }
 .history dd { white-space: pre-wrap; }
-ins, del { border-radius: 3px; background: color-mix(in srgb, currentColor 14%, transparent); }
+ins, del { border-radius: 3px; background: color-mix(in srgb, currentColor 8%, var(--card)); }
 ins { color: var(--green); }
 del { color: var(--red); }
 @media (max-width: 40rem) {

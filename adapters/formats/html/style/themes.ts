@@ -1,6 +1,7 @@
 /**
  * Every colour, once for each theme. Each colour of text is readable (4.5:1) on
- * `--page`, `--card`, `--sunk` and `--lit`, and `--card` is on `--accent`.
+ * `--page`, `--card`, `--sunk`, `--lit` and `--dawn`,
+ * and `--card` is on `--accent`.
  */
 export const themes = `
 :root {

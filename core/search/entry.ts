@@ -25,7 +25,7 @@ import {
   quoteTarget,
   slots,
 } from "./schema.ts";
-import { tagUses } from "./tags.ts";
+import { groupedTags } from "./tags.ts";
 
 /** The fields that take wildcards, so that their values must be listed. */
 const listed = new Set(["site", "board", "name", "trip", "tag", "rating"]);
@@ -134,7 +134,7 @@ export const threadEntry = (thread: FullThread) => {
     ],
     place: placeOf(thread),
     tags: thread.posts.flatMap((post) =>
-      post.tags.length > 0 ? tagUses(post, shown.has(identity(post))) : [],
+      post.tags.length > 0 ? groupedTags(post, shown.has(identity(post))) : [],
     ),
     posts: thread.posts.map((post) =>
       postEntry(thread, own, post, shown.get(identity(post))),

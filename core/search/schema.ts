@@ -1,7 +1,7 @@
 import { fileLabels, fileNumbers } from "../query/query.ts";
 
 /** Raise it with any change to what is indexed: another version is rebuilt. */
-export const indexVersion = 6;
+export const indexVersion = 7;
 
 /**
  * A post's row number is its second, then a slot within it. FTS5 gives rows in
@@ -109,14 +109,13 @@ WHEN new.threads = 0 AND new.posts = 0 BEGIN
 END;
 
 CREATE TABLE tag (
-  n INTEGER PRIMARY KEY, place TEXT, folded TEXT, name TEXT, category TEXT,
-  uses INTEGER DEFAULT 0, public_uses INTEGER DEFAULT 0
-);
-CREATE UNIQUE INDEX tag_name ON tag (place, folded, name, category);
+  place TEXT, folded TEXT, name TEXT, category TEXT, uses INTEGER, public_uses INTEGER,
+  PRIMARY KEY (place, folded, name, category)
+) WITHOUT ROWID;
 CREATE INDEX tag_category ON tag (place, category, folded, name);
 CREATE INDEX tag_uses ON tag (place, uses DESC, folded, name, category);
 CREATE INDEX tag_public_uses ON tag (place, public_uses DESC, folded, name, category);
-CREATE TABLE tagged (thread INTEGER PRIMARY KEY, tags TEXT);
+CREATE TABLE tagged (thread INTEGER PRIMARY KEY, place TEXT, tags TEXT);
 
 CREATE TABLE label (
   n INTEGER PRIMARY KEY, field TEXT, value TEXT, UNIQUE (field, value)

@@ -9,92 +9,81 @@ export interface CountedTag extends Tag {
   readonly uses: number;
 }
 
-/** One post's use of a tag. */
-type Use = readonly [name: string, category: string, isPublic: boolean];
+/** Those tags of one post that share a category. */
+type Group = readonly [category: string, isPublic: 0 | 1, names: string[]];
 
-export type Tagged = readonly [thread: number, place: string, uses: Use[]];
-
-const among = "IN (SELECT value FROM json_each(?))";
+export type Tagged = readonly [thread: number, place: string, tags: Group[]];
 
 /** SQLite would end a text at a NUL. */
 const storable = (text: string): string =>
   text.toWellFormed().replaceAll("\0", "\ufffd");
 
-export const tagUses = (post: Post, isPublic: boolean): Use[] =>
-  post.tags.map(({ name, category }) => [
-    storable(name),
-    storable(category ?? ""),
-    isPublic,
-  ]);
-
-/** The rows of these tags, by their JSON; new ones are added. */
-const enterTags = (index: Index, tags: ReadonlySet<string>) => {
-  const keys = [...tags];
-  const wanted = JSON.stringify(
-    keys.map((key) => {
-      const [place, name, category] = JSON.parse(key);
-      return [place, foldLabel(name), name, category];
-    }),
-  );
-  const parts = "value ->> 0, value ->> 1, value ->> 2, value ->> 3";
-  index.run(
-    `INSERT OR IGNORE INTO tag (place, folded, name, category) SELECT ${parts} FROM json_each(?)`,
-    wanted,
-  );
-  const rows = index.column(
-    `SELECT n FROM json_each(?) CROSS JOIN tag
-     ON (place, folded, name, category) = (${parts}) ORDER BY key`,
-    wanted,
-  );
-  return new Map(keys.map((key, at) => [key, rows[at] ?? 0]));
+export const groupedTags = (post: Post, isPublic: boolean): Group[] => {
+  const groups = new Map<string, Group>();
+  for (const tag of post.tags) {
+    const category = storable(tag.category ?? "");
+    const group = groups.get(category) ?? [category, isPublic ? 1 : 0, []];
+    group[2].push(storable(tag.name));
+    groups.set(category, group);
+  }
+  return [...groups.values()];
 };
 
-/**
- * Takes the tags of the threads in `replaced` out of the counts, and puts those
- * of `added` in. A thread's row lists its tags' rows, a private use as negative.
- */
+type Change = [
+  place: string,
+  folded: string,
+  name: string,
+  category: string,
+  uses: number,
+  publicUses: number,
+];
+
+/** Takes the tags of the threads in `replaced` out of the counts, and puts those of `added` in. */
 export const countTags = (
   index: Index,
   replaced: ReadonlyArray<number>,
   added: ReadonlyArray<Tagged>,
 ): void => {
-  const changes = new Map<number, [row: number, all: number, shown: number]>();
-  const change = (rows: ReadonlyArray<number>, by: number) => {
-    for (const signed of rows) {
-      const row = Math.abs(signed);
-      const sums = changes.get(row) ?? [row, 0, 0];
-      changes.set(row, [row, sums[1] + by, sums[2] + (signed > 0 ? by : 0)]);
+  const changes = new Map<string, Change>();
+  const change = (place: string, groups: ReadonlyArray<Group>, by: number) => {
+    for (const [category, isPublic, names] of groups) {
+      for (const name of names) {
+        const key = `${place}\0${name}\0${category}`;
+        const sums = changes.get(key) ?? [
+          place,
+          foldLabel(name),
+          name,
+          category,
+          0,
+          0,
+        ];
+        sums[4] += by;
+        sums[5] += by * isPublic;
+        changes.set(key, sums);
+      }
     }
   };
+  const held = "FROM tagged WHERE thread IN (SELECT value FROM json_each(?))";
   const threads = JSON.stringify(replaced);
-  const held = `FROM tagged WHERE thread ${among}`;
-  for (const [rows] of index.rows<[string]>(`SELECT tags ${held}`, threads))
-    change(JSON.parse(rows), -1);
+  for (const [place, tags] of index.rows<[string, string]>(
+    `SELECT place, tags ${held}`,
+    threads,
+  ))
+    change(place, JSON.parse(tags), -1);
+  for (const [, place, tags] of added) change(place, tags, 1);
   index.run(`DELETE ${held}`, threads);
+  index.insert("tagged", added);
 
-  const keyed = added.map(([thread, place, uses]) => {
-    const keys = uses.map((use) => JSON.stringify([place, use[0], use[1]]));
-    return { thread, uses, keys };
-  });
-  const rowOf = enterTags(index, new Set(keyed.flatMap(({ keys }) => keys)));
-  const tagged = keyed.map(({ thread, uses, keys }) => {
-    const rows = keys.map(
-      (key, at) => (rowOf.get(key) ?? 0) * (uses[at]?.[2] ? 1 : -1),
-    );
-    change(rows, 1);
-    return [thread, rows];
-  });
-  index.insert("tagged", tagged);
-
-  const moved = [...changes.values()].filter(([, all, shown]) => all || shown);
+  const moved = [...changes.values()].filter((sums) => sums[4] || sums[5]);
+  const tag = "value ->> 0, value ->> 1, value ->> 2, value ->> 3";
   index.run(
-    `UPDATE tag SET uses = uses + (value ->> 1), public_uses = public_uses + (value ->> 2)
-     FROM json_each(?) WHERE n = value ->> 0`,
+    `INSERT INTO tag SELECT ${tag}, value ->> 4, value ->> 5 FROM json_each(?) WHERE true
+     ON CONFLICT DO UPDATE SET uses = uses + excluded.uses, public_uses = public_uses + excluded.public_uses`,
     JSON.stringify(moved),
   );
   index.run(
-    `DELETE FROM tag WHERE uses = 0 AND n ${among}`,
-    JSON.stringify(moved.filter(([, all]) => all < 0).map(([row]) => row)),
+    `DELETE FROM tag WHERE +uses = 0 AND (place, folded, name, category) IN (SELECT ${tag} FROM json_each(?))`,
+    JSON.stringify(moved.filter((sums) => sums[4] < 0)),
   );
 };
 
@@ -102,6 +91,9 @@ interface TagScope {
   readonly board: BoardRef;
   readonly public: boolean;
 }
+
+/** The table's own order. */
+const byName = "sqlite_autoindex_tag_1";
 
 const usesColumn = (scope: TagScope) => (scope.public ? "public_uses" : "uses");
 
@@ -112,7 +104,7 @@ export const usesOfTags = (
   names: ReadonlyArray<string>,
 ): Map<string, number> => {
   const sums = index.column(
-    `SELECT (SELECT total(${usesColumn(scope)}) FROM tag INDEXED BY tag_name WHERE place = ? AND folded = value)
+    `SELECT (SELECT total(${usesColumn(scope)}) FROM tag INDEXED BY ${byName} WHERE place = ? AND folded = value)
      FROM json_each(?) ORDER BY key`,
     placeOf(scope.board),
     JSON.stringify(names.map(foldLabel)),
@@ -142,17 +134,17 @@ export const findTags = (index: Index, choice: TagChoice) => {
   const source = (by: string) =>
     `FROM tag INDEXED BY ${by} WHERE place = ? AND folded >= ? AND folded < ?
      ${category === undefined ? "" : "AND category = ?"} AND ${uses} > 0`;
-  const byName = category === undefined ? "tag_name" : "tag_category";
+  const named = category === undefined ? byName : "tag_category";
   const cap = (Math.floor((offset + limit) / fewTags) + 1) * fewTags;
   const [found = 0] = index.column(
-    `SELECT count(*) FROM (SELECT 1 ${source(byName)} LIMIT ?)`,
+    `SELECT count(*) FROM (SELECT 1 ${source(named)} LIMIT ?)`,
     ...values,
     cap + 1,
   );
   const byCount = choice.order === "count";
   // Where many match, the most used of all tags soon fill the page.
   const rows = index.rows<[string, string, number]>(
-    `SELECT name, category, ${uses} ${source(byCount && found > cap ? `tag_${uses}` : byName)}
+    `SELECT name, category, ${uses} ${source(byCount && found > cap ? `tag_${uses}` : named)}
      ORDER BY ${byCount ? `${uses} DESC,` : ""} folded, name, category LIMIT ? OFFSET ?`,
     ...values,
     limit,

@@ -111,6 +111,7 @@ export const composeFor =
     }
     if (post.tags.some((tag) => tag.category !== null))
       lose("the categories of tags");
+    if (post.details.notes) lose("the notes on a picture");
     if (continues) meet("a thread past the reply limit goes on in a new one");
 
     const fits = (stretch: RichText) => {

@@ -84,6 +84,7 @@ export const convertThread = Effect.fnUntraced(function* (
     }
     const embedded = conversion.embeds?.(post) ?? false;
     if (post.embed && !embedded) losses.add("embeds (kept as links)", post.id);
+    if (post.details.notes) losses.add("the notes on a picture", post.id);
     if (post.tags.some((tag) => tag.category !== null)) {
       losses.add("tag categories", post.id);
     }

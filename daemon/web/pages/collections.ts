@@ -46,27 +46,16 @@ import {
   whole,
 } from "../schemas.ts";
 import { boardOf, linksAmong } from "../visible.ts";
+import { cardsOnPage } from "./catalog.ts";
 
 const ifShown = (held: Collection | undefined, audience: Audience) =>
   held && !audience.includeDeleted ? publicCollection(held) : held;
 
-/** A pool or gallery, and the numbers of its threads, as far as the audience may see them. */
-export const collectionOf = Effect.fnUntraced(function* (
-  ref: BoardRef,
-  id: string,
-  audience: Audience,
-) {
-  const held = ifShown(yield* collections.get(numberKey(ref, id)), audience);
-  if (held === undefined) return undefined;
-  const shown = yield* withIndex((index) =>
-    shownAmong(index, ref, held.threads, !audience.includeDeleted),
+/** A pool or gallery that the audience may see. Not all its threads need be such. */
+export const collectionOf = (ref: BoardRef, id: string, audience: Audience) =>
+  Effect.map(collections.get(numberKey(ref, id)), (held) =>
+    ifShown(held, audience),
   );
-  // To the public, a thread that was never mirrored is like one that was removed.
-  const collection = audience.includeDeleted
-    ? held
-    : { ...held, threads: shown };
-  return { collection, shown };
-});
 
 /** The newest thread of a number that may be shown. */
 export const newestShown = (ref: BoardRef, id: string, audience: Audience) =>
@@ -111,8 +100,8 @@ const collectionFields = {
   description: text,
 };
 
-/** A list counts the images of each up to this many. */
-const mostCounted = 500;
+/** Away from its own page, its images are counted up to this many. */
+export const mostCounted = 500;
 
 export const collectionsRoute: PageRoute = {
   path: "/b/{site}/{board}/pools",
@@ -216,8 +205,14 @@ export const collectionRoute: PageRoute = {
     const [ref, id] = [boardRef(view.board), visit.name("id")];
     const found = yield* collectionOf(ref, id, visit);
     if (!found) return yield* absent(`pool or gallery ${excerpt(id)}`);
-    const { collection, shown } = found;
-    const { page, offset, limit, pager } = yield* pagingOf(visit, 60);
+    const shown = yield* withIndex((index) =>
+      shownAmong(index, ref, found.threads, !visit.includeDeleted),
+    );
+    // To the public, a thread that was never mirrored is like one that was removed.
+    const collection = visit.includeDeleted
+      ? found
+      : { ...found, threads: shown };
+    const { page, offset, limit, pager } = yield* pagingOf(visit, cardsOnPage);
     const summaries = yield* summariesOf(
       view,
       shown.slice(offset, offset + limit),
@@ -240,20 +235,21 @@ export const collectionRoute: PageRoute = {
       [...far.values()].map(({ thread }) => thread),
       visit,
     );
-    const within = (thread: { id: string }) =>
-      shown.includes(thread.id) ? { pool: id } : {};
     return {
       links,
       html: (setting) =>
-        collectionPage(withThreadQuery(setting, within), {
-          board: view.board,
-          collection,
-          shown: shown.length,
-          summaries,
-          far,
-          earlier,
-          pages: pager(more, total),
-        }),
+        collectionPage(
+          withThreadQuery(setting, () => ({ pool: id })),
+          {
+            board: view.board,
+            collection,
+            shown: shown.length,
+            summaries,
+            far,
+            earlier,
+            pages: pager(more, total),
+          },
+        ),
       json: () => ({
         pool: {
           ...collectionJson(ref, collection),

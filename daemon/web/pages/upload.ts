@@ -10,16 +10,17 @@ import { excerpt } from "../../../core/base/printable.ts";
 import type { Board } from "../../../core/model/board.ts";
 import type { FullThread, ThreadRef } from "../../../core/model/thread.ts";
 import { Mistake } from "../../../core/query/query.ts";
+import type { Index } from "../../../core/search/database.ts";
 import { withIndex } from "../../../core/search/follow.ts";
 import { listThreads, searchPosts } from "../../../core/search/search.ts";
-import { neighboursByDate } from "../../../core/search/sequence.ts";
+import { neighboursByDate, shownAmong } from "../../../core/search/sequence.ts";
 import { usesOfTags } from "../../../core/search/tags.ts";
 import { boardPath, collectionPath, withQuery } from "../addresses.ts";
 import { numberIn, type Visit } from "../route.ts";
 import { listOf, objectOf, orNull, text, whole } from "../schemas.ts";
 import { linksAmong } from "../visible.ts";
 import { cardsOnPage, listingOf } from "./catalog.ts";
-import { collectionOf, newestShown } from "./collections.ts";
+import { collectionOf, mostCounted, newestShown } from "./collections.ts";
 
 // What a booru's thread page shows round its picture.
 
@@ -51,6 +52,12 @@ interface Place extends Omit<Steps, "previous" | "next"> {
   readonly next: Step;
 }
 
+/** The page of a grid that has the card at a position, unless it is the first. */
+const pageAt = (position: number) =>
+  position < cardsOnPage
+    ? undefined
+    : String(Math.floor(position / cardsOnPage) + 1);
+
 /** A mirror may have moved the thread this far since its link was made. */
 const drift = 25;
 
@@ -81,12 +88,11 @@ const inSearch = Effect.fnUntraced(function* (
     hits[at + by]?.thread,
     { ...kept, n: String(offset + at + by + 1) },
   ];
-  const page = Math.floor((offset + at) / cardsOnPage) + 1;
   const place: Place = {
     label: typed ? `Search: ${excerpt(typed)}` : `All uploads, by ${order}`,
     href: withQuery(boardPath(thread), {
       ...kept,
-      page: page > 1 ? String(page) : undefined,
+      page: pageAt(offset + at),
     }),
     position: `result ${offset + at + 1}`,
     previous: step(-1),
@@ -110,31 +116,45 @@ const inBoard = (visit: Visit, thread: FullThread) =>
     };
   });
 
+/** A thread's neighbours among `ids`, and its position if they are few enough to count. */
+const placeAmong = (
+  index: Index,
+  thread: FullThread,
+  ids: ReadonlyArray<string>,
+  isPublic: boolean,
+) => {
+  const first = (some: ReadonlyArray<string>, most: number) =>
+    shownAmong(index, thread, some, isPublic, most);
+  const at = ids.indexOf(thread.id);
+  const counted = first(ids, mostCounted + 1);
+  return {
+    previous: first(ids.slice(0, at).reverse(), 1)[0],
+    next: first(ids.slice(at + 1), 1)[0],
+    position: counted.indexOf(thread.id),
+    total: counted.length > mostCounted ? undefined : counted.length,
+  };
+};
+
 const inCollection = Effect.fnUntraced(function* (
   visit: Visit,
   thread: FullThread,
   pool: string,
 ) {
-  const found = yield* collectionOf(thread, pool, visit);
-  const at = found?.shown.indexOf(thread.id) ?? -1;
-  if (!found || at < 0) return undefined;
-  const { collection, shown } = found;
-  const step = (id: string | undefined) =>
-    Effect.map(
-      id === undefined
-        ? Effect.succeed(undefined)
-        : newestShown(thread, id, visit),
-      (ref): Step => [ref, { pool }],
-    );
-  const page = Math.floor(at / cardsOnPage) + 1;
+  const collection = yield* collectionOf(thread, pool, visit);
+  if (!collection?.threads.includes(thread.id)) return undefined;
+  const { previous, next, position, total } = yield* withIndex((index) =>
+    placeAmong(index, thread, collection.threads, !visit.includeDeleted),
+  );
+  const step = Effect.fnUntraced(function* (id: string | undefined) {
+    const ref = id === undefined ? id : yield* newestShown(thread, id, visit);
+    return [ref, { pool }] as const;
+  });
   const place: Place = {
     label: collectionTitle(collection),
-    href: withQuery(collectionPath(thread, pool), {
-      page: page > 1 ? String(page) : undefined,
-    }),
-    position: `${at + 1} of ${shown.length}`,
-    previous: yield* step(shown[at - 1]),
-    next: yield* step(shown[at + 1]),
+    href: withQuery(collectionPath(thread, pool), { page: pageAt(position) }),
+    position: total === undefined ? undefined : `${position + 1} of ${total}`,
+    previous: yield* step(previous),
+    next: yield* step(next),
   };
   return place;
 });

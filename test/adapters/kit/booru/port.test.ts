@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { picture } from "../../../../cli/demo/picture.ts";
+import { keepCollection } from "../../../../core/archive/collections.ts";
 import { measureNewPictures } from "../../../../core/media/measure-blobs.ts";
 import { hashOf } from "../../../sites/booru/state.ts";
 import { danbooru, philomena } from "../../../sites/boorus.ts";
@@ -320,4 +321,22 @@ describe("Danbooru", () => {
     site.accounts[0].safeMode = true;
     expect((await port()).plan.obstacle.message).toContain("safe mode");
   });
+});
+
+test("a port reports the pools that it leaves behind", async () => {
+  const { hold, run, port } = await porting(danbooru);
+  await hold([image(1)]);
+  const pool = {
+    id: "7",
+    kind: "pool",
+    title: "Walk",
+    description: [],
+    state: "live",
+    raw: null,
+    seen: 1,
+  };
+  await run(
+    keepCollection({ site: "old", board: "b" }, { ...pool, threads: ["1"] }),
+  );
+  expect(lost(await port(), /title and order/)).toEqual(["pool 7"]);
 });

@@ -37,9 +37,9 @@ test("a site's pages have a home, and every link among them leads somewhere", as
     paths
       .filter((path) => path.endsWith(".html"))
       .flatMap((page) =>
-        [...String(read(page)).matchAll(/(?:href|src)="([^"#]+)/g)].map(
-          ([, to]) => [page, normalize(join(dirname(page), to))],
-        ),
+        [
+          ...String(read(page)).matchAll(/(?:href|src)="(?!http:)([^"#?]+)/g),
+        ].map(([, to]) => [page, normalize(join(dirname(page), to))]),
       );
   const whole = await exportTo(user, site, "html");
   const links = linksOf(whole);

@@ -44,7 +44,7 @@ section { margin-top: 2rem; }
 .bar { position: sticky; top: 0; z-index: 2; border-bottom: 1px solid var(--line); background: var(--card); }
 .bar > div { display: flex; align-items: center; gap: 1rem; height: 3.25rem; }
 .bar form { flex: 0 1 17rem; min-width: 6rem; margin-left: auto; }
-.bar input { width: 100%; padding-block: .35rem; background: var(--page); font-size: .9rem; }
+.bar input { width: 100%; text-overflow: ellipsis; padding-block: .35rem; background: var(--page); font-size: .9rem; }
 .brand { display: flex; flex: none; align-items: center; gap: .5rem; color: var(--ink); font-size: 1.1rem; font-weight: 750; letter-spacing: -.02em; }
 .brand:hover { text-decoration: none; }
 .brand rect { fill: var(--accent); }

@@ -12,6 +12,7 @@ ${root} {
   & .bar input { padding-block: .2rem; background: var(--card); }
   & .board-list { padding-top: 0; }
   & .lead { justify-items: center; gap: .2rem; margin-block: .5rem; text-align: center; }
+  & .lead .tools { justify-content: center; }
   & .lead h1 { color: var(--accent); }
   & .lead.board { grid-template-columns: minmax(0, 1fr); }
   & .small-chart .bars { height: 1.3rem; }
@@ -33,7 +34,8 @@ ${root} {
   & .post .backlinks { padding-top: .3rem; font-size: .75rem; }
   & .post .files.single:not(:has(.open, .sound)) { margin: .15rem 1.1rem .2rem .3rem; }
   & .post .face { border-radius: 0; }
-  & .post:not(.opening) .file:not(.open) .face img { width: auto; height: auto; max-width: 125px; max-height: 125px; }
+  /* With its width left alone, a picture has its place before it loads. */
+  & .post:not(.opening) .file:not(.open) .face img { height: auto; max-width: 125px; max-height: 125px; object-position: left; background: none; }
   & .omitted { margin: .5rem 1rem 0; font-size: inherit; }
   & main > .thread { margin-bottom: .5rem; }
   & .thread + .thread { padding-top: .5rem; }

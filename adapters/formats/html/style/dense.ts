@@ -24,6 +24,7 @@ ${root} {
   & .posts > * { margin-bottom: 4px; }
   & .post:not(.large, .preview) { width: fit-content; max-width: 100%; }
   & .post { padding: .3rem .7rem .5rem; border-width: 0 1px 1px 0; border-radius: 2px; }
+  & .post.preview { border: 1px solid var(--soft); font-size: inherit; }
   & .post.deleted { border-width: 1px; }
   & .post:is(:target, :has(> :target)) { background: var(--lit); box-shadow: none; }
   & .post .inlined > .post { width: auto; border: 0; }

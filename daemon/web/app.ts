@@ -41,8 +41,6 @@ const guards = {
   "cache-control": "private, no-cache",
 };
 
-const head = linkedAssets(assetPath);
-
 /** A request, read as far as any answer to it needs. */
 const askedIn = (request: HttpServerRequest) => {
   const [, path = "", search] = /^([^?]*)(.*)$/s.exec(request.url) ?? [];
@@ -69,7 +67,7 @@ const settingFor = (
   const path = pagePath(asked.path);
   const links = page.links ?? viewerLinks();
   return {
-    head,
+    head: linkedAssets(assetPath),
     links: {
       ...links,
       board: (ref) => {

@@ -70,7 +70,10 @@ export const threadRoute: PageRoute = {
     const { view, thread, all } = yield* threadOf(visit);
     const far = yield* farQuotes(view, thread.posts, thread);
     const quotedBy = yield* backlinksTo(thread, !visit.includeDeleted);
-    const reached = [...far.values(), ...quotedBy.map(({ from }) => from)];
+    const reached = [
+      ...far.values(),
+      ...quotedBy.flatMap((one) => (one.mayBeSuperseded ? one.from : [])),
+    ];
     // On the site, the number now leads to the newest thread that had it.
     const original =
       all.at(-1)?.time === thread.time

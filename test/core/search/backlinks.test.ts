@@ -70,10 +70,19 @@ it("gives a quote to the post that had the number when it was written", () =>
       thread([firstHeld]),
       thread([quoting(2, 1, { time: wiped + 1000 })]),
     ]);
+    yield* seed("example.org/c", [
+      thread([post(1, "", { time: wiped - 5000 })]),
+    ]);
     yield* catchUpIndex;
     expect(yield* quotersOf(post(1))).toEqual(["b/10 > 1", "b/12 > 1"]);
     expect(yield* quotersOf(again)).toEqual(["b/2 > 1"]);
     expect(yield* quotersOf(firstHeld)).toEqual([]);
+
+    yield* seed("example.org/b", [thread([post(10, "", { time: wiped })])]);
+    yield* catchUpIndex;
+    const held = yield* readThread({ ...ref, id: "1", time: post(1).time });
+    const found = yield* backlinksTo(held, false);
+    expect(found.map((one) => one.mayBeSuperseded)).toEqual([true, false]);
   }));
 
 it("drops what was removed or edited away, even before the index knows", () =>

@@ -323,7 +323,7 @@ describe("Danbooru", () => {
   });
 });
 
-test("a port reports the pools that it leaves behind", async () => {
+it("a port reports the pools that it leaves behind", async () => {
   const { hold, run, port } = await porting(danbooru);
   await hold([image(1)]);
   const pool = {

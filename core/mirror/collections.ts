@@ -164,8 +164,8 @@ const isOurs = (error: BumpError): boolean =>
 
 /**
  * Brings up to date the pools or galleries that a search's threads are in, and
- * notes what they lack. A site that cannot give them is pending once, and then
- * has a gap; one that will not has a gap at once. Gives what is pending.
+ * notes what they lack. The next pass tries a new gap again, and later ones do
+ * so hourly. Gives an error only the first time that the site is in trouble.
  */
 export const followCollections = Effect.fnUntraced(function* (
   run: Run,
@@ -197,12 +197,13 @@ export const followCollections = Effect.fnUntraced(function* (
     short > 0 &&
       `the site counts more images than it lists in ${count(short, "pool or gallery", "pools or galleries")}`,
   ];
+  const remedy = "a mirror asks again once an hour, or at once with --force";
   const gaps = reasons.flatMap((reason): Gap[] =>
-    reason ? [{ kind: "pages", reason }] : [],
+    reason ? [{ kind: "pages", reason, remedy }] : [],
   );
   const mayPass = error?.reason === "unreachable" && !error.timedOut;
-  const pending = mayPass && !held?.gaps?.length;
+  const pending = gaps.length > 0 && !held?.gaps?.length;
   const lacksThem = error?.reason === "not-found";
   yield* note(look, { gaps, pending, ...(lacksThem && { swept: true }) });
-  return pending ? error : undefined;
+  return pending && mayPass ? error : undefined;
 });

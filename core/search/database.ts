@@ -36,7 +36,7 @@ export class Index {
       PRAGMA journal_mode = WAL;
       PRAGMA synchronous = NORMAL;
       PRAGMA journal_size_limit = 16777216;
-      PRAGMA cache_size = -65536;
+      PRAGMA cache_size = -24576;
       PRAGMA temp_store = FILE;`);
     if (isNew) this.exec(`BEGIN; ${schema} COMMIT;`);
     if (this.column("PRAGMA user_version")[0] !== indexVersion)

@@ -18,7 +18,7 @@ type Folder = ArchiveFolder["Type"];
 /** One connection for as long as a process has the archive open. */
 const connections = new WeakMap<Folder, Index>();
 
-const postsInBatch = 4000;
+const postsInBatch = 2000;
 
 const pathIn = (folder: Folder): string =>
   join(folder.cache, "search", "index.sqlite");

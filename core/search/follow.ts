@@ -109,13 +109,9 @@ export const withIndex = <A>(read: (index: Index) => A) =>
     const path = pathIn(folder);
     const reading = (index: Index) =>
       attempt(path, () => index.transaction("DEFERRED", () => read(index)));
-    const latest = yield* lastSequence;
-    const held = connections.get(folder);
-    const quick = yield* attempt(path, () =>
-      held?.isInPlace && lastIndexed(held).sequence === latest
-        ? { value: held.transaction("DEFERRED", () => read(held)) }
-        : undefined,
-    ).pipe(Effect.orElseSucceed(() => undefined));
+    const quick = yield* withIndexIfCurrent((index) => ({
+      value: read(index),
+    }));
     if (quick) return quick.value;
     const whole = connect(folder).pipe(
       Effect.tap(catchUp),
@@ -152,6 +148,14 @@ export const withIndexIfOpen = <A>(read: (index: Index) => A) =>
         : undefined;
     }),
   ).pipe(Effect.orElseSucceed(() => undefined));
+
+/** Like `withIndexIfOpen`, with no answer either if the index is behind. */
+export const withIndexIfCurrent = <A>(read: (index: Index) => A) =>
+  Effect.flatMap(lastSequence, (latest) =>
+    withIndexIfOpen((index) =>
+      lastIndexed(index).sequence === latest ? read(index) : undefined,
+    ),
+  );
 
 export const hasIndex = Effect.map(ArchiveFolder, (folder) =>
   existsSync(pathIn(folder)),

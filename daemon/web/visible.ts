@@ -3,10 +3,7 @@ import * as Option from "effect/Option";
 import * as Stream from "effect/Stream";
 import type { Use } from "../../adapters/formats/html/file-page.ts";
 import type { Found } from "../../adapters/formats/html/found.ts";
-import {
-  farQuotes,
-  supersededAmong,
-} from "../../adapters/formats/html/resolve.ts";
+import { supersededAmong } from "../../adapters/formats/html/resolve.ts";
 import type { Reading, Scanning } from "../../core/archive/table.ts";
 import { uses } from "../../core/archive/tables.ts";
 import { excerpt } from "../../core/base/printable.ts";
@@ -15,7 +12,9 @@ import { openView } from "../../core/export/view.ts";
 import { boardName } from "../../core/model/board.ts";
 import { bestOf, blobsOf } from "../../core/model/file.ts";
 import type { PostLink } from "../../core/model/rich-text.ts";
+import { postLinks, quotesPerPost } from "../../core/model/text.ts";
 import type { PostRef, ThreadRef } from "../../core/model/thread.ts";
+import { mayHaveNamesakes, postsNumbered } from "../../core/search/numbers.ts";
 import { viewerLinks } from "./addresses.ts";
 import { type Audience, absent, type Visit } from "./route.ts";
 
@@ -52,28 +51,43 @@ export const firstUse = (
 export const linksAmong = (
   refs: ReadonlyArray<ThreadRef>,
   audience: Audience,
-) => Effect.map(supersededAmong(refs, audience.includeDeleted), viewerLinks);
+) =>
+  mayHaveNamesakes(refs).pipe(
+    Effect.flatMap((some) => supersededAmong(some, audience.includeDeleted)),
+    Effect.map(viewerLinks),
+  );
 
 /** What it takes to show posts of any boards away from their threads. */
 export const surroundingsOf = Effect.fnUntraced(function* (
   found: ReadonlyArray<Found>,
   audience: Audience,
 ) {
-  const far = new Map<PostLink, PostRef>();
-  const boards = new Map(
-    found.map(({ thread }) => [boardName(thread), thread]),
+  const { includeDeleted } = audience;
+  const quotes = found.flatMap(({ thread, post }) =>
+    postLinks(post.body)
+      .slice(0, quotesPerPost)
+      .map((link) => ({ link, thread, at: post.time })),
   );
-  for (const [name, ref] of boards) {
-    const view = yield* openView(ref, {
-      includeDeleted: audience.includeDeleted,
-    });
-    const quoting = found.filter(({ thread }) => boardName(thread) === name);
-    const targets = yield* farQuotes(
-      view,
-      quoting.map(({ post }) => post),
-    );
-    for (const [link, target] of targets) far.set(link, target);
-  }
+  const indexed = yield* postsNumbered(
+    quotes.map(({ link, thread }) => ({
+      site: thread.site,
+      board: link.board ?? thread.board,
+      id: link.id,
+    })),
+    !includeDeleted,
+  );
+  const far = new Map<PostLink, PostRef>();
+  for (const [step, { link }] of quotes.entries())
+    if (indexed[step]) far.set(link, indexed[step]);
+  yield* Effect.forEach(
+    quotes.filter((_, step) => indexed[step] === undefined),
+    Effect.fnUntraced(function* ({ link, thread, at }) {
+      const view = yield* openView(thread, { includeDeleted });
+      const ref = yield* view.locate(link, at);
+      if (ref) far.set(link, ref);
+    }),
+    { concurrency: 16, discard: true },
+  );
   const reached = [...found, ...far.values()].map(({ thread }) => thread);
   return { far, links: yield* linksAmong(reached, audience) };
 });

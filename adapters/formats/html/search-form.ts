@@ -22,6 +22,9 @@ const pattern = (field: string) => (value: string) =>
     ? `${field}:${value.replace(/\s/g, "_")}`
     : whole(field)(value);
 
+const dated = (sign: string) => (value: string) =>
+  `date:${quoteValue(value).replace(/^"?/, `$&${sign}`)}`;
+
 const fileTerms = new Map([
   ["any", "has:file"],
   ["none", "-has:file"],
@@ -33,23 +36,23 @@ export const formFields: Readonly<Record<string, FormField>> = {
   name: { label: "Name", term: pattern("name") },
   trip: { label: "Tripcode", term: pattern("trip") },
   poster: { label: "Poster ID", term: whole("poster") },
-  tag: { label: "Tag", term: pattern("tag") },
   from: {
     label: "From",
     type: "date",
-    term: (value) => whole("date.gte")(value).replace(/\.gte:(?!")/, ":>="),
+    term: dated(">="),
   },
   to: {
     label: "Up to",
     type: "date",
-    term: (value) => whole("date.lte")(value).replace(/\.lte:(?!")/, ":<="),
+    term: dated("<="),
   },
+  tag: { label: "Tag", term: pattern("tag") },
   filename: { label: "File name", term: pattern("filename") },
   hash: { label: "File hash", term: whole("hash") },
   type: {
     label: "File",
     choices: [
-      ["", "With or without"],
+      ["", "Either way"],
       ["any", "Any file"],
       ["image", "A picture"],
       ["video", "A video"],
@@ -152,14 +155,14 @@ export const searchForm = (
   const labelled = ([name, field]: [string, FormField]) =>
     html`<label><span>${field.label}</span>${control(name, field, filled)}</label>`;
   const [board, ...others] = Object.entries(formFields);
-  const open = isBlank || others.some(([name]) => filled.values.has(name));
+  const used = others.filter(([name]) => filled.values.has(name)).length;
   return html`<form class="panel finder" action="${action}" role="search">
     <div class="first">
       <label><span>Words</span><input type="search" name="q" value="${filled.words}" placeholder="Words, a query or a post's number"${isBlank && html` autofocus`}></label>
       ${board && labelled(board)}
       <button class="button main">Search</button>
     </div>
-    <details${open && html` open`}><summary>More fields</summary><div class="fields">${others.map(labelled)}</div></details>
+    <details${isBlank && html` open`}><summary>More fields${used > 0 && ` (${used} in use)`}</summary><div class="fields">${others.map(labelled)}</div></details>
   </form>`;
 };
 

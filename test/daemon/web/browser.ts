@@ -1,5 +1,4 @@
-import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
+import axeCore from "axe-core/axe.min.js";
 import { chromium } from "playwright-core";
 import { expect, it, onTestFinished } from "vitest";
 import { lacksProgram, program } from "../../support/needs.ts";
@@ -51,12 +50,10 @@ export const openTab = async (home: string, options = {}) => {
   return { page, strays };
 };
 
-const axePath = createRequire(import.meta.url).resolve("axe-core/axe.min.js");
-
 /** The serious and critical findings of axe-core, by all its rules or by `only` these. */
 export const axeFindings = async (page, only?: string[]): Promise<string[]> => {
   if (!(await page.evaluate("'axe' in window")))
-    await page.evaluate(`${readFileSync(axePath, "utf8")};0`);
+    await page.evaluate(`${axeCore.source};0`);
   return page.evaluate(async (rules) => {
     const { axe } = window;
     const grave = ({ impact }) => /serious|critical/.test(impact);

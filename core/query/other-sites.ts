@@ -37,6 +37,7 @@ const nearest = table({
   "mpixels:>2": "pixels",
   "state:deleted": "deleted status",
   "tag:name": "tags",
+  "/pools after the board's address in the viewer": "pool ordpool gallery_id",
   "--limit, or limit= in the viewer's address": "limit",
 });
 

@@ -94,7 +94,7 @@ const readNumbers = (context: Context, field: Field, sign: string) => {
 const readField = (context: Context, field: Field, sign: string): Condition => {
   const { scanner, known } = context;
   const start = scanner.at;
-  if (scanner.sees(/\([^()]*[\s,~|][^()]*\)/y))
+  if (scanner.sees(/\([^()\s,~|]*[\s,~|][^()]*\)/y))
     scanner.refuse(
       "Repeat the field for each value, as in (tag:cat~tag:dog).",
       start,

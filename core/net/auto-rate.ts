@@ -10,6 +10,8 @@ export interface Observation {
   readonly address: string;
   /** Until the reply's head came, so that a large file is no slow reply. */
   readonly latency: number;
+  /** For how much of that bump itself was busy, and may have kept the reply waiting. */
+  readonly busy?: number;
   /** Until its end. */
   readonly took: number;
   /** "refused" is a 429 or 503; "failed" is another 5xx, or no reply. */
@@ -23,12 +25,6 @@ export interface Remembered {
   /** A little under what was too much. */
   readonly safe: number;
   readonly at: number;
-}
-
-interface Usual {
-  readonly count: number;
-  readonly mean: number;
-  readonly deviation: number;
 }
 
 /** The time since the start or a fall, and the replies that were served in it. */
@@ -53,7 +49,8 @@ export interface AutoRate {
   readonly slow: ReadonlyArray<number>;
   /** The last addresses that failed. One that does so again is just broken. */
   readonly failed: ReadonlyArray<string>;
-  readonly usual: Readonly<Record<string, Usual>>;
+  /** The last latencies, by kind: many, or a queue that grows slowly would pass for usual. */
+  readonly usual: Readonly<Record<string, ReadonlyArray<number>>>;
 }
 
 /** Only a host that refuses is asked less often than at the start. */
@@ -62,8 +59,8 @@ const leastRate = 0.1;
 const step = 0.26;
 /** The share of what was too much that is taken for safe. */
 const margin = 0.92;
-/** Good replies in which the rate climbs back to what is safe. */
-const climb = 60;
+/** By this factor, each good reply takes the rate back towards what is safe. */
+const climb = 1.005;
 /** Good replies after which what was too much is tried again. */
 const retrial = 300;
 /** Trouble within so many replies of the last is no accident. */
@@ -97,51 +94,48 @@ export const safeRate = ({ limit, rate }: AutoRate): number | undefined =>
 const allowed = ({ limit, proof }: AutoRate): number => {
   if (!limit) return topRate;
   const { from, safe } = limit;
-  const back = from + (safe - from) * Math.min(1, proof / climb);
+  const back = Math.min(from * climb ** proof, safe);
   return back * (1 + (1 - margin) * (proof / retrial) ** 4);
 };
 
-const perSecond = (times: ReadonlyArray<number>): number =>
-  times.length < 3
-    ? Number.POSITIVE_INFINITY
-    : ((times.length - 1) * 1000) / (Math.max(...times) - Math.min(...times));
+const quantile = (sorted: ReadonlyArray<number>, share: number): number =>
+  sorted[Math.floor((sorted.length - 1) * share)] ?? 0;
+
+const ascending = (values: ReadonlyArray<number>) =>
+  values.toSorted((a, b) => a - b);
+
+/** By the middle gap, so that one hitch does not count. */
+const perSecond = (times: ReadonlyArray<number>): number => {
+  if (times.length < 3) return Number.POSITIVE_INFINITY;
+  const gaps = ascending(times)
+    .map((time, at, all) => time - (all[at - 1] ?? 0))
+    .slice(1);
+  return 1000 / quantile(ascending(gaps), 0.5);
+};
 
 const meanOf = ({ since, served }: Calm, until: number): number =>
   (served * 1000) / Math.max(until - since, 1);
 
-const slowFrom = (usual: Usual | undefined): number =>
-  usual === undefined || usual.count < 4
-    ? Number.POSITIVE_INFINITY
-    : usual.mean + Math.max(3 * usual.deviation, usual.mean / 2, 50);
-
-/** The memory is long, or a queue that grows slowly would pass for usual. */
-const learn = (usual: Usual | undefined, latency: number): Usual => {
-  if (!usual) return { count: 1, mean: latency, deviation: 0 };
-  const count = Math.min(usual.count + 1, 300);
-  const off = Math.min(latency, slowFrom(usual)) - usual.mean;
-  return {
-    count,
-    mean: usual.mean + off / count,
-    deviation: usual.deviation + (Math.abs(off) - usual.deviation) / count,
-  };
+const isSlow = ({ usual }: AutoRate, { kind, latency, busy = 0 }: Observation) => {
+  const latencies = ascending(usual[kind] ?? []);
+  const [low, high] = [quantile(latencies, 0.25), quantile(latencies, 0.75)];
+  const spread = Math.max(2 * (high - low), high / 2, 50);
+  return latencies.length >= 3 && latency - busy > high + spread;
 };
 
-const fall = (
-  state: AutoRate,
-  { outcome, pause = 0 }: Observation,
-  now: number,
-): AutoRate => {
-  const { calm, limit, hasFallen } = state;
-  const isTrial = limit !== undefined && state.rate > limit.safe * 1.02;
-  const isRefusal = outcome === "refused";
-  const least = isRefusal ? leastRate : Math.min(state.rate, startRate);
+/** The rate that met the trouble. Connections may have held it under what was allowed. */
+const reached = ({ rate, sent, slow, limit }: AutoRate, isTrial: boolean) => {
   // Slow replies leave a queue as fast as the host can serve them.
-  const actual = Math.min(perSecond(state.sent), perSecond(state.slow));
-  const tooMuch = clamp(
-    actual,
-    isTrial ? limit.safe : state.rate / 4,
-    state.rate,
-  );
+  const actual = Math.min(perSecond(sent), perSecond(slow));
+  return clamp(actual, isTrial && limit ? limit.safe : rate / 4, rate);
+};
+
+const fall = (state: AutoRate, seen: Observation, now: number): AutoRate => {
+  const { calm, limit, hasFallen } = state;
+  const { outcome, pause = 0 } = seen;
+  const isTrial = limit !== undefined && state.rate > limit.safe * 1.02;
+  const least = outcome === "refused" ? leastRate : Math.min(state.rate, startRate);
+  const tooMuch = reached(state, isTrial);
   const fallen = {
     ...state,
     rate: Math.max(tooMuch / 2, least),
@@ -150,26 +144,24 @@ const fall = (
     sent: [],
     slow: [],
   };
+  // After a hitch, requests reach the host together, however far apart they left.
+  const isHitch = state.slow.length > 0 || isSlow(state, seen);
   const isRepeat = hasFallen && calm.served < soon;
-  if (!isRefusal && !isRepeat && !isTrial) return fallen;
+  const isAccident = (outcome !== "refused" || isHitch) && !isRepeat && !isTrial;
+  if (isAccident) return fallen;
 
-  // A host that goes on refusing, or asks for a long wait, may have a quota that is spent.
-  const goesOn = limit !== undefined && hasFallen && calm.served < 3;
-  const spent = goesOn ? (state.spent ?? calm) : calm;
+  // Trouble that goes on was brought on by the rate before the last fall.
+  const goesOn = hasFallen && calm.served < 3;
+  const before = limit ? limit.safe * 0.85 ** calm.served : margin * 2 * tooMuch;
+  // Then, or if the host asks for a long wait, a quota may be spent.
+  const spent = (goesOn && state.spent) || calm;
   const quota =
     (goesOn || (pause > 2000 && !isTrial)) && spent.served >= soon
-      ? meanOf(spent, now + pause)
+      ? Math.max(margin * meanOf(spent, now + pause), 1)
       : topRate;
-  const most = Math.max(
-    Math.min(
-      goesOn ? limit.safe : margin * tooMuch,
-      Math.max(margin * quota, 1),
-    ),
-    least,
-  );
+  const safe = Math.max(Math.min(goesOn ? before : margin * tooMuch, quota), least);
   // A burst allowance lets the rate overshoot, but not the mean between two refusals.
-  const from = Math.max(clamp(meanOf(spent, now), most / 2, most), least);
-  const safe = hasFallen && !goesOn ? Math.min(most, from * 1.5) : most;
+  const from = Math.max(clamp(meanOf(spent, now), safe / 2, safe), least);
   return { ...fallen, limit: { from, safe }, spent, proof: 0 };
 };
 
@@ -184,28 +176,28 @@ export const observe = (
   const sentAt = now - seen.took;
   // What was under way at a fall belongs to the same trouble.
   if (before.hasFallen && sentAt < before.calm.since) return before;
-  const sent = [...before.sent.slice(-3), sentAt];
+  const sent = [...before.sent.slice(-6), sentAt];
   const rate = Math.min(before.rate, ceiling);
   if (outcome === "failed" && before.failed.includes(address)) return before;
   if (outcome !== "served") {
     const failed = [...before.failed.slice(-15), address];
-    return fall({ ...before, rate, sent, slow: [], failed }, seen, now);
+    return fall({ ...before, rate, sent, failed }, seen, now);
   }
 
-  const usual = before.usual[kind];
-  const isSlow = latency > slowFrom(usual);
+  const isLate = isSlow(before, seen);
+  const usual = [...(before.usual[kind] ?? []).slice(-200), latency];
   const state = {
     ...before,
     rate,
     sent,
     calm: { ...before.calm, served: before.calm.served + 1 },
-    slow: isSlow ? [...before.slow, now] : [],
+    slow: isLate ? [...before.slow, now] : [],
     usual:
-      isSlow && before.slow.length > 0
+      isLate && before.slow.length > 0
         ? before.usual
-        : { ...before.usual, [kind]: learn(usual, latency) },
+        : { ...before.usual, [kind]: usual },
   };
-  if (isSlow) {
+  if (isLate) {
     // One hitch delays all that are under way, so it must outlast them.
     const lasts = state.slow.length >= 3 && sentAt >= (state.slow[0] ?? now);
     if (!lasts) return state;

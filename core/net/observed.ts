@@ -18,10 +18,12 @@ export const observed = <A>(
   Effect.gen(function* () {
     const { url, method = "GET", yields } = request;
     const began = performance.now();
-    let head: { status: number; latency: number } | undefined;
+    const { active } = performance.eventLoopUtilization();
+    let head: { status: number; latency: number; busy: number } | undefined;
     const result = yield* Effect.either(
       ask((status) => {
-        head = { status, latency: performance.now() - began };
+        const busy = performance.eventLoopUtilization().active - active;
+        head = { status, latency: performance.now() - began, busy: Math.max(busy, 0) };
       }),
     );
     const took = performance.now() - began;
@@ -31,6 +33,7 @@ export const observed = <A>(
       // A query can hold a key, and a worker sends this through Redis.
       address: url.pathname.slice(-200),
       latency: head?.latency ?? took,
+      busy: head?.busy,
       took,
       outcome: outcomeOf(head?.status),
     });

@@ -117,6 +117,7 @@ const Request = Schema.Union(
       kind: Schema.Literal("file"),
       address: Text,
       latency: Millis,
+      busy: Schema.optional(Millis),
       took: Millis,
       outcome: Schema.Literal("served", "refused", "failed"),
     }),

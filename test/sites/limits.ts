@@ -79,3 +79,12 @@ export const enforce = (site, limit: Limit) => {
   };
   return verdicts;
 };
+
+/** The host stands still for a second in every so many, and then takes all that waited at once. */
+export const withHitches =
+  (limit: Limit, seconds: number): Limit =>
+  (now) => {
+    const late = Math.max(0, 1000 - ((now + 4000) % (seconds * 1000)));
+    const verdict = limit(now + late);
+    return { ...verdict, delay: verdict.delay + late };
+  };

@@ -29,7 +29,7 @@ export const progressLine = (
     ...(total && done && done < total
       ? [`${formatDuration((elapsed / done) * (total - done))} left`]
       : []),
-    ...(rate ? [`rate ${Number(rate.toPrecision(2))}`] : []),
+    ...(rate ? [`${Number(rate.toPrecision(2))} requests/s`] : []),
   ];
   const drawn =
     bar && total ? ` [${"#".repeat(filled).padEnd(barWidth, "-")}]` : "";

@@ -14,7 +14,7 @@ import {
 
 export const netFields = {
   rate: setting(
-    Schema.Union(Amount, matching(/^auto$/, 'a number, 0 or more, or "auto"')),
+    Schema.Union(Amount, matching(/^auto$/, '"auto" if it is in quotes')),
     'Requests a second to one host, media included. "auto" follows its replies; 0 lifts the limit.',
   ),
   concurrency: setting(between(1, 64), "Connections to one host."),

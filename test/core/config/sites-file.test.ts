@@ -49,7 +49,7 @@ test.each([
     site('"password": "plain"'),
     's:3: sites.a.password must be {"env": "NAME"}',
   ],
-  [site('"rate": "fast"'), 'must be a number, 0 or more, or "auto".'],
+  [site('"rate": "fast"'), 'must be "auto" if it is in quotes.'],
   [site('"rate": 1, "rate": 2'), 's:3: "rate" is given twice.'],
   [site('"rate": 1 "retries": 2'), "s:3: comma expected."],
   [

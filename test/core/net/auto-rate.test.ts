@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { begin, safeRate, timeFor } from "../../../core/net/auto-rate.ts";
-import { fixedWindow, queue, tarpit, tokenBucket } from "../../sites/limits.ts";
+import { fixedWindow, queue, tarpit, tokenBucket, withHitches } from "../../sites/limits.ts";
 import { sized } from "../../support/size.ts";
 import { simulate } from "./simulate-rate.ts";
 
@@ -99,6 +99,12 @@ test.each([
   const { log, state } = simulate(host, 300);
   expect(Math.min(...rates(log.slice(200, 216)))).toBeLessThan(11);
   expect([state.rate, safeRate(state)]).toEqual([20, undefined]);
+});
+
+test("a host's hitches set no limit", () => {
+  const { state, speed } = simulate(withHitches(healthy, 7), 1200);
+  expect(safeRate(state)).toBeUndefined();
+  expect(speed(600)).toBeGreaterThan(16);
 });
 
 test("what was too much is remembered, but not for ever", () => {

@@ -11,7 +11,7 @@ const builtInSettings = {
   maxReplySize: "64MB",
   maxFileSize: "8GB",
   recheck: "1d",
-  maxRecheck: "45d",
+  maxRecheck: "60d",
   media: true,
 } satisfies Settings;
 

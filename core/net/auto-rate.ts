@@ -116,7 +116,10 @@ const perSecond = (times: ReadonlyArray<number>): number => {
 const meanOf = ({ since, served }: Calm, until: number): number =>
   (served * 1000) / Math.max(until - since, 1);
 
-const isSlow = ({ usual }: AutoRate, { kind, latency, busy = 0 }: Observation) => {
+const isSlow = (
+  { usual }: AutoRate,
+  { kind, latency, busy = 0 }: Observation,
+) => {
   const latencies = ascending(usual[kind] ?? []);
   const [low, high] = [quantile(latencies, 0.25), quantile(latencies, 0.75)];
   const spread = Math.max(2 * (high - low), high / 2, 50);
@@ -134,7 +137,8 @@ const fall = (state: AutoRate, seen: Observation, now: number): AutoRate => {
   const { calm, limit, hasFallen } = state;
   const { outcome, pause = 0 } = seen;
   const isTrial = limit !== undefined && state.rate > limit.safe * 1.02;
-  const least = outcome === "refused" ? leastRate : Math.min(state.rate, startRate);
+  const least =
+    outcome === "refused" ? leastRate : Math.min(state.rate, startRate);
   const tooMuch = reached(state, isTrial);
   const fallen = {
     ...state,
@@ -147,19 +151,25 @@ const fall = (state: AutoRate, seen: Observation, now: number): AutoRate => {
   // After a hitch, requests reach the host together, however far apart they left.
   const isHitch = state.slow.length > 0 || isSlow(state, seen);
   const isRepeat = hasFallen && calm.served < soon;
-  const isAccident = (outcome !== "refused" || isHitch) && !isRepeat && !isTrial;
+  const isAccident =
+    (outcome !== "refused" || isHitch) && !isRepeat && !isTrial;
   if (isAccident) return fallen;
 
   // Trouble that goes on was brought on by the rate before the last fall.
   const goesOn = hasFallen && calm.served < 3;
-  const before = limit ? limit.safe * 0.85 ** calm.served : margin * 2 * tooMuch;
+  const before = limit
+    ? limit.safe * 0.85 ** calm.served
+    : margin * 2 * tooMuch;
   // Then, or if the host asks for a long wait, a quota may be spent.
   const spent = (goesOn && state.spent) || calm;
   const quota =
     (goesOn || (pause > 2000 && !isTrial)) && spent.served >= soon
       ? Math.max(margin * meanOf(spent, now + pause), 1)
       : topRate;
-  const safe = Math.max(Math.min(goesOn ? before : margin * tooMuch, quota), least);
+  const safe = Math.max(
+    Math.min(goesOn ? before : margin * tooMuch, quota),
+    least,
+  );
   // A burst allowance lets the rate overshoot, but not the mean between two refusals.
   const from = Math.max(clamp(meanOf(spent, now), safe / 2, safe), least);
   return { ...fallen, limit: { from, safe }, spent, proof: 0 };

@@ -21,6 +21,8 @@ const pauses = table<Pause>("pause");
 const pauseLeft = (pause: Pause | undefined, now: number): number =>
   pause === undefined || now < pause.since ? 0 : Math.max(0, pause.until - now);
 
+export type Limits = ReadonlyArray<readonly [name: string, rate: number]>;
+
 /** What one request asks of its host's line. */
 export interface Turn {
   readonly origin: string;
@@ -30,6 +32,8 @@ export interface Turn {
   readonly rate: number;
   /** Names a rate that changes, so that its takers stay together. */
   readonly pace?: string;
+  /** Lower rates that it must keep too, by name. */
+  readonly limits?: Limits;
   /** A file, which goes after all text. */
   readonly yields?: Terms["yields"];
   readonly unattended?: boolean;
@@ -134,9 +138,6 @@ export const throttled = (
     { retryAfter: left, status, timedOut },
   );
 
-/** Lower rates that a request must keep too, by name, in requests a second. */
-export type Limits = ReadonlyArray<readonly [name: string, rate: number]>;
-
 /** After a pause, text is back in line before the files. */
 const headStart = 20;
 
@@ -144,10 +145,9 @@ const headStart = 20;
 export const withTurn = <A, R>(
   gate: HostGate["Type"],
   turn: Turn,
-  limits: Limits,
   work: Effect.Effect<A, BumpError, R>,
 ): Effect.Effect<A, BumpError, R> => {
-  const { host, rate, yields } = turn;
+  const { host, rate, yields, limits = [] } = turn;
   let left = 0;
   /** Gives nothing, and notes what is `left`, if the host has asked for a pause. */
   const unlessPaused = (next: Effect.Effect<A | undefined, BumpError, R>) =>

@@ -23,7 +23,11 @@ export const observed = <A>(
     const result = yield* Effect.either(
       ask((status) => {
         const busy = performance.eventLoopUtilization().active - active;
-        head = { status, latency: performance.now() - began, busy: Math.max(busy, 0) };
+        head = {
+          status,
+          latency: performance.now() - began,
+          busy: Math.max(busy, 0),
+        };
       }),
     );
     const took = performance.now() - began;

@@ -50,7 +50,8 @@ export const openSiteGate = Effect.fnUntraced(function* (
       const rate = rises
         ? Math.min((yield* stateAt(turn.origin)).rate, ceiling)
         : ceiling;
-      reporter.rate?.(site.name, rate);
+      const limits = (turn.limits ?? []).map(([, limit]) => limit);
+      reporter.rate?.(site.name, Math.min(rate, ...limits));
       const pace = rises ? paceName(ceiling) : undefined;
       return yield* gate.holding({ ...turn, rate, pace, unattended }, work);
     });
@@ -62,7 +63,6 @@ export const openSiteGate = Effect.fnUntraced(function* (
       const pause = seen.outcome === "served" ? 0 : yield* gate.paused(host);
       const rate = yield* rates.observe(host, { ...seen, pause }, ceiling);
       if (rate === undefined || pause > patience) return;
-      reporter.rate?.(site.name, rate);
       yield* keeper.retime(lineAt(host), 1000 / rate, paceName(ceiling));
     },
   );

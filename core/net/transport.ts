@@ -154,13 +154,13 @@ export const exchange = <A, B>(
   const ask = (read: (response: Response) => Promise<A>) =>
     Effect.flatMap(send(transport, request, read), judge);
   const { origin, host } = url;
+  const limits = limitsFor(transport, request);
   const { concurrency: connections, rate } = settings;
   return (
     objection(url, transport.identity) ??
     withTurn(
       gate,
-      { origin, host, connections, rate, yields, unattended },
-      limitsFor(transport, request),
+      { origin, host, connections, rate, yields, unattended, limits },
       gate.observe && rate > 0
         ? observed(gate.observe, request, (note) =>
             ask((response) => {

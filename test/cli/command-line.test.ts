@@ -45,7 +45,9 @@ test("the progress bar shows the rate and the time left", () => {
   expect(progressLine(state, 10_000, true)).toBe(
     "a/b: files [#####---------------] 25/100, 1.0 MB/s, 30 s left",
   );
-  expect(progressLine(state, 10_000, false, 4.63)).toMatch(/left, 4.6 requests\/s$/);
+  expect(progressLine(state, 10_000, false, 4.63)).toMatch(
+    /left, 4.6 requests\/s$/,
+  );
   expect(progressLine({ label: "x", done: 5 }, 2000, false)).toBe("x 5, 2.5/s");
 });
 

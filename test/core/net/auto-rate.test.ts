@@ -1,6 +1,12 @@
 import { expect, test } from "vitest";
 import { begin, safeRate, timeFor } from "../../../core/net/auto-rate.ts";
-import { fixedWindow, queue, tarpit, tokenBucket, withHitches } from "../../sites/limits.ts";
+import {
+  fixedWindow,
+  queue,
+  tarpit,
+  tokenBucket,
+  withHitches,
+} from "../../sites/limits.ts";
 import { sized } from "../../support/size.ts";
 import { simulate } from "./simulate-rate.ts";
 

@@ -175,7 +175,9 @@ export const subjects = {
     renderBody(body, { quote: () => "", board: () => undefined }),
   ),
   query: [
-    scraps('(·)·"·-·*·\\· OR ·,·:·..·>·tag:·id:·date:·size:·name:·~·!·\'·a ·/·&& ·NOT '),
+    scraps(
+      "(·)·\"·-·*·\\· OR ·,·:·..·>·tag:·id:·date:·size:·name:·~·!·'·a ·/·&& ·NOT ",
+    ),
     (text) => parseQuery(text, 0),
   ],
   "booru search": [

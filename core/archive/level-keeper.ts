@@ -15,6 +15,7 @@ export type Records = Omit<Keeper["Type"], "hold" | "holding" | "retime">;
 export type OwnRecords = Records & Pick<Database, "recheck">;
 
 const pageBytes = 1 << 20;
+const fewEntries = 16;
 
 const get = ({ db, cover }: Database, key: string): string | null => {
   cover(key, key);
@@ -27,7 +28,11 @@ const scan = async ({ db, cover }: Database, range: Range): Promise<Page> => {
   const options = { ...range, highWaterMarkBytes: pageBytes };
   const iterator = db.iterator(options);
   try {
-    const entries = await iterator.nextv(range.limit);
+    // Room for all that is asked stays taken until the iterator is collected,
+    // and most scans are look-ups that find one entry.
+    const entries = await iterator.nextv(Math.min(range.limit, fewEntries));
+    if (entries.length === fewEntries && range.limit > fewEntries)
+      entries.push(...(await iterator.nextv(range.limit - fewEntries)));
     const done =
       entries.length === 0 ||
       (entries.length < range.limit && (await iterator.next()) === undefined);
@@ -37,7 +42,7 @@ const scan = async ({ db, cover }: Database, range: Range): Promise<Page> => {
     else cover(start, end ?? range.lt);
     // The binding keeps a copy of its last page until the iterator is collected,
     // in memory that the collector cannot see. An empty page takes its place.
-    if (entries.length > 16) {
+    if (entries.length > fewEntries) {
       iterator.seek(range.reverse ? range.gt : range.lt);
       await iterator.nextv(1);
     }

@@ -55,7 +55,13 @@ const siteEntries = Effect.fnUntraced(function* (
   const exported = boards.map((request) => exportBoard(site, request));
   const home = (): Entry => ({
     path: "index.html",
-    text: homePage(setting, views[0]?.site.name ?? "", exported.map(cardOf)),
+    text: homePage(
+      settingAt(site, "", {
+        board: (ref) => setting.links.tab?.(ref, "catalog"),
+      }),
+      views[0]?.site.name ?? "",
+      exported.map(cardOf),
+    ),
   });
   const rest = Stream.suspend(() =>
     Stream.fromIterable<Entry>([

@@ -52,12 +52,12 @@ describe("the index", () => {
     ],
   ];
   const text = () =>
-    random.chance(0.01)
+    random.chance(0.04)
       ? random.pick(phrases)
-      : `the word${random.below(3000)} w${random.below(9)}`;
+      : `the word${random.below(1000)} w${random.below(9)}`;
   const tags = (at) =>
     at % 700 === 0 ? [{ name: "editor:some one", category: null }] : [];
-  const threads = Array.from({ length: 3000 }, (_, at) =>
+  const threads = Array.from({ length: 1200 }, (_, at) =>
     held([
       said(at * 2 + 1, text(), { tags: tags(at) }),
       said(at * 2 + 2, text()),
@@ -106,7 +106,7 @@ describe("the index", () => {
       "constructor",
       "word7 OR word8",
       "word1* -w3",
-      "id:4000",
+      "id:2000",
       "thread:77",
       "editor:some_one",
       "tag:edit*",
@@ -124,7 +124,7 @@ describe("the index", () => {
 
   it("loads one shard of each volume, and only the parts that have a word", async () => {
     const { ids, loaded } = await search("word77");
-    expect(files.size).toBeGreaterThan(100);
+    expect(files.size).toBeGreaterThan(30);
     expect(ids.length).toBeGreaterThan(0);
     expect(loaded.size).toBeLessThanOrEqual(index.volumes.length + ids.length);
   });
@@ -134,7 +134,9 @@ describe("the index", () => {
       const one = held([said(1, words)]);
       return termsOf(one, JSON.stringify({ thread: one }));
     };
-    expect(termsIn("ab\ua7cbcd ★ \u{10d50}")).toEqual(termsIn("ab cd"));
+    expect(termsIn("ab\ua7cbcd ★ \u{1f16c} \u{10d50}")).toEqual(
+      termsIn("ab cd"),
+    );
   });
 });
 

@@ -12,7 +12,8 @@ import { termOf } from "./layout.ts";
 // The index must not depend on which edition of Unicode this Node knows. So it
 // lacks the signs that came after 15.1, and pictures, whose list has changed.
 const laterSign = new RegExp(
-  unassigned.characters.toString({ hasUnicodeFlag: true }),
+  // U+1F16C was a picture that folded into letters.
+  `${unassigned.characters.toString({ hasUnicodeFlag: true })}|\\u{1f16c}`,
   "gu",
 );
 const picture = /\p{Extended_Pictographic}/u;

@@ -96,3 +96,11 @@ export const alone =
       Effect.zipRight(work),
       Effect.scoped,
     );
+
+/** Returns at least `interval` milliseconds after the last call with `name`. */
+export const awaitPace = (
+  keeper: Pick<Keeper["Type"], "holding">,
+  name: string,
+  interval: number,
+) =>
+  keeper.holding(`pace ${name}`, 1, Effect.void, { pace: { name, interval } });

@@ -2,7 +2,7 @@ import * as Clock from "effect/Clock";
 import * as Context from "effect/Context";
 import * as Effect from "effect/Effect";
 import * as Layer from "effect/Layer";
-import { Keeper, type Terms } from "../archive/keeper.ts";
+import { awaitPace, Keeper, type Terms } from "../archive/keeper.ts";
 import { table, transact } from "../archive/table.ts";
 import { type BumpError, failure } from "../base/error.ts";
 import { formatDuration } from "../base/units.ts";
@@ -92,10 +92,7 @@ export const archiveGate = Layer.effect(
               ? (filesTurn * 1000) / (rate || 20)
               : undefined,
         }),
-      pace: (name, interval) =>
-        keeper.holding(`pace ${name}`, 1, Effect.void, {
-          pace: { name, interval },
-        }),
+      pace: (name, interval) => awaitPace(keeper, name, interval),
       paused: (host) =>
         Effect.flatMap(pauses.getFrom(keeper, [host]), (held) =>
           held

@@ -8,7 +8,7 @@ import * as Schema from "effect/Schema";
 import { BumpError, failure, reasons } from "../../core/base/error.ts";
 
 /** Raised when a release can no longer talk to those before it. */
-export const protocolVersion = 2;
+export const protocolVersion = 1;
 
 const error = Schema.transform(
   Schema.Struct({ reason: Schema.Literal(...reasons), message: Schema.String }),
@@ -49,7 +49,13 @@ const granted = { success: Schema.Boolean, error, stream: true } as const;
 
 /** The host, as it crosses the socket. */
 export const Calls = RpcGroup.make(
-  Rpc.make("hello", { success: Schema.Struct({ protocol: Schema.Number }) }),
+  Rpc.make("hello", {
+    success: Schema.Struct({
+      protocol: Schema.Number,
+      /** Release 0.1.0 knows neither a hold's terms nor `retime`, but has `pace`. */
+      knowsTerms: Schema.optional(Schema.Boolean),
+    }),
+  }),
   Rpc.make("read", {
     payload: { keys: Schema.Array(key) },
     success: Schema.Array(StoredValue),
@@ -80,6 +86,7 @@ export const Calls = RpcGroup.make(
   }),
   Rpc.make("reclaim", { payload: { name }, ...granted }),
   Rpc.make("isHeld", { payload: { name }, success: Schema.Boolean, error }),
+  Rpc.make("pace", { payload: { name, interval: Schema.Number }, error }),
   Rpc.make("retime", {
     payload: { name, interval: Schema.Number, pace: Schema.optional(name) },
     error,

@@ -57,7 +57,7 @@ export const visitKeeper = Effect.fnUntraced(function* (
   const client = yield* openClient(socket, closed);
   const { notice } = yield* Reporter;
   const slow = `The process that holds ${archive} does not answer. Waiting for it; if it is suspended, resume or end it.`;
-  const { protocol } = yield* Effect.acquireUseRelease(
+  const { protocol, knowsTerms } = yield* Effect.acquireUseRelease(
     Effect.sync(() => setTimeout(notice, 10_000, "warning", slow)),
     () => answered(client.hello()),
     (timer) => Effect.sync(() => clearTimeout(timer)),
@@ -84,5 +84,17 @@ export const visitKeeper = Effect.fnUntraced(function* (
     retime: (name, interval, pace) =>
       answered(client.retime({ name, interval, pace })),
   };
-  return { host, closed: closed.await };
+  const hold: ArchiveHost["hold"] = (name, permits, terms) => {
+    if (!terms?.pace) return host.hold(name, permits);
+    // Under this name it paces its own requests, which these are to join.
+    const [kind, ...subject] = name.split(" ");
+    const { interval } = terms.pace;
+    const paced = answered(client.pace({ name: subject.join(" "), interval }));
+    // It would wait for that very line.
+    return kind === "pace"
+      ? paced
+      : Effect.zipRight(host.hold(name, permits), paced);
+  };
+  const withoutTerms = { ...host, hold, retime: () => Effect.void };
+  return { host: knowsTerms ? host : withoutTerms, closed: closed.await };
 });

@@ -5,6 +5,7 @@ import * as Effect from "effect/Effect";
 import * as Logger from "effect/Logger";
 import * as LogLevel from "effect/LogLevel";
 import * as Mailbox from "effect/Mailbox";
+import { awaitPace } from "../../core/archive/keeper.ts";
 import { Calls, protocolVersion, receiveLines, sendLine } from "./calls.ts";
 import type { ArchiveHost } from "./services.ts";
 
@@ -12,7 +13,8 @@ const grant = Effect.tap(Mailbox.make<boolean>(), (open) => open.offer(true));
 
 const handlers = (host: ArchiveHost) =>
   Calls.toLayer({
-    hello: () => Effect.succeed({ protocol: protocolVersion }),
+    hello: () =>
+      Effect.succeed({ protocol: protocolVersion, knowsTerms: true }),
     read: ({ keys }) => host.read(keys),
     scan: (range) => host.scan(range),
     commit: ({ batch }) => host.commit(batch),
@@ -21,6 +23,7 @@ const handlers = (host: ArchiveHost) =>
       Effect.zipRight(host.hold(name, permits, terms), grant),
     reclaim: ({ name }) => Effect.zipRight(host.reclaim(name), grant),
     isHeld: ({ name }) => host.isHeld(name),
+    pace: ({ name, interval }) => awaitPace(host, name, interval),
     retime: ({ name, interval, pace }) => host.retime(name, interval, pace),
   });
 

@@ -3,12 +3,14 @@ import { once } from "node:events";
 import { mkdirSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { createConnection, createServer } from "node:net";
 import { join } from "node:path";
+import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
 import * as Scope from "effect/Scope";
 import { buildSync } from "esbuild";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { visitKeeper } from "../../daemon/control/guest.ts";
 import { openKeeper } from "../../daemon/control/index.ts";
 import { connectTo, listenAt } from "../../daemon/control/socket.ts";
 import { inArchive, post, seed, thread } from "../support/archive.ts";
@@ -115,6 +117,62 @@ test("a guest's text goes before the files that wait, and finds a connection", a
   });
   await Promise.all(waiting);
   expect(order).toEqual(["first", "text", "file"]);
+});
+
+const linesOf = (socket) =>
+  createInterface({ input: socket }).on("error", () => {});
+
+test("a guest of release 0.1.0 is greeted and paced", async () => {
+  const archive = scratch();
+  await open(archive);
+  const socket = createConnection(join(archive, "control.sock"));
+  onTestFinished(() => void socket.destroy());
+  const lines = linesOf(socket);
+  const ask = async (id, tag, payload?) => {
+    const request = { _tag: "Request", id, tag, payload, headers: [] };
+    socket.write(`${JSON.stringify(request)}\n`);
+    return JSON.parse((await once(lines, "line"))[0]).exit;
+  };
+  expect((await ask("1", "hello")).value.protocol).toBe(1);
+  const began = performance.now();
+  for (const id of ["2", "3"]) {
+    const exit = await ask(id, "pace", { name: "h", interval: 50 });
+    expect(exit._tag).toBe("Success");
+  }
+  expect(performance.now() - began).toBeGreaterThanOrEqual(50);
+});
+
+test("a keeper of release 0.1.0 is asked only what it knows", async () => {
+  const path = join(scratch(), "old.sock");
+  const asked = [];
+  const server = createServer((socket) =>
+    linesOf(socket).on("line", (line) => {
+      const { id: requestId, tag, payload } = JSON.parse(line);
+      if (tag === undefined) return;
+      asked.push([tag, payload]);
+      const value = tag === "hello" ? { protocol: 1 } : undefined;
+      const answer =
+        tag === "hold"
+          ? { _tag: "Chunk", values: [true] }
+          : { _tag: "Exit", exit: { _tag: "Success", value } };
+      socket.write(`${JSON.stringify({ ...answer, requestId })}\n`);
+    }),
+  ).listen(path);
+  const socket = createConnection(path);
+  onTestFinished(() => {
+    socket.destroy();
+    server.close();
+  });
+  const { host } = (await scoped(visitKeeper(path, socket))).value;
+  const pace = { name: "auto 20", interval: 500 };
+  await run(host.retime("connection h", 1));
+  await scoped(host.hold("connection h", 4, { pace, yields: "long" }));
+  await scoped(host.hold("pace h staff", 1, { pace }));
+  expect(asked.slice(1)).toEqual([
+    ["hold", { name: "connection h", permits: 4 }],
+    ["pace", { name: "h", interval: 500 }],
+    ["pace", { name: "h staff", interval: 500 }],
+  ]);
 });
 
 test("only its user can open the socket, and nothing is left of it", async () => {

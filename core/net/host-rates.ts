@@ -76,6 +76,9 @@ const makeHostRates = Effect.map(Keeper, (keeper) => {
       return after.rate === before.rate ? undefined : host.state.rate;
     }),
 
+    /** What `crawlRate` last gave. It asks the host nothing. */
+    knownCrawlRate: (origin: string) => 1000 / (rules.get(origin)?.delay ?? 0),
+
     /** The most requests a second that the host's robots.txt allows. */
     crawlRate: Effect.fnUntraced(function* (
       transport: Transport,

@@ -35,11 +35,12 @@ export const openSiteGate = Effect.fnUntraced(function* (
   ];
   const { autoRate } = settings;
   const rises = autoRate !== undefined && !unattended;
+  const most = rises ? autoRate : settings.rate;
   const ceilingAt = (origin: string) =>
     autoRate === undefined
       ? Effect.succeed(settings.rate)
       : Effect.map(rates.crawlRate(transport, origin), (allowed) =>
-          Math.min(allowed, rises ? autoRate : settings.rate),
+          Math.min(allowed, most),
         );
   const stateAt = (origin: string) => rates.stateOf(new URL(origin).host);
   const paceName = (ceiling: number) => `auto ${ceiling}`;
@@ -59,11 +60,13 @@ export const openSiteGate = Effect.fnUntraced(function* (
   const observe: HostGate["Type"]["observe"] = Effect.fnUntraced(
     function* (origin, seen) {
       const { host } = new URL(origin);
-      const ceiling = yield* ceilingAt(origin);
+      // The request still has its connection, for which robots.txt would wait.
+      const ceiling = Math.min(rates.knownCrawlRate(origin), most);
       const pause = seen.outcome === "served" ? 0 : yield* gate.paused(host);
       const rate = yield* rates.observe(host, { ...seen, pause }, ceiling);
       if (rate === undefined || pause > patience) return;
-      yield* keeper.retime(lineAt(host), 1000 / rate, paceName(ceiling));
+      const interval = 1000 / Math.min(rate, ceiling);
+      yield* keeper.retime(lineAt(host), interval, paceName(ceiling));
     },
   );
 

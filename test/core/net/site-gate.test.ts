@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import * as Effect from "effect/Effect";
 import { expect, test } from "vitest";
+import { Keeper } from "../../../core/archive/keeper.ts";
 import { Reporter } from "../../../core/base/reporter.ts";
 import { layerRates } from "../../../core/config/rate.ts";
 import { openLink, Unattended } from "../../../core/net/link.ts";
@@ -22,7 +23,13 @@ const hostWith = async (robots = "") => {
   });
   const run = async (
     count,
-    { daemon = false, engine = "vichan", staff = false, ...defaults } = {},
+    {
+      daemon = false,
+      engine = "vichan",
+      staff = false,
+      retimed = [],
+      ...defaults
+    } = {},
   ) => {
     const [rates, notices] = [[], []];
     times = [];
@@ -37,6 +44,13 @@ const hostWith = async (robots = "") => {
           ),
         ),
         Effect.provideService(Unattended, daemon),
+        Effect.updateService(Keeper, (keeper) => ({
+          ...keeper,
+          retime: (line, interval, pace) => {
+            retimed.push(interval);
+            return keeper.retime(line, interval, pace);
+          },
+        })),
         Effect.provideService(Reporter, {
           notice: (_, text) => notices.push(text),
           rate: (_, rate) => rates.push(rate),
@@ -99,6 +113,26 @@ test("a robots.txt that fails keeps its last word, and stops nothing", async () 
   clock.skip(60_000);
   status = 404;
   expect((await run(2)).most).toBeGreaterThan(2);
+});
+
+test("a robots.txt that falls due during a request does not wait for its connection", async () => {
+  const { run, clock, site } = await hostWith();
+  site.intercept = ({ url }) => {
+    if (url !== "/robots.txt") clock.skip(day);
+  };
+  expect((await run(2, { concurrency: 1 })).askedRobots).toBe(2);
+});
+
+test("a long Crawl-delay holds for those in line after a refusal", async () => {
+  const { run, site } = await hostWith("User-agent: *\nCrawl-delay: 60");
+  let asked = 0;
+  site.intercept = ({ url }, response) =>
+    url !== "/robots.txt" &&
+    ++asked === 1 &&
+    Boolean(response.writeHead(503).end());
+  const retimed = [];
+  await run(1, { retimed });
+  expect(new Set(retimed)).toEqual(new Set([60_000]));
 });
 
 test("a host's 429 sets the rate of this run and of the next", async () => {

@@ -13,12 +13,18 @@ const growth = 4;
  * board which was mirrored at once is not rechecked at once.
  */
 export const recheckDue = (
-  settings: Pick<LayeredSettings, "recheck" | "maxRecheck">,
+  settings: Pick<
+    LayeredSettings,
+    "recheck" | "maxRecheck" | "followModerators"
+  >,
   bounds: Bounds,
   now: number,
 ) => {
   const least = toMillis(settings.recheck);
-  const most = Math.max(toMillis(settings.maxRecheck), least);
+  // What moderators remove from an old thread is not to wait months for its purge.
+  const most = settings.followModerators
+    ? least
+    : Math.max(toMillis(settings.maxRecheck), least);
   // What falls due still waits for a pass.
   const early = Math.min(longestWait(bounds), least / 2);
   return (bump: Pick<Bump, "id" | "checkedAt" | "activeAt">): boolean => {

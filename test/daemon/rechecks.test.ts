@@ -50,6 +50,11 @@ test("old threads are left alone until they change, silently or not", async () =
   expect(cyclic.length).toBeGreaterThan(20);
 });
 
+test("a board that follows its moderators has old threads rechecked daily", async () => {
+  const [, ...threads] = await watch(3, { followModerators: true });
+  for (const days of threads) expect(days.length).toBeGreaterThanOrEqual(2);
+});
+
 test("a recheck that the user gave holds for old threads too", async () => {
   const [, ...threads] = await watch(5, { recheck: "2d" });
   for (const days of threads) expect(days.length).toBeGreaterThanOrEqual(2);

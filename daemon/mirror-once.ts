@@ -2,7 +2,6 @@ import { groupBy, type NonEmptyReadonlyArray } from "effect/Array";
 import * as Effect from "effect/Effect";
 import { holdsBoard } from "../core/archive/boards.ts";
 import { sites } from "../core/archive/tables.ts";
-import type { BumpError } from "../core/base/error.ts";
 import type { FileRun } from "../core/mirror/files.ts";
 import { fillBoard } from "../core/mirror/fill.ts";
 import { boardLacks, type Lacks } from "../core/mirror/lacks.ts";
@@ -24,9 +23,6 @@ export interface Mirrored extends TextResult {
   readonly lacks: Lacks;
 }
 
-const stopsSite = (errors: ReadonlyArray<BumpError>) =>
-  errors.find(({ reason }) => reason === "wall" || reason === "throttled");
-
 const withFiles = Effect.fnUntraced(function* (
   target: Target,
   text: TextResult,
@@ -34,7 +30,7 @@ const withFiles = Effect.fnUntraced(function* (
 ) {
   const ref = targetRef(target);
   if (!(yield* holdsBoard(ref))) return { ...text, target, pendingFiles: 0 };
-  const files = yield* run.finish(stopsSite(text.errors));
+  const files = yield* run.finish();
   const { storedFiles, storedBytes, missingFiles, skippedFiles } = files.tally;
   const tally: Tally = {
     ...text.tally,

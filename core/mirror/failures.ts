@@ -13,8 +13,14 @@ export interface Failures {
 
 const errorsKept = 5;
 
-/** A wall or a pause stops the work at once, other failures after `patience` in a row. */
-export const makeFailures = (patience: number): Failures => {
+/**
+ * A wall or a pause stops the work at once, and `alongside` with it; other
+ * failures stop it after `patience` in a row.
+ */
+export const makeFailures = (
+  patience: number,
+  alongside?: Failures["failed"],
+): Failures => {
   const errors: BumpError[] = [];
   let inARow = 0;
   let stopped = false;
@@ -32,7 +38,7 @@ export const makeFailures = (patience: number): Failures => {
         if (!stopped && final) errors.unshift(error);
         else if (!stopped && errors.length < errorsKept) errors.push(error);
         stopped ||= final || inARow >= patience;
-        return Effect.void;
+        return final && alongside ? alongside(error) : Effect.void;
       }),
   };
 };

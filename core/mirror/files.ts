@@ -14,7 +14,8 @@ import { concurrently } from "../base/concurrently.ts";
 import type { BumpError } from "../base/error.ts";
 import { progress } from "../base/reporter.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
-import { openLink } from "../net/link.ts";
+import type { HostGate } from "../net/gate.ts";
+import { type Link, openLink } from "../net/link.ts";
 import { Downloader } from "./downloader.ts";
 import { makeFailures } from "./failures.ts";
 import { fetchFile, fetchOriginal, type JobNews } from "./fetch-file.ts";
@@ -66,12 +67,24 @@ const countPending = (ref: BoardRef, within: Key) =>
     ? Effect.map(boardCounts(ref), ({ pending }) => pending)
     : Stream.runCount(queue.values(within));
 
+/** A request that is already in line when `wall` is met is not sent either. */
+const stoppingAt = (link: Link, wall: () => BumpError | undefined): Link => {
+  const { transport } = link;
+  const unlessWalled = Effect.suspend(() => wall() ?? Effect.void);
+  const holding: HostGate["Type"]["holding"] = (turn, work) =>
+    transport.gate.holding(turn, Effect.zipRight(unlessWalled, work));
+  const gate = { ...transport.gate, holding };
+  return { ...link, transport: { ...transport, gate } };
+};
+
 /** One run over a target's files. Its steps fail only for a fault on this machine. */
 export const openFiles = Effect.fnUntraced(function* (
   target: Target,
   options: FileOptions = {},
 ) {
-  const link = yield* openLink(target.site, target.board);
+  const failures = makeFailures(failuresInARow);
+  const wall = () => failures.errors.find(({ reason }) => reason === "wall");
+  const link = stoppingAt(yield* openLink(target.site, target.board), wall);
   const { settings } = link.client;
   const ref = targetRef(target);
   const within =
@@ -82,7 +95,6 @@ export const openFiles = Effect.fnUntraced(function* (
 
   const concurrency = (yield* Downloader).concurrency(link);
   const tally = emptyTally();
-  const failures = makeFailures(failuresInARow);
   const failed = new Set<string>();
   const label = `${boardName(ref)}: files`;
   /** Unknown until the text is in. */
@@ -105,6 +117,8 @@ export const openFiles = Effect.fnUntraced(function* (
       failures.succeeded();
       tallyFile(tally, outcome.right);
     } else {
+      // It was held back, so it has used up no try.
+      if (outcome.left.reason === "wall" && wall()) return;
       yield* failures.failed(outcome.left);
       failed.add(queue.keyOf(jobKey(job)));
       yield* postpone(job, outcome.left);
@@ -161,10 +175,11 @@ export const openFiles = Effect.fnUntraced(function* (
     /** Does a job that the text, which is still being read, has just queued. */
     early: (job: FileJob, handOn: () => void) =>
       Effect.zipRight(ready, work(job, handOn)),
-    /** Does the rest. After a wall or pause that the text met, it only counts them. */
-    finish: Effect.fnUntraced(function* (stoppedBy?: BumpError) {
+    /** Takes a wall or a pause that the text has met. */
+    stop: failures.failed,
+    /** Does the rest, or once it is stopped only counts it. */
+    finish: Effect.fnUntraced(function* () {
       yield* reconsider;
-      if (stoppedBy) yield* failures.failed(stoppedBy);
       const pending = yield* countPending(ref, within);
       if (options.force && (yield* boardCounts(ref)).inDoubt > 0)
         yield* askAgainInDoubt;

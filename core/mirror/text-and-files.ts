@@ -36,11 +36,10 @@ export const textAndFirstFiles = Effect.fnUntraced(function* (
   const readText = Effect.forEach(runs, ({ target, files }) => {
     const queued = (found: ReadonlyArray<FileJob>) =>
       jobs.unsafeOfferAll(found.map((job) => [files, job] as const));
-    return Effect.map(mirrorText(target, { ...options, queued }), (text) => ({
-      target,
-      text,
-      files,
-    }));
+    return Effect.map(
+      mirrorText(target, { ...options, queued, stopped: files.stop }),
+      (text) => ({ target, text, files }),
+    );
   }).pipe(
     Effect.tap(() => {
       isTextIn = true;

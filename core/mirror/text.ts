@@ -13,7 +13,7 @@ import { openLink } from "../net/link.ts";
 import { compileWhere } from "../query/where.ts";
 import { bumps, type Policy } from "./bump-map.ts";
 import { followCatalog } from "./catalog.ts";
-import { makeFailures } from "./failures.ts";
+import { type Failures, makeFailures } from "./failures.ts";
 import { followFeed } from "./feed.ts";
 import { tryFetchThread } from "./fetch-thread.ts";
 import { followHits } from "./hits.ts";
@@ -29,6 +29,8 @@ export interface TextOptions {
   readonly misses?: number;
   readonly isDue?: Policy["isDue"];
   readonly queued?: Pass["queued"];
+  /** Told at once of a wall or a pause. */
+  readonly stopped?: Failures["failed"];
 }
 
 export interface TextResult {
@@ -141,7 +143,7 @@ export const mirrorText = Effect.fnUntraced(function* (
     queued: options.queued,
     link,
     force: options.force ?? false,
-    failures: makeFailures(failuresInARow),
+    failures: makeFailures(failuresInARow, options.stopped),
     unfinished: new Set(),
   };
   const reached = yield* follow(pass, target, options).pipe(

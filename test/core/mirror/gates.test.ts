@@ -64,6 +64,20 @@ test("a bot check is named, and nothing more is asked", async () => {
   expect([status, paths]).toEqual([1, ["/b/catalog.json"]]);
 });
 
+test("no file is asked for once the text has met a bot check", async () => {
+  const { site, mirror } = await mirrored(vichan);
+  site.post("b", { files: [pictureFile(1), pictureFile(2)] });
+  site.post("b", { text: "behind the check" });
+  site.intercept = answering(
+    (path) => path.endsWith("/2.json"),
+    403,
+    htmlPage("Checking your browser"),
+  );
+  const { status, pendingFiles, paths } = await mirror("--rate", "2");
+  expect([status, pendingFiles]).toEqual([3, 2]);
+  expect(paths.filter(isMedia)).toEqual([]);
+});
+
 test("a page in place of every file is not stored, and the files stay pending", async () => {
   const { site, user, mirror, files } = await mirrored(vichan);
   site.post("b", { files: [pictureFile(1), pictureFile(2)] });

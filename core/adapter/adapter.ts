@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect";
 import { type BumpError, failure } from "../base/error.ts";
 import { didYouMean } from "../base/suggest.ts";
 import type { Settings } from "../config/schema.ts";
-import type { ReplyHeaders } from "./client.ts";
+import type { ReplyHeaders, SiteClient } from "./client.ts";
 import type { Format } from "./exporter.ts";
 import type { Importer } from "./importer.ts";
 import type { PagesOf } from "./pages.ts";
@@ -35,6 +35,11 @@ export interface Adapter {
   readonly importer: Importer;
   /** For the redirects of a site that moves from or to this engine. */
   readonly pages?: PagesOf;
+  /** Where sites name their pages freely: the thread path that one was found to use. */
+  readonly threadPage?: (
+    site: Pick<SiteClient, "settings" | "recall">,
+    board: string,
+  ) => Effect.Effect<string | undefined, BumpError>;
   readonly formats?: ReadonlyArray<Format>;
   /** Loaded only for a port. */
   readonly poster?: () => Promise<Poster>;

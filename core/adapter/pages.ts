@@ -22,4 +22,6 @@ export interface SiteLayout {
   readonly mediaRoot?: string;
   /** Left out if the engine's adapter does not say. */
   readonly pages?: (board: string) => Pages;
+  /** In one board's layout: the path that its threads were found at. It may have a query. */
+  readonly threadPage?: string;
 }

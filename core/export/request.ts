@@ -61,13 +61,15 @@ export const exporterFor = Effect.fnUntraced(function* (
     views: ReadonlyArray<BoardView>,
     losses: Losses,
   ) {
-    const layout = views[0] && (yield* layoutOf(views[0].site));
+    const layouts = yield* Effect.forEach(views, ({ site, board }) =>
+      layoutOf(site, board.id),
+    );
     const lacks = yield* Effect.forEach(chosen.boards, boardLacks);
     const boards = views.map((view, at): ExportRequest => {
       const renamed = chosen.boards[at]?.renamed;
       return {
         view,
-        layout,
+        layout: layouts[at],
         lacks: lacks[at] && listLacks(lacks[at]),
         options: renamed ? { ...options, board: [renamed] } : options,
         losses: asSite ? onBoard(losses, view.board.id) : losses,
@@ -76,7 +78,7 @@ export const exporterFor = Effect.fnUntraced(function* (
     for (const board of format.collections ? [] : boards)
       yield* loseCollections(board.view, board.losses);
     const entries: Entries = asSite
-      ? asSite({ boards, options, losses, layout })
+      ? asSite({ boards, options, losses, layout: layouts[0] })
       : Stream.flatMap(Stream.fromIterable(boards), (board) =>
           exporter.entries(board),
         );

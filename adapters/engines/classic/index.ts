@@ -1,6 +1,12 @@
+import * as Effect from "effect/Effect";
 import type { Adapter, PagesOf } from "../../../core/index.ts";
 import { pageImporter } from "../../kit/pages/fallback.ts";
-import { locatePage, rootBoard } from "../../kit/pages/links.ts";
+import {
+  folderOf,
+  knownTemplate,
+  locatePage,
+  rootBoard,
+} from "../../kit/pages/links.ts";
 import type { family } from "./descriptions.ts";
 
 /** For redirects, which cannot match the engines that name a thread in a query. */
@@ -21,6 +27,12 @@ export const classicEngine = (
     return [family[name], Object.values(family)];
   }),
   pages: pages && pagesAt(...pages),
+  threadPage: (site, board) =>
+    Effect.map(knownTemplate(site, board), (known = "") => {
+      // What follows may be a session's key, or the title of the thread that it was learnt from.
+      const [path] = /^.*?\{thread\}(?:\.\w+|\/)?/.exec(known) ?? [];
+      return path && `./${folderOf(board)}${path}`;
+    }),
 });
 
 export const classicEngines: ReadonlyArray<Adapter> = [

@@ -9,11 +9,11 @@ const isPublicName = (host: string): boolean =>
 
 /** A thread's address on its own site, if that is known and fit for the reader. */
 export const originalAddress = (
-  { root, pages }: SiteLayout,
+  { root, pages, threadPage }: SiteLayout,
   { board, id }: ThreadRef,
   isOwner: boolean,
 ): string | undefined => {
-  const [form] = pages?.(board).thread ?? [];
+  const form = threadPage ?? pages?.(board).thread[0];
   const url =
     form && URL.parse(fillPath(form, { board, thread: id, slug: "" }), root);
   if (!url || !/^https?:$/.test(url.protocol)) return undefined;

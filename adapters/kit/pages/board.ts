@@ -13,7 +13,7 @@ import {
 } from "../../../core/index.ts";
 import { type Evidence, learn, noEvidence } from "./clock.ts";
 import type { Description } from "./description.ts";
-import { folderOf, pathBelow, templateOf } from "./links.ts";
+import { folderOf, pathBelow, templateKey, templateOf } from "./links.ts";
 import { datesOn, folderUrl, type Page, readPage } from "./page.ts";
 
 /** A board on a site, and the descriptions that its pages may fit. */
@@ -75,7 +75,6 @@ export const refusal = (
 };
 
 const firstPageKey = (board: string) => `first page ${board}`;
-export const templateKey = (board: string) => `thread page ${board}`;
 /** Kept under the thread, since a slug holds its words. */
 export const linkKey = (board: string, id: string) =>
   [board, id, "link"] as const;

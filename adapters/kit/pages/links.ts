@@ -1,4 +1,9 @@
-import type { Location, rootBoard as named } from "../../../core/index.ts";
+import * as Effect from "effect/Effect";
+import type {
+  Location,
+  rootBoard as named,
+  SiteClient,
+} from "../../../core/index.ts";
 
 /** Held to core's by its type, since every command loads this file and need not load the entry. */
 export const rootBoard: typeof named = "_";
@@ -54,6 +59,17 @@ export const templateOf = (path: string, id: string): string =>
     new RegExp(`(?<=[/=])${id}(?:-[^/.?]*|(?!\\d))`),
     "{thread}",
   );
+
+export const templateKey = (board: string) => `thread page ${board}`;
+
+/** A board's thread template, by the site's setting or else by the links of its index. */
+export const knownTemplate = (
+  { settings, recall }: Pick<SiteClient, "settings" | "recall">,
+  board: string,
+) => {
+  const set = settings.pageLayout?.thread;
+  return set === undefined ? recall(templateKey(board)) : Effect.succeed(set);
+};
 
 const threadFolder = /^(?:res|thread|[\w-]+\.(?:pl|cgi))$/;
 

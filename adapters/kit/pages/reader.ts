@@ -22,13 +22,18 @@ import {
   linkKey,
   refusal,
   rememberLinks,
-  templateKey,
   type Visit,
 } from "./board.ts";
 import { readCatalog } from "./catalog.ts";
 import { makeClock } from "./clock.ts";
 import { type Description, withLayout } from "./description.ts";
-import { isExcerpt, pageNumberAt, threadAt, unpaged } from "./links.ts";
+import {
+  isExcerpt,
+  knownTemplate,
+  pageNumberAt,
+  threadAt,
+  unpaged,
+} from "./links.ts";
 import { threadOn } from "./page.ts";
 import { readThread, type Share } from "./thread.ts";
 
@@ -42,7 +47,7 @@ const threadPath = Effect.fnUntraced(function* (
 ) {
   const set = client.settings.pageLayout?.thread;
   const link = set ? undefined : yield* client.recall(linkKey(board, id));
-  const known = set ?? (yield* client.recall(templateKey(board)));
+  const known = yield* knownTemplate(client, board);
   const path = link || fillPath(known ?? layout.thread ?? "", { thread: id });
   return { path, isGuess: known === undefined };
 });

@@ -18,7 +18,7 @@ import { postJson, threadJson } from "../records.ts";
 import { absent, numberIn, type PageRoute, type Visit } from "../route.ts";
 import { listOf, named, objectOf, orNull, text } from "../schemas.ts";
 import { boardOf, linksAmong, surroundingsOf } from "../visible.ts";
-import { uploadFields, uploadOf, uploadQuery } from "./upload.ts";
+import { uploadFields, uploadOf, uploadQuery } from "./booru-picture.ts";
 
 export const atQuery = {
   at: "If the site used the number more than once: the one that had it at this time, in Unix milliseconds. The newest if left out.",
@@ -77,7 +77,11 @@ export const threadRoute: PageRoute = {
     // On the site, the number now leads to the newest thread that had it.
     const original =
       all.at(-1)?.time === thread.time
-        ? originalAddress(yield* layoutOf(view.site), thread, visit.isOwner)
+        ? originalAddress(
+            yield* layoutOf(view.site, thread.board),
+            thread,
+            visit.isOwner,
+          )
         : undefined;
     const upload =
       view.board.kind === "booru"

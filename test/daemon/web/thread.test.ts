@@ -4,8 +4,11 @@ import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import * as Effect from "effect/Effect";
 import { expect, it } from "vitest";
+import { templateKey } from "../../../adapters/kit/pages/links.ts";
 import { picture } from "../../../cli/demo/picture.ts";
 import { diskBlobs } from "../../../core/archive/disk-blobs.ts";
+import { commit } from "../../../core/archive/table.ts";
+import { notes } from "../../../core/net/client.ts";
 import { catchUpIndex } from "../../../core/search/search.ts";
 import { file, seed, thread } from "../../support/archive.ts";
 import { runBump } from "../../support/command.ts";
@@ -64,6 +67,14 @@ const talk = (withRemoved: boolean) => [
   ]),
 ];
 
+/** By board: the thread path that a mirror found, and the original of thread 1. */
+const learnt = {
+  a: ["res/{thread}.htm", "http://d.example/a/res/1.htm"],
+  b: [`img.php?res={thread}&sid=${secret}`, "http://d.example/b/img.php?res=1"],
+  _: [`thread/{thread}/${secret}`, "http://d.example/thread/1/"],
+  c: [null, null],
+};
+
 const site = serving(
   Effect.gen(function* () {
     yield* seed("a.example/sky", [...talk(true), ...talk(false)]);
@@ -80,6 +91,13 @@ const site = serving(
       thread([said(1, "", { files })]),
       thread([said(2, "", { files: [photo("rotten.png", rotten)] })]),
     ]);
+    for (const [board, [template]] of Object.entries(learnt)) {
+      yield* seed(`d.example/${board}`, [thread([said(1, "")])], {
+        engine: "futaba",
+      });
+      if (template)
+        yield* commit([notes.put(["d.example", templateKey(board)], template)]);
+    }
     yield* catchUpIndex;
   }),
   [],
@@ -106,6 +124,13 @@ it("gives a thread's backlinks and original as JSON", async () => {
       },
     ],
   });
+});
+
+it("links to the original where a site names its pages freely", async () => {
+  for (const [board, [, original]] of Object.entries(learnt)) {
+    const path = `/b/d.example/${board}/thread/1`;
+    expect((await askJson(site.urls[1], path)).original).toBe(original);
+  }
 });
 
 it("shows and packs a thread in public as if nothing had been removed", async () => {

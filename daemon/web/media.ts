@@ -143,12 +143,12 @@ export const thumbnailResponse = (visit: Visit, file: StoredFile) =>
       }),
   );
 
-export const thumbnailRoute = (): BytesRoute => ({
+export const thumbnailRoute: BytesRoute = {
   path: "/thumbnail/{sha256}",
   summary: "A file's thumbnail, or a blank if none can be made",
   bytes: (visit) =>
     Effect.flatMap(fileOf(visit), ({ file }) => thumbnailResponse(visit, file)),
-});
+};
 
 export const animationRoute: BytesRoute = {
   path: "/animation/{sha256}",

@@ -95,6 +95,22 @@ export const numberIn = (
       );
 };
 
+/** The `order` that a visit asks for, which must be one of `orders`. */
+export const orderIn = <Order extends string>(
+  visit: Visit,
+  orders: ReadonlyArray<Order>,
+  usual: Order,
+): Effect.Effect<Order, BumpError> => {
+  const asked = visit.query.get("order") || usual;
+  const order = orders.find((name) => name === asked);
+  return order
+    ? Effect.succeed(order)
+    : failure(
+        "usage",
+        `"order" must be ${orders.slice(0, -1).join(", ")} or ${orders.at(-1)}, not "${excerpt(asked, 40)}".`,
+      );
+};
+
 export const pagingQuery = {
   page: "Which page, from 1.",
   limit: "How many on a page, up to 200.",

@@ -57,7 +57,7 @@ export const makeRoutes = (scope: Scope.Scope): ReadonlyArray<Route> => {
     pictureSearchRoute,
     fileRoute,
     ...blobRoutes,
-    thumbnailRoute(),
+    thumbnailRoute,
     animationRoute,
     engineRoute,
   ];

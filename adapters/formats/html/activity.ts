@@ -83,7 +83,10 @@ const drawn = (activity: Activity, titled: boolean) => {
     bar.posts > most.posts ? bar : most,
   );
   const span = from === to ? day(from) : `${day(from)} to ${day(to)}`;
-  const busiest = `The busiest ${period.name} was ${period.label(peak.start)}, with ${count(peak.posts, "post")}.`;
+  const busiest =
+    bars.length > 1
+      ? `The busiest ${period.name} was ${period.label(peak.start)}, with ${count(peak.posts, "post")}.`
+      : `${count(peak.posts, "post")} in all.`;
   const places = Math.max(last.place + 1, leastPlaces);
   const shift = (places - last.place - 1) / 2;
   const shapes = bars.map(({ place, start, posts }) => {

@@ -83,23 +83,6 @@ export const framed = (setting: Setting, page: Page): string => {
   `);
 };
 
-export interface Paging {
-  readonly previous?: string;
-  readonly next?: string;
-  readonly label?: Part;
-}
-
-export const pager = (
-  { previous, next, label }: Paging,
-  names = { previous: "Previous", next: "Next" },
-): Part =>
-  (previous ?? next) !== undefined &&
-  html`<nav class="pager" aria-label="Pages">
-    ${previous && html`<a class="button" rel="prev" href="${previous}">← ${names.previous}</a>`}
-    <span>${label}</span>
-    ${next && html`<a class="button" rel="next" href="${next}">${names.next} →</a>`}
-  </nav>`;
-
 /** What stands where there is nothing to list. */
 export const emptiness = (heading: string, advice?: Part): Part =>
   html`<div class="empty"><h2>${heading}</h2><p>${advice}</p></div>`;

@@ -11,6 +11,23 @@ export interface Total {
 export const totalWords = (total: Total, one: string, many?: string): string =>
   count(total.count, one, many).replace(" ", total.capped ? "+ " : " ");
 
+interface Neighbours {
+  readonly previous?: string;
+  readonly next?: string;
+}
+
+/** For a list whose pages have no numbers. */
+export const pager = (
+  { previous, next }: Neighbours,
+  names = { previous: "Previous", next: "Next" },
+): Part =>
+  (previous ?? next) !== undefined &&
+  html`<nav class="pager" aria-label="Pages">
+    ${previous && html`<a class="button" rel="prev" href="${previous}">← ${names.previous}</a>`}
+    <span></span>
+    ${next && html`<a class="button" rel="next" href="${next}">${names.next} →</a>`}
+  </nav>`;
+
 export interface Numbering {
   /** From 1. */
   readonly page: number;

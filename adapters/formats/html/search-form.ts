@@ -119,7 +119,7 @@ export const termsOf = (values: Filled["values"]): string[] =>
   [...values].flatMap(([name, value]) => formFields[name]?.term(value) ?? []);
 
 /** The post's number, if that is all that stands in the main box. */
-export const numberIn = (words: string): string | undefined =>
+export const postNumberIn = (words: string): string | undefined =>
   /^(?:>>|no\.\s?|#)?(c?\d{1,15})$/i.exec(words.normalize("NFKC"))?.[1];
 
 const select = (name: string, choices: Choices, value: string): Part => {

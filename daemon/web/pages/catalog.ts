@@ -1,3 +1,4 @@
+import type { NonEmptyReadonlyArray } from "effect/Array";
 import * as Effect from "effect/Effect";
 import {
   card,
@@ -10,8 +11,6 @@ import {
   queryForm,
 } from "../../../adapters/formats/html/search-page.ts";
 import { commonTags, tagList } from "../../../adapters/formats/html/tags.ts";
-import { failure } from "../../../core/base/error.ts";
-import { excerpt } from "../../../core/base/printable.ts";
 import { type Board, boardRef } from "../../../core/model/board.ts";
 import { quoteValue } from "../../../core/query/parse.ts";
 import { Mistake, newestFirst } from "../../../core/query/query.ts";
@@ -25,6 +24,7 @@ import {
 } from "../addresses.ts";
 import { postJson, threadJson } from "../records.ts";
 import {
+  orderIn,
   type PageRoute,
   pagingOf,
   pagingQuery,
@@ -40,7 +40,9 @@ const orders = ["bumped", "date", "replies", "score"] as const;
 type Order = (typeof orders)[number];
 
 /** The orders that a board offers, by their labels; the first is its usual one. */
-const ordersOf = (board: Board): ReadonlyArray<readonly [Order, string]> =>
+const ordersOf = (
+  board: Board,
+): NonEmptyReadonlyArray<readonly [Order, string]> =>
   board.kind === "booru"
     ? [
         ["date", "Newest"],
@@ -75,14 +77,8 @@ export const listingOf = Effect.fnUntraced(function* (
   visit: Visit,
   board: Board,
 ) {
-  const asked = visit.query.get("order") || ordersOf(board)[0]?.[0];
-  const order = orders.find((name) => name === asked);
-  if (order === undefined) {
-    return yield* failure(
-      "usage",
-      `"order" must be one of ${orders.join(", ")}, not "${excerpt(asked ?? "", 40)}".`,
-    );
-  }
+  const [[usual]] = ordersOf(board);
+  const order = yield* orderIn(visit, orders, usual);
   const { typed, query } = yield* queryOf(visit);
   const hasOrder = query instanceof Mistake || query.order !== newestFirst;
   const ordered = hasOrder

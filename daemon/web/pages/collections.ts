@@ -6,7 +6,7 @@ import {
   collectionPage,
   collectionsPage,
 } from "../../../adapters/formats/html/collection-pages.ts";
-import { pager } from "../../../adapters/formats/html/frame.ts";
+import { pager } from "../../../adapters/formats/html/pager.ts";
 import {
   farQuotes,
   namesakesOf,

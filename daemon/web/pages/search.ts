@@ -6,7 +6,7 @@ import { postAddress } from "../../../adapters/formats/html/quotes.ts";
 import {
   type Filled,
   formFields,
-  numberIn,
+  postNumberIn,
   termsOf,
   valuesIn,
 } from "../../../adapters/formats/html/search-form.ts";
@@ -83,7 +83,7 @@ const asOneText = Effect.fnUntraced(function* (
  */
 const postsNamed = Effect.fnUntraced(function* (filled: Filled, visit: Visit) {
   const { words, values } = filled;
-  const name = numberIn(words) ?? /^[^\s"/]*\/\S+$/.exec(words)?.[0];
+  const name = postNumberIn(words) ?? /^[^\s"/]*\/\S+$/.exec(words)?.[0];
   const isAlone = [...values.keys()].every((field) => field === "board");
   if (visit.json || name === undefined || !isAlone) return [];
   const terms = [`id:${quoteValue(name)}`, ...termsOf(values)];

@@ -3,14 +3,18 @@ import { html } from "../../../adapters/formats/html/markup.ts";
 import { queryForm } from "../../../adapters/formats/html/search-page.ts";
 import { categoryLabel } from "../../../adapters/formats/html/tags.ts";
 import { tagsPage } from "../../../adapters/formats/html/tags-page.ts";
-import { failure } from "../../../core/base/error.ts";
-import { excerpt } from "../../../core/base/printable.ts";
 import { boardRef } from "../../../core/model/board.ts";
 import { quoteValue } from "../../../core/query/parse.ts";
 import { withIndex } from "../../../core/search/follow.ts";
 import { findTags, tagCategories } from "../../../core/search/tags.ts";
 import { withQuery } from "../addresses.ts";
-import { type PageRoute, pagingOf, pagingQuery, totalJson } from "../route.ts";
+import {
+  orderIn,
+  type PageRoute,
+  pagingOf,
+  pagingQuery,
+  totalJson,
+} from "../route.ts";
 import { listOf, objectOf, orNull, text, totalled, whole } from "../schemas.ts";
 import { boardOf } from "../visible.ts";
 
@@ -42,14 +46,8 @@ export const tagsRoute: PageRoute = {
   }),
   page: Effect.fnUntraced(function* (visit) {
     const { board } = yield* boardOf(visit);
-    const asked = visit.query.get("order") || "count";
-    const order = orders.find(([name]) => name === asked)?.[0];
-    if (order === undefined) {
-      return yield* failure(
-        "usage",
-        `"order" must be count or name, not "${excerpt(asked, 40)}".`,
-      );
-    }
+    const names = orders.map(([name]) => name);
+    const order = yield* orderIn(visit, names, "count");
     const q = visit.query.get("q")?.trimStart() ?? "";
     const category = visit.query.get("category") || undefined;
     const { page, offset, limit, pager } = yield* pagingOf(visit, 200);

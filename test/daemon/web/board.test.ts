@@ -14,7 +14,7 @@ import { fromPlainText, plainText } from "../../../core/model/text.ts";
 import { completenessOf } from "../../../daemon/status/completeness.ts";
 import { epoch, file, inArchive, seed, thread } from "../../support/archive.ts";
 import { until } from "../../support/until.ts";
-import { axeFindings, everyScreen, onScreens } from "./browser.ts";
+import { axeFindings, everyScreen, onScreens, withScript } from "./browser.ts";
 import { ask, askJson } from "./requests.ts";
 import { bytes, photo, said, secret, seedSample } from "./sample.ts";
 import { serving } from "./serving.ts";
@@ -283,6 +283,25 @@ describe("in Chromium", () => {
       expect(await chart.locator("rect").count()).toBe(12);
     },
     { timezoneId: "Asia/Kathmandu" },
+  );
+
+  onScreens(
+    withScript,
+    "shows a quoted reply that the index omits",
+    home,
+    async ({ page, open, press, touch }) => {
+      await open("b/clean.example/w/index?limit=2");
+      const quote = page.getByRole("link", { name: ">>7" });
+      const numberIn = (box: string) =>
+        page.locator(`${box} a.number`).textContent();
+      if (!touch) {
+        await quote.hover();
+        expect(await numberIn(".preview")).toBe("No. 7");
+      }
+      await press(quote);
+      expect(await numberIn(".inlined")).toBe("No. 7");
+      expect(page.url()).toMatch(/index\?limit=2$/);
+    },
   );
 
   onScreens(

@@ -26,6 +26,8 @@ a.quote[aria-expanded=true] { color: var(--soft); text-decoration-style: dotted;
   .inlined .inlined .inlined { margin-inline: -.35rem; border-right: 0; border-left-width: 1px; border-radius: 0; }
   .way-out > * { min-height: 2.2rem; }
   .tools .button, .poster-bar .button { padding-block: .55rem; }
+  .tools { gap: .25rem; }
+  .tools .button { padding-inline: .35rem; font-size: .75rem; }
 }
 @media print { .tools, .poster-bar, .inlined > .way-out { display: none; } }
 `;

@@ -10,7 +10,12 @@ import {
 import { emptiness } from "../../frame.ts";
 import { html, type Part } from "../../markup.ts";
 import { postAddress } from "../../quotes.ts";
-import { numberIn, searchForm, termsOf, valuesIn } from "../../search-form.ts";
+import {
+  postNumberIn,
+  searchForm,
+  termsOf,
+  valuesIn,
+} from "../../search-form.ts";
 import { mistakeNote, noMatches, outcome } from "../../search-page.ts";
 import { searchPath } from "../links.ts";
 import {
@@ -120,7 +125,7 @@ const search = async () => {
   tell(html`<p class="quiet">Searching…</p>`);
 
   const within = chosen ? [chosen] : boards;
-  const id = terms.length === 0 && numberIn(words);
+  const id = terms.length === 0 && postNumberIn(words);
   const address = id && (await postNumbered(within, id));
   if (address) return location.replace(address);
   let query: Query = { condition: all([]), order: newestFirst };

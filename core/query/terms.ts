@@ -186,12 +186,11 @@ const listedTag = (value: Value): Condition => {
   const words = value.text.split(/\s+/).filter((one) => wordsOf(one).length);
   if (words.length === 0 || /[*:]/.test(value.text))
     return wholeTag(value.text);
-  return any([
-    wholeTag(value.text),
-    all([
-      ...words.map((text) => plainTerm({ ...value, text, parts: [text] })),
-      not(label("mark", "tag")),
-    ]),
+  // A post with the tag has its words too. Put so, no part is rare among the
+  // posts that have the words, and the index need not read far ahead for it.
+  return all([
+    ...words.map((text) => plainTerm({ ...value, text, parts: [text] })),
+    not(all([label("mark", "tag"), not(wholeTag(value.text))])),
   ]);
 };
 

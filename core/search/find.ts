@@ -5,13 +5,14 @@ import type { ListOptions, Scope } from "../query/options.ts";
 import {
   all,
   type Condition,
+  isFileNumber,
   label,
   type Order,
   type Query,
   type Within,
 } from "../query/query.ts";
 import { type Index, literal } from "./database.ts";
-import { firstRowAt, spill } from "./schema.ts";
+import { firstRowAt, labelToken, spill } from "./schema.ts";
 import {
   type Context,
   columnOf,
@@ -176,10 +177,9 @@ const byNumber = (search: Search): Ranked[] | undefined => {
   );
   if (matches < fewMatches) return undefined;
   // The plus keeps SQLite on the number's index.
-  return amongLeaders(
-    search,
-    matches < someMatches ? `+row IN (${matching})` : undefined,
-  );
+  return matches < someMatches
+    ? amongLeaders({ ...search, match: undefined }, `+row IN (${matching})`)
+    : amongLeaders(search);
 };
 
 const rank = (search: Search): Ranked[] => {
@@ -214,10 +214,20 @@ export const findPosts = (
     return values.length < mostValues ? values.flat() : undefined;
   };
   const context = { public: scope.public, expand };
+  const conditions = condition.type === "all" ? condition.of : [condition];
+  const { match, test } = translate(condition, context);
+  // Most posts have no file, and FTS5 passes over them faster than SQL does.
+  const needsFile = conditions.some(
+    (one) => one.type === "number" && isFileNumber(one.field),
+  );
   return rank({
-    ...translate(condition, context),
+    match:
+      match && needsFile
+        ? `(${match} AND ${labelToken("fileMark", "file")})`
+        : match,
+    test,
     context,
-    conditions: condition.type === "all" ? condition.of : [condition],
+    conditions,
     order: query.order,
     index,
     scope,

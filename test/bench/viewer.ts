@@ -55,7 +55,8 @@ const kindsAt = async (base: string, random) => {
       }),
     "search, poster id": () => search({ poster: posterAt(number()) }),
     "search, number": () => search({ q: String(number()) }),
-    "search, list of tags": () => search({ q: `${tag()}, -${tag()}` }),
+    "search, list of tags": () =>
+      search({ q: `${tag()}, -${tag()}`.replaceAll("_", " ") }),
     "grid, any page": await anyPage(booru, 60),
     "grid by tag": () => `${booru}?q=tag:${tag()}`,
     "grid by tag and score": () => `${booru}?q=tag:${tag()}&order=score`,

@@ -1,4 +1,5 @@
 import { excerpt } from "../core/base/printable.ts";
+import { bumpCommand } from "../core/base/shell.ts";
 import { formatBytes, formatDuration } from "../core/base/units.ts";
 import { describeLacking } from "../core/mirror/lacks.ts";
 import { boardName } from "../core/model/board.ts";
@@ -26,7 +27,7 @@ const daemonLines = ({ daemon, boards, watchedSites }: Status, now: number) => {
     const watching =
       watchedSites.length > 0 || boards.some((one) => one.watched);
     return [
-      `Daemon: not running.${watching ? ' Start it with "bump daemon", or see "bump service".' : ""}`,
+      `Daemon: not running.${watching ? ` Start it with "${bumpCommand("daemon")}", or see "bump service".` : ""}`,
     ];
   }
   return [

@@ -7,6 +7,7 @@ import { sweepStaging } from "../../core/archive/sweep.ts";
 import { onDisk } from "../../core/base/disk.ts";
 import { type BumpError, failure, located } from "../../core/base/error.ts";
 import { excerpt } from "../../core/base/printable.ts";
+import { bumpCommand } from "../../core/base/shell.ts";
 import { Configuration } from "../../core/config/configuration.ts";
 import { headerName, marksName } from "../../core/export/pack-layout.ts";
 import { databaseFolders, isBackup } from "../../core/import/backup/kinds.ts";
@@ -169,7 +170,7 @@ const describe = (result: Result): string => {
     result,
     result.increment
       ? "This pack is an increment: import the earlier ones too."
-      : 'If the site is still up, "bump mirror --force" asks it for them.',
+      : `If the site is still up, "${bumpCommand("mirror", "--force")}" asks it for them.`,
   );
 };
 

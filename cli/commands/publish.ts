@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect";
 import { holdsBoard } from "../../core/archive/boards.ts";
 import { sites } from "../../core/archive/tables.ts";
 import { failure } from "../../core/base/error.ts";
+import { bumpCommand } from "../../core/base/shell.ts";
 import { formatBytes } from "../../core/base/units.ts";
 import { Configuration } from "../../core/config/configuration.ts";
 import { type Placement, publications } from "../../core/ipfs/publications.ts";
@@ -83,7 +84,7 @@ const publishBoard = Effect.fnUntraced(function* (
       return yield* withdraw(place, options);
     return yield* failure(
       "not-found",
-      `${name} is not published at ${place.api}. "bump status --json" lists what is, and where.`,
+      `${name} is not published at ${place.api}. "${bumpCommand("status", "--json")}" lists what is, and where.`,
     );
   }
   const includeDeleted = options.includeDeleted ?? false;

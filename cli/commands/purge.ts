@@ -2,6 +2,7 @@ import { Option } from "@commander-js/extra-typings";
 import * as Effect from "effect/Effect";
 import { failure } from "../../core/base/error.ts";
 import { inform } from "../../core/base/reporter.ts";
+import { bumpCommand } from "../../core/base/shell.ts";
 import { readBlocklist } from "../../core/takedown/blocklist.ts";
 import { isUnfinished, type Target } from "../../core/takedown/journal.ts";
 import {
@@ -71,7 +72,7 @@ const takeDown = Effect.fnUntraced(function* (
   yield* report(flags, result, () =>
     withdrawn
       ? "Purged."
-      : 'Purged here, but still published or in the bucket\'s old versions. Run "bump purge" again.',
+      : `Purged here, but still published or in the bucket's old versions. Run "${bumpCommand("purge")}" again.`,
   );
   return withdrawn ? exitStatus.done : exitStatus.partly;
 });

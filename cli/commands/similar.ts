@@ -12,6 +12,7 @@ import {
 } from "../../core/archive/tables.ts";
 import { failure } from "../../core/base/error.ts";
 import { excerpt } from "../../core/base/printable.ts";
+import { bumpCommand } from "../../core/base/shell.ts";
 import {
   intensitiesOf,
   measureNewPictures,
@@ -89,7 +90,7 @@ const pictureMeant = Effect.fnUntraced(function* (given: string) {
     (yield* intensitiesOf(blob)) ??
     (yield* failure(
       "malformed",
-      `The file ${hash} is no picture that bump can read. If it should be one, run "bump verify".`,
+      `The file ${hash} is no picture that bump can read. If it should be one, run "${bumpCommand("verify")}".`,
     ))
   );
 });

@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect";
 import { ArchiveFolder } from "../../core/archive/folder.ts";
 import { sweepStaging } from "../../core/archive/sweep.ts";
 import { failure } from "../../core/base/error.ts";
+import { bumpCommand } from "../../core/base/shell.ts";
 import { count, formatBytes } from "../../core/base/units.ts";
 import { Configuration } from "../../core/config/configuration.ts";
 import { readHome, type Side, sides } from "../../core/store/home.ts";
@@ -23,11 +24,11 @@ const show = Effect.fnUntraced(function* (options: GlobalOptions) {
     lines(
       `The files are in ${place}.`,
       moving &&
-        'A move is unfinished. End it with "bump store move s3" or "bump store move disk".',
+        `A move is unfinished. End it with "${bumpCommand("store", "move", "s3")}" or "${bumpCommand("store", "move", "disk")}".`,
       side === "disk" &&
         !moving &&
         s3 &&
-        `${s3.address} answers; "bump store move s3" moves them there.`,
+        `${s3.address} answers; "${bumpCommand("store", "move", "s3")}" moves them there.`,
     ),
   );
 });
@@ -37,7 +38,7 @@ const describe = (moved: Moved, kept: boolean): string =>
     `The files are in ${moved.place}. Copied and checked ${count(moved.copied, "file")} (${formatBytes(moved.bytes)}), and removed ${count(moved.removed, "old copy", "old copies")}.`,
     moved.damaged > 0 && `Left ${count(moved.damaged, "damaged file")} behind.`,
     kept &&
-      `The old copies stay, out of the reach of "bump purge". To remove them, run "bump store move ${moved.side}".`,
+      `The old copies stay, out of the reach of "bump purge". To remove them, run "${bumpCommand("store", "move", moved.side)}".`,
   );
 
 const move = Effect.fnUntraced(function* (
@@ -55,7 +56,7 @@ const claim = Effect.fnUntraced(function* (options: GlobalOptions) {
     options,
     { claimed: address },
     () =>
-      `${address} is marked as this archive's. "bump verify" shows whether its files are all there.`,
+      `${address} is marked as this archive's. "${bumpCommand("verify")}" shows whether its files are all there.`,
   );
 });
 
@@ -73,8 +74,7 @@ export default (command: BareCommand) =>
     .option("--keep", "leave the old copies in place after a move")
     .action((action, side, options) => {
       if (action === "move" ? !side : side || options.keep) {
-        const usage =
-          'To move the files, run "bump store move s3" or "bump store move disk".';
+        const usage = `To move the files, run "${bumpCommand("store", "move", "s3")}" or "${bumpCommand("store", "move", "disk")}".`;
         return run(options, failure("usage", usage));
       }
       const work = side

@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect";
 import { failure } from "../../core/base/error.ts";
 import { excerpt } from "../../core/base/printable.ts";
+import { bumpCommand } from "../../core/base/shell.ts";
 import { didYouMean } from "../../core/base/suggest.ts";
 import { Configuration } from "../../core/config/configuration.ts";
 import type { Pointer } from "../../core/query/pointer.ts";
@@ -49,7 +50,7 @@ const watchNamed = Effect.fnUntraced(function* (text: string, given: string) {
         `${config.file} has no watch of "${excerpt(given)}".${didYouMean(
           given,
           all.map(watchName).filter((name) => !given.startsWith(name)),
-        )} "bump status" lists what is watched.`,
+        )} "${bumpCommand("status")}" lists what is watched.`,
       );
 });
 

@@ -1,5 +1,6 @@
 import * as Effect from "effect/Effect";
 import { openFolder } from "../../core/archive/folder.ts";
+import { bumpCommand } from "../../core/base/shell.ts";
 import { count, formatBytes } from "../../core/base/units.ts";
 import { archivePath } from "../../core/config/configuration.ts";
 import { describeLacking } from "../../core/mirror/lacks.ts";
@@ -15,11 +16,11 @@ import { configured, exitStatus, run } from "../run.ts";
 
 const verdict = ({ found, repaired, problems, database }: Verified): string => {
   if (database === "damaged")
-    return 'The database is damaged, so no record was checked. Restore db/ from a backup, or run "bump verify --repair", which keeps these files aside and salvages what is sound.';
+    return `The database is damaged, so no record was checked. Restore db/ from a backup, or run "${bumpCommand("verify", "--repair")}", which keeps these files aside and salvages what is sound.`;
   if (found === 0) return "No damage found.";
   const summary = `${count(found, "problem")} found`;
   if (repaired === 0)
-    return `${summary}. "bump verify --repair" mends indexes, unites doubled threads and queues damaged files.`;
+    return `${summary}. "${bumpCommand("verify", "--repair")}" mends indexes, unites doubled threads and queues damaged files.`;
   if (database === "salvaged" && found > repaired)
     return `${summary}, ${repaired} dealt with. The database is sound again. Mirror each board to fetch what it lost, or import a pack that has it.`;
   const files = problems.some(({ kind }) => kind === "file");

@@ -4,6 +4,7 @@ import * as Effect from "effect/Effect";
 import type * as Stream from "effect/Stream";
 import { hashOf } from "../base/disk.ts";
 import { type BumpError, failure } from "../base/error.ts";
+import { bumpCommand } from "../base/shell.ts";
 
 /** What is measured of bytes on their way in. */
 export interface BlobInfo {
@@ -56,7 +57,7 @@ export class Blobs extends Context.Tag("bump/Blobs")<
 export const lostBlob = (sha256: string): BumpError =>
   failure(
     "damaged",
-    `The archive has lost the file ${sha256}. Run "bump verify --repair", then mirror the board again.`,
+    `The archive has lost the file ${sha256}. Run "${bumpCommand("verify", "--repair")}", then mirror the board again.`,
   );
 
 /** A blob's bytes, for the scope. */

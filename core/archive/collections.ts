@@ -6,10 +6,11 @@ import {
   collectionContent,
   supersedes,
 } from "../model/collection.ts";
-import { boardBlock, isBlocked } from "./blocks.ts";
+import { blocks, boardBlock, isBlocked } from "./blocks.ts";
 import type { Write } from "./keeper.ts";
+import { newestThread } from "./read.ts";
 import { type Key, table, transact } from "./table.ts";
-import { numberKey, sortable } from "./tables.ts";
+import { boardKey, numberKey, sortable } from "./tables.ts";
 
 /** By `numberKey`: each pool or gallery as it was last seen. */
 export const collections = table<Collection>("collection");
@@ -54,6 +55,32 @@ export const collectedWrites = (
   ];
 };
 
+export const withoutThreads = (
+  one: Collection,
+  ids: ReadonlySet<string>,
+): Collection => ({
+  ...one,
+  threads: one.threads.filter((id) => !ids.has(id)),
+});
+
+/** Those of some numbers whose thread was purged, and that no other thread has. */
+export const purgedAmong = Effect.fnUntraced(function* (
+  ref: BoardRef,
+  ids: ReadonlyArray<string>,
+) {
+  const hasBlock = (key: Key) =>
+    Effect.map(
+      blocks.list(["thread", ...key], { limit: 1 }),
+      (found) => found.length > 0,
+    );
+  const purged = new Set<string>();
+  for (const id of (yield* hasBlock(boardKey(ref))) ? ids : []) {
+    if (!(yield* hasBlock(numberKey(ref, id)))) continue;
+    if (!(yield* newestThread(ref, id))) purged.add(id);
+  }
+  return purged;
+});
+
 const saying = (one: Collection) =>
   JSON.stringify([one.state, collectionContent(one)]);
 
@@ -72,14 +99,17 @@ const isLater = (a: Collection, b: Collection): boolean =>
  */
 export const keepCollection = (
   ref: BoardRef,
-  given: Collection,
+  offered: Collection,
   read?: CollectionRead,
 ) =>
   transact(
     Effect.gen(function* () {
       if (yield* isBlocked([boardBlock(ref)])) return [undefined, []] as const;
-      const key = numberKey(ref, given.id);
+      const key = numberKey(ref, offered.id);
       const held = yield* collections.get(key);
+      const had = new Set(held?.threads);
+      const added = offered.threads.filter((id) => !had.has(id));
+      const given = withoutThreads(offered, yield* purgedAmong(ref, added));
       const writes = [collections.expect(key, held)];
       if (read || !held)
         writes.push(collectionReads.put(key, read ?? { id: given.id, at: 0 }));

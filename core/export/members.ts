@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect";
 import type { Entry } from "../adapter/exporter.ts";
 import { failure } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
+import { bumpCommand } from "../base/shell.ts";
 
 export const sha256Of = (data: string | Uint8Array): string =>
   hash("sha256", data);
@@ -29,5 +30,5 @@ export const checkBlob = (expected: string, found: string) =>
     ? Effect.void
     : failure(
         "damaged",
-        `The stored file ${expected} no longer has that hash. Run "bump verify --bytes --repair", mirror the board, then export again.`,
+        `The stored file ${expected} no longer has that hash. Run "${bumpCommand("verify", "--bytes", "--repair")}", mirror the board, then export again.`,
       );

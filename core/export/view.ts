@@ -20,6 +20,7 @@ import {
   threads,
 } from "../archive/tables.ts";
 import { failure } from "../base/error.ts";
+import { bumpCommand } from "../base/shell.ts";
 import { type BoardRef, boardName } from "../model/board.ts";
 import type { FullThread, PostRef, ThreadRef } from "../model/thread.ts";
 import { publicThread } from "../model/visibility.ts";
@@ -56,7 +57,7 @@ export const openView = (
     if (board === undefined || site === undefined) {
       return yield* failure(
         "not-found",
-        `The archive has no board ${boardName(ref)}. "bump status" lists what it holds.`,
+        `The archive has no board ${boardName(ref)}. "${bumpCommand("status")}" lists what it holds.`,
       );
     }
     const show = (thread: FullThread): FullThread | undefined => {

@@ -14,7 +14,6 @@ import { Configuration } from "../config/configuration.ts";
 import { boardsOf, type Site, siteEntry } from "../config/layers.ts";
 import { openLink } from "../net/link.ts";
 import { indirectPointer } from "../query/indirect.ts";
-import { pointerName } from "../query/pointer.ts";
 import { printedWatch, tidied } from "../query/pointers.ts";
 import { threadAt } from "../query/records.ts";
 import { sitePointers } from "../query/site-address.ts";
@@ -211,7 +210,8 @@ export const resolveSource = Effect.fnUntraced(function* (
     );
   }
   const thread = yield* threadAt(pointer);
-  const place = yield* resolvePlace(pointerName({ site, board }), engine);
+  // Without the slash, an imported site's name would be looked up as a host.
+  const place = yield* resolvePlace(`${site}/${board ?? ""}`, engine);
   return { ...place, ...(thread && { thread }), ...(isWatch && { search }) };
 });
 

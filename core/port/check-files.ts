@@ -2,6 +2,7 @@ import * as Effect from "effect/Effect";
 import type { Draft } from "../adapter/poster.ts";
 import { Blobs, isIntact } from "../archive/blobs.ts";
 import { failure } from "../base/error.ts";
+import { bumpCommand } from "../base/shell.ts";
 
 /** A post cannot be taken back, so a rotten file is found before it is sent. */
 export const checkFiles = Effect.fnUntraced(function* ({ files }: Draft) {
@@ -9,7 +10,7 @@ export const checkFiles = Effect.fnUntraced(function* ({ files }: Draft) {
     if (yield* isIntact(yield* Blobs, sha256)) continue;
     return yield* failure(
       "damaged",
-      `The stored file ${sha256} no longer has that hash. Run "bump verify --repair", then port again.`,
+      `The stored file ${sha256} no longer has that hash. Run "${bumpCommand("verify", "--repair")}", then port again.`,
     );
   }
 });

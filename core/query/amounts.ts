@@ -61,7 +61,7 @@ export const ratio: ReadAmount = (text, refuse) => {
 
 export const fileSize: ReadAmount = (text, refuse) => {
   const [value, unit] = withUnit(text);
-  if (Number.isNaN(value) || !/^(b?|[kmgt](i?b)?)$/.test(unit))
+  if (Number.isNaN(value) || !/^(b?|bytes?|[kmgt](i?b)?)$/.test(unit))
     return refuse("Expected a size in b, kb, mb or gb, such as 10kb.");
   const power = "bkmgt".indexOf(unit[0] ?? "b");
   return power === 0 ? point(value) : about(value * 1024 ** power);
@@ -80,7 +80,7 @@ const timeUnits: ReadonlyArray<readonly [RegExp, number]> = [
 
 /** The space in `1.5 MB` and in `2 weeks`. */
 export const beforeUnit =
-  /(?<=\d)\s(?=(?:[kmgt]i?b|b|[shdwy]|mi|mo|(?:sec|second|min|minute|hour|day|week|month|year)s?)(?![^\s,~).]))/iy;
+  /(?<=\d)\s(?=(?:[kmgt]i?b|[bkmgshdwy]|mi|mo|(?:byte|sec|second|min|minute|hour|day|week|month|year)s?)(?![^\s,~).]))/iy;
 
 /** In milliseconds. A post is `2d` old until it is `3d` old. */
 export const age: ReadAmount = (text, refuse) => {
@@ -96,7 +96,7 @@ export const age: ReadAmount = (text, refuse) => {
 };
 
 const datePattern =
-  /^(\d{4})(?:[-/](\d\d?)(?:[-/](\d\d?)(?:[t ](\d\d)(?::(\d\d)(?::(\d\d)(?:\.(\d{3}))?)?)?)?)?)?(z|[+-]\d\d:\d\d)?$/;
+  /^(\d{4})(?:[-/](\d\d?)(?:[-/](\d\d?)(?:[t ](\d\d?)(?::(\d\d)(?::(\d\d)(?:\.(\d{3}))?)?)?)?)?)?(z|[+-]\d\d:\d\d)?$/;
 
 const months = "jan feb mar apr may jun jul aug sep oct nov dec".split(" ");
 const month = `(?:${months.join("|")})`;
@@ -104,7 +104,8 @@ const month = `(?:${months.join("|")})`;
 /** The spaces in `2019-10-19 08:15`, `19 Oct 2019, 08:15` and `3 days ago`. */
 export const withinDate = new RegExp(
   [
-    String.raw`(?<=-\d\d?|\s\d{4},?),?\s(?=\d\d:\d\d)`,
+    String.raw`(?<=-\d\d?|\s\d{4},?),?\s(?=\d\d?:\d\d)`,
+    String.raw`(?<=\d:\d\d)\s(?=(?:utc|gmt|[ap]m)(?![^\s,~)]))`,
     String.raw`(?<=\D\d\d?)\s(?=${month}\s\d{4})`,
     String.raw`(?<=\d\s${month})\s(?=\d{4})`,
     String.raw`(?<=\d)\s(?=[a-z]+\sago\b)`,
@@ -117,6 +118,7 @@ export const withinDate = new RegExp(
 const inNumbers = (text: string): string =>
   text
     .replace(/\s/g, " ")
+    .replace(/ (?:utc|gmt)$/, "z")
     .replace(
       /^(\d\d?) ([a-z]{3}) (\d{4}),?/,
       (_, date, name, year) => `${year}-${months.indexOf(name) + 1}-${date}`,

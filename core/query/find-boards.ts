@@ -97,7 +97,7 @@ const boardsOf = Effect.fnUntraced(function* (given: string, found: Named) {
   if (held.length > 0) return held;
   return yield* failure(
     "not-found",
-    `The archive has no board of ${found.site}. "bump status" lists what it holds.`,
+    `The archive has no board of ${found.site}. "${bumpCommand("status")}" lists what it holds.`,
   );
 });
 

@@ -17,6 +17,8 @@ export interface Pointer {
   readonly at?: number;
   /** It is one page or part of the place, and may mean less than all of it. */
   readonly partial?: boolean;
+  /** No engine that bump knows has such an address, so its number may be a page's. */
+  readonly guessed?: boolean;
   /** It lies below the board, and is no page that bump knows. */
   readonly unknown?: boolean;
 }

@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect";
 import { type Adapter, Adapters } from "../adapter/adapter.ts";
 import { type KnownSite, knownSites } from "../archive/known-sites.ts";
 import { boards, copiedFrom } from "../archive/tables.ts";
-import { pastedUrls } from "../config/addresses.ts";
+import { looksLikePath, pastedUrls } from "../config/addresses.ts";
 import { Configuration } from "../config/configuration.ts";
 import { asRoot, layerSettings } from "../config/layers.ts";
 import { boardRef } from "../model/board.ts";
@@ -79,7 +79,8 @@ export const printedWatch = /^(\S+) (?:thread (\S+)|search "(.*)")$/s;
 /** `board`, or else `board/number`, of a site, or a watch as it is printed. */
 const byName = (site: string, path: string): Pointer[] => {
   const [, watched, thread, search] = printedWatch.exec(path) ?? [];
-  if (watched) return [{ site, board: watched, thread, search }];
+  if (watched)
+    return [{ site, board: watched, thread, search, partial: !thread }];
   const [, board, number, stamp] = endsInNumber.exec(path) ?? [];
   const time = stamp === undefined ? undefined : Date.parse(stamp);
   return [
@@ -148,8 +149,8 @@ export const pointersOf = Effect.fnUntraced(function* (
   const api = link ? viewerApi(link) : undefined;
   const short = text.replace(/^>>>/, "");
   const number = numberAlone(text);
-  const isAddress = /^(?:\w+:)?\/\//.test(text);
-  const leftOut = (isAddress || number ? [] : inScope).map((site) => [
+  const isElsewhere = /^(?:\w+:)?\/\//.test(text) || looksLikePath(text);
+  const leftOut = (isElsewhere || number ? [] : inScope).map((site) => [
     ...byName(site.name, short.replace(/^\/|\/+$/g, "")),
     ...(short.includes("/") ? onSite(site, short) : []),
   ]);

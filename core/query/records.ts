@@ -26,6 +26,8 @@ export type Named = {
   readonly name: string;
   /** The text named one page or part of it. */
   readonly partial?: boolean;
+  /** It is the likeliest reading of a text that may mean something else. */
+  readonly guessed?: boolean;
 } & (
   | { readonly kind: "site"; readonly site: string }
   | { readonly kind: "board"; readonly ref: BoardRef; readonly search?: string }
@@ -39,6 +41,9 @@ export const siteOf = (named: Named): string | undefined => {
   if (named.kind === "post") return named.ref.thread.site;
   return named.kind === "file" ? undefined : named.ref.site;
 };
+
+const threadOf = (one: Numbered) =>
+  one.kind === "post" ? one.ref.thread : one.ref;
 
 /** Whether the archive has the pointer's board, or its site if it names none. */
 export const isHeld = ({ site, board }: Pointer) =>
@@ -118,18 +123,23 @@ export const recordsAt = Effect.fnUntraced(function* (
   if (id === undefined) return pointer.unknown ? [] : [{ ...whole, partial }];
   const found = (yield* numbered(ref, pointer, id, onlyPublic))
     .filter((one) => time === undefined || one.ref.time === time)
-    .sort((a, b) => a.ref.time - b.ref.time)
-    .map((one): Named => ({ name: numberName(ref, id), partial, ...one }));
-  return found.length === 0 && pointer.orPage
-    ? [{ ...whole, partial: true }]
-    : found;
+    .sort((a, b) => a.ref.time - b.ref.time);
+  if (found.length === 0 && pointer.orPage)
+    return [{ ...whole, partial: true }];
+  const isInOtherThread =
+    pointer.thread !== undefined &&
+    found.every((one) => threadOf(one).id !== pointer.thread);
+  const guessed = pointer.guessed || isInOtherThread;
+  return found.map(
+    (one): Named => ({ name: numberName(ref, id), partial, guessed, ...one }),
+  );
 });
 
 /** The number of the thread that a pointer lies in, which need not be held. */
 export const threadAt = Effect.fnUntraced(function* (pointer: Pointer) {
   if (pointer.thread !== undefined) return pointer.thread;
   const found = (yield* recordsAt(pointer)).at(-1);
-  if (found?.kind === "post") return found.ref.thread.id;
-  if (found?.kind === "thread") return found.ref.id;
+  if (found?.kind === "post" || found?.kind === "thread")
+    return threadOf(found).id;
   return found ? undefined : numberOf(pointer);
 });

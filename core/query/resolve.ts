@@ -71,10 +71,11 @@ export const meaningsOf = Effect.fnUntraced(function* (
     : [];
 });
 
-const timeOf = (found: Named): string =>
+/** A name that no other post of the same number answers to. */
+export const exactName = (found: Named): string =>
   found.kind === "thread" || found.kind === "post"
-    ? `@${new Date(found.ref.time).toISOString()}`
-    : "";
+    ? `${found.name}@${new Date(found.ref.time).toISOString()}`
+    : found.name;
 
 /** The one thing that a text names: twice if it is a post that was moved. */
 export const resolveCopies = Effect.fnUntraced(function* (
@@ -84,9 +85,7 @@ export const resolveCopies = Effect.fnUntraced(function* (
   const [first, ...others] = yield* meaningsOf(given, scope);
   if (first === undefined) return yield* whyUnknown(given, scope);
   const found = [first, ...others] as const;
-  const choices = new Map(
-    found.map((one) => [one.name + timeOf(one), one.name]),
-  );
+  const choices = new Map(found.map((one) => [exactName(one), one.name]));
   if (choices.size === 1) return found;
   const names = [...choices.values()];
   const lines = [...choices].map(([exact, name]) =>

@@ -29,13 +29,14 @@ const postIn = (url: URL): string | undefined => {
 const inThread = (url: URL, thread: string) => {
   const last = /\/post\/(\d+)\/?$/.exec(url.pathname)?.[1];
   const post = postIn(url) ?? (last === thread ? undefined : last);
-  const isRange = /\/\d+\/[\d,-]+$/.test(url.pathname);
-  return { thread, post, partial: !post && (url.hash !== "" || isRange) };
+  // A range of posts, or a `#` that a mail program has escaped.
+  const isPart = /\/\d+\/[\d,-]+$|%23/.test(url.pathname);
+  return { thread, post, partial: !post && (url.hash !== "" || isPart) };
 };
 
 /** A fork's threads lie in a folder of its own choice, below their board. */
 const forkThread =
-  /^(?!(?:page|catalog|archive|gallery|ghost)\/)[\w.-]+\/(\d+)(?:[-+%][^/.]*)?(?:\.s?html?|\.json|\.php|\/[^/]*)?$/;
+  /^(?!(?:page|catalog|archive|gallery|ghost|pool)\/)[\w.-]+\/(\d+)(?:[-+%][^/.]*)?(?:\.s?html?|\.json|\.php|\/[^/]*)?$/;
 const wholeBoard = /^(?:(?:index|catalog)(?:\.html)?)?\/?$/;
 const listPage = /^(?:(?:page\/)?\d+|index|catalog|archive|threads)\b[\w./]*$/;
 
@@ -43,12 +44,12 @@ const listPage = /^(?:(?:page\/)?\d+|index|catalog|archive|threads)\b[\w./]*$/;
 const belowBoard = (url: URL, path: string) => {
   if (mayBeFile(url)) return undefined;
   const thread = forkThread.exec(path)?.[1];
-  if (thread) return inThread(url, thread);
+  if (thread) return { ...inThread(url, thread), guessed: true };
   const isList = listPage.test(path);
   const post = postIn(url);
   if (post && (isList || wholeBoard.test(path))) return { post };
   const number = /^(?:\d+\/?$|\d{3,}\.html$)/.exec(path)?.[0].match(/\d+/)?.[0];
-  if (number) return { number, orPage: number.length < 3 };
+  if (number) return { number, orPage: number.length < 3, guessed: true };
   if (wholeBoard.test(path)) return { partial: url.search + url.hash !== "" };
   return isList ? { partial: true } : undefined;
 };

@@ -2,6 +2,7 @@ import * as Effect from "effect/Effect";
 import { boards } from "../archive/tables.ts";
 import { failure } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
+import { bumpCommand } from "../base/shell.ts";
 import { nearest } from "../base/suggest.ts";
 import { pastedUrls } from "../config/addresses.ts";
 import { numberOf, type Pointer, pointerName } from "./pointer.ts";
@@ -92,6 +93,6 @@ export const whyUnknown = Effect.fnUntraced(function* (
   const hint = meant === undefined ? "" : ` Did you mean "${meant}"?`;
   return yield* failure(
     "not-found",
-    `The archive has no board, post or file "${shown}".${hint} "bump status" lists what it holds.`,
+    `The archive has no board, post or file "${shown}".${hint} "${bumpCommand("status")}" lists what it holds.`,
   );
 });

@@ -11,6 +11,7 @@ import { isUsed } from "../archive/read.ts";
 import { commit, table } from "../archive/table.ts";
 import { type BumpError, failure } from "../base/error.ts";
 import { progress } from "../base/reporter.ts";
+import { bumpCommand } from "../base/shell.ts";
 import { count } from "../base/units.ts";
 import { Configuration } from "../config/configuration.ts";
 import { copyBlob, holdsIntact } from "./copy.ts";
@@ -122,7 +123,7 @@ const copyAll = Effect.fnUntraced(function* (move: Move, label: string) {
   if (needed === 0) return;
   return yield* failure(
     "damaged",
-    `The archive has ${count(needed, "damaged file")}, so it has not switched to ${tally.place}. All the others are copied. Run "bump verify --bytes --repair", then this command again.`,
+    `The archive has ${count(needed, "damaged file")}, so it has not switched to ${tally.place}. All the others are copied. Run "${bumpCommand("verify", "--bytes", "--repair")}", then this command again.`,
   );
 });
 

@@ -9,6 +9,7 @@ import { boards } from "../archive/tables.ts";
 import { updatePost } from "../archive/write.ts";
 import { failure } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
+import { bumpCommand } from "../base/shell.ts";
 import { bumps, outdated } from "../mirror/bump-map.ts";
 import { type File, withoutBytes } from "../model/file.ts";
 import { mapPostFiles } from "../model/post.ts";
@@ -73,7 +74,7 @@ export const findBlocks = Effect.fnUntraced(function* (given: string) {
   const pointers = yield* purgeablePointers(given);
   const places = called(
     pointers
-      .filter(({ partial, unknown }) => !partial && !unknown)
+      .filter((one) => !(one.partial || one.unknown || one.guessed))
       .map(pointerName),
   );
   if (places.length === 1) return places;
@@ -92,7 +93,7 @@ export const findBlocks = Effect.fnUntraced(function* (given: string) {
     "not-found",
     holders[0]
       ? `${hash} is blocked as part of "${holders[0]}". Lift that.`
-      : `No block is called "${excerpt(given)}". "bump purge --list" shows their names.`,
+      : `No block is called "${excerpt(given)}". "${bumpCommand("purge", "--list")}" shows their names.`,
   );
 });
 

@@ -32,6 +32,7 @@ import {
 } from "./journal.ts";
 import type { Plan } from "./plan.ts";
 import { removeFreed, removeVersions } from "./remove-bytes.ts";
+import { removeFromCollections } from "./remove-from-collections.ts";
 import {
   cut,
   removeBoard,
@@ -79,6 +80,10 @@ export const finishInTurn = Effect.gen(function* () {
   yield* removeVersions;
   if ((yield* jobs.list([], { limit: 1 })).length > 0) {
     yield* Stream.runForEach(jobs.values([]), removeSubject);
+    const subjects = (yield* jobs.list([])).map(({ subject }) => subject);
+    yield* removeFromCollections(
+      subjects.flatMap((one) => (one.kind === "thread" ? one.ref : [])),
+    );
     yield* removeFreed;
     yield* wipeTraces;
     yield* clear(jobs, []);

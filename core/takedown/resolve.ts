@@ -1,13 +1,14 @@
 import * as Effect from "effect/Effect";
 import { blocks, boardBlock, isBlocked } from "../archive/blocks.ts";
 import { numberKey } from "../archive/tables.ts";
-import { failure } from "../base/error.ts";
+import { type BumpError, failure } from "../base/error.ts";
 import { excerpt } from "../base/printable.ts";
+import { bumpCommand } from "../base/shell.ts";
 import { threadRef } from "../model/thread.ts";
 import { numberOf, type Pointer } from "../query/pointer.ts";
 import { likeliest } from "../query/pointers.ts";
 import { isHeld } from "../query/records.ts";
-import { type Named, resolveCopies } from "../query/resolve.ts";
+import { exactName, type Named, resolveCopies } from "../query/resolve.ts";
 import type { Target } from "./journal.ts";
 
 const isNumberBlocked = (pointer: Pointer, board: string) =>
@@ -37,18 +38,30 @@ const wasPurged = Effect.fnUntraced(function* (given: string) {
   return false;
 });
 
+/** A viewer link shows the last post of a number, so after a purge it shows another. */
+const hasShifted = (given: string) =>
+  Effect.flatMap(
+    purgeablePointers(given),
+    Effect.exists((pointer: Pointer) =>
+      pointer.at === undefined || pointer.time !== undefined
+        ? Effect.succeed(false)
+        : isNumberBlocked(pointer, pointer.board ?? ""),
+    ),
+  );
+
 const targetOf = Effect.fnUntraced(function* (given: string, found: Named) {
   const { name } = found;
   if (found.kind === "site") {
     return yield* failure(
       "usage",
-      `${name} is a whole site. Purge takes a file, post, thread or board; "bump status" lists the boards.`,
+      `${name} is a whole site. Purge takes a file, post, thread or board; "${bumpCommand("status")}" lists the boards.`,
     );
   }
-  if (found.kind === "board" && !given.includes("/")) {
+  // `purge site/b 78` would otherwise take the post, and its whole board too.
+  if (found.kind !== "file" && !given.includes("/")) {
     return yield* failure(
       "usage",
-      `A word alone purges nothing. "${excerpt(given)}" is a whole board, whose full name is ${name}.`,
+      `A word or number alone purges nothing. The full name of the ${found.kind} "${excerpt(given)}" is ${name}.`,
     );
   }
   // Any page of a board or thread finds it, but only its own address may purge it.
@@ -56,6 +69,12 @@ const targetOf = Effect.fnUntraced(function* (given: string, found: Named) {
     return yield* failure(
       "usage",
       `${excerpt(given, 200)} is only a page or part of the ${found.kind} ${name}. Give the address of the post or file that is to go.`,
+    );
+  }
+  if (found.guessed || (yield* hasShifted(given))) {
+    return yield* failure(
+      "usage",
+      `${excerpt(given, 200)} may or may not mean the ${found.kind} ${name}. If it does, write ${exactName(found)}.`,
     );
   }
   const target: Target =
@@ -69,6 +88,16 @@ const targetOf = Effect.fnUntraced(function* (given: string, found: Named) {
   return target;
 });
 
+/** The usual advice, to write its number after the board, would name a picture. */
+const ifPool = (given: string, error: BumpError): BumpError =>
+  /\/(?:pools?|galleries)\/(?:show\/)?\d/.test(given) &&
+  error.reason === "usage"
+    ? failure(
+        "usage",
+        `${excerpt(given, 200)} is a pool or gallery, which purge does not take. Name those of its pictures that are to go.`,
+      )
+    : error;
+
 /**
  * What a purge of this text takes down: twice for a post that was moved, and
  * nothing for what is purged already, so that a purge can be rerun.
@@ -76,6 +105,7 @@ const targetOf = Effect.fnUntraced(function* (given: string, found: Named) {
 export const resolveTarget = (given: string) =>
   resolveCopies(given, { commandLine: true }).pipe(
     Effect.flatMap((all) => Effect.forEach(all, (one) => targetOf(given, one))),
+    Effect.mapError((error) => ifPool(given, error)),
     Effect.catchIf(
       ({ reason }) => reason === "not-found",
       (error) =>

@@ -1,4 +1,5 @@
 import * as Effect from "effect/Effect";
+import { bumpCommand } from "../../core/base/shell.ts";
 import {
   type Publication,
   publications,
@@ -47,7 +48,9 @@ const purgePart: StatusPart = Effect.map(isUnfinished, (unfinished) =>
   unfinished
     ? {
         json: { unfinished },
-        lines: ['A purge is not finished. "bump purge" finishes it.'],
+        lines: [
+          `A purge is not finished. "${bumpCommand("purge")}" finishes it.`,
+        ],
       }
     : undefined,
 );

@@ -79,6 +79,8 @@ test("a first mirror says where the archive is, and its advice works as pasted",
   for (const words of commands)
     await user.ok(...words, ...(words[0] === "mirror" ? fast : []));
   expect(existsSync(join(user.home, "backup.tar"))).toBe(true);
+  const { stderr } = await user.bump("purge", "a.org/b", ...archive);
+  expect(stderr).toContain(`"bump status --archive 'my archive'"`);
   expect(existsSync(user.archive)).toBe(false);
   expect(await user.ok(...mirror)).not.toContain("archive is in");
 });

@@ -9,6 +9,7 @@ import { imagesBoard } from "../../kit/booru/boards.ts";
 import { notAList, type Params } from "../../kit/booru/requests.ts";
 import { type Roots, settingOf, timeText } from "../../kit/booru/wire.ts";
 import {
+  amountOf,
   listOf,
   numberOf,
   recordOf,
@@ -37,6 +38,7 @@ const readPool = (raw: unknown, roots: Roots): ListedCollection | undefined => {
     threads,
     state: isDeleted(raw) ? ("deleted" as const) : ("live" as const),
     raw: pool,
+    short: listed.length < (amountOf(pool.post_count) ?? 0),
   }));
   return { id, threads, read };
 };

@@ -1,4 +1,5 @@
 import { type BumpError, failure } from "../../base/error.ts";
+import { bumpCommand } from "../../base/shell.ts";
 
 export interface Damage {
   /** A name in `db/`. */
@@ -26,5 +27,5 @@ export const damageError = (
 ): BumpError =>
   failure(
     "damaged",
-    `The database ${path} is damaged: ${first?.file} ${first?.what}${more.length > 0 ? ", and there is more" : ""}. Restore the whole folder from a backup, or run "bump verify --repair", which keeps these files aside and salvages what is sound.`,
+    `The database ${path} is damaged: ${first?.file} ${first?.what}${more.length > 0 ? ", and there is more" : ""}. Restore the whole folder from a backup, or run "${bumpCommand("verify", "--repair")}", which keeps these files aside and salvages what is sound.`,
   );

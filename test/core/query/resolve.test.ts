@@ -244,6 +244,40 @@ test("a purge is rerun and lifted by the text that it took", () =>
       expect((yield* Effect.flip(resolveTarget(wider))).reason).toBe("usage");
   }));
 
+test("a purge takes no guess, no number alone and no pool", () =>
+  filled(function* () {
+    const taken = (text) =>
+      told(resolveTarget(text), (all) => all.map((one) => one.name).join());
+    const unsure = /may or may not mean .* write a.org\/\w+\/\d+@2020/;
+    const pool = /is a pool or gallery/;
+    for (const [text, message] of [
+      ['booru.org/images search "safe"', /only a page or part of the board/],
+      ["https://a.org/b/res/1.html%232", /only a page or part of the thread/],
+      ["101", /number alone purges nothing.* is a.org\/technology\/101/],
+      ["./technology/", /has no board, post or file/],
+      ["https://a.org/technology/100.html", unsure],
+      ["https://a.org/b/2", unsure],
+      ["https://a.org/b/banners/1", unsure],
+      ["https://a.org/b/res/99.html#2", unsure],
+      ["booru.org/images/pool/9", pool],
+      ["https://booru.org/galleries/9", pool],
+      [`${viewer}/b/booru.org/images/pool/9`, pool],
+      ["a.org/b/pool/1/index.html", pool],
+      ["a.org/b/pool/1", pool],
+    ])
+      expect.soft(yield* taken(text), text).toMatch(message);
+
+    const link = `${viewer}/b/a.org/b/thread/7`;
+    yield* purge(yield* planPurge(yield* resolveTarget(link)));
+    const exact = `a.org/b/7@${new Date(post(7).time).toISOString()}`;
+    expect(yield* taken(link)).toContain(`If it does, write ${exact}.`);
+    expect(yield* taken(exact)).toBe("a.org/b/7");
+
+    yield* purge(yield* planPurge(yield* resolveTarget("booru.org/images")));
+    const lifted = findBlocks('booru.org/images search "safe"');
+    expect(yield* told(lifted, String)).toMatch(/No block is called/);
+  }));
+
 test("a mirror of a name or a viewer link keeps to its thread", () =>
   filled(function* () {
     const place = (text) =>
@@ -262,6 +296,8 @@ test("a mirror of a name or a viewer link keeps to its thread", () =>
     expect(yield* place("/technology/")).toBe("a.org technology undefined");
     expect(yield* place("/b/")).toMatch(/more than one.*mine\/b, a.org\/b/);
     expect(yield* place("mine.example/chan/b/src/1.png")).toMatch(/no thread/);
+    yield* rememberSite({ name: "lost.example", engine: "vichan", url: null });
+    expect(yield* place(`${viewer}/b/lost.example`)).toMatch(/is not known/);
   }));
 
 test("a name gives the address that a web archive knows it by", () =>

@@ -15,6 +15,10 @@ import { shownCollections } from "../../../../core/export/collections.ts";
 import { openView } from "../../../../core/export/view.ts";
 import { plainText } from "../../../../core/model/text.ts";
 import { publicPost } from "../../../../core/model/visibility.ts";
+import { liftBlocks } from "../../../../core/takedown/lift.ts";
+import { planPurge } from "../../../../core/takedown/plan.ts";
+import { purge } from "../../../../core/takedown/purge.ts";
+import { resolveTarget } from "../../../../core/takedown/resolve.ts";
 import { oweSpans } from "../../../../core/verify/fetch-again.ts";
 import { below } from "../../../../core/verify/losses.ts";
 import { answer } from "../../../sites/booru/site.ts";
@@ -193,6 +197,41 @@ test("a gallery that is shorter than its total is a gap, and replaces nothing", 
   ahead += hour;
   await mirror();
   expect(await user.gaps()).toEqual([]);
+});
+
+test("a pool that is shorter than its count replaces nothing", async () => {
+  const { site, mirror, current } = await start(danbooru);
+  site.setGallery(1, [1, 2, 3], { title: "A walk" });
+  await mirror();
+  const pool = { id: 1, name: "A_walk", post_ids: [1], post_count: 3 };
+  site.routes.push(
+    ({ url }, response) =>
+      lists.test(url) && answer(response, { body: [pool] }),
+  );
+  await mirror({ force: true });
+  expect(await current()).toEqual(["1 A walk: 1,2,3"]);
+});
+
+test("a purged picture leaves every version of its pools, until it is lifted", async () => {
+  const { site, user, ref, mirror, current, earlier } = await start(danbooru);
+  site.setGallery(1, [1, 2, 3], { title: "A walk" });
+  site.setGallery(2, [4, 2], { title: "Two" });
+  await mirror();
+  site.setGallery(1, [3, 2, 1]);
+  site.setGallery(2, [4]);
+  await mirror({ force: true });
+  const name = `${site.host}/images/2`;
+  const plan = Effect.flatMap(resolveTarget(name), planPurge);
+  await inArchive(user.archive, Effect.flatMap(plan, purge));
+  const left = [["1 A walk: 3,1", "2 Two: 4"], ["1 A walk: 1,3"]];
+  expect([await current(), await earlier()]).toEqual(left);
+  await mirror({ force: true });
+  expect([await current(), await earlier()]).toEqual(left);
+  const row = collected.get(collectedKey(ref, "2", "1"));
+  expect(await inArchive(user.archive, row)).toBeUndefined();
+  await inArchive(user.archive, liftBlocks([name]));
+  await mirror({ force: true });
+  expect((await current())[0]).toBe("1 A walk: 3,2,1");
 });
 
 test("galleries that all vanish at once are gone, not deleted", async () => {

@@ -10,3 +10,4 @@ import "./old-fragment.ts";
 import "./preview.ts";
 import "./inline.ts";
 import "./posters.ts";
+import "./static-search.ts";

@@ -42,7 +42,7 @@ export const siteLinks = (
     board: ({ board }) => page(board),
     tab: ({ board }, tab) => page(board, tab),
     having: (ref, field, value) =>
-      `${root}${searchPath}?${new URLSearchParams({
+      `${root}${searchPath}#${new URLSearchParams({
         q: `${field}:${quoteValue(value)}`,
         board: boardName(ref),
       })}`,

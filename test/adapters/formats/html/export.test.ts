@@ -83,7 +83,7 @@ it("writes a site whose every link holds, without what was removed", async () =>
       if (url.href.startsWith("http://example.org/out/res/")) continue;
       const target = fileURLToPath(url);
       expect([target, existsSync(target)]).toEqual([target, true]);
-      if (url.hash)
+      if (url.hash && !url.hash.startsWith("#q="))
         expect(readFileSync(target, "utf8")).toContain(
           `id="${url.hash.slice(1)}"`,
         );

@@ -209,7 +209,10 @@ describe("in a browser", () => {
       await press(page.locator("#more"));
       await page.locator(".post").nth(59).waitFor();
 
-      await open("search.html?q=21");
+      // A web archive has no page for an address with a query.
+      expect(new URL(page.url()).search).toBe("");
+
+      await find("21");
       await page.waitForURL(/search\/threads\/0\/00\/20\/index.html#p21$/);
 
       await open("images/tags.html");

@@ -108,8 +108,11 @@ const postNumbered = async (boards: IndexedBoard[], id: string) => {
   return postAddress(links, postRef(hit.record.thread, hit.post));
 };
 
+/** The fields, as this site's own forms and links send them. */
+const inFragment = () => /^#(q=.*)/.exec(location.hash)?.[1];
+
 const search = async () => {
-  const sent = new URLSearchParams(location.search);
+  const sent = new URLSearchParams(inFragment() ?? location.search);
   const [words, values] = [sent.get("q")?.trim() ?? "", valuesIn(sent)];
   const boards = await load<IndexedBoard[]>(boardsPath);
   const names = boards.map(({ board }) => boardName(boardRef(board)));
@@ -143,6 +146,10 @@ const search = async () => {
     html`<p class="notice bad">Too much of this copy would have to be loaded to sort these posts. Add a word or a tag, or take the order out.</p>`,
   );
 };
+
+addEventListener("hashchange", () => {
+  if (inFragment() !== undefined || location.hash === "") location.reload();
+});
 
 search().catch((error: Error) => {
   partOfPage("rest").hidden = true;

@@ -1,4 +1,4 @@
-import { groupBy, type NonEmptyReadonlyArray } from "effect/Array";
+import { groupBy } from "effect/Array";
 import * as Effect from "effect/Effect";
 import { holdsBoard } from "../core/archive/boards.ts";
 import { sites } from "../core/archive/tables.ts";
@@ -12,7 +12,10 @@ import {
   type TextOptions,
   type TextResult,
 } from "../core/mirror/text.ts";
-import { textAndFirstFiles } from "../core/mirror/text-and-files.ts";
+import {
+  type TextRead,
+  textAndFirstFiles,
+} from "../core/mirror/text-and-files.ts";
 import type { BoardRef } from "../core/model/board.ts";
 import { followModerators } from "../core/takedown/moderators.ts";
 
@@ -45,12 +48,11 @@ const withFiles = Effect.fnUntraced(function* (
   return { ...text, target, tally, errors, pendingFiles: files.pendingFiles };
 });
 
-const mirrorSite = Effect.fnUntraced(function* (
-  targets: NonEmptyReadonlyArray<Target>,
-  options: TextOptions,
+const finishSite = Effect.fnUntraced(function* (
+  texts: ReadonlyArray<TextRead>,
 ) {
-  const texts = yield* textAndFirstFiles(targets, options);
-  for (const { site, board } of targets) yield* followModerators(site, board);
+  for (const { target } of texts)
+    yield* followModerators(target.site, target.board);
   const results: Mirrored[] = yield* Effect.forEach(
     texts,
     ({ target, text, files }) =>
@@ -71,7 +73,7 @@ export const mirror = (
   Effect.forEach(
     // A name that is a number would go to the front.
     Object.values(groupBy(targets, ({ site }) => `site ${site.name}`)),
-    (ofSite) => mirrorSite(ofSite, options),
+    (ofSite) => textAndFirstFiles(ofSite, options, finishSite),
     { concurrency: 8 },
   ).pipe(Effect.map((results) => results.flat()));
 

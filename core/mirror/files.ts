@@ -10,6 +10,7 @@ import {
   numberKey,
   queue,
 } from "../archive/tables.ts";
+import { bracket } from "../base/bracket.ts";
 import { concurrently } from "../base/concurrently.ts";
 import type { BumpError } from "../base/error.ts";
 import { progress } from "../base/reporter.ts";
@@ -46,6 +47,8 @@ const day = 86_400_000;
 /** A rest of more than a day was set by a clock that has since gone back. */
 const isResting = ({ retryAt = 0 }: FileJob, now: number): boolean =>
   retryAt > now && retryAt <= now + day;
+
+const nameOf = (job: FileJob): string => queue.keyOf(jobKey(job));
 
 const postpone = Effect.fnUntraced(function* (job: FileJob, error: BumpError) {
   const rest = Math.min(error.retryAfter ?? 30_000 * 4 ** job.attempts, day);
@@ -96,6 +99,9 @@ export const openFiles = Effect.fnUntraced(function* (
   const concurrency = (yield* Downloader).concurrency(link);
   const tally = emptyTally();
   const failed = new Set<string>();
+  /** The early jobs that are under way. */
+  const begun = new Set<string>();
+  const noneBegun = Effect.unsafeMakeLatch(true);
   const label = `${boardName(ref)}: files`;
   /** Unknown until the text is in. */
   let total: number | undefined;
@@ -120,7 +126,7 @@ export const openFiles = Effect.fnUntraced(function* (
       // It was held back, so it has used up no try.
       if (outcome.left.reason === "wall" && wall()) return;
       yield* failures.failed(outcome.left);
-      failed.add(queue.keyOf(jobKey(job)));
+      failed.add(nameOf(job));
       yield* postpone(job, outcome.left);
     }
     done += 1;
@@ -150,12 +156,12 @@ export const openFiles = Effect.fnUntraced(function* (
   /** The least tried go first, so that files which always fail hold up no others. */
   const workOffQueue = Effect.fnUntraced(function* (pending: number) {
     const now = yield* Clock.currentTimeMillis;
+    const taken = new Set(begun);
     for (let attempts = 0; Number.isFinite(attempts) && !failures.stopped(); ) {
       let next = Number.POSITIVE_INFINITY;
       const isUp = (job: FileJob): boolean => {
         if (options.background && isResting(job, now)) return false;
-        if (failed.size > 0 && failed.has(queue.keyOf(jobKey(job))))
-          return false;
+        if (failed.has(nameOf(job)) || taken.has(nameOf(job))) return false;
         if (job.attempts > attempts) next = Math.min(next, job.attempts);
         return job.attempts === attempts;
       };
@@ -174,7 +180,17 @@ export const openFiles = Effect.fnUntraced(function* (
   return {
     /** Does a job that the text, which is still being read, has just queued. */
     early: (job: FileJob, handOn: () => void) =>
-      Effect.zipRight(ready, work(job, handOn)),
+      bracket(
+        () => {
+          begun.add(nameOf(job));
+          noneBegun.unsafeClose();
+        },
+        () => Effect.zipRight(ready, work(job, handOn)),
+        () => {
+          begun.delete(nameOf(job));
+          if (begun.size === 0) noneBegun.unsafeOpen();
+        },
+      ),
     /** Takes a wall or a pause that the text has met. */
     stop: failures.failed,
     /** Does the rest, or once it is stopped only counts it. */
@@ -186,6 +202,7 @@ export const openFiles = Effect.fnUntraced(function* (
       total = done - failed.size + pending;
       yield* progress({ label, done, total: Math.max(total, done) });
       if (pending > 0) yield* workOffQueue(pending);
+      yield* noneBegun.await;
       const result: FileResult = {
         tally,
         pendingFiles: yield* countPending(ref, within),

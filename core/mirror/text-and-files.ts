@@ -3,10 +3,17 @@ import * as Effect from "effect/Effect";
 import * as Mailbox from "effect/Mailbox";
 import type { FileJob } from "../archive/tables.ts";
 import { concurrently } from "../base/concurrently.ts";
+import type { BumpError } from "../base/error.ts";
 import { settingsOf } from "../net/link.ts";
 import { type FileRun, openFiles } from "./files.ts";
 import type { Target } from "./target.ts";
-import { mirrorText, type TextOptions } from "./text.ts";
+import { mirrorText, type TextOptions, type TextResult } from "./text.ts";
+
+export interface TextRead {
+  readonly target: Target;
+  readonly text: TextResult;
+  readonly files: FileRun;
+}
 
 /** Jobs beyond these wait in the archive's queue until the text is in. */
 const remembered = 2000;
@@ -14,11 +21,12 @@ const unsynced = 64;
 
 /**
  * Reads the text of one site's targets, and meanwhile begins on their new
- * files. Each target's `files` has then to `finish`.
+ * files. `afterText` waits for none of those, and has to `finish` each run.
  */
-export const textAndFirstFiles = Effect.fnUntraced(function* (
+export const textAndFirstFiles = Effect.fnUntraced(function* <A, R>(
   targets: NonEmptyReadonlyArray<Target>,
   options: TextOptions,
+  afterText: (texts: ReadonlyArray<TextRead>) => Effect.Effect<A, BumpError, R>,
 ) {
   const { force } = options;
   const runs = yield* Effect.forEach(targets, (target) =>
@@ -45,6 +53,7 @@ export const textAndFirstFiles = Effect.fnUntraced(function* (
       isTextIn = true;
       return jobs.end;
     }),
+    Effect.flatMap(afterText),
   );
   if (lanes === 0) return yield* readText;
   const fetchFirst = Mailbox.toStream(jobs).pipe(

@@ -1,4 +1,5 @@
-// npx tsx test/bench/viewer.ts [posts] [folder in which to keep the archive] [requests of each kind] [pattern of kinds]
+// npx tsx test/bench/viewer.ts [posts] [folder in which to keep the archive] [requests of each kind] [pattern]
+// The pattern chooses among names such as "owner: thread" and "public: tag list".
 // It needs Linux.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
@@ -87,10 +88,10 @@ const at = (times: number[], share: number) =>
   );
 
 /** Whole requests, one at a time, from first byte to last. */
-const measure = async (base: string, pid: number) => {
+const measure = async (reader: string, base: string, pid: number) => {
   const table = {};
   for (const [name, next] of Object.entries(await kindsAt(base, seeded(1)))) {
-    if (!new RegExp(chosen).test(name)) continue;
+    if (!new RegExp(chosen).test(`${reader}: ${name}`)) continue;
     const [times, costs] = [[], []];
     let size = 0;
     for (let round = 0; round < rounds; round++) {
@@ -162,10 +163,11 @@ await inScratch(async (home) => {
       `${posts} posts; an index of ${Math.round(size / 2 ** 20)} MB is ready`,
     );
   });
-  for (const flags of rounds > 0 ? [[], ["--public"]] : []) {
-    console.log(
-      `${flags[0] ?? "For the owner"}: ${rounds} requests of each kind`,
+  for (const reader of ["owner", "public"]) {
+    console.log(`${reader}: ${rounds} requests of each kind`);
+    const flags = reader === "public" ? ["--public"] : [];
+    await withViewer(home, archive, flags, (base, pid) =>
+      measure(reader, base, pid),
     );
-    await withViewer(home, archive, flags, measure);
   }
 });

@@ -85,14 +85,20 @@ const select = (search: Search, candidates?: number[]): Ranked[] => {
       ? `EXISTS (SELECT 1 FROM (SELECT 1) LEFT JOIN ${files} WHERE ${test})`
       : test,
   ];
-  return index.rows<Ranked>(`
+  const sql = `
     SELECT p.n, ${value} AS rank_by FROM ${source}
     ${uses("t") ? "CROSS JOIN thread t ON t.n = p.thread" : ""}
     ${ofFile ? `LEFT JOIN ${files}` : ""}
     WHERE ${tests.join(" AND ")}
     ${ofFile ? `GROUP BY ${row}` : ""}
     ORDER BY ${byDate ? "" : `rank_by ${way} NULLS LAST,`} ${row} ${way}
-    ${limitOf(search.most)}`);
+    ${limitOf(search.most)}`;
+  if (!byDate || search.most > fewRows) return index.rows<Ranked>(sql);
+  // As one value: the driver takes longer over a row than JSON does.
+  const [[rows] = ["[]"]] = index.rows<[string]>(
+    `SELECT json_group_array(n) FROM (${sql})`,
+  );
+  return (JSON.parse(rows) as number[]).map((one) => [one, 0]);
 };
 
 /** Reads a number's own index: the rows of posts, each with its value. */

@@ -104,7 +104,7 @@ export const searchPosts = (query: Query, options: SearchOptions) =>
   );
 
 /** Hits are counted to the next multiple of this beyond the page. */
-const countStep = 1000;
+const countStep = 500;
 
 /** Like `searchPosts`, with a count that costs the same in any archive. */
 export const searchAndCount = Effect.fnUntraced(function* (

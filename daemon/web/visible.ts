@@ -57,14 +57,15 @@ export const linksAmong = (
     Effect.map(viewerLinks),
   );
 
-/** What it takes to show posts of any boards away from their threads. */
-export const surroundingsOf = Effect.fnUntraced(function* (
+/** The posts that these quote, but for the quotes that a page itself holds. */
+export const quotedIn = Effect.fnUntraced(function* (
   found: ReadonlyArray<Found>,
-  audience: Audience,
+  { includeDeleted }: Audience,
+  near?: (link: PostLink, at: number) => unknown,
 ) {
-  const { includeDeleted } = audience;
   const quotes = found.flatMap(({ thread, post }) =>
     postLinks(post.body)
+      .filter((link) => !near?.(link, post.time))
       .slice(0, quotesPerPost)
       .map((link) => ({ link, thread, at: post.time })),
   );
@@ -88,6 +89,15 @@ export const surroundingsOf = Effect.fnUntraced(function* (
     }),
     { concurrency: 16, discard: true },
   );
+  return far;
+});
+
+/** What it takes to show posts of any boards away from their threads. */
+export const surroundingsOf = Effect.fnUntraced(function* (
+  found: ReadonlyArray<Found>,
+  audience: Audience,
+) {
+  const far = yield* quotedIn(found, audience);
   const reached = [...found, ...far.values()].map(({ thread }) => thread);
   return { far, links: yield* linksAmong(reached, audience) };
 });

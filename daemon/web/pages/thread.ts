@@ -1,11 +1,11 @@
 import * as Effect from "effect/Effect";
 import { postPage } from "../../../adapters/formats/html/found.ts";
 import { originalAddress } from "../../../adapters/formats/html/original.ts";
-import { postAddress } from "../../../adapters/formats/html/quotes.ts";
 import {
-  farQuotes,
-  namesakesOf,
-} from "../../../adapters/formats/html/resolve.ts";
+  nearTargets,
+  postAddress,
+} from "../../../adapters/formats/html/quotes.ts";
+import { namesakesOf } from "../../../adapters/formats/html/resolve.ts";
 import { threadPage } from "../../../adapters/formats/html/thread-page.ts";
 import { withPosts } from "../../../core/archive/read.ts";
 import { excerpt } from "../../../core/base/printable.ts";
@@ -17,7 +17,7 @@ import { backlinksTo } from "../../../core/search/backlinks.ts";
 import { postJson, threadJson } from "../records.ts";
 import { absent, numberIn, type PageRoute, type Visit } from "../route.ts";
 import { listOf, named, objectOf, orNull, text } from "../schemas.ts";
-import { boardOf, linksAmong, surroundingsOf } from "../visible.ts";
+import { boardOf, linksAmong, quotedIn, surroundingsOf } from "../visible.ts";
 import { uploadFields, uploadOf, uploadQuery } from "./booru-picture.ts";
 
 export const atQuery = {
@@ -68,7 +68,11 @@ export const threadRoute: PageRoute = {
   ),
   page: Effect.fnUntraced(function* (visit) {
     const { view, thread, all } = yield* threadOf(visit);
-    const far = yield* farQuotes(view, thread.posts, thread);
+    const far = yield* quotedIn(
+      thread.posts.map((post) => ({ thread, post })),
+      visit,
+      nearTargets(thread),
+    );
     const quotedBy = yield* backlinksTo(thread, !visit.includeDeleted);
     const reached = [
       ...far.values(),

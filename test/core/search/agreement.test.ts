@@ -353,8 +353,8 @@ test("they agree on an order by number where there are thousands of matches", ()
           text,
         ).toEqual(expected.slice(0, 20));
         expect([total, capped], text).toEqual([
-          Math.min(expected.length, 1000),
-          expected.length > 1000,
+          Math.min(expected.length, 500),
+          expected.length > 500,
         ]);
       }
     }),

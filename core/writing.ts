@@ -29,6 +29,7 @@ export {
   type ThumbnailShape,
 } from "./media/thumbnail.ts";
 export { isSage } from "./model/post.ts";
+export { bumped } from "./model/thread.ts";
 export { staffLogin } from "./port/credentials.ts";
 export {
   differencesFromDraft,
@@ -37,4 +38,3 @@ export {
 } from "./port/fingerprint.ts";
 export { layerLimits } from "./port/limits.ts";
 export { isNameless } from "./port/needs.ts";
-export { bumped } from "./port/remainder.ts";

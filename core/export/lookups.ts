@@ -7,7 +7,6 @@ import type { BoardView } from "../adapter/exporter.ts";
 import { Blobs } from "../archive/blobs.ts";
 import { Keeper } from "../archive/keeper.ts";
 import { lastSequence } from "../archive/read.ts";
-import type { Reading } from "../archive/table.ts";
 import {
   boardKey,
   boards,
@@ -16,8 +15,11 @@ import {
   threads,
   uses,
 } from "../archive/tables.ts";
+import type { BumpError } from "../base/error.ts";
 import { boardRef } from "../model/board.ts";
+import { identity } from "../model/post.ts";
 import type { Thread } from "../model/thread.ts";
+import { loweredBumps } from "../search/activity.ts";
 import { type Numbering, numberBoard } from "./numbering.ts";
 
 /** A scan that took less than this is cheap enough to repeat at any change. */
@@ -32,7 +34,10 @@ const rest = 20;
 const reusedScans = <A>() => {
   type Held = { value: A; sequence: number; until: number };
   const byArchive = new WeakMap<object, Map<string, Held>>();
-  return Effect.fnUntraced(function* (key: string, scan: Reading<A>) {
+  return Effect.fnUntraced(function* <R>(
+    key: string,
+    scan: Effect.Effect<A, BumpError, R>,
+  ) {
     const keeper = yield* Keeper;
     const results = byArchive.get(keeper) ?? new Map<string, Held>();
     byArchive.set(keeper, results);
@@ -68,23 +73,31 @@ export type Ranked = Pick<Thread, "id" | "time" | "sticky" | "bumped">;
 export const byBump = (a: Ranked, b: Ranked): number =>
   Number(b.sticky) - Number(a.sticky) || b.bumped - a.bumped || b.time - a.time;
 
+const rankThreads = Effect.fnUntraced(function* (view: BoardView) {
+  const ref = boardRef(view.board);
+  const lowered = view.includeDeleted ? undefined : yield* loweredBumps(ref);
+  const all = yield* threads.values(boardKey(ref)).pipe(
+    Stream.filter((one) => view.includeDeleted || one.state !== "deleted"),
+    Stream.map(
+      ({ id, time, sticky, bumped }): Ranked => ({
+        id,
+        time,
+        sticky,
+        bumped: lowered?.get(identity({ id, time })) ?? bumped,
+      }),
+    ),
+    Stream.runCollect,
+  );
+  return [...all].sort(byBump);
+});
+
 const orders = reusedScans<ReadonlyArray<Ranked>>();
 
 /** The board's threads in a catalog's order, without reading their posts. */
 export const bumpOrder = (view: BoardView) =>
   orders(
     JSON.stringify([view.site.name, view.board.id, view.includeDeleted]),
-    threads.values(boardKey(boardRef(view.board))).pipe(
-      Stream.filter((one) => view.includeDeleted || one.state !== "deleted"),
-      Stream.map(({ id, time, sticky, bumped }) => ({
-        id,
-        time,
-        sticky,
-        bumped,
-      })),
-      Stream.runCollect,
-      Effect.map((all) => [...all].sort(byBump)),
-    ),
+    rankThreads(view),
   );
 
 /** The board's threads that have the file with this SHA-256. */

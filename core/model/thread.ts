@@ -1,7 +1,7 @@
 import * as Schema from "effect/Schema";
 import type { File } from "./file.ts";
 import { Gap, Listed } from "./gap.ts";
-import { Id, mapPostFiles, Post, PostSnapshot, Time } from "./post.ts";
+import { Id, isSage, mapPostFiles, Post, PostSnapshot, Time } from "./post.ts";
 
 export const ThreadFlags = Schema.Struct({
   sticky: Schema.Boolean,
@@ -99,6 +99,14 @@ export const postRef = (
   thread: ThreadRef,
   post: Pick<Post, "id" | "time">,
 ): PostRef => ({ thread: threadRef(thread), id: post.id, time: post.time });
+
+/** A post and its thread's bump are stamped apart. */
+const slack = 1000;
+
+/** Whether the post raised its thread on the source, whatever the reason. */
+export const bumped = (thread: Thread, post: Post): boolean =>
+  post.id === thread.opId ||
+  (!isSage(post) && post.time <= thread.bumped + slack);
 
 export const filesIn = (
   thread: Pick<FullThread, "posts"> | undefined,

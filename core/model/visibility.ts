@@ -1,7 +1,7 @@
 import type { Collection } from "./collection.ts";
 import { withPublicNotes } from "./note.ts";
 import type { Post } from "./post.ts";
-import type { FullThread } from "./thread.ts";
+import { bumped, type FullThread } from "./thread.ts";
 
 const isPrivate = (file: Post["files"][number]): boolean =>
   file.removed || file.state === "blocked";
@@ -21,12 +21,24 @@ export const publicPost = (post: Post): Post | undefined =>
         files: post.files.filter((file) => !isPrivate(file)),
       };
 
+/** If the last post to raise a thread was deleted, the one before it sets the time. */
+const publicBump = (thread: FullThread): number => {
+  let [last, lastShown] = [thread.time, thread.time];
+  for (const post of thread.posts) {
+    if (!bumped(thread, post)) continue;
+    last = Math.max(last, post.time);
+    if (post.state !== "deleted") lastShown = Math.max(lastShown, post.time);
+  }
+  return lastShown < last ? Math.min(lastShown, thread.bumped) : thread.bumped;
+};
+
 /** A thread as anyone but the archive's owner may see it. */
 export const publicThread = (thread: FullThread): FullThread | undefined =>
   thread.state === "deleted"
     ? undefined
     : {
         ...thread,
+        bumped: publicBump(thread),
         posts: thread.posts.flatMap((post) => publicPost(post) ?? []),
       };
 

@@ -5,7 +5,7 @@ import type {
   Remainder,
 } from "../adapter/poster.ts";
 import { bestOf, type StoredFile } from "../model/file.ts";
-import { isSage, type Post } from "../model/post.ts";
+import type { Post } from "../model/post.ts";
 import { postRef, type Thread } from "../model/thread.ts";
 import { type Entry, hasRoom, homeOf, type PortedThread } from "./ledger.ts";
 import { breachBy } from "./limits.ts";
@@ -100,11 +100,3 @@ export const advances = (draft: Draft, rest: Remainder): boolean =>
   (rest.resumeAt !== null &&
     (draft.resumeAt === null || draft.resumeAt > rest.resumeAt)) ||
   draft.files.some((one) => rest.files.some((f) => f.sha256 === one.sha256));
-
-/** A post and its thread's bump are stamped apart. */
-const slack = 1000;
-
-/** Whether the post raised its thread on the source, whatever the reason. */
-export const bumped = (thread: Thread, post: Post): boolean =>
-  post.id === thread.opId ||
-  (!isSage(post) && post.time <= thread.bumped + slack);

@@ -7,6 +7,7 @@ import { progress, warn } from "../base/reporter.ts";
 import { shownPost } from "../export/shown-post.ts";
 import type { Post } from "../model/post.ts";
 import {
+  bumped,
   type FullThread,
   type PostRef,
   postRef,
@@ -34,7 +35,6 @@ import type { Planned, PlannedJob } from "./plan.ts";
 import { withTargetLinks } from "./quotes.ts";
 import {
   advances,
-  bumped,
   entryToResume,
   filesLeft,
   isFinished,

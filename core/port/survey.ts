@@ -10,6 +10,7 @@ import { boardName } from "../model/board.ts";
 import type { StoredFile } from "../model/file.ts";
 import type { Post } from "../model/post.ts";
 import {
+  bumped,
   type FullThread,
   type PostRef,
   type ThreadFlags,
@@ -27,7 +28,6 @@ import { contentsOf } from "./pace.ts";
 import { futureId, withTargetLinks } from "./quotes.ts";
 import {
   advances,
-  bumped,
   entryToResume,
   filesLeft,
   isFinished,

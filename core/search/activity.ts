@@ -1,4 +1,5 @@
 import type { BoardRef } from "../model/board.ts";
+import { identity } from "../model/post.ts";
 import { placeOf } from "../query/facts.ts";
 import { withIndex } from "./follow.ts";
 
@@ -14,4 +15,16 @@ export const boardActivity = (board: BoardRef, isPublic: boolean) =>
       placeOf(board),
     );
     return { threads, days: new Map<number, number>(JSON.parse(days)) };
+  });
+
+/** The public bump time of each thread that a deleted reply raised, by its `identity`. */
+export const loweredBumps = (board: BoardRef) =>
+  withIndex((index) => {
+    const rows = index.rows<[string, number]>(
+      "SELECT ref, public_bumped FROM thread WHERE place = ? AND public_bumped < bumped",
+      placeOf(board),
+    );
+    return new Map(
+      rows.map(([ref, time]) => [identity(JSON.parse(ref)), time]),
+    );
   });

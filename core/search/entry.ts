@@ -115,7 +115,8 @@ export type PostEntry = ReturnType<typeof postEntry>;
 
 /** A thread as the index holds it: rows in the order of the schema's columns. */
 export const threadEntry = (thread: FullThread) => {
-  const visible = publicThread(thread)?.posts ?? [];
+  const inPublic = publicThread(thread);
+  const visible = inPublic?.posts ?? [];
   const shown = new Map(visible.map((post) => [identity(post), post]));
   const own = new Set(thread.posts.map((post) => post.id));
   return {
@@ -124,6 +125,7 @@ export const threadEntry = (thread: FullThread) => {
       idNumber(thread.id),
       thread.time,
       thread.bumped,
+      (inPublic ?? thread).bumped,
       thread.state,
       thread.sticky && thread.state === "live" ? 1 : 0,
       visible.length === 0 ? 1 : 0,

@@ -248,7 +248,7 @@ export const findThreads = (
   most: number,
 ): number[] => {
   const keys = {
-    bumped: ["pinned", "bumped", "date"],
+    bumped: ["pinned", isPublic ? "public_bumped" : "bumped", "date"],
     id: ["id", "date"],
     date: ["date", "id"],
     replies: [isPublic ? "public_replies" : "replies", "date"],
@@ -278,17 +278,17 @@ export const findThreads = (
 /** The posts that rows stand for, in order, with their threads' totals. */
 export const locate = (index: Index, rows: number[], isPublic: boolean) =>
   index
-    .rows<[string, string, number, number, number]>(
-      `SELECT ref, written_id, p.date, ${isPublic ? "public_replies, public_files" : "replies, files"}
+    .rows<[string, string, number, number, number, number]>(
+      `SELECT ref, written_id, p.date, ${isPublic ? "public_replies, public_files, public_bumped" : "replies, files, bumped"}
        FROM json_each(?) one CROSS JOIN post p ON p.n = one.value
        CROSS JOIN thread t ON t.n = p.thread ORDER BY one.key`,
       JSON.stringify(rows),
     )
-    .map(([thread, id, time, replies, fileCount]) => {
+    .map(([thread, id, time, replies, fileCount, bumped]) => {
       const ref: PostRef = {
         thread: JSON.parse(thread),
         id: JSON.parse(id),
         time,
       };
-      return { ref, replies, fileCount };
+      return { ref, replies, fileCount, bumped };
     });

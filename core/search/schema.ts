@@ -1,7 +1,7 @@
 import { fileLabels, fileNumbers } from "../query/query.ts";
 
 /** Raise it with any change to what is indexed: another version is rebuilt. */
-export const indexVersion = 7;
+export const indexVersion = 8;
 
 /**
  * A post's row number is its second, then a slot within it. FTS5 gives rows in
@@ -64,15 +64,16 @@ INSERT INTO progress VALUES (0, NULL);
 
 CREATE TABLE thread (
   n INTEGER PRIMARY KEY, ref TEXT UNIQUE, place TEXT, id INTEGER, date INTEGER,
-  bumped INTEGER, state TEXT, pinned INTEGER, private INTEGER,
+  bumped INTEGER, public_bumped INTEGER, state TEXT, pinned INTEGER, private INTEGER,
   replies INTEGER, public_replies INTEGER, files INTEGER, public_files INTEGER
 );
 CREATE INDEX list_bumped ON thread (place, pinned, bumped, date);
+CREATE INDEX list_public_bumped ON thread (place, pinned, public_bumped, date);
 CREATE INDEX list_id ON thread (place, id, date);
 CREATE INDEX list_date ON thread (place, date, id);
 CREATE INDEX list_replies ON thread (place, replies, date);
 CREATE INDEX list_public_replies ON thread (place, public_replies, date);
-${indexes("thread", ["bumped", "replies", "public_replies"])}
+${indexes("thread", ["bumped", "public_bumped", "replies", "public_replies"])}
 
 CREATE TABLE post (
   n INTEGER PRIMARY KEY, thread INTEGER, reply INTEGER, private INTEGER,

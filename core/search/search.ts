@@ -55,8 +55,9 @@ const readHits = Effect.fnUntraced(function* (
     found.map(({ ref }) => threadKey(ref.thread)),
   );
   const heldPosts = yield* posts.getMany(found.map(({ ref }) => postKey(ref)));
-  return found.flatMap(({ replies, fileCount }, at): Hit[] => {
-    const [thread, held] = [heldThreads[at], heldPosts[at]];
+  return found.flatMap(({ replies, fileCount, bumped }, at): Hit[] => {
+    const [home, held] = [heldThreads[at], heldPosts[at]];
+    const thread = home && isPublic ? { ...home, bumped } : home;
     const post = held && isPublic ? publicPost(held) : held;
     if (!thread || !post || (isPublic && thread.state === "deleted")) return [];
     const matchingFiles = post.files.flatMap((file, position) =>

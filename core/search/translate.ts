@@ -31,8 +31,8 @@ export interface Context {
 }
 
 export const columnOf = (field: NumberField, isPublic: boolean): string => {
-  if (field === "replies") return isPublic ? "t.public_replies" : "t.replies";
-  if (field === "bumped") return "t.bumped";
+  if (field === "replies" || field === "bumped")
+    return `t.${isPublic ? "public_" : ""}${field}`;
   return `${isFileNumber(field) ? "f" : "p"}.${field}`;
 };
 

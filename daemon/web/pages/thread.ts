@@ -137,11 +137,16 @@ export const postRoute: PageRoute = {
     const found = ref && (yield* shownPost(ref, visit));
     if (!found) return yield* absent(`post ${excerpt(id)}`);
     const { far, links } = yield* surroundingsOf([found], visit);
+    // Its time of last bump, which only JSON has, depends on the posts that are shown.
+    const whole =
+      visit.json && !visit.includeDeleted
+        ? yield* view.thread(found.thread.id, found.thread.time)
+        : undefined;
     return {
       links,
       html: (setting) => postPage(setting, found, far),
       json: () => ({
-        thread: threadJson(found.thread, links),
+        thread: threadJson(whole ?? found.thread, links),
         post: postJson(found, visit),
       }),
     };

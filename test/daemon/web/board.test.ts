@@ -60,6 +60,10 @@ const site = serving(
     yield* seed("moderated.example/w", [
       ...walks(40),
       thread([said(90, secret, { time: epoch + 400 * day })]),
+      thread([
+        said(60, "Thread 60"),
+        said(91, secret, { time: epoch + 30 * day }),
+      ]),
       ...walks(12),
     ]);
     yield* markThread({ ref: moderated, tally: emptyTally() }, "90", "deleted");
@@ -222,6 +226,11 @@ it.each([
   "/index?limit=2",
   "/index.json",
   "?limit=3",
+  ".json",
+  ".json?q=bumped:>2020-01-20",
+  ".json?q=thread&order=bumped",
+  "/thread/60.json",
+  "/post/60.json",
   "/status",
   "/status.json",
 ])(
@@ -241,6 +250,18 @@ it.each([
     expect(new Set(await both(site.urls[0])).size).toBe(2);
   },
 );
+
+it("lets a deleted reply raise its thread for the owner alone, in a read API too", async () => {
+  const order = async (base: string) => {
+    const [{ threads }] = await askJson(
+      base,
+      "/as/vichan/moderated.example/w/threads.json",
+    );
+    return threads.map(({ no }) => no).join();
+  };
+  expect(await order(site.urls[0])).toBe("50,90,60,1,63,62,61");
+  expect(await order(site.urls[1])).toBe("50,1,63,62,61,60");
+});
 
 describe("in Chromium", () => {
   const home = () => site.urls[0];

@@ -75,6 +75,13 @@ await build({
   define: { __dirname: "import.meta.dirname" },
   logLevel: "warning",
 });
+await build({
+  entryPoints: ["core/archive/disk-thread.ts"],
+  outfile: "dist/disk-thread.cjs",
+  bundle: true,
+  platform: "node",
+  logLevel: "warning",
+});
 await copyFile(
   "node_modules/@bokuweb/zstd-wasm/dist/common/zstd.wasm",
   "dist/chunks/zstd.wasm",

@@ -1,4 +1,3 @@
-import { setFlagsFromString } from "node:v8";
 import * as Cause from "effect/Cause";
 import * as Effect from "effect/Effect";
 import * as Exit from "effect/Exit";
@@ -21,6 +20,7 @@ import {
 import type { GlobalOptions } from "./command.ts";
 import { clearProgress, terminalReporter } from "./terminal.ts";
 import { checkTrust } from "./trust.ts";
+import { tuneV8 } from "./v8-flags.ts";
 
 export const exitStatus = { done: 0, failed: 1, usage: 2, partly: 3 } as const;
 export type ExitStatus = (typeof exitStatus)[keyof typeof exitStatus];
@@ -34,17 +34,6 @@ export const statusOf = ({ reason }: Pick<BumpError, "reason">): ExitStatus => {
 
 /** How long work may take to wind up after a signal. */
 const grace = 4500;
-
-/** They are set once a command has loaded, as any flag slows the loading of Node's own modules. */
-const leanFlags = [
-  // With memory to spare, V8 lets garbage grow to four times what is live.
-  "--heap-growing-percent=30",
-  // Optimising undici's HTTP parser takes more memory and time than it saves.
-  "--no-wasm-tier-up",
-  "--no-wasm-dynamic-tiering",
-  // Inlining Effect's deep calls takes a second of compiling, and gains little.
-  "--max-inlined-bytecode-size-cumulative=100",
-];
 
 export const complain = (text: string): void => {
   process.stderr.write(`bump: ${printable(text)}\n`);
@@ -77,7 +66,7 @@ export const run = async <A>(
   work: Effect.Effect<A, BumpError, Scope.Scope>,
   stopped: ExitStatus = exitStatus.partly,
 ): Promise<void> => {
-  for (const flag of leanFlags) setFlagsFromString(flag);
+  tuneV8();
   const fiber = Effect.runFork(
     Effect.provideService(Effect.scoped(work), Reporter, terminalReporter()),
   );

@@ -30,6 +30,7 @@ import {
 import { print, printJson } from "../output.ts";
 import { archived, complain, run } from "../run.ts";
 import { type SourceOptions, sourcesGiven, withSources } from "../sources.ts";
+import { spareTheCollector } from "../v8-flags.ts";
 import { wholeNumber } from "../values.ts";
 
 const idRanges = (text: string): IdRange[] =>
@@ -75,6 +76,7 @@ const mirrorAll = Effect.fnUntraced(function* (
   const targets: Target[] = [];
   const unresolved: BumpError[] = [];
   const isNew = (yield* boards.list([], { limit: 1 })).length === 0;
+  spareTheCollector();
   yield* sweepStaging;
   for (const given of yield* sourcesGiven(words, options)) {
     const found = yield* resolveSource(given, options.engine).pipe(

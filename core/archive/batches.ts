@@ -20,22 +20,25 @@ export const resolveBatches = (
 ): Resolved => {
   const values = new Map<string, string | null>();
   let sequence = lastSequence;
+  /** Every batch of a board adds to its totals, which are written out once. */
+  const totals = new Map<string, Record<string, number>>();
   const current = (key: string): string | null => {
+    if (totals.has(key)) return JSON.stringify(totals.get(key));
     const value = values.get(key);
     return value === undefined ? stored(key) : value;
   };
 
   const apply = (write: Write): void => {
-    if (write.type === "put") values.set(write.key, write.value);
-    if (write.type === "del") values.set(write.key, null);
+    if (write.type === "put" || write.type === "del") {
+      totals.delete(write.key);
+      values.set(write.key, write.type === "put" ? write.value : null);
+    }
     if (write.type === "add") {
-      const sums: Record<string, number> = JSON.parse(
-        current(write.key) ?? "{}",
-      );
-      for (const [name, amount] of Object.entries(write.amounts)) {
-        sums[name] = (sums[name] ?? 0) + amount;
-      }
-      values.set(write.key, JSON.stringify(sums));
+      const sums: Record<string, number> =
+        totals.get(write.key) ?? JSON.parse(current(write.key) ?? "{}");
+      for (const name in write.amounts)
+        sums[name] = (sums[name] ?? 0) + (write.amounts[name] ?? 0);
+      totals.set(write.key, sums);
     }
     if (write.type === "touch") {
       const previous = current(write.key);
@@ -53,5 +56,6 @@ export const resolveBatches = (
     if (holds) batch.forEach(apply);
     return holds;
   });
+  for (const key of totals.keys()) values.set(key, current(key));
   return { values, applied, sequence };
 };

@@ -98,7 +98,7 @@ const numberBlocks = Effect.fnUntraced(function* (
   const ids = posts
     .map(({ id }) => sortable(id))
     .sort((a, b) => (place(a) < place(b) ? -1 : 1));
-  // Most archives have none, and these sort after the blocks of hashes.
+  // These sort after the blocks of hashes, of which a list may bring many.
   const any = ids[0] && (yield* blocks.list([], { after: ["post"], limit: 1 }));
   if (!any || any.length === 0) return found;
   const last = place(ids.at(-1) ?? "");
@@ -124,6 +124,8 @@ export const screenThread = Effect.fnUntraced(function* (
   thread: FullThread,
   held: ReadonlySet<Post>,
 ) {
+  // Most archives have none.
+  if ((yield* blocks.list([], { limit: 1 })).length === 0) return thread;
   const own = (post: Post) =>
     postBlock({ thread, id: post.id, time: post.time });
   const whole = [boardBlock(thread), threadBlock(thread)];

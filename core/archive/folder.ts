@@ -3,8 +3,9 @@ import { mkdir, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import * as Context from "effect/Context";
 import * as Effect from "effect/Effect";
-import { onDisk, replaceFile, syncFolder } from "../base/disk.ts";
+import { onDisk, replaceFile } from "../base/disk.ts";
 import { type BumpError, codeOf, failure } from "../base/error.ts";
+import { syncFolder } from "../base/sync.ts";
 import { holdsRecords } from "./database/survey.ts";
 
 const formatVersion = 1;

@@ -17,9 +17,19 @@ export type OwnRecords = Records & Pick<Database, "recheck">;
 const pageBytes = 1 << 20;
 const fewEntries = 16;
 
-const get = ({ db, cover }: Database, key: string): string | null => {
-  cover(key, key);
-  return db.getSync(key) ?? null;
+/** Every post and file asks these tables, and in most archives they are empty. */
+const rarelyUsed = ["block/", "pause/", "store/"];
+
+/** With the tables that are known to be empty, and so need not be read. */
+type Opened = Database & { empty: ReadonlyArray<string> };
+
+const isInEmpty = ({ empty }: Opened, key: string): boolean =>
+  empty.some((prefix) => key.startsWith(prefix));
+
+const get = (database: Opened, key: string): string | null => {
+  if (isInEmpty(database, key)) return null;
+  database.cover(key, key);
+  return database.db.getSync(key) ?? null;
 };
 
 const scan = async ({ db, cover }: Database, range: Range): Promise<Page> => {
@@ -54,7 +64,7 @@ const scan = async ({ db, cover }: Database, range: Range): Promise<Page> => {
 
 /** Batches that arrive during one sync share the next. */
 const makeCommitter = (
-  database: Database,
+  database: Opened,
   explain: (cause: unknown) => BumpError,
   lastSequence: number,
 ) => {
@@ -72,6 +82,10 @@ const makeCommitter = (
     );
     const batch = database.db.batch();
     for (const [key, value] of resolved.values) {
+      if (isInEmpty(database, key))
+        database.empty = database.empty.filter(
+          (prefix) => !key.startsWith(prefix),
+        );
       if (value === null) batch.del(key);
       else batch.put(key, value);
     }
@@ -93,10 +107,10 @@ const makeCommitter = (
   );
 };
 
-const open = async (archive: string, path: string): Promise<Database> => {
+const open = async (archive: string, path: string): Promise<Opened> => {
   const database = await openDatabase(path, await awaitsDatabase(archive));
   await endCreation(archive);
-  return database;
+  return { ...database, empty: [] };
 };
 
 /** Takes the archive's LevelDB for the scope, or fails with `in-use` or `damaged`. */
@@ -116,6 +130,12 @@ export const openLevelKeeper = Effect.fnUntraced(function* (
     scan(database, { ...log, reverse: true, limit: 1 }),
   );
   const sequence = Number(entries[0]?.[0].slice(changePrefix.length) ?? 0);
+  database.empty = yield* Effect.filter(rarelyUsed, (gt) =>
+    Effect.map(
+      attempt(() => scan(database, { gt, lt: `${gt}\u{10ffff}`, limit: 1 })),
+      ({ entries }) => entries.length === 0,
+    ),
+  );
   const committer = makeCommitter(database, explain, sequence);
   yield* Effect.addFinalizer(() => Effect.promise(committer.idle));
   return {

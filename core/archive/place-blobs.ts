@@ -1,58 +1,30 @@
-import { mkdirSync, renameSync } from "node:fs";
 import { dirname } from "node:path";
 import * as Effect from "effect/Effect";
-import { diskError, syncFile, syncFolder } from "../base/disk.ts";
-import { inGroups, type Outcome } from "../base/groups.ts";
+import { diskError } from "../base/disk.ts";
+import { inGroups } from "../base/groups.ts";
+import type { Move } from "./disk-jobs.ts";
+import { diskJob } from "./off-thread.ts";
 
-export interface Move {
-  readonly from: string;
-  /** Three folders below the archive. */
-  readonly to: string;
-  readonly size: number;
-}
+type Group = ReadonlyArray<Move & { readonly size: number }>;
 
-const groupFiles = 48;
+const groupFiles = 100;
 const groupBytes = 64 << 20;
 
-const isFull = (group: ReadonlyArray<Move>): boolean =>
+const isFull = (group: Group): boolean =>
   group.length >= groupFiles ||
   group.reduce((sum, { size }) => sum + size, 0) >= groupBytes;
 
-/**
- * Moves files to their names for good, in groups. It leans on no file system's
- * habits, only on what `fsync` promises: the bytes are synced before they get a
- * name that vouches for them, and then each folder on the way to that name.
- */
+/** Makes files durable under their names, in groups by size and time. */
 export const blobPlacer = (root: string) => {
-  let isRooted = false;
-
-  const place = async (group: ReadonlyArray<Move>) => {
-    const synced = await Promise.allSettled(
-      group.map(({ from }) => syncFile(from)),
+  let above = [root, dirname(root)];
+  const place = async (group: Group) => {
+    const errors = await diskJob("place", [group, above]).catch(
+      (cause: unknown) => group.map(() => cause),
     );
-    // A folder that is there may be a killed process's, which never synced it.
-    const folders = new Set(isRooted ? [root] : [root, dirname(root)]);
-    const outcomes = group.map(({ from, to }, at): Outcome<void> => {
-      try {
-        if (synced[at]?.status === "rejected") throw synced[at].reason;
-        const folder = dirname(to);
-        mkdirSync(folder, { recursive: true });
-        // Renaming over a blob that is there changes nothing, or mends it.
-        renameSync(from, to);
-        folders.add(folder).add(dirname(folder));
-        return Effect.void;
-      } catch (cause) {
-        return diskError(root, cause);
-      }
-    });
-    try {
-      await Promise.all([...folders].map(syncFolder));
-      isRooted = true;
-      return outcomes;
-    } catch (cause) {
-      return outcomes.map(Effect.zipRight(diskError(root, cause)));
-    }
+    if (errors.includes(undefined)) above = [root];
+    return errors.map((cause) =>
+      cause === undefined ? Effect.void : diskError(root, cause),
+    );
   };
-
   return inGroups(place, isFull).join;
 };

@@ -1,4 +1,4 @@
-import { createHash, randomUUID } from "node:crypto";
+import { createHash, type Hash, randomUUID } from "node:crypto";
 import {
   appendFileSync,
   close,
@@ -10,14 +10,16 @@ import {
   rmSync,
   writevSync,
 } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, sep } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import * as Effect from "effect/Effect";
-import { diskError, onDisk, syncData } from "../base/disk.ts";
+import { diskError, onDisk } from "../base/disk.ts";
 import { codeOf } from "../base/error.ts";
+import { syncData } from "../base/sync.ts";
 import { sniffLength, sniffType } from "../model/media-type.ts";
 import { Blobs, type Staged } from "./blobs.ts";
 import { ArchiveFolder } from "./folder.ts";
+import { diskJob } from "./off-thread.ts";
 
 /** Syncing this often keeps a large file from filling the page cache, which would stall writes. */
 const bytesPerSync = 16 << 20;
@@ -26,12 +28,15 @@ const bytesPerSync = 16 << 20;
 const bytesPerWrite = 1 << 18;
 const chunksPerWrite = 256;
 
+const namePrefix = `${process.pid}-${randomUUID()}-`;
+let named = 0;
+
 /** A file being written to the staging folder, and hashed on the way. */
 export class Stage {
   readonly path: string;
   size = 0;
-  #sha256 = createHash("sha256");
-  #md5 = createHash("md5");
+  /** Of what is written so far. */
+  #hashes: readonly [sha256: Hash, md5: Hash] | undefined;
   #head = Buffer.alloc(0);
   #unwritten: Uint8Array[] = [];
   #unwrittenBytes = 0;
@@ -41,7 +46,7 @@ export class Stage {
   #discarded = false;
 
   constructor(folder: string) {
-    this.path = join(folder, `${process.pid}-${randomUUID()}`);
+    this.path = `${folder}${sep}${namePrefix}${++named}`;
   }
 
   get head(): Buffer {
@@ -49,8 +54,8 @@ export class Stage {
   }
 
   #hash(chunk: Uint8Array): void {
-    this.#sha256.update(chunk);
-    this.#md5.update(chunk);
+    this.#hashes ??= [createHash("sha256"), createHash("md5")];
+    for (const hash of this.#hashes) hash.update(chunk);
     const wanted = sniffLength - this.#head.length;
     if (wanted > 0)
       this.#head = Buffer.concat([this.#head, chunk.subarray(0, wanted)]);
@@ -72,8 +77,7 @@ export class Stage {
     } catch (cause) {
       throw diskError(this.path, cause);
     }
-    this.#sha256 = createHash("sha256");
-    this.#md5 = createHash("md5");
+    this.#hashes = undefined;
     this.#head = Buffer.alloc(0);
     this.size = 0;
   }
@@ -159,22 +163,37 @@ export class Stage {
     this.#release();
   }
 
+  async #writeWhole() {
+    const bytes = Buffer.allocUnsafeSlow(this.size);
+    let at = 0;
+    for (const chunk of this.#unwritten.splice(0)) {
+      bytes.set(chunk, at);
+      at += chunk.length;
+    }
+    this.#head = Buffer.from(bytes.subarray(0, sniffLength));
+    return await diskJob("write", [this.path, bytes], [bytes.buffer]);
+  }
+
+  #writeRest([sha256, md5]: readonly [Hash, Hash]) {
+    this.#flush();
+    this.#release();
+    return { sha256: sha256.digest("hex"), md5: md5.digest("hex") };
+  }
+
   async finish(): Promise<Staged> {
     // The next request goes out first.
     await setImmediate();
-    this.#flush();
     try {
-      this.#release();
+      const { path, size } = this;
+      const { sha256, md5 } = this.#hashes
+        ? this.#writeRest(this.#hashes)
+        : await this.#writeWhole();
+      if (this.#discarded) throw new Error("it was discarded");
+      return { path, sha256, md5, size, mime: await sniffType(this.#head) };
     } catch (cause) {
+      this.discard();
       throw diskError(this.path, cause);
     }
-    return {
-      path: this.path,
-      sha256: this.#sha256.digest("hex"),
-      md5: this.#md5.digest("hex"),
-      size: this.size,
-      mime: await sniffType(this.#head),
-    };
   }
 
   /** What cannot be removed now is left to `sweepStaging`. */

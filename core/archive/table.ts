@@ -53,8 +53,16 @@ export const unreadableRecord = failure(
   'The database holds a record that cannot be read. Run "bump verify --repair", which keeps its files aside and salvages what is sound.',
 );
 
-const encodePart = (part: string): string =>
-  /^[\w.-]*$/.test(part) ? part : encodeURIComponent(part.toWellFormed());
+/** A site's name with its port is in nearly every key, so the last escape is kept. */
+let escaped = { part: "", text: "" };
+
+const encodePart = (part: string): string => {
+  if (part !== escaped.part) {
+    if (/^[\w.-]*$/.test(part)) return part;
+    escaped = { part, text: encodeURIComponent(part.toWellFormed()) };
+  }
+  return escaped.text;
+};
 
 const readPage = Effect.fnUntraced(function* (range: Range) {
   const keeper = yield* Keeper;

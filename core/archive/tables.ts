@@ -21,16 +21,15 @@ export const numberKey = (ref: BoardRef, id: string): Key => [
   sortable(id),
 ];
 
-export const threadKey = (ref: ThreadRef): Key => [
-  ...numberKey(ref, ref.id),
-  timePart(ref.time),
+export const threadKey = ({ site, board, id, time }: ThreadRef): Key => [
+  site,
+  board,
+  sortable(id),
+  timePart(time),
 ];
 
-export const postKey = (ref: PostRef): Key => [
-  ...threadKey(ref.thread),
-  sortable(ref.id),
-  timePart(ref.time),
-];
+export const postKey = ({ thread, id, time }: PostRef): Key =>
+  threadKey(thread).concat(sortable(id), timePart(time));
 
 /** A file that is still to be fetched. */
 export interface FileJob {

@@ -64,19 +64,20 @@ const postWrites = (
   if (before) countPost(sums, before, -1);
   if (after) countPost(sums, after);
   const key = postKey(ref);
-  return [
-    ...(guarded ? [posts.expect(key, before)] : []),
-    after ? posts.put(key, after) : posts.del(key),
-    ...(before ? [] : [numbers.put(numberEntryKey(ref), ref)]),
-    ...(after ? [] : [numbers.del(numberEntryKey(ref))]),
-    ...removedFileWrites(ref.thread, before, after),
-    ...difference(
+  const writes = [after ? posts.put(key, after) : posts.del(key)];
+  if (guarded) writes.unshift(posts.expect(key, before));
+  if (!before) writes.push(numbers.put(numberEntryKey(ref), ref));
+  if (!after) writes.push(numbers.del(numberEntryKey(ref)));
+  if (!before?.files.length && !after?.files.length) return writes;
+  return writes.concat(
+    removedFileWrites(ref.thread, before, after),
+    difference(
       before?.files.flatMap(blobsOf) ?? [],
       after?.files.flatMap(blobsOf) ?? [],
       (hash) => uses.del([hash, ...key]),
       (hash) => uses.put([hash, ...key], ref),
     ),
-    ...difference(
+    difference(
       pendingPositions(before),
       pendingPositions(after),
       (position) => queue.del(jobKey({ post: ref, position })),
@@ -85,7 +86,7 @@ const postWrites = (
         return queue.put(jobKey(job), job);
       },
     ),
-  ];
+  );
 };
 
 const bookkeeping = (ref: ThreadRef, sums: Counts): Write[] => [

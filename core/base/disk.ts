@@ -1,10 +1,9 @@
 import { createHash } from "node:crypto";
-import { closeSync, fdatasync, fsync, openSync } from "node:fs";
 import { open, rename } from "node:fs/promises";
 import { dirname } from "node:path";
-import { promisify } from "node:util";
 import * as Effect from "effect/Effect";
 import { BumpError, failure, messageOf } from "./error.ts";
+import { syncFolder } from "./sync.ts";
 
 // LevelDB gives the system's text but not its code, so both are matched.
 const full = /ENOSPC|EDQUOT|EFBIG|No space left|quota exceeded|File too large/;
@@ -48,25 +47,6 @@ export const hashOf = (
     for await (const chunk of chunks) hash.update(chunk);
     return hash.digest("hex");
   });
-
-// On the path of every file only the syncs go to the thread pool: the other
-// calls touch the page cache, and take less time than the hand-over would.
-export const syncData: (descriptor: number) => Promise<void> =
-  promisify(fdatasync);
-const syncAll = promisify(fsync);
-
-/** Windows syncs only what is open for writing. */
-export const syncFile = async (path: string): Promise<void> => {
-  const file = openSync(path, "r+");
-  await syncData(file).finally(() => closeSync(file));
-};
-
-/** Makes a rename in the folder survive a power cut. */
-export const syncFolder = async (path: string): Promise<void> => {
-  if (process.platform === "win32") return;
-  const folder = openSync(path, "r");
-  await syncAll(folder).finally(() => closeSync(folder));
-};
 
 /** Replaces a small file so that a reader sees the old or the new, whole. */
 export const replaceFile = async (

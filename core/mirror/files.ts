@@ -41,7 +41,7 @@ export interface FileResult {
 
 const failuresInARow = 20;
 /** Files that may wait to be synced while the next ones download. */
-const unsynced = 128;
+const unsynced = 256;
 const day = 86_400_000;
 
 /** A rest of more than a day was set by a clock that has since gone back. */

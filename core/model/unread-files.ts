@@ -19,12 +19,28 @@ const maxDepth = 3;
 const namesFile = (key: string, value: unknown): boolean =>
   typeof value === "string" && fileKey.test(key) && fileName.test(value);
 
-const describesFile = (record: Record<string, unknown>): boolean => {
-  const keys = Object.keys(record).filter((key) => record[key]);
-  return (
-    facts.filter((fact) => keys.some((key) => fact.test(key))).length > 1 ||
-    keys.some((key) => namesFile(key, record[key]))
+/** By key, a bit for each of the facts that it names. A site's posts all have the same keys. */
+const factsByKey = new Map<string, number>();
+
+const factsNamed = (key: string): number => {
+  const known = factsByKey.get(key);
+  if (known !== undefined) return known;
+  const bits = facts.reduce(
+    (all, fact, at) => all | (+fact.test(key) << at),
+    0,
   );
+  if (factsByKey.size < 1000 && key.length < 40) factsByKey.set(key, bits);
+  return bits;
+};
+
+const describesFile = (record: Record<string, unknown>): boolean => {
+  let bits = 0;
+  for (const key in record) {
+    if (!record[key]) continue;
+    if (namesFile(key, record[key])) return true;
+    bits |= factsNamed(key);
+  }
+  return (bits & (bits - 1)) !== 0;
 };
 
 /** At least so many files: two fields may well describe the same ones. */
@@ -38,9 +54,9 @@ const filesIn = (value: unknown, key: string, depth: number): number => {
   let most = Number(describesFile(value));
   // What lies within a file are its thumbnails and samples.
   if (depth >= maxDepth || (most > 0 && depth > 0)) return most;
-  for (const [name, inner] of Object.entries(value)) {
-    if (typeof inner === "object")
-      most = Math.max(most, filesIn(inner, name, depth + 1));
+  for (const name in value) {
+    if (typeof value[name] === "object")
+      most = Math.max(most, filesIn(value[name], name, depth + 1));
   }
   return most;
 };

@@ -109,9 +109,16 @@ export const loadIdentity = Effect.fnUntraced(function* (
     );
   const address = settings.proxy && (yield* secret("proxy", settings.proxy));
   const proxy = address ? { address } : undefined;
+  // Reading the environment is slow, and most requests go where the last went.
+  let last: { origin: string; proxy: ProxyChoice | undefined } | undefined;
+  const fromEnvironment = (url: URL) => {
+    if (last?.origin !== url.origin)
+      last = { origin: url.origin, proxy: environmentProxy(url) };
+    return last.proxy;
+  };
 
   return {
-    proxyFor: address === undefined ? environmentProxy : () => proxy,
+    proxyFor: address === undefined ? fromEnvironment : () => proxy,
     trusts,
     secret,
     mask: (text) =>

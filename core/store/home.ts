@@ -34,7 +34,7 @@ export const archiveId = transact(
   }),
 );
 
-const writers = 64;
+const writers = 256;
 
 /** The home cannot change during the scope. */
 export const asWriter = Effect.flatMap(Keeper, (keeper) =>

@@ -1,6 +1,6 @@
 // node bare-download.js <file of addresses>
-// The least that Node can do with a durable store: download, hash, sync and
-// rename. It reads no thread and keeps no record.
+// The least that Node can do with a durable store: download, hash, and sync
+// and rename in groups. It reads no thread and keeps no record.
 import { createHash } from "node:crypto";
 import * as fs from "node:fs";
 import { Agent, get } from "node:http";
@@ -18,27 +18,38 @@ const download = (url) =>
     }).on("error", reject);
   });
 
-const sync = async (file, call = fs.fsync) => {
-  await promisify(call)(file);
+const sync = async (path) => {
+  const file = fs.openSync(path, "r");
+  await promisify(fs.fsync)(file);
   fs.closeSync(file);
 };
 
-const lane = async (_, name) => {
+const place = async (hashes) => {
+  await Promise.all(hashes.map(sync));
+  const folders = new Set(["out"]);
+  for (const hash of hashes) {
+    const above = `out/${hash.slice(0, 2)}`;
+    const folder = `${above}/${hash.slice(2, 4)}`;
+    fs.mkdirSync(folder, { recursive: true });
+    fs.renameSync(hash, `${folder}/${hash}`);
+    folders.add(above).add(folder);
+  }
+  await Promise.all([...folders].map(sync));
+};
+
+const written = [];
+const placing = [];
+
+const lane = async () => {
   while (urls.length > 0) {
     const bytes = await download(urls.pop());
     const [hash] = ["sha256", "md5"].map((kind) =>
       createHash(kind).update(bytes).digest("hex"),
     );
-    const file = fs.openSync(`draft-${name}`, "w");
-    fs.writeFileSync(file, bytes);
-    await sync(file, fs.fdatasync);
-    const above = `out/${hash.slice(0, 2)}`;
-    const folder = `${above}/${hash.slice(2, 4)}`;
-    const changed = [folder, above, ...(fs.existsSync(above) ? [] : ["out"])];
-    fs.mkdirSync(folder, { recursive: true });
-    fs.renameSync(`draft-${name}`, `${folder}/${hash}`);
-    await Promise.all(changed.map((path) => sync(fs.openSync(path, "r"))));
+    fs.writeFileSync(hash, bytes);
+    if (written.push(hash) === 100) placing.push(place(written.splice(0)));
   }
 };
 
 await Promise.all(Array.from({ length: 24 }, lane));
+await Promise.all([...placing, place(written)]);

@@ -129,6 +129,7 @@ export const attachmentsOf = (
   source: Source,
   page: PagePost | undefined,
 ): Attachment[] => {
+  if (!(isFile(post) || post.extra_files || post.files || page)) return [];
   const own = [post, ...(post.extra_files ?? [])].filter(isFile);
   const apart = post.files?.filter(isFile) ?? [];
   const records = (apart.length > own.length ? apart : own).map(dotted);

@@ -8,7 +8,8 @@ import {
   writeSync,
 } from "node:fs";
 import { join } from "node:path";
-import { replaceFile, syncFolder } from "../../base/disk.ts";
+import { replaceFile } from "../../base/disk.ts";
+import { syncFolder } from "../../base/sync.ts";
 import { crc } from "./bytes.ts";
 import { logName, numbered, numberIn } from "./manifest.ts";
 

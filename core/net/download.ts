@@ -161,7 +161,9 @@ const attempt = Effect.fnUntraced(function* (
     ? { range: `bytes=${stage.size}-`, "if-range": validator }
     : {};
   const limit = toBytes(transport.settings.maxFileSize);
-  const isSmall = (wanted.claims.size || Infinity) <= smallFile;
+  // The daemon's text always comes back, and even a small file can stall.
+  const isSmall =
+    !transport.unattended && (wanted.claims.size || Infinity) <= smallFile;
   const outcome = yield* retrieve(
     transport,
     { url, headers, yields: isSmall ? "brief" : "long" },

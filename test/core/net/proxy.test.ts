@@ -60,7 +60,7 @@ test("a site's certificate is checked inside the tunnel", async () => {
   const { url } = await httpProxy(await secured(site));
   const user = newUser({ HTTPS_PROXY: url });
   const { status, stderr } = await mirror(user, "https://board.example/");
-  expect(stderr).toMatch(/self.signed certificate/);
+  expect(stderr).toMatch(/certificate is signed by nobody that this/);
   expect([status, site.requests]).toEqual([1, []]);
 });
 

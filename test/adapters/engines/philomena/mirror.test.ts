@@ -169,7 +169,10 @@ test("after a ban nothing is sent, even by a later run", async () => {
   const user = visitor(site);
   site.intercept = ({ url }, response) =>
     url.includes("id.gt%3A50&") && answer(response, { status: 500, body: "" });
-  const banned = await user.attempt(site.searchUrl("hills"));
+  // On one connection no file begins before the ban.
+  const banned = await user.attempt(site.searchUrl("hills"), {
+    concurrency: 1,
+  });
   expect(banned).toMatchObject({
     status: 3,
     said: expect.stringContaining("nothing for 16 min"),

@@ -76,7 +76,8 @@ test.skipIf(noCaptures)(
       .filter((path) => path.endsWith(".html"))
       .map((path) => readFileSync(join(site, path), "utf8"))
       .join();
-    expect(pages.match(/Thumbnail only/g)).toHaveLength(2);
+    // Each is on its thread's page and on the board's index.
+    expect(pages.match(/Thumbnail only/g)).toHaveLength(4);
     expect(pages).toContain("Text cut short");
     expect(pages).not.toContain("Raisins are");
 

@@ -1,7 +1,9 @@
 import { copyFile, readFile, rm, writeFile } from "node:fs/promises";
 import { dirname, relative, resolve } from "node:path";
+import standalone from "ajv/dist/standalone/index.js";
 import { build, type Plugin } from "esbuild";
 import { sitesJsonSchema } from "./core/config/schema.ts";
+import { ajv, validate } from "./core/config/validator.ts";
 
 /** With all that these import, it is most of what any command needs. */
 const common = [
@@ -47,6 +49,14 @@ const fewChunks: Plugin = {
   },
 };
 
+const compiledValidator: Plugin = {
+  name: "compiled-validator",
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /core[/\\]config[/\\]validator\.ts$/ }, () => ({
+      contents: standalone.default(ajv, validate),
+    })),
+};
+
 await rm("dist/chunks", { recursive: true, force: true });
 await build({
   entryPoints: {
@@ -59,7 +69,7 @@ await build({
   chunkNames: "chunks/[name]-[hash]",
   bundle: true,
   splitting: true,
-  plugins: [fewChunks],
+  plugins: [fewChunks, compiledValidator],
   minify: true,
   format: "esm",
   platform: "node",

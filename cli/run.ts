@@ -66,7 +66,7 @@ export const run = async <A>(
   work: Effect.Effect<A, BumpError, Scope.Scope>,
   stopped: ExitStatus = exitStatus.partly,
 ): Promise<void> => {
-  tuneV8();
+  tuneV8(stopped === exitStatus.done);
   const fiber = Effect.runFork(
     Effect.provideService(Effect.scoped(work), Reporter, terminalReporter()),
   );

@@ -4,16 +4,14 @@ import { setFlagsFromString } from "node:v8";
 const leanHeap = "--heap-growing-percent=30";
 
 /** Call it once a command has loaded, as any flag slows the loading of Node's own modules. */
-export const tuneV8 = (): void => {
-  for (const flag of [
-    leanHeap,
-    // Optimising undici's HTTP parser takes more memory and time than it saves.
-    "--no-wasm-tier-up",
-    "--no-wasm-dynamic-tiering",
-    // Inlining Effect's deep calls takes a second of compiling, and gains little.
-    "--max-inlined-bytecode-size-cumulative=100",
-  ])
-    setFlagsFromString(flag);
+export const tuneV8 = (runsUntilStopped: boolean): void => {
+  setFlagsFromString(leanHeap);
+  // Optimising undici's HTTP parser takes more memory and time than it saves.
+  setFlagsFromString("--no-wasm-tier-up");
+  setFlagsFromString("--no-wasm-dynamic-tiering");
+  // Inlining Effect's deep calls takes a second of compiling, which only a server earns back.
+  if (!runsUntilStopped)
+    setFlagsFromString("--max-inlined-bytecode-size-cumulative=100");
 };
 
 const small = 170 << 20;

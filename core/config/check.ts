@@ -1,4 +1,4 @@
-import { Ajv, type ErrorObject } from "ajv";
+import type { ErrorObject } from "ajv";
 import {
   findNodeAtLocation,
   getNodeValue,
@@ -9,25 +9,13 @@ import {
 } from "jsonc-parser";
 import { failure } from "../base/error.ts";
 import { didYouMean } from "../base/suggest.ts";
-import { type SitesFile, sitesJsonSchema } from "./schema.ts";
+import type { SitesFile } from "./schema.ts";
+import { validate } from "./validator.ts";
 
 interface Mistake {
   readonly offset: number;
   readonly text: string;
 }
-
-let validator: ReturnType<typeof compile> | undefined;
-// Every command compiles it, so what only serves a validator's own speed is off.
-const compile = () =>
-  new Ajv({
-    allErrors: true,
-    verbose: true,
-    strict: false,
-    inlineRefs: false,
-    meta: false,
-    validateSchema: false,
-    code: { optimize: false },
-  }).compile<SitesFile>(sitesJsonSchema());
 
 const syntaxMistake = ({ error, offset }: ParseError): Mistake => {
   const words = printParseErrorCode(error).replace(/\B[A-Z]/g, " $&");
@@ -145,9 +133,8 @@ export const checkSitesFile = (file: string, text: string): SitesFile => {
   if (tree === undefined) return {};
   const data: unknown = JSON.parse(JSON.stringify(getNodeValue(tree)));
   const repeated = repeatedKeys(tree);
-  validator ??= compile();
-  if (!validator(data)) {
-    const wrong = schemaMistakes(tree, validator.errors ?? []);
+  if (!validate(data)) {
+    const wrong = schemaMistakes(tree, validate.errors ?? []);
     throw report(file, text, [...repeated, ...wrong]);
   }
   const mistakes = [...repeated, ...unusable(tree, data)];
